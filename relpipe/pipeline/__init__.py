@@ -1,0 +1,1 @@
+"""What runs when: content keys, the work folder, publishing and the archive."""

@@ -1,0 +1,1 @@
+"""One thin module a rule: read the job, call the library, return an outcome."""

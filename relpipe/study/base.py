@@ -1,0 +1,109 @@
+"""What every section of a study is built from.
+
+The loader hands each scalar over as text, so that `0010` and `NO` stay as typed; the field's
+type then decides whether it becomes a number, a flag or a duration.
+"""
+
+import difflib
+from collections.abc import Collection, Iterator
+from dataclasses import dataclass
+from typing import Annotated, Any
+
+from pydantic import BaseModel, BeforeValidator, ConfigDict, Field, WithJsonSchema
+from pydantic_core import CoreSchema, core_schema
+
+from relpipe.study.units import NUMBER, parse_duration, parse_positive_duration, parse_unit
+
+KeyPath = tuple[str | int, ...]
+
+
+@dataclass(frozen=True)
+class Problem:
+    """A fault in the study, at a path of keys below the section that reports it."""
+
+    path: KeyPath
+    message: str
+
+
+@dataclass(frozen=True)
+class Known:
+    """The names that one section may refer to in another."""
+
+    items: Collection[str] | None
+    """None until the history is read, where the study has no equipment section."""
+    blocks: Collection[str]
+    programmes: Collection[str]
+    sections: Collection[str]
+
+    def item(self, name: str, *path: str | int) -> Iterator[Problem]:
+        """A problem at `path` unless `name` is an item."""
+        if self.items is not None and name not in self.items:
+            yield Problem(path, f"'{name}' is not in the equipment{suggest(name, self.items)}")
+
+    def member(self, name: str, *path: str | int) -> Iterator[Problem]:
+        """A problem at `path` unless `name` is an item or a block."""
+        if self.items is not None and name not in self.items and name not in self.blocks:
+            hint = suggest(name, [*self.items, *self.blocks])
+            yield Problem(path, f"'{name}' is neither an item nor a block{hint}")
+
+
+class Section(BaseModel):
+    """A frozen part of a study that refuses unknown keys."""
+
+    model_config = ConfigDict(frozen=True, extra="forbid", allow_inf_nan=False, defer_build=True)
+
+    def problems(self, known: Known) -> Iterator[Problem]:
+        """Faults that need the rest of the study. The loader asks every nested section."""
+        return iter(())
+
+
+class FilePattern(str):
+    """A path or glob relative to the study. The pipeline finds, hashes and archives its files."""
+
+    __slots__ = ()
+
+    @classmethod
+    def __get_pydantic_core_schema__(cls, _source: Any, _handler: Any) -> CoreSchema:
+        text = core_schema.str_schema(min_length=1)
+        return core_schema.no_info_after_validator_function(cls, text)
+
+
+def suggest(name: str, choices: Collection[str]) -> str:
+    """The end of a message: the nearest of `choices`, or all of them if they are few."""
+    by_case = {choice.casefold(): choice for choice in choices}
+    close = difflib.get_close_matches(name.casefold(), list(by_case), n=1)
+    if close:
+        return f"; did you mean '{by_case[close[0]]}'?"
+    return f"; choose from {', '.join(choices)}" if 0 < len(choices) <= 16 else ""
+
+
+def _listed(value: object) -> object:
+    return value if isinstance(value, list | tuple) else [value]
+
+
+_SCALAR = {"type": ["string", "number", "boolean"], "title": "text"}
+_DURATION = WithJsonSchema(
+    {"type": "string", "pattern": rf"^\s*{NUMBER}\s*[A-Za-z]+\s*$", "title": "duration"}
+)
+
+Text = Annotated[str, Field(min_length=1), WithJsonSchema(_SCALAR)]
+"""An id, a tag, a caption or a phrase."""
+Texts = Annotated[
+    tuple[Text, ...],
+    BeforeValidator(_listed),
+    WithJsonSchema({"anyOf": [_SCALAR, {"type": "array", "items": _SCALAR}]}),
+]
+"""A list of texts; a single one may stand without brackets."""
+Duration = Annotated[float, BeforeValidator(parse_duration), _DURATION]
+"""Hours, zero or more."""
+PositiveDuration = Annotated[float, BeforeValidator(parse_positive_duration), _DURATION]
+"""Hours, more than zero."""
+Unit = Annotated[
+    float, BeforeValidator(parse_unit), WithJsonSchema({"type": "string", "title": "unit"})
+]
+"""Hours in one unit of a column."""
+Money = Annotated[float, Field(ge=0)]
+Probability = Annotated[float, Field(ge=0, le=1)]
+"""From 0 to 1, both included."""
+Fraction = Annotated[float, Field(gt=0, lt=1)]
+"""Strictly between 0 and 1."""

@@ -1,0 +1,61 @@
+"""Durations as a study writes them: a number and its unit."""
+
+import difflib
+import math
+import re
+
+HOURS_PER_YEAR = 8766.0
+_UNITS = {
+    1 / 3600: ("s", "sec", "second", "seconds"),
+    1 / 60: ("min", "mins", "minute", "minutes"),
+    1.0: ("h", "hr", "hrs", "hour", "hours"),
+    24.0: ("d", "day", "days"),
+    168.0: ("w", "wk", "week", "weeks"),
+    HOURS_PER_YEAR / 12: ("mo", "month", "months"),
+    HOURS_PER_YEAR: ("y", "yr", "yrs", "year", "years"),
+}
+UNIT_HOURS = {name: hours for hours, names in _UNITS.items() for name in names}
+NUMBER = r"[-+]?(?:\d+\.?\d*|\.\d+)(?:[eE][-+]?\d+)?"
+_DURATION = re.compile(rf"({NUMBER})\s*([^\W\d_]*)")
+_HOW = "such as 8 h, 412 d, 2 weeks, 36 months or 8 years"
+
+
+def parse_duration(value: object) -> float:
+    """Hours in a text such as `412 d`. A bare number is refused: it could be hours or days."""
+    text = str(value).strip()
+    match = _DURATION.fullmatch(text)
+    if not match:
+        commas = "; use a decimal point and no thousands separator" if "," in text else ""
+        raise ValueError(f"'{text}' is not a duration, {_HOW}{commas}")
+    number, unit = match.groups()
+    if not unit:
+        raise ValueError(f"'{text}' has no unit; write '{text} h' for hours or '{text} d' for days")
+    hours = float(number) * _unit_hours(unit)
+    if hours < 0:
+        raise ValueError(f"'{text}' is negative; a duration is zero or more")
+    if not math.isfinite(hours):
+        raise ValueError(f"'{text}' is too large for a duration")
+    return hours
+
+
+def parse_positive_duration(value: object) -> float:
+    """Like `parse_duration`, for a duration that cannot be zero."""
+    hours = parse_duration(value)
+    if hours == 0:
+        raise ValueError(f"'{value}' must be more than zero")
+    return hours
+
+
+def parse_unit(value: object) -> float:
+    """Hours in one unit, written as `d` or as a multiple such as `1000 h`."""
+    text = str(value).strip()
+    return _unit_hours(text) if text.isalpha() else parse_positive_duration(text)
+
+
+def _unit_hours(unit: str) -> float:
+    name = unit.lower()
+    if name in UNIT_HOURS:
+        return UNIT_HOURS[name]
+    close = difflib.get_close_matches(name, [known for known in UNIT_HOURS if len(known) > 2], n=1)
+    hint = f"did you mean '{close[0]}'?" if close else "use min, h, d, weeks, months or years"
+    raise ValueError(f"'{unit}' is not a unit of time; {hint}")
