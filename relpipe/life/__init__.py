@@ -1,0 +1,1 @@
+"""Life distributions, repairable processes, their fits and their tests. Times are in hours."""

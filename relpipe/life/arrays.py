@@ -1,0 +1,39 @@
+"""Array types, and the checks that every model makes of its parameters."""
+
+import functools
+from collections.abc import Callable
+from typing import ParamSpec, TypeVar
+
+import numpy as np
+from numpy.typing import ArrayLike, NDArray
+
+Floats = NDArray[np.float64]
+Flags = NDArray[np.bool_]
+Parameter = float | Floats
+"""One value, or a batch of values that broadcasts against the times."""
+
+_P = ParamSpec("_P")
+_R = TypeVar("_R")
+
+
+def floats(values: ArrayLike) -> Floats:
+    """`values` as an array of floats, without a copy where it already is one."""
+    return np.asarray(values, dtype=np.float64)
+
+
+def quiet(function: Callable[_P, _R]) -> Callable[_P, _R]:
+    """Silence numpy in a formula whose limits, such as log 0 or overflow, are part of it."""
+
+    @functools.wraps(function)
+    def wrapper(*args: _P.args, **kwargs: _P.kwargs) -> _R:
+        with np.errstate(all="ignore"):
+            return function(*args, **kwargs)
+
+    return wrapper
+
+
+def require_positive(**parameters: Parameter) -> None:
+    """Raise ValueError unless every value is finite and above zero."""
+    for name, value in parameters.items():
+        if not np.all((floats(value) > 0) & np.isfinite(value)):
+            raise ValueError(f"{name} must be finite and more than zero")
