@@ -1,0 +1,1 @@
+"""The plant as a whole: block diagrams and availability simulation."""

@@ -1,0 +1,180 @@
+"""A block diagram with its copies expanded: one node for each physical unit and block.
+
+Nodes compare by identity. A node that is a member of two blocks is one thing, shared by both.
+"""
+
+from collections.abc import Collection, Iterator
+from dataclasses import dataclass, field
+from functools import cached_property
+
+IN = -1
+OUT = -2
+"""The two ends of a network, as they appear in its edges."""
+
+
+@dataclass(frozen=True, eq=False)
+class Unit:
+    """One physical unit of the item `name`. `copy` numbers the units of an item from 0."""
+
+    name: str
+    copy: int = 0
+
+
+@dataclass(frozen=True, eq=False)
+class KOutOfN:
+    """Works while at least `k` members work: 1 is parallel, and all of them is series."""
+
+    name: str
+    k: int
+    members: tuple["Node", ...] = field(repr=False)
+
+    def __post_init__(self) -> None:
+        if not 1 <= self.k <= len(self.members):
+            raise ValueError(f"'{self.name}' needs {self.k} of {len(self.members)} members")
+
+
+@dataclass(frozen=True, eq=False)
+class Standby:
+    """The first `k` members run; when one fails, the next that still works takes over.
+
+    Each changeover succeeds with probability `switch_success`, and the block fails if it does not.
+    A waiting member ages at `idle_ageing` times the running rate (0 cold, 1 hot) and can fail
+    while it waits.
+    """
+
+    name: str
+    members: tuple["Node", ...] = field(repr=False)
+    k: int = 1
+    switch_success: float = 1.0
+    idle_ageing: float = 0.0
+
+    def __post_init__(self) -> None:
+        if not 1 <= self.k < len(self.members):
+            raise ValueError(f"'{self.name}' needs a running member and a waiting one")
+        if not (0 <= self.switch_success <= 1 and 0 <= self.idle_ageing <= 1):
+            raise ValueError(f"'{self.name}': switch_success and idle_ageing run from 0 to 1")
+
+
+@dataclass(frozen=True, eq=False)
+class Network:
+    """Works while a directed path of working members leads from `IN` to `OUT`.
+
+    An edge is a pair of indices into `members`, or of those two ends. Edges may form loops.
+    """
+
+    name: str
+    members: tuple["Node", ...] = field(repr=False)
+    edges: tuple[tuple[int, int], ...] = field(repr=False)
+
+    def __post_init__(self) -> None:
+        size = len(self.members)
+        for start, end in self.edges:
+            if not (start == IN or 0 <= start < size) or not (end == OUT or 0 <= end < size):
+                raise ValueError(f"'{self.name}' has an edge ({start}, {end}) to no member")
+
+
+Block = KOutOfN | Standby | Network
+Node = Unit | Block
+
+
+@dataclass(frozen=True, eq=False)
+class CommonCause:
+    """A beta-factor group.
+
+    Each unit fails alone with 1 - `share` of its hazard. One further event fails all of them at
+    once, running or waiting; its hazard is `share` times the mean of the units' hazards.
+    """
+
+    name: str
+    units: tuple[Unit, ...]
+    share: float
+
+    def __post_init__(self) -> None:
+        if not self.units or not 0 <= self.share <= 1:
+            raise ValueError(f"'{self.name}' needs units and a share from 0 to 1")
+
+
+@dataclass(frozen=True, eq=False)
+class Structure:
+    """A whole diagram."""
+
+    top: Node
+    common_causes: tuple[CommonCause, ...] = ()
+
+    @cached_property
+    def nodes(self) -> tuple[Node, ...]:
+        """Every node once, members before their blocks; the top is last."""
+        return tuple(walk(self.top))
+
+    @cached_property
+    def units(self) -> tuple[Unit, ...]:
+        """Every physical unit once, in reading order."""
+        return tuple(node for node in self.nodes if isinstance(node, Unit))
+
+    @cached_property
+    def units_of(self) -> dict[str, tuple[Unit, ...]]:
+        """The units of each item that the diagram holds."""
+        found: dict[str, list[Unit]] = {}
+        for unit in self.units:
+            found.setdefault(unit.name, []).append(unit)
+        return {name: tuple(units) for name, units in found.items()}
+
+    def label(self, unit: Unit) -> str:
+        """The item's id, numbered (`fan #3`) where it has several units."""
+        return f"{unit.name} #{unit.copy + 1}" if len(self.units_of[unit.name]) > 1 else unit.name
+
+    def works(self, failed: Collection[Unit]) -> bool:
+        """Whether the plant runs with these units out, if every changeover succeeds."""
+        return self.states(failed)[self.top]
+
+    def states(self, failed: Collection[Unit]) -> dict[Node, bool]:
+        """Whether each node works with these units out, if every changeover succeeds."""
+        up: dict[Node, bool] = {}
+        for node in self.nodes:
+            if isinstance(node, Unit):
+                up[node] = node not in failed
+            elif isinstance(node, Network):
+                up[node] = _connected(node, [up[member] for member in node.members])
+            else:
+                up[node] = sum(up[member] for member in node.members) >= node.k
+        return up
+
+
+def series(name: str, *members: Node) -> KOutOfN:
+    """A block that needs all of its members."""
+    return KOutOfN(name, len(members), members)
+
+
+def parallel(name: str, *members: Node) -> KOutOfN:
+    """A block that needs one of its members."""
+    return KOutOfN(name, 1, members)
+
+
+def walk(top: Node) -> Iterator[Node]:
+    """Each node at or below `top` once, members before their blocks."""
+    seen: set[Node] = set()
+    stack = [(top, False)]
+    while stack:
+        node, opened = stack.pop()
+        if opened:
+            yield node
+        elif node not in seen:
+            seen.add(node)
+            stack.append((node, True))
+            if not isinstance(node, Unit):
+                stack.extend((member, False) for member in reversed(node.members))
+
+
+def _connected(network: Network, up: list[bool]) -> bool:
+    after: dict[int, list[int]] = {}
+    for start, end in network.edges:
+        after.setdefault(start, []).append(end)
+    seen, waiting = {IN}, [IN]
+    while waiting:
+        for end in after.get(waiting.pop(), ()):
+            if end == OUT:
+                return True
+            if up[end] and end not in seen:
+                seen.add(end)
+                waiting.append(end)
+    return False
