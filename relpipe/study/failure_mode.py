@@ -1,0 +1,158 @@
+"""One failure mode: its scores and what RCM needs to know about it.
+
+A row of an FMEA sheet is checked by the same model as a mode written in the study.
+"""
+
+import re
+from collections.abc import Iterator
+from typing import Annotated, Literal, Self
+
+from pydantic import AfterValidator, BeforeValidator, Field, WithJsonSchema, model_validator
+
+from relpipe.study.base import (
+    Duration,
+    Fraction,
+    Known,
+    PositiveDuration,
+    Problem,
+    Section,
+    Text,
+    suggest,
+)
+from relpipe.study.units import parse_duration
+
+_CONSEQUENCES = {
+    "hidden": "hidden",
+    "safety": "safety",
+    "safety or environment": "safety",
+    "safety and environment": "safety",
+    "safety environment": "safety",
+    "environment": "environment",
+    "environmental": "environment",
+    "operational": "operational",
+    "non operational": "non_operational",
+    "nonoperational": "non_operational",
+}
+
+
+def _consequence(value: object) -> str:
+    words = " ".join(re.findall(r"[^\W_]+", str(value).casefold()))
+    if words not in _CONSEQUENCES:
+        hint = suggest(str(value), list(dict.fromkeys(_CONSEQUENCES.values())))
+        raise ValueError(f"'{value}' is not a consequence{hint}")
+    return _CONSEQUENCES[words]
+
+
+def _warning_time(value: object) -> float:
+    return 0.0 if str(value).strip().casefold() == "none" else parse_duration(value)
+
+
+def _on_the_scale(score: float) -> float:
+    if not 1 <= score <= 10:
+        raise ValueError(f"the score {score:g} is outside the scale of 1 to 10")
+    return score
+
+
+def _scores(value: object) -> object:
+    scores = value if isinstance(value, list | tuple) else [value]
+    if any(score in ("", None) for score in scores):
+        raise ValueError("the score is blank; write a number from 1 to 10")
+    return scores
+
+
+_SCORE = {"type": "number", "minimum": 1, "maximum": 10, "title": "score"}
+Scores = Annotated[
+    tuple[Annotated[float, AfterValidator(_on_the_scale)], ...],
+    Field(min_length=1),
+    BeforeValidator(_scores),
+    WithJsonSchema({"anyOf": [_SCORE, {"type": "array", "items": _SCORE}]}),
+]
+Consequence = Annotated[
+    Literal["hidden", "safety", "environment", "operational", "non_operational"],
+    BeforeValidator(_consequence),
+]
+WarningTime = Annotated[
+    float,
+    BeforeValidator(_warning_time),
+    WithJsonSchema({"type": "string", "title": "duration or none"}),
+]
+
+
+class OwnTask(Section):
+    """A task that the plant already does or wants. It reaches the task list as written."""
+
+    task: Text = Field(description="What is done.")
+    interval: Text | None = Field(None, description="How often, such as 3 months or each start.")
+
+
+class Facts(Section):
+    """What RCM needs to know about a failure mode. A fact that is left out is unknown."""
+
+    function: Text | None = Field(None, description="What the part is there to do.")
+    functional_failure: Text | None = Field(None, description="How it fails to do that.")
+    effect: Text | None = Field(None, description="What happens when the mode occurs.")
+    consequence: Consequence | None = Field(None, description="Why the failure matters.")
+    pf_interval: WarningTime | None = Field(
+        None, description="The time from the first detectable sign to failure, or none."
+    )
+    time_to_act: Duration | None = Field(
+        None, description="The time needed between finding the sign and preventing the failure."
+    )
+    wears_out: bool | None = Field(
+        None,
+        description="False where this mode has nothing to do with age, whatever its item does.",
+    )
+    renewal: Literal["restoration", "discard"] | None = Field(
+        None, description="Whether scheduled work would restore the part or replace it."
+    )
+    risk_limit: Fraction | None = Field(
+        None, description="The greatest tolerable chance of failure before a scheduled renewal."
+    )
+    required_availability: Fraction | None = Field(
+        None, description="The share of time for which a hidden function must be working."
+    )
+    mtbf: PositiveDuration | None = Field(
+        None, description="The mean time between hidden failures, in place of the item's history."
+    )
+    testable: bool | None = Field(
+        None, description="False where a hidden function cannot be tested."
+    )
+
+
+class Mode(Facts):
+    """A failure mode and its scores. A list holds one score for each scorer."""
+
+    part: Text = Field(description="The part that fails.")
+    mode: Text = Field(description="How it fails.")
+    item: Text | None = Field(None, description="The equipment whose history and model apply.")
+    share: Annotated[float, Field(gt=0, le=1)] | None = Field(
+        None, description="The share of the item's failures that are of this mode."
+    )
+    severity: Scores = Field(description="From 1 (no effect) to 10 (hazardous without warning).")
+    occurrence: Scores | None = Field(
+        None,
+        description="From 1 (unlikely) to 10 (inevitable); by default from the item's history.",
+    )
+    detection: Scores = Field(description="From 1 (sure to be seen in time) to 10 (never seen).")
+    tasks: tuple[OwnTask, ...] = Field((), description="The plant's own tasks for this mode.")
+
+    @model_validator(mode="after")
+    def _complete(self) -> Self:
+        if self.occurrence is None and self.item is None:
+            raise ValueError(
+                "the occurrence score is blank; write a number from 1 to 10, or name the item "
+                "whose history gives it"
+            )
+        if self.share is not None and self.item is None:
+            raise ValueError("share is a share of an item's failures; name the item as well")
+        scorers = {len(scores) for scores in (self.severity, self.occurrence or (), self.detection)}
+        if len(scorers - {0, 1}) > 1:
+            raise ValueError(
+                "the lists of scores differ in length; write one score for each scorer, or a "
+                "single score where all agree"
+            )
+        return self
+
+    def problems(self, known: Known) -> Iterator[Problem]:
+        if self.item is not None:
+            yield from known.item(self.item, "item")

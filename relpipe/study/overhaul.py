@@ -1,0 +1,183 @@
+"""The `overhaul` section: the risk, costs and income that set the interval between overhauls."""
+
+from collections.abc import Iterator
+from typing import Annotated, Literal, Self
+
+from pydantic import BeforeValidator, Field, WithJsonSchema, field_validator, model_validator
+
+from relpipe.study.base import (
+    Duration,
+    FilePattern,
+    Known,
+    Money,
+    PositiveDuration,
+    Problem,
+    Section,
+    Text,
+    Unit,
+)
+from relpipe.study.life import Life
+
+
+def _listed(value: object) -> object:
+    return value if isinstance(value, list | tuple) else [value]
+
+
+_NUMBER = {"type": "number"}
+Polynomial = Annotated[
+    tuple[float, ...],
+    Field(min_length=1),
+    BeforeValidator(_listed),
+    WithJsonSchema({"anyOf": [_NUMBER, {"type": "array", "items": _NUMBER}]}),
+]
+"""Coefficients of powers of the operating hours since the last overhaul, constant first."""
+Positive = Annotated[float, Field(gt=0)]
+
+
+def _given(life: Life | None) -> Life | None:
+    if life is not None and not life.given:
+        raise ValueError(
+            "there is no history to fit here; write a model with its parameters, such as "
+            "{model: weibull, shape: 2, scale: 5 years}"
+        )
+    return life
+
+
+class MajorFailure(Section):
+    """A failure that would destroy an asset or hurt people."""
+
+    item: Text | None = Field(None, description="The item whose model and age apply.")
+    life: Life | None = Field(None, description="Its life model, with parameters, if no item's.")
+    age: Duration | None = Field(
+        None, description="Its age when the interval starts; by default the item's age today."
+    )
+    asset_loss: Money = Field(0, description="The value of what the failure would destroy.")
+    health_loss: Money = Field(0, description="The cost put on the harm to people.")
+    shutdown_cost: Money = Field(0, description="What this item adds to the cost of a shutdown.")
+
+    _life_is_given = field_validator("life")(_given)
+
+    @model_validator(mode="after")
+    def _has_life_and_age(self) -> Self:
+        if self.item is None and self.life is None:
+            raise ValueError("name the item that fails, or write its life model")
+        if self.item is None and self.age is None:
+            raise ValueError("write its age when the interval starts, or 0 h if it is then as new")
+        return self
+
+    def problems(self, known: Known) -> Iterator[Problem]:
+        if self.item is not None:
+            yield from known.item(self.item, "item")
+
+
+class ReadingColumns(Section):
+    """The captions of a file of heat-rate readings."""
+
+    time: Text = Field("time", description="The column of operating time since the last overhaul.")
+    heat_rate: Text = Field("heat_rate", description="The column of heat rates, in kcal/kWh.")
+
+
+class HeatRateReadings(Section):
+    """Measured heat rates, through which a straight line is fitted."""
+
+    file: FilePattern = Field(description="A CSV file or workbook of readings.")
+    sheet: Text | None = Field(None, description="The workbook's sheet that holds the readings.")
+    columns: ReadingColumns = Field(
+        default_factory=ReadingColumns, description="The file's captions."
+    )
+    unit: Unit = Field(description="The unit of the time column, such as h or d.")
+
+
+class Income(Section):
+    """Sales less fuel. Without a heat rate and the two fuel keys, fuel is free."""
+
+    capacity_mw: Positive = Field(description="The plant's capacity, in MW.")
+    capacity_factor: Annotated[float, Field(gt=0, le=1)] = Field(
+        1, description="Mean output as a share of the capacity."
+    )
+    tariff_per_kwh: Money = Field(description="The price of one kWh sold.")
+    heat_rate_kcal_per_kwh: Polynomial | None = Field(
+        None, description="The heat rate, as a polynomial in hours since the overhaul."
+    )
+    heat_rate_readings: HeatRateReadings | None = Field(
+        None, description="Readings from which the heat-rate line is regressed."
+    )
+    fuel_kcal_per_kg: Positive | None = Field(
+        None, description="The heat in one kg of fuel or steam."
+    )
+    fuel_price_per_kg: Money | None = Field(
+        None, description="The price of one kg of fuel or steam."
+    )
+    basis: Literal["average", "end_of_interval"] = Field(
+        "average", description="Whether income is the interval's mean or that of its last hour."
+    )
+
+    @model_validator(mode="after")
+    def _fuel_is_complete(self) -> Self:
+        line, readings = self.heat_rate_kcal_per_kwh, self.heat_rate_readings
+        if line and readings:
+            raise ValueError("write heat_rate_kcal_per_kwh or heat_rate_readings, not both")
+        if line and line[0] <= 0:
+            raise ValueError("heat_rate_kcal_per_kwh must start with a number above zero")
+        parts = {
+            "heat_rate_kcal_per_kwh (or heat_rate_readings)": line or readings,
+            "fuel_kcal_per_kg": self.fuel_kcal_per_kg,
+            "fuel_price_per_kg": self.fuel_price_per_kg,
+        }
+        missing = [key for key, value in parts.items() if value is None]
+        if 0 < len(missing) < len(parts):
+            raise ValueError(f"the cost of fuel also needs {' and '.join(missing)}")
+        return self
+
+
+class Overhaul(Section):
+    """The interval between overhauls that gives the best profit or the least cost."""
+
+    interval: PositiveDuration | None = Field(None, description="Today's interval.")
+    reliability: Life | None = Field(
+        None, description="The plant's life model, with parameters; by default from the diagram."
+    )
+    human_reliability: Annotated[float, Field(gt=0, le=1)] | None = Field(
+        None,
+        description="The chance of an overhaul without error; by default from human_error, or 1.",
+    )
+    major_failure: Annotated[tuple[MajorFailure, ...], BeforeValidator(_listed)] = Field(
+        (), description="The major failure, or a list of them."
+    )
+    shutdown_cost: Money = Field(0, description="The cost of the shutdown after a plant failure.")
+    production_loss: Polynomial = Field(
+        (0,),
+        description="Production lost by a plant failure, as a polynomial in the interval's hours.",
+    )
+    maintenance_cost: Polynomial = Field(
+        description="The overhaul and the upkeep of one interval, as a polynomial in its hours."
+    )
+    income: Income | None = Field(None, description="Sales and fuel; without it, only costs count.")
+    solver: Literal["auto", "differential_evolution", "genetic"] = Field(
+        "auto", description="A search to run beside the exact one, and to compare with it."
+    )
+    between: tuple[PositiveDuration, PositiveDuration] = Field(
+        (24.0, 175320.0), description="The shortest and the longest interval to consider."
+    )
+
+    _reliability_is_given = field_validator("reliability")(_given)
+
+    @field_validator("production_loss", "maintenance_cost")
+    @classmethod
+    def _starts_as_a_cost(cls, polynomial: tuple[float, ...]) -> tuple[float, ...]:
+        if polynomial[0] < 0:
+            raise ValueError("the first number is the cost at 0 h and cannot be negative")
+        return polynomial
+
+    @field_validator("between")
+    @classmethod
+    def _rises(cls, between: tuple[float, float]) -> tuple[float, float]:
+        if between[0] >= between[1]:
+            raise ValueError("write the shortest interval first, then a longer one")
+        return between
+
+    def problems(self, known: Known) -> Iterator[Problem]:
+        if self.reliability is None and not {"equipment", "history"} & set(known.sections):
+            yield Problem(
+                (), "write the plant's reliability, or add the equipment from which it follows"
+            )
