@@ -1,0 +1,1 @@
+"""Policies, programmes and overhauls: when to maintain, and what it costs."""

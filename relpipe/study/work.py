@@ -1,0 +1,103 @@
+"""An item's `repair`, `preventive` and `policy`: what work costs, and how to plan it."""
+
+from collections.abc import Mapping
+from typing import Annotated, Literal, Self
+
+from pydantic import Discriminator, Field, Tag, field_validator, model_validator
+
+from relpipe.study.base import Duration, Fraction, Money, PositiveDuration, Section
+from relpipe.study.life import PARAMETERS, Life
+
+_NO_DURATION = ("auto", "power_law", "kijima", "never_fails")
+
+
+def _form(value: object) -> str:
+    return "(distribution)" if isinstance(value, Mapping | Life) else "(duration)"
+
+
+WorkDuration = Annotated[
+    Annotated[Duration, Tag("(duration)")] | Annotated[Life, Tag("(distribution)")],
+    Discriminator(_form),
+]
+"""Hours, or a distribution of them written like `life`."""
+
+
+class Work(Section):
+    """One event costs cost + (labour + downtime cost) x duration."""
+
+    cost: Money | None = Field(
+        default=None,
+        description="The fixed cost of one job, such as parts (default: the history's mean cost).",
+    )
+    duration: WorkDuration | None = Field(
+        default=None,
+        description="How long the item is down, or a distribution written like life "
+        "(default: the history's mean, else 0).",
+    )
+    labour_per_hour: Money = Field(
+        default=0.0, description="The cost of the crew for each hour of the job."
+    )
+    downtime_cost_per_hour: Money = Field(
+        default=0.0, description="The production lost in each hour of the job."
+    )
+
+    @field_validator("duration")
+    @classmethod
+    def _is_a_whole_distribution(cls, duration: float | Life | None) -> float | Life | None:
+        if not isinstance(duration, Life):
+            return duration
+        if duration.model in _NO_DURATION:
+            raise ValueError(
+                "a duration is a time, such as 8 h, or a distribution, such as "
+                "{model: lognormal, median: 8 h, sigma: 0.5}"
+            )
+        if not duration.given:
+            needed = " and ".join(PARAMETERS[duration.model])
+            raise ValueError(f"a {duration.model} duration needs {needed}")
+        if duration.model == "loglogistic" and (duration.shape or 0) <= 1:
+            raise ValueError("a loglogistic duration needs a shape above 1, or it has no mean")
+        return duration
+
+
+class Repair(Work):
+    """The work that follows a failure."""
+
+    cost_ratio: Annotated[float, Field(gt=0)] | None = Field(
+        default=None,
+        description="In place of cost: a multiple of the whole cost of one preventive job.",
+    )
+
+    @model_validator(mode="after")
+    def _one_way_to_state_the_cost(self) -> Self:
+        if self.cost is not None and self.cost_ratio is not None:
+            raise ValueError("state either 'cost' or 'cost_ratio', not both")
+        return self
+
+
+class Preventive(Work):
+    """Planned work that leaves the item as new."""
+
+    interval: PositiveDuration | None = Field(
+        default=None,
+        description="The interval in use today; savings are measured against it "
+        "(default: the item runs to failure).",
+    )
+
+
+class Policy(Section):
+    """Which kind of preventive renewal to plan, and to what end."""
+
+    kind: Literal["auto", "age", "block", "minimal_repair"] = Field(
+        default="auto",
+        description="Renew at an age, on a fixed calendar (block), or periodically with repairs "
+        "that leave the item as old; auto follows the life model.",
+    )
+    objective: Literal["cost", "availability"] = Field(
+        default="cost",
+        description="Whether the interval gives the least cost or the greatest availability.",
+    )
+    reliability_floor: Fraction | None = Field(
+        default=None,
+        description="The least acceptable probability of getting through one interval "
+        "without a failure.",
+    )
