@@ -1,0 +1,1 @@
+"""Exports to histories, with a ledger of every input row."""

@@ -1,0 +1,1 @@
+"""A new study folder, from an export or from the example plant."""

@@ -1,0 +1,227 @@
+"""The `history` section: the files that say what happened to the equipment."""
+
+import codecs
+import zoneinfo
+from typing import Annotated, Any, Literal, Self
+
+from pydantic import BeforeValidator, Field, field_validator, model_validator
+
+from relpipe.study.base import Duration, FilePattern, Probability, Section, Text, Texts, Unit
+from relpipe.study.dates import Date, beginning, ending
+from relpipe.study.filters import Filter
+
+When = Annotated[Texts, Field(min_length=1, max_length=2)]
+"""The caption of a date, or the captions of a date and its time of day."""
+
+
+class Columns(Section):
+    """The file's own captions for the fields that relpipe reads."""
+
+    tag: Text | None = Field(None, description="The equipment's tag or functional location.")
+
+
+class EventColumns(Columns):
+    """Captions of a file whose rows can be failures."""
+
+    component: Text | None = Field(
+        None, description="The component or failure mode, for items that list `components`."
+    )
+
+
+class OrderColumns(EventColumns):
+    """Captions of a file of work orders."""
+
+    id: Text | None = Field(None, description="The order's number.")
+    start: When = Field(description="When the work or outage began: one caption, or [date, time].")
+    finish: When | None = Field(None, description="When it ended: one caption, or [date, time].")
+    duration: Text | None = Field(
+        None, description="How long the equipment was down; where filled in, it overrides finish."
+    )
+    cost: Text | None = Field(None, description="What the order cost.")
+    description: Text | None = Field(None, description="The order's text, shown in the report.")
+    meter: Text | None = Field(None, description="The hour meter's reading at the order's start.")
+
+
+class LifetimeColumns(EventColumns):
+    """Captions of a file of lives."""
+
+    time: Text = Field(description="The age at failure, or when last seen working.")
+    failed_by: Text | None = Field(
+        None,
+        description="The age at the inspection that found the failure, which then lies between "
+        "time and this; empty for a survivor.",
+    )
+    entry: Text | None = Field(
+        None, description="The age at which observation began, for units that were not new then."
+    )
+    count: Text | None = Field(None, description="How many identical lives the row stands for.")
+
+
+class RecurrenceColumns(EventColumns):
+    """Captions of a file of ages at events."""
+
+    time: Text = Field(description="The unit's age at the event.")
+
+
+class ReadingColumns(Columns):
+    """Captions of a file of hour-meter readings."""
+
+    date: When = Field(description="When the meter was read: one caption, or [date, time].")
+    reading: Text = Field(description="The operating time that the meter showed.")
+
+
+class Observed(Section):
+    """The period in which every failure would have been recorded."""
+
+    from_: Date | None = Field(
+        None, alias="from", description="Its first day; by default that of the file's first row."
+    )
+    to: Date | None = Field(
+        None, description="Its last day, which is included; by default the file's last row."
+    )
+    new_at_start: bool = Field(
+        False, description="Whether the equipment was new when the period began."
+    )
+    per_tag: bool = Field(
+        False,
+        description="Whether each tag is observed only from its own first row to its own last; "
+        "`observed: per_tag` says the same.",
+    )
+
+    @model_validator(mode="after")
+    def _runs_forwards(self) -> Self:
+        if self.from_ and self.to and ending(self.to) <= beginning(self.from_):
+            raise ValueError(f"to ({self.to}) is before from ({self.from_})")
+        return self
+
+
+def _observed(value: Any) -> Any:
+    if isinstance(value, str) and value != "per_tag":
+        raise ValueError("write per_tag, or a period such as {from: 2020-01-01, to: 2024-12-31}")
+    return {"per_tag": True} if value == "per_tag" else value
+
+
+class TableFile(Section):
+    """A table in a file, and what to say where the file alone leaves a doubt."""
+
+    file: FilePattern = Field(description="A path or glob, relative to the study.")
+    sheet: Text | None = Field(
+        None, description="The workbook's sheet; by default the one that has the columns."
+    )
+    encoding: Text | None = Field(
+        None, description="The code page of a text file that is neither Unicode nor Windows-1252."
+    )
+    decimal: Literal["point", "comma"] | None = Field(
+        None, description="The decimal mark, where numbers such as 1.234 could be read either way."
+    )
+
+    @field_validator("encoding")
+    @classmethod
+    def _known_encoding(cls, name: str | None) -> str | None:
+        try:
+            if name is not None:
+                "".encode(codecs.lookup(name).name)
+        except (LookupError, UnicodeError):
+            raise ValueError(f"'{name}' is not an encoding, such as cp1250 or shift_jis") from None
+        return name
+
+
+class _Source(TableFile):
+    columns: Columns
+    tag: Text | None = Field(None, description="The item, where the file has no tag column.")
+    ignore: Filter | None = Field(None, description="Rows to set aside, whatever else they match.")
+    max_unreadable: Probability = Field(
+        0.05, description="The share of a file's rows that may be unreadable before the run stops."
+    )
+
+    @model_validator(mode="after")
+    def _has_one_tag(self) -> Self:
+        if self.tag is None and self.columns.tag is None:
+            raise ValueError(
+                "say whose rows these are: name the tag column under columns, "
+                "or write tag: with the item's id"
+            )
+        if self.tag is not None and self.columns.tag is not None:
+            raise ValueError(
+                "tag: is for a file without a tag column; remove it, or remove columns.tag. "
+                'To pool every tag into one item, give that item tags: ["*"]'
+            )
+        return self
+
+
+class _Events(_Source):
+    failure: Filter | None = Field(
+        None, description="Rows that are failures; by default all that are not otherwise selected."
+    )
+    renewal: Filter | None = Field(
+        None, description="Rows of preventive work that leaves the item as new."
+    )
+
+
+class _Dated(_Source):
+    date_order: Literal["dmy", "mdy", "ymd"] | None = Field(
+        None, description="The order of day, month and year, where the dates do not show it."
+    )
+    time_zone: Text | None = Field(
+        None,
+        description="The zone of times that carry no offset, such as Europe/Berlin, so that "
+        "durations across a change of the clocks are true.",
+    )
+
+    @field_validator("time_zone")
+    @classmethod
+    def _known_zone(cls, name: str | None) -> str | None:
+        try:
+            if name is not None:
+                zoneinfo.ZoneInfo(name)
+        except (zoneinfo.ZoneInfoNotFoundError, ValueError, OSError):
+            raise ValueError(f"'{name}' is not a time zone, such as UTC or Asia/Jakarta") from None
+        return name
+
+
+class WorkOrders(_Events, _Dated):
+    """A file in which a row is a dated order or outage."""
+
+    kind: Literal["work_orders"] = Field(description="A row is a dated order or outage.")
+    columns: OrderColumns = Field(description="The file's captions.")
+    unit: Unit = Field(1.0, description="The unit of plain numbers in the duration column.")
+    merge_within: Duration = Field(
+        0.0, description="Failures of one tag that lie no further apart than this are one failure."
+    )
+    observed: Annotated[
+        Observed, BeforeValidator(_observed, json_schema_input_type=Observed | Literal["per_tag"])
+    ] = Field(
+        default_factory=Observed,
+        description="The period that the file covers, or per_tag for each tag's first to last row.",
+    )
+
+
+class Lifetimes(_Events):
+    """A file in which a row is one life, ended by failure or suspended."""
+
+    kind: Literal["lifetimes"] = Field(description="A row is one life, failed or suspended.")
+    columns: LifetimeColumns = Field(description="The file's captions.")
+    unit: Unit = Field(description="The unit of the ages, such as h, d or 1000 h.")
+
+
+class Recurrences(_Events):
+    """A file in which a row is a unit's age at an event."""
+
+    kind: Literal["recurrences"] = Field(
+        description="A row is a unit's age at an event; it is observed from 0 to its last row."
+    )
+    columns: RecurrenceColumns = Field(description="The file's captions.")
+    unit: Unit = Field(description="The unit of the ages, such as h, d or 1000 h.")
+
+
+class MeterReadings(_Dated):
+    """A file in which a row is a reading of an hour meter."""
+
+    kind: Literal["meter_readings"] = Field(description="A row is a reading of an hour meter.")
+    columns: ReadingColumns = Field(description="The file's captions.")
+    unit: Unit = Field(1.0, description="The unit of the readings.")
+
+
+Source = Annotated[
+    WorkOrders | Lifetimes | Recurrences | MeterReadings, Field(discriminator="kind")
+]
