@@ -29,3 +29,5 @@ class Stage:
     """Whether the study gives this stage anything to do."""
     parts: Callable[["Study"], int] = lambda study: 1
     """The number of jobs that share the work of a stage that is not per item."""
+    stamped: bool = False
+    """True where the output names the run and its inputs, and so depends on all of them."""

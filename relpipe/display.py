@@ -1,0 +1,80 @@
+"""Numbers as a reader sees them: few digits, a unit, and the same in every locale."""
+
+import math
+from collections.abc import Callable, Sequence
+
+from relpipe.study.units import UNIT_HOURS
+
+NO_VALUE = "\N{EN DASH}"
+_LABELS = {UNIT_HOURS[label]: label for label in ("s", "min", "h", "d", "weeks", "months", "years")}
+
+
+def number(value: float | None, digits: int = 3) -> str:
+    """A number rounded to significant digits, with thousands separators: `12,300`."""
+    if value is None or math.isinf(value):
+        return NO_VALUE
+    rounded = float(f"{value:.{digits}g}")
+    if rounded == 0:
+        return "0"
+    exponent = math.floor(math.log10(abs(rounded)))
+    if not -5 <= exponent < 15:
+        return f"{rounded:.{digits}g}"
+    text = f"{rounded:,.{max(0, digits - 1 - exponent)}f}"
+    return text.rstrip("0").rstrip(".") if "." in text and rounded == value else text
+
+
+def count(value: float | None) -> str:
+    """A whole number with all its digits."""
+    return NO_VALUE if value is None else f"{round(value):,}"
+
+
+def percent(share: float | None, decimals: int = 0) -> str:
+    """A share as a percentage. Only certainty is shown as 0% or 100%."""
+    if share is None:
+        return NO_VALUE
+    step = 10.0**-decimals
+    if 0 < 100 * share < step / 2:
+        return f"<{step:.{decimals}f}%"
+    if 0 < 100 - 100 * share <= step / 2:
+        return f">{100 - step:.{decimals}f}%"
+    return f"{round(100 * share, decimals) + 0.0:,.{decimals}f}%"
+
+
+def unit_label(unit: str) -> str:
+    """The report's spelling of a unit of time."""
+    return _LABELS[UNIT_HOURS[unit]]
+
+
+def duration(hours: float | None, unit: str = "h", digits: int = 3) -> str:
+    """Hours in a unit of the reader's choice: `500 d`."""
+    if hours is None or math.isinf(hours):
+        return NO_VALUE
+    text, label = number(hours / UNIT_HOURS[unit], digits), unit_label(unit)
+    return f"{text} {label.removesuffix('s') if text == '1' and len(label) > 3 else label}"
+
+
+def money(amount: float | None, currency: str | None = None, digits: int = 3) -> str:
+    """An amount with its currency: `18,300 USD`, `1.25 billion IDR`."""
+    if amount is None or math.isinf(amount):
+        return NO_VALUE
+    text = number(amount, digits)
+    for size, word in ((1e6, "million"), (1e9, "billion"), (1e12, "trillion")):
+        if abs(float(f"{amount:.{digits}g}")) >= size:
+            text = f"{number(amount / size, digits)} {word}"
+    return f"{text} {currency}" if currency else text
+
+
+def span(ends: Sequence[float | None] | None, show: Callable[[float], str] = number) -> str:
+    """A range such as `360 to 746 d`; an end that is None is open."""
+    if ends is None:
+        return NO_VALUE
+    low, high = ends
+    if low is None or high is None:
+        if low is not None:
+            return f"{show(low)} or more"
+        return "unbounded" if high is None else f"up to {show(high)}"
+    first, last = show(low), show(high)
+    if first == last:
+        return first
+    figure, _, unit = first.partition(" ")
+    return f"{figure if unit == last.partition(' ')[2] else first} to {last}"

@@ -1,0 +1,85 @@
+"""Hashes, JSON and writes that either happen whole or not at all."""
+
+import hashlib
+import json
+import math
+import os
+import uuid
+from collections.abc import Iterator, Mapping
+from contextlib import contextmanager
+from pathlib import Path
+from typing import Any
+
+Json = dict[str, Any]
+KEY_LENGTH = 20
+
+
+def file_hash(path: Path) -> str:
+    """The SHA-256 of a file."""
+    with path.open("rb") as file:
+        return hashlib.file_digest(file, "sha256").hexdigest()
+
+
+def content_key(value: Any) -> str:
+    """A short name for a plain JSON value."""
+    return hashlib.sha256(json.dumps(value).encode()).hexdigest()[:KEY_LENGTH]
+
+
+@contextmanager
+def replacing(path: Path) -> Iterator[Path]:
+    """A temporary path that becomes `path` if the block ends well."""
+    path.parent.mkdir(parents=True, exist_ok=True)
+    temporary = path.with_name(f".{uuid.uuid4().hex}.tmp")
+    try:
+        yield temporary
+        with temporary.open("rb+") as file:
+            os.fsync(file.fileno())
+        temporary.replace(path)
+    finally:
+        temporary.unlink(missing_ok=True)
+
+
+def write_bytes(path: Path, content: bytes) -> None:
+    """Write a file whole or not at all."""
+    with replacing(path) as temporary:
+        temporary.write_bytes(content)
+
+
+def json_bytes(value: Any, indent: int | None = None) -> bytes:
+    """JSON text for a value that `plain` has prepared."""
+    return (json.dumps(value, indent=indent, ensure_ascii=False, allow_nan=False) + "\n").encode()
+
+
+def read_json(path: Path) -> Json:
+    """A JSON object from a file."""
+    value: Json = json.loads(path.read_bytes())
+    return value
+
+
+class NotANumberError(ArithmeticError):
+    """A result holds NaN. The message is the path of keys that leads to it."""
+
+
+def plain(value: Any) -> Any:
+    """The value in JSON's own types: arrays become lists and infinity None. NaN is refused."""
+    if isinstance(value, float):
+        if math.isnan(value):
+            raise NotANumberError("is not a number")
+        return float(value) if math.isfinite(value) else None
+    if value is None or type(value) in (str, int, bool):
+        return value
+    if isinstance(value, Mapping):
+        result = {}
+        for key, member in value.items():
+            try:
+                result[str(key)] = plain(member)
+            except NotANumberError as error:
+                raise NotANumberError(f"{key} {error}") from None
+        return result
+    if isinstance(value, list | tuple):
+        return [plain(member) for member in value]
+    if hasattr(value, "tolist"):
+        return plain(value.tolist())
+    if isinstance(value, str):
+        return str(value)
+    raise TypeError(f"a {type(value).__name__} cannot be stored as JSON")

@@ -1,0 +1,68 @@
+"""The work folder of one study, in which everything is named by its content.
+
+inputs/<sha256>                a copy of each input, so that a run sees one state of it
+<stage>/<key>/task.json        all that the job may know; the key is its hash
+<stage>/<key>/result.json      written last, so it marks the job as done
+<stage>/<key>/out/             files for the report's folder
+<stage>/items/<key>.json       one item's outcome, or its history
+"""
+
+import shutil
+import uuid
+from collections.abc import Collection
+from dataclasses import dataclass
+from pathlib import Path
+
+from relpipe.pipeline.storage import file_hash, replacing
+from relpipe.text import slug
+
+WORK_FOLDER = ".relpipe"
+TASK, RESULT, LOG, OUT = "task.json", "result.json", "log.txt", "out"
+
+
+@dataclass(frozen=True)
+class Workspace:
+    """Paths in a work folder. All of it can be recomputed, so it is safe to delete."""
+
+    root: Path
+
+    @classmethod
+    def of(cls, study_name: str, base: Path = Path()) -> "Workspace":
+        """The work folder of a study that runs in `base`."""
+        return cls(base / WORK_FOLDER / slug(study_name))
+
+    def job(self, stage: str, key: str) -> Path:
+        """The folder of one job."""
+        return self.root / stage / key
+
+    def item(self, stage: str, key: str) -> Path:
+        """The file of one item's outcome."""
+        return self.root / stage / "items" / f"{key}.json"
+
+    def input(self, sha256: str) -> Path:
+        """The copy of one input."""
+        return self.root / "inputs" / sha256
+
+    def keep_input(self, source: Path) -> str:
+        """Copy an input unless its content is already here, and return its hash."""
+        digest = file_hash(source)
+        if not self.input(digest).exists():
+            copy = self.input(f".{uuid.uuid4().hex}")
+            with replacing(copy) as temporary:
+                shutil.copyfile(source, temporary)
+            # The export may have been rewritten meanwhile; the copy is what the run uses.
+            digest = file_hash(copy)
+            copy.replace(self.input(digest))
+        return digest
+
+    def prune(self, keep: Collection[Path]) -> None:
+        """Delete the jobs, items and inputs that are not in `keep`."""
+        # Jobs go first: a finished job must never outlive the item files that it stands for.
+        for pattern in ("*/*", "*/items/*"):
+            for path in list(self.root.glob(pattern)):
+                if path not in keep and path.name != "items":
+                    if path.is_dir():
+                        (path / RESULT).unlink(missing_ok=True)
+                        shutil.rmtree(path, ignore_errors=True)
+                    else:
+                        path.unlink(missing_ok=True)

@@ -1,0 +1,69 @@
+"""Runs one job: calls its stage and stores what comes back."""
+
+from collections.abc import Collection
+from importlib import import_module
+from pathlib import Path
+
+from relpipe.pipeline.catalogue import STAGES
+from relpipe.pipeline.job import HISTORY, ItemJob, Job, Outcome
+from relpipe.pipeline.plan import Plan, Snapshot
+from relpipe.pipeline.storage import Json, content_key, file_hash, json_bytes, plain, write_bytes
+from relpipe.pipeline.workspace import OUT, RESULT, Workspace
+from relpipe.study.loader import StudyFile
+
+
+def run_job(folder: Path) -> None:
+    """Do the task in a job's folder."""
+    job = Job(folder)
+    stage = STAGES[job.task["stage"]]
+    module = f"relpipe.stages.{stage.name}"
+    if stage.per_item:
+        outcome = Outcome()
+        for item_id, key in job.task["keys"].items():
+            path = job.workspace.item(stage.name, key)
+            if not path.exists():
+                try:
+                    record = import_module(module).run_item(ItemJob(job, item_id)).record()
+                except Exception as error:
+                    error.add_note(f"The item is '{item_id}'.")
+                    raise
+                write_bytes(path, json_bytes(record))
+    else:
+        outcome = import_module(module).run(job)
+    histories = {name: _keep_history(job, history) for name, history in outcome.histories.items()}
+    out = folder / OUT
+    written = {path.relative_to(out).as_posix(): path for path in out.rglob("[!.]*.*")}
+    files = {name: file_hash(written[name]) for name in sorted(written)}
+    record = outcome.record() | {"histories": histories, "files": files}
+    write_bytes(folder / RESULT, json_bytes(record))
+
+
+def run_here(plan: Plan, stages: Collection[str] = STAGES) -> None:
+    """Run stages, and those that they need, one after another in this process."""
+    wanted = set(stages)
+    for stage in reversed(STAGES.values()):
+        if stage.name in wanted:
+            wanted.update(stage.needs)
+    if not (plan.ingest / RESULT).exists():
+        run_job(plan.ingest)
+    plan.complete()
+    for folder in plan.folders():
+        if folder.parent.name in wanted and not (folder / RESULT).exists():
+            run_job(folder)
+
+
+def read_history(source: StudyFile, workspace: Workspace) -> Plan:
+    """Run ingest in this process, and check the study against the items that it finds."""
+    plan = Plan(Snapshot.take(source, workspace), workspace)
+    run_here(plan, ["ingest"])
+    source.check_items(plan.items)
+    return plan
+
+
+def _keep_history(job: Job, history: Json) -> str:
+    content = plain(history)
+    key = content_key(content)
+    path = job.workspace.item(HISTORY, key)
+    if not path.exists():
+        write_bytes(path, json_bytes(content))
+    return key
