@@ -1,0 +1,125 @@
+"""The best overhaul interval, the break-even points, and how the inputs move them."""
+
+from collections.abc import Callable, Iterator
+from dataclasses import dataclass, replace
+
+import numpy as np
+
+from relpipe.life.arrays import Floats
+from relpipe.life.models import rescaled
+from relpipe.maintenance.overhaul import OverhaulModel, Polynomial
+from relpipe.maintenance.solvers import Minimum, Solver, minimise
+
+Curve = Callable[[Floats], Floats]
+Span = tuple[float | None, float | None]
+"""Two times; None where the span goes on past that end of the range."""
+
+
+@dataclass(frozen=True)
+class OverhaulPlan:
+    """What a search found. A minimum at a bound of the range is no optimum."""
+
+    least_cost: Minimum
+    best_profit: Minimum | None
+    """The minimum of minus the profit; None without an income."""
+    break_even: Span | None
+    """The profitable intervals around the best; None where there are none."""
+    window: Span
+    """The intervals within 1% of the best profit, or without an income of the least cost."""
+
+    @property
+    def best(self) -> Minimum:
+        """The best profit, or without an income the least cost."""
+        return self.best_profit or self.least_cost
+
+
+@dataclass(frozen=True)
+class Effect:
+    """The best interval when one input is lowered and when it is raised."""
+
+    name: str
+    intervals: tuple[float | None, float | None]
+    values: tuple[float, float]
+    """The profit per hour there, or without an income the cost."""
+
+
+def objective(model: OverhaulModel) -> Curve:
+    """What is minimised: minus the profit, or without an income the cost."""
+    return model.cost_rate if model.income is None else lambda t: -model.profit_rate(t)
+
+
+def plan_overhaul(
+    model: OverhaulModel,
+    low: float = 24.0,
+    high: float = 175320.0,
+    solver: Solver = "auto",
+    rng: np.random.Generator | None = None,
+) -> OverhaulPlan:
+    """Search the intervals from `low` to `high` hours."""
+    least_cost = minimise(model.cost_rate, low, high, solver, rng)
+    goal = objective(model)
+    profit = None if model.income is None else minimise(goal, low, high, solver, rng)
+    best = profit or least_cost
+    break_even = _span(goal, 0.0, best.x, low, high) if profit and profit.value < 0 else None
+    window = _span(goal, best.value + 0.01 * abs(best.value), best.x, low, high)
+    return OverhaulPlan(least_cost, profit, break_even, window)
+
+
+def sensitivity(model: OverhaulModel, low: float, high: float, step: float = 0.2) -> list[Effect]:
+    """Search again with each input that the model has, `step` lower and `step` higher."""
+    sign = 1 if model.income is None else -1
+    effects = []
+    for (name, lower), (_, higher) in zip(
+        _variations(model, 1 - step), _variations(model, 1 + step), strict=True
+    ):
+        a, b = (minimise(objective(varied), low, high) for varied in (lower, higher))
+        intervals = (None if a.at_bound else a.x, None if b.at_bound else b.x)
+        effects.append(Effect(name, intervals, (sign * a.value, sign * b.value)))
+    return effects
+
+
+def _variations(model: OverhaulModel, factor: float) -> Iterator[tuple[str, OverhaulModel]]:
+    def times(polynomial: Polynomial) -> Polynomial:
+        return tuple(factor * term for term in polynomial)
+
+    yield "plant_life", replace(model, reliability=lambda t: model.reliability(t / factor))
+    if model.human_reliability < 1:
+        error = min(factor * (1 - model.human_reliability), 1)
+        yield "human_error", replace(model, human_reliability=1 - error)
+    yield "maintenance_cost", replace(model, maintenance_cost=times(model.maintenance_cost))
+    if any(model.production_loss):
+        yield "production_loss", replace(model, production_loss=times(model.production_loss))
+    if model.shutdown_cost:
+        yield "shutdown_cost", replace(model, shutdown_cost=factor * model.shutdown_cost)
+    if majors := model.major_failures:
+        dearer = tuple(replace(major, loss=factor * major.loss) for major in majors)
+        yield "major_loss", replace(model, major_failures=dearer)
+        longer = tuple(replace(major, life=rescaled(major.life, factor)) for major in majors)
+        yield "major_failure_life", replace(model, major_failures=longer)
+    if income := model.income:
+        changed = {
+            "tariff": replace(income, tariff=factor * income.tariff),
+            "output": replace(income, output_kw=factor * income.output_kw),
+        }
+        if income.heat_price:
+            changed["fuel_price"] = replace(income, heat_price=factor * income.heat_price)
+            if any(rise := income.heat_rate[1:]):
+                heat_rate = (income.heat_rate[0], *times(rise))
+                changed["heat_rate_rise"] = replace(income, heat_rate=heat_rate)
+        for name, varied in changed.items():
+            yield name, replace(model, income=varied)
+
+
+def _span(curve: Curve, level: float, inside: float, low: float, high: float) -> Span:
+    return _crossing(curve, level, inside, low), _crossing(curve, level, inside, high)
+
+
+def _crossing(curve: Curve, level: float, start: float, stop: float) -> float | None:
+    """The first time on the way from `start` to `stop` at which the curve rises above `level`."""
+    for points in (1025, 129, 129, 129, 129):
+        grid = np.geomspace(start, stop, points)
+        above = np.flatnonzero(curve(grid) > level)
+        if not above.size:
+            return None if points == 1025 else stop  # on a later pass, only by rounding
+        start, stop = float(grid[max(above[0] - 1, 0)]), float(grid[above[0]])
+    return stop

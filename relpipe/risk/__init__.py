@@ -1,0 +1,1 @@
+"""Fuzzy FMEA, RCM tasks, the criticality matrix with its screening, and human error."""

@@ -1,0 +1,196 @@
+"""The RCM decision: from what is known of a failure mode to its task and interval.
+
+The order of the questions is Moubray's. A fact that is None is unknown, and where the answer
+turns on it the task is `needs_review`.
+"""
+
+import math
+from collections.abc import Callable
+from dataclasses import dataclass
+from typing import Literal
+
+from relpipe.life.distributions import Distribution
+
+Consequence = Literal["hidden", "safety", "environment", "operational", "non_operational"]
+Task = Literal[
+    "on_condition",
+    "restoration",
+    "discard",
+    "restoration_or_discard",
+    "failure_finding",
+    "redesign",
+    "simple_task",
+    "run_to_failure",
+    "needs_review",
+]
+HARMFUL = ("safety", "environment")
+HAZARDOUS_FROM = 9
+"""The severity from which the scale speaks of injury or death."""
+
+
+@dataclass(frozen=True)
+class Case:
+    """What is known of one failure mode. Times are in hours."""
+
+    critical: bool
+    consequence: Consequence | None = None
+    severity: float = 1
+    pf_interval: float | None = None
+    """Zero where the failure gives no warning."""
+    time_to_act: float = 0.0
+    wears_out: bool | None = None
+    renewal_interval: float | None = None
+    """The optimised interval, where the evidence supports one."""
+    renewal_pays: bool | None = None
+    """False where the costs are known and no interval beats running to failure."""
+    life: Distribution | None = None
+    """Of the first failure after a renewal."""
+    renewal: Literal["restoration", "discard"] | None = None
+    risk_limit: float | None = None
+    required_availability: float | None = None
+    mtbf: float | None = None
+    testable: bool = True
+    own_tasks: bool = False
+    own_interval: float | None = None
+    """The shortest interval of the plant's own tasks."""
+
+
+@dataclass(frozen=True)
+class Decision:
+    """A task, its interval in hours where it has one, and why."""
+
+    task: Task
+    reason: str
+    interval: float | None = None
+    missing: tuple[str, ...] = ()
+    """The facts that would settle a review."""
+
+
+Words = Callable[[float], str]
+
+
+def _hours(time: float) -> str:
+    return f"{time:,.0f} h"
+
+
+def decide(case: Case, shortest_interval: float = 8.0, words: Words = _hours) -> Decision:
+    """Choose the task. `words` writes a time for the reason.
+
+    A safety, environmental or hidden consequence never ends in running to failure.
+    """
+    if case.consequence is None:
+        then = "choose a task" if case.critical else "tell whether a simple task will do"
+        return _review(f"The consequence is not stated, so RCM cannot {then}.", "consequence")
+    interval = on_condition_interval(case.pf_interval or 0.0, case.time_to_act)
+    if case.pf_interval and interval >= shortest_interval:
+        how = (
+            "checks at half of that find it in time"
+            if interval == case.pf_interval / 2
+            else f"this interval leaves {words(case.time_to_act)} to act"
+        )
+        reason = f"The failure gives {words(case.pf_interval)} of warning; {how}."
+        return Decision("on_condition", reason, interval)
+    if case.consequence == "hidden":
+        return _hidden(case, shortest_interval, words)
+    if case.wears_out and case.renewal_interval is not None:
+        return _renewal(case, case.renewal_interval, words)
+    if case.consequence in HARMFUL or case.critical:
+        return _open_question(case) or _last_resort(case)
+    return _tolerate(case, "The mode is not critical")
+
+
+def on_condition_interval(pf_interval: float, time_to_act: float = 0.0) -> float:
+    """Half the P-F interval, or less where that would not leave the time to act."""
+    return max(min(pf_interval / 2, pf_interval - time_to_act), 0.0)
+
+
+def failure_finding_interval(mtbf: float, availability: float) -> float:
+    """The test interval T at which (1 - exp(-T / MTBF)) MTBF / T equals `availability`.
+
+    For a high availability this approaches the usual 2 (1 - availability) MTBF.
+    """
+    if mtbf <= 0 or not 0 < availability < 1:
+        raise ValueError("the MTBF must be above zero and the availability between 0 and 1")
+    low, high = 1 - availability, 1 / availability
+    for _ in range(100):
+        x = math.sqrt(low * high)
+        low, high = (x, high) if -math.expm1(-x) / x > availability else (low, x)
+    return low * mtbf
+
+
+def _review(reason: str, *missing: str) -> Decision:
+    return Decision("needs_review", reason, missing=missing)
+
+
+def _hidden(case: Case, shortest: float, words: Words) -> Decision:
+    if not case.testable:
+        return Decision("redesign", "The failure is hidden and cannot be tested for; make it show.")
+    if case.required_availability is None or case.mtbf is None:
+        facts = {"required_availability": case.required_availability, "mtbf": case.mtbf}
+        missing = [name for name, value in facts.items() if value is None]
+        reason = f"The failure is hidden; the interval of its test needs {' and '.join(missing)}."
+        return _review(reason, *missing)
+    interval = failure_finding_interval(case.mtbf, case.required_availability)
+    aim = f"{100 * case.required_availability:.6g}% available at an MTBF of {words(case.mtbf)}"
+    if interval < shortest:
+        reason = f"To be {aim}, it would need a test every {words(interval)}: not practical."
+        return Decision("redesign", reason)
+    return Decision("failure_finding", f"The failure is hidden; tests keep it {aim}.", interval)
+
+
+def _renewal(case: Case, interval: float, words: Words) -> Decision:
+    task: Task = case.renewal or "restoration_or_discard"
+    reason = "The item wears out, and this interval costs least"
+    if case.life is None:
+        return Decision(task, f"{reason}.", interval)
+    chance = float(case.life.cdf(interval))
+    if case.risk_limit is not None and chance > case.risk_limit:
+        limit, safe = f"{100 * case.risk_limit:.3g}%", float(case.life.ppf(case.risk_limit))
+        if safe <= 0:
+            return Decision("redesign", f"Even a new item is more than {limit} likely to fail.")
+        reason = (
+            f"The item wears out; the cheapest interval, {words(interval)}, is cut so that no "
+            f"more than {limit} fail first."
+        )
+        return Decision(task, reason, safe)
+    return Decision(task, f"{reason}; {100 * chance:.2g}% fail first.", interval)
+
+
+def _no_warning(case: Case) -> str:
+    return "Its warning is too short to use" if case.pf_interval else "It gives no warning"
+
+
+def _open_question(case: Case) -> Decision | None:
+    """A review, unless the facts rule out both checking the condition and scheduled renewal."""
+    if case.pf_interval is None:
+        reason = "No scheduled renewal is supported, and the P-F interval is not stated."
+        return _review(reason, "pf_interval")
+    if case.wears_out is None:
+        reason = f"{_no_warning(case)}, and no history or model shows whether it wears out."
+        return _review(reason, "wears_out")
+    if case.wears_out and case.consequence in HARMFUL:
+        return _review("It wears out, but no interval is supported on cost; set a safe life.")
+    if case.wears_out and case.renewal_pays is not False:
+        return _review("It wears out, but the costs or the history support no interval yet.")
+    return None
+
+
+def _last_resort(case: Case) -> Decision:
+    age = "renewal would cost more than it saves" if case.wears_out else "it shows no wear-out"
+    facts = f"{_no_warning(case)} and {age}"
+    if case.consequence in HARMFUL:
+        harmed = "people" if case.consequence == "safety" else "the environment"
+        return Decision("redesign", f"{facts}, so no task protects {harmed}.")
+    return _tolerate(case, facts)
+
+
+def _tolerate(case: Case, because: str) -> Decision:
+    if case.severity >= HAZARDOUS_FROM:
+        reason = f"Severity {case.severity:g} means a hazard, but the consequence is only a cost."
+        return _review(reason, "consequence")
+    advice = "; as it is critical, consider a redesign" if case.critical else ""
+    if case.own_tasks:
+        reason = f"{because}, so the plant's own tasks stand{advice}."
+        return Decision("simple_task", reason, case.own_interval)
+    cost = "output and a repair" if case.consequence == "operational" else "only a repair"
+    return Decision("run_to_failure", f"{because}, and a failure costs {cost}{advice}.")
