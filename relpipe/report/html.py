@@ -1,0 +1,137 @@
+"""The report as one self-contained HTML page."""
+
+import base64
+import re
+import traceback
+from collections.abc import Mapping
+from dataclasses import dataclass
+from typing import Any
+
+import jinja2
+from jinja2.sandbox import ImmutableSandboxedEnvironment
+from markupsafe import Markup
+from pydantic import BaseModel
+
+from relpipe import display
+from relpipe.errors import InputError
+from relpipe.report.data import Json, ReportData
+from relpipe.study.base import suggest
+from relpipe.study.units import HOURS_PER_YEAR
+from relpipe.text import slug
+
+_BUILT_IN = jinja2.PackageLoader("relpipe.report")
+_IMAGES = {b"\x89PNG": "image/png", b"\xff\xd8\xff": "image/jpeg"}
+
+
+@dataclass(frozen=True)
+class Drawing:
+    """A rendered chart."""
+
+    svg: str
+    caption: str
+    wide: bool
+
+
+class _Sandbox(ImmutableSandboxedEnvironment):
+    def is_safe_attribute(self, obj: Any, attr: str, value: Any) -> bool:
+        # Pydantic's own methods can open files and unpickle.
+        if isinstance(obj, BaseModel) and hasattr(BaseModel, attr):
+            return False
+        return super().is_safe_attribute(obj, attr, value)
+
+    def getattr(self, obj: Any, attribute: str) -> Any:
+        # A key such as `items` or `values` means the entry, not the method of that name.
+        if isinstance(obj, dict) and attribute in obj and attribute not in ("items", "get"):
+            return obj[attribute]
+        return super().getattr(obj, attribute)
+
+
+def render_html(
+    data: ReportData,
+    drawings: Mapping[str, Drawing],
+    stamp: Json,
+    overrides: Mapping[str, str],
+    logo: str | None,
+) -> str:
+    """The page. `overrides` are the study's own templates, by the name that they replace."""
+    environment = _environment(data, overrides)
+    environment.globals.update(drawings=drawings, stamp=stamp, logo=logo)
+    try:
+        macros = vars(environment.get_template("macros.html").module)
+        environment.globals.update({k: v for k, v in macros.items() if not k.startswith("_")})
+        return environment.get_template("report.html").render()
+    except Exception as error:
+        if not overrides:
+            raise
+        raise InputError(f"report.templates: {_place(error)}{error}") from error
+
+
+def image_url(name: str, content: bytes) -> str:
+    """An image as a data URL. In an <img>, an SVG can run no script and fetch nothing."""
+    kind = next((kind for start, kind in _IMAGES.items() if content.startswith(start)), None)
+    if kind is None and b"<svg" not in content[:4096]:
+        raise InputError(f"report.logo: '{name}' is not a PNG, JPEG or SVG image")
+    return f"data:{kind or 'image/svg+xml'};base64,{base64.b64encode(content).decode()}"
+
+
+def _environment(data: ReportData, overrides: Mapping[str, str]) -> jinja2.Environment:
+    names = _BUILT_IN.list_templates()
+    for name in overrides:
+        if name not in names and not any(name in text for text in overrides.values()):
+            raise InputError(
+                f"report.templates: '{name}' replaces no template{suggest(name, names)}"
+            )
+    environment = _Sandbox(
+        loader=jinja2.ChoiceLoader(
+            [
+                jinja2.FunctionLoader(
+                    lambda name: (overrides[name], name, None) if name in overrides else None
+                ),
+                jinja2.PrefixLoader({"relpipe": _BUILT_IN}),
+                _BUILT_IN,
+            ]
+        ),
+        autoescape=True,
+        undefined=jinja2.StrictUndefined,
+        trim_blocks=True,
+        lstrip_blocks=True,
+    )
+    environment.globals.update(data=data, study=data.study, results=data.results)
+    environment.filters.update(
+        number=display.number,
+        count=display.count,
+        percent=display.percent,
+        span=display.span,
+        hours=lambda hours, digits=3: display.duration(hours, "h", digits),
+        duration=data.duration,
+        durations=data.durations,
+        money=data.money,
+        amounts=data.amounts,
+        yearly=_yearly,
+        name=data.name,
+        slug=slug,
+        headings=_headings,
+    )
+    return environment
+
+
+def _yearly(rate: Any) -> Any:
+    """A rate per hour, or a range of them, per year."""
+    if isinstance(rate, list | tuple):
+        return [_yearly(end) for end in rate]
+    return None if rate is None else rate * HOURS_PER_YEAR
+
+
+def _headings(page: Markup) -> list[tuple[str, str, str]]:
+    """The level, anchor and text of each chapter, and of each item's pages."""
+    found = re.findall(r'<h(2|3(?= id="item-)) id="([^"]+)"[^>]*>(.*?)</h[23]>', page, re.DOTALL)
+    return [(level, anchor, Markup(text).striptags()) for level, anchor, text in found]
+
+
+def _place(error: Exception) -> str:
+    """The template and line at which rendering stopped."""
+    frames = traceback.extract_tb(error.__traceback__)
+    inside = [frame for frame in frames if frame.filename.endswith((".html", ".css", ".js"))]
+    if not inside:
+        return ""
+    return f"{inside[-1].filename.rpartition('templates/')[2]}, line {inside[-1].lineno}: "
