@@ -1,0 +1,196 @@
+"""Dates as exports write them, read under one order of day, month and year."""
+
+import re
+from collections.abc import Sequence
+from dataclasses import dataclass
+
+import numpy as np
+
+from relpipe.ingest.cells import NO_VALUE, Digits, Flags, Floats, Indices, Undecided, by_shape
+from relpipe.ingest.daytime import DAY_S, TIME, offset_seconds, read_times, time_seconds
+from relpipe.ingest.tables import Column, Table
+from relpipe.ingest.text import quoted
+
+ORDERS = ("dmy", "mdy", "ymd")
+_MONTH_NAMES = (
+    "january januar januari janvier enero",
+    "february februar februari février febrero",
+    "march märz mrz maret maart mrt mars marzo",
+    "april avril abril",
+    "may mai mei mayo",
+    "june juni juin junio",
+    "july juli juillet julio",
+    "august agustus agt août agosto",
+    "september septembre septiembre",
+    "october oktober octobre octubre",
+    "november nopember novembre noviembre",
+    "december dezember desember décembre diciembre",
+)
+_WEEKDAY = r"(?:(?:mon|tue|wed|thu|fri|sat|sun)[a-z]*,? +)?"
+_THEN_TIME = rf"(?:(?:,? +|t|:|_){TIME})?"
+_NAME = r"(?P<name>[^\W\d_]{3,10})\.?"
+_YEAR = r"(?P<year>9999|99)"
+_FORMS = [
+    re.compile(_WEEKDAY + date + _THEN_TIME, re.IGNORECASE)
+    for date in (
+        r"(?P<year>9999)(?P<by>[-./])(?P<month>99?)(?P=by)(?P<day>99?)",
+        r"(?P<first>99?)(?P<by>[-./]) ?(?P<second>99?)(?P=by) ?(?P<third>9999|99)",
+        rf"(?P<day>99?)(?:st|nd|rd|th)?[-./ ]*{_NAME}[-/, ]*{_YEAR}",
+        rf"{_NAME}[-/ ]+(?P<day>99?)(?:st|nd|rd|th)?[-/, ]+{_YEAR}",
+        rf"(?P<year>9999)[-/ ]{_NAME}[-/ ](?P<day>99?)",
+    )
+] + [
+    re.compile(
+        r"(?P<year>9999)(?P<month>99)(?P<day>99)(?:\.9|[t ]?(?P<hour>99)(?P<minute>99)"
+        r"(?P<sec>99)?(?P<zone>z)?)?",
+        re.IGNORECASE,
+    ),
+    re.compile(rf"(?P<year>9999)(?P<month>99)(?P<day>99)[t ]{TIME}", re.IGNORECASE),
+]
+_SERIAL = re.compile(r"99999(?:[.,](?P<part>9+))?")
+_SERIAL_OF_1970 = 25_569
+_PLACEHOLDER = re.compile(
+    r"[-0./: T]*|.*\b9999\b.*|99991231.*|2958465(?:\.0)?|(?:0001|1753|1899|1900)-\d\d-\d\d.*"
+    r"|0?1[./]0?[01][./]1900.*|(?:3[01][./]12|12/3[01]/)[./]?1899.*"
+)
+
+
+@dataclass(frozen=True)
+class Moments:
+    """A column of dates."""
+
+    wall_s: Floats
+    """Seconds from 1970 to the time as written; NaN where there is no date or it is unreadable."""
+    offset_s: Floats
+    """The offset from UTC that the cell states; NaN where it states none."""
+    unreadable: Flags
+
+
+def read_dates(
+    table: Table, fields: Sequence[Sequence[str]], order: str | None = None
+) -> tuple[list[Moments], str | None]:
+    """Each field's dates, and the order that the cells showed, if any.
+
+    A field is the caption of a date, or the captions of a date and its time of day. All fields
+    share one order, so a finish on the 25th settles how the starts are read.
+    """
+    columns = [table[captions[0]] for captions in fields]
+    readings = [_Readings(column.values) for column in columns]
+    shown = None if order else _decide(table, columns, readings)
+    moments = []
+    for captions, column, reading in zip(fields, columns, readings, strict=True):
+        days = reading.days[order or shown or "dmy"]
+        unreadable = np.isnan(days + reading.seconds)
+        for at in np.flatnonzero(unreadable).tolist():
+            text = column.values[at]
+            unreadable[at] = text.lower() not in NO_VALUE and not _PLACEHOLDER.fullmatch(text)
+        wall_s = (days * DAY_S + reading.seconds)[column.codes]
+        offset_s, unreadable = reading.offsets[column.codes], unreadable[column.codes]
+        if len(captions) == 2:
+            times, offsets = read_times(table[captions[1]])
+            given = ~np.isnan(times.values)
+            wall_s = np.where(given, days[column.codes] * DAY_S + times.values, wall_s)
+            offset_s = np.where(np.isnan(offsets), offset_s, offsets)
+            unreadable |= times.unreadable & ~np.isnan(wall_s)
+            wall_s[unreadable] = np.nan
+        moments.append(Moments(wall_s, offset_s, unreadable))
+    return moments, shown
+
+
+class _Readings:
+    """Distinct texts as days since 1970 under each order, with their time of day and offset."""
+
+    def __init__(self, values: Sequence[str]) -> None:
+        self.days = {order: np.full(len(values), np.nan) for order in ORDERS}
+        self.seconds = np.zeros(len(values))
+        self.offsets = np.full(len(values), np.nan)
+        for shape, members in by_shape(values):
+            if serial := _SERIAL.fullmatch(shape):
+                self._serial(serial, Digits(values, members), members)
+            elif match := next(filter(None, (form.fullmatch(shape) for form in _FORMS)), None):
+                self._written(match, Digits(values, members), members)
+
+    def _serial(self, match: re.Match[str], digits: Digits, members: Indices) -> None:
+        days = digits.number(0, 5) - _SERIAL_OF_1970
+        part = digits.number(*match.span("part")) / 10 ** len(match["part"] or "")
+        self.seconds[members] = np.round(part * DAY_S)
+        for order in ORDERS:
+            self.days[order][members] = days
+
+    def _written(self, match: re.Match[str], digits: Digits, members: Indices) -> None:
+        def number(group: str) -> Floats:
+            return digits.number(*match.span(group))
+
+        def year(group: str) -> Floats:
+            years = number(group)
+            return years if len(match[group]) == 4 else years + np.where(years < 69, 2000, 1900)
+
+        self.seconds[members] = time_seconds(match, digits)
+        self.offsets[members] = offset_seconds(match, digits)
+        groups = match.groupdict()
+        if "first" in groups:
+            first, second = number("first"), number("second")
+            self.days["dmy"][members] = _days(year("third"), second, first)
+            self.days["mdy"][members] = _days(year("third"), first, second)
+            if len(match["first"]) == len(match["third"]) == 2:
+                self.days["ymd"][members] = _days(year("first"), second, number("third"))
+            return
+        named = "name" in groups
+        month = np.full(len(members), _month(match["name"])) if named else number("month")
+        days = _days(year("year"), month, number("day"))
+        for order in ORDERS:
+            self.days[order][members] = days
+
+
+def _month(name: str) -> float:
+    months = [
+        month
+        for month, names in enumerate(_MONTH_NAMES, start=1)
+        if any(full.startswith(name.lower()) for full in names.split())
+    ]
+    return float(months[0]) if len(months) == 1 else 0.0
+
+
+def _days(year: Floats, month: Floats, day: Floats) -> Floats:
+    """Days since 1970; NaN for a date that is not in the calendar, or not from 1901 to 2199."""
+    months = ((year - 1970) * 12 + month - 1).astype(np.int64).astype("datetime64[M]")
+    first = months.astype("datetime64[D]").astype(np.int64)
+    length = (months + np.timedelta64(1, "M")).astype("datetime64[D]").astype(np.int64) - first
+    valid = (month >= 1) & (month <= 12) & (day >= 1) & (day <= length)
+    return np.where(valid & (year > 1900) & (year < 2200), first + day - 1, np.nan)
+
+
+def _decide(table: Table, columns: Sequence[Column], readings: Sequence[_Readings]) -> str | None:
+    """The one order that reads the cells; None if all orders read them alike."""
+    days = {order: np.concatenate([each.days[order] for each in readings]) for order in ORDERS}
+    valid = {order: ~np.isnan(days[order]) for order in ORDERS}
+    best = max(ORDERS, key=lambda order: valid[order].sum())
+    needed = False
+    for rival in ORDERS:
+        differ = valid[best] & valid[rival] & (days[best] != days[rival])
+        only_best, only_rival = valid[best] & ~valid[rival], valid[rival] & ~valid[best]
+        needed |= bool(differ.any() or only_best.any())
+        # A stray cell in the other order is unreadable; more than that is a mixed column.
+        mixed = only_rival.sum() > 0.05 * only_best.sum()
+        doubt = only_rival if mixed else differ & ~only_best.any()
+        if doubt.any() and not (rival == "ymd" and _scatters(days["ymd"], days[best])):
+            raise _undecided(table, columns, int(np.argmax(doubt)), mixed)
+    return best if needed else None
+
+
+def _scatters(as_ymd: Floats, other: Floats) -> bool:
+    """Days of the month, misread as the years of 25.03.24, spread a history over decades."""
+    return bool(np.nanmax(as_ymd) - np.nanmin(as_ymd) > np.nanmax(other) - np.nanmin(other))
+
+
+def _undecided(table: Table, columns: Sequence[Column], value: int, mixed: bool) -> Undecided:
+    for column in columns:
+        if value < len(column.values):
+            break
+        value -= len(column.values)
+    row = column.first_row(value)
+    fault = "mixes orders of day and month" if mixed else "does not show which number is the day"
+    return Undecided(
+        f"{table.where(row)}: the column '{column.caption}' {fault}, as in "
+        f"{quoted(column.cell(row))}. Write date_order: dmy, mdy or ymd"
+    )

@@ -1,0 +1,132 @@
+"""Workbooks: xlsx, xlsb, xls and ods."""
+
+import re
+import zipfile
+import zlib
+from datetime import date, datetime, time, timedelta
+from functools import cache, partial
+from pathlib import Path
+from typing import IO
+
+from python_calamine import (
+    CalamineError,
+    CalamineSheet,
+    CalamineWorkbook,
+    PasswordError,
+    SheetTypeEnum,
+    SheetVisibleEnum,
+)
+
+from relpipe.errors import InputError
+from relpipe.ingest.formats import grid
+from relpipe.ingest.formats.grid import Grid, Rows, StoredNumber
+from relpipe.study.base import suggest
+
+ZIP_MARK = b"PK\x03\x04"
+OLE_MARK = b"\xd0\xcf\x11\xe0"
+_CHUNK_BYTES = 1 << 22
+_DIMENSION = re.compile(rb'<(?:\w+:)?dimension ref="(?:\w+:)?([A-Z]+)(\d+)"')
+_FILLED_CELL = re.compile(rb'<(?:\w+:)?c\b[^>]*?\br="([A-Z]+)(\d+)"[^>]*(?<!/)>')
+
+
+def sheet_grids(path: Path, name: str, sheet: str | None) -> list[Grid]:
+    """The named sheet, or every sheet that is not hidden."""
+    try:
+        if zipfile.is_zipfile(path):
+            _check_unpacked_size(path, name)
+        with path.open("rb") as file:
+            book = CalamineWorkbook.from_filelike(file)
+    except PasswordError:
+        raise InputError(f"{name} has a password; save a copy without one") from None
+    except (CalamineError, zipfile.BadZipFile, zlib.error, RuntimeError, EOFError) as error:
+        raise _damaged(name, error) from None
+
+    @cache
+    def load(title: str) -> CalamineSheet:
+        try:
+            return book.get_sheet_by_name(title)
+        except CalamineError as error:
+            raise _damaged(name, error) from None
+
+    def rows(title: str) -> Rows:
+        cells = load(title)
+        if cells.start is not None:
+            # The iterator starts at the sheet's first row, whether or not that is empty.
+            for number, row in enumerate(cells.iter_rows(), start=1):
+                yield number, [cell if isinstance(cell, str) else _text(cell) for cell in row]
+
+    sheets = [each for each in book.sheets_metadata if each.typ == SheetTypeEnum.WorkSheet]
+    if sheet is None:
+        titles = [each.name for each in sheets if each.visible == SheetVisibleEnum.Visible]
+    else:
+        known = [each.name for each in sheets]
+        titles = [title for title in known if title.strip().lower() == sheet.strip().lower()]
+        if not titles:
+            raise InputError(f"{name} has no sheet '{sheet}'{suggest(sheet, known)}")
+    return [Grid(partial(rows, title), sheet=title) for title in titles]
+
+
+def _damaged(name: str, error: Exception) -> InputError:
+    return InputError(
+        f"{name} is damaged, cut off or not a workbook ({error}); export it again, "
+        "or unpack it if it is a zip archive"
+    )
+
+
+def _text(cell: float | date | time | timedelta) -> str:
+    if isinstance(cell, bool):
+        return "TRUE" if cell else "FALSE"
+    if isinstance(cell, int | float):
+        return str(int(cell)) if cell % 1 == 0 else StoredNumber(f"{cell:.15g}")
+    # A stored time is a binary fraction of a day, so 14:00 can come back as 13:59:59.999.
+    if isinstance(cell, datetime):
+        rounding = timedelta(milliseconds=500 if cell.year < 9999 else 0)
+        return (cell + rounding).isoformat(" ", "seconds")
+    if isinstance(cell, date):
+        return cell.isoformat()
+    if isinstance(cell, time):
+        cell = datetime.combine(date.min, cell) - datetime.min
+    seconds = round(abs(cell.total_seconds()))
+    sign = "-" if cell < timedelta(0) else ""
+    return f"{sign}{seconds // 3600:02}:{seconds // 60 % 60:02}:{seconds % 60:02}"
+
+
+def _check_unpacked_size(path: Path, name: str) -> None:
+    with zipfile.ZipFile(path) as archive:
+        size = sum(member.file_size for member in archive.infolist())
+        if size > grid.MAX_UNPACKED_BYTES:
+            raise InputError(
+                f"{name} unpacks to {size / 1e6:,.0f} MB, and the limit is "
+                f"{grid.MAX_UNPACKED_BYTES / 1e6:,.0f} MB; export it as CSV, or in several files"
+            )
+        # A member that is larger than it declares fails its checksum here.
+        if (member := archive.testzip()) is not None:
+            raise zipfile.BadZipFile(f"{member} fails its checksum")
+        for member in archive.namelist():
+            if re.fullmatch(r"xl/worksheets/[^/]+\.xml", member):
+                with archive.open(member) as xml:
+                    _check_area(xml, name)
+
+
+def _check_area(xml: IO[bytes], name: str) -> None:
+    """A sheet is loaded as one rectangle, so a stray cell in a far corner would fill the memory."""
+    chunk = xml.read(_CHUNK_BYTES)
+    declared = _DIMENSION.search(chunk)
+    if declared and _column(declared[1]) * int(declared[2]) <= grid.MAX_SHEET_CELLS:
+        return
+    columns = rows = 0
+    while chunk:
+        if cells := _FILLED_CELL.findall(chunk):
+            columns = max(columns, *map(_column, {letters for letters, _ in cells}))
+            rows = max(rows, int(cells[-1][1]))
+        more = xml.read(_CHUNK_BYTES)
+        chunk = more and chunk[-200:] + more
+    if columns * rows > grid.MAX_SHEET_CELLS:
+        raise InputError(
+            f"{name} has a sheet of {rows:,} rows by {columns:,} columns, and the limit is "
+            f"{grid.MAX_SHEET_CELLS:,} cells; delete stray cells far outside the table"
+        )
+
+
+def _column(letters: bytes) -> int:
+    return sum((letter - 64) * 26**place for place, letter in enumerate(reversed(letters)))

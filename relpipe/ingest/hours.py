@@ -1,0 +1,46 @@
+"""Durations and ages as exports write them: 211:08:29, 3:00, 1,5 or 36 h."""
+
+import re
+
+import numpy as np
+
+from relpipe.ingest.cells import Digits, Parsed, by_shape
+from relpipe.ingest.numbers import column_numbers
+from relpipe.ingest.tables import Column, Table
+from relpipe.study.units import UNIT_HOURS
+
+_CLOCK = re.compile(
+    r"(?P<minus>-)?(?:(?P<days>9+) ?(?:d|days?),? )?"
+    r"(?P<hours>9+):(?P<minutes>99)(?::(?P<seconds>99)(?:[.,](?P<part>9+))?)?"
+)
+_WITH_UNIT = re.compile(r"(?P<number>.*9)\s*(?P<unit>[A-Za-z]+)")
+_UNITS = UNIT_HOURS | {"std": 1.0}  # SAP's German code for hours
+
+
+def read_hours(
+    table: Table, caption: str, decimal: str | None = None, unit_h: float = 1.0
+) -> Parsed:
+    """A column in hours. A plain number counts `unit_h` hours; other cells state their unit."""
+    column = table[caption]
+    texts = list(column.values)
+    factors = np.full(len(texts), unit_h)
+    for shape, members in by_shape(column.values):
+        if clock := _CLOCK.fullmatch(shape):
+            digits = Digits(column.values, members)
+            days, hours, minutes, seconds, part = (
+                digits.number(*clock.span(group))
+                for group in ("days", "hours", "minutes", "seconds", "part")
+            )
+            total = 24 * days + hours + minutes / 60
+            total += (seconds + part / 10 ** len(clock["part"] or "")) / 3600
+            valid = (minutes < 60) & (seconds < 60)
+            factors[members] = -total if clock["minus"] else total
+            for at in members[valid].tolist():
+                texts[at] = "1"
+        elif stated := _WITH_UNIT.fullmatch(shape):
+            factors[members] = _UNITS.get(stated["unit"].lower(), np.nan)
+            for at in members.tolist():
+                known = stated["unit"].lower() in _UNITS
+                texts[at] = texts[at][: stated.end("number")] if known else "?"
+    numbers = column_numbers(table, Column(caption, column.codes, texts), decimal)
+    return Parsed(numbers.values * factors[column.codes], numbers.unreadable, numbers.convention)

@@ -1,0 +1,91 @@
+"""Numbers as exports write them: 1.234,56, 1,234.56, 1.234,56- or Rp 8.000.000."""
+
+import re
+from collections.abc import Sequence
+
+import numpy as np
+
+from relpipe.ingest.cells import NO_VALUE, Digits, Floats, Parsed, Undecided, by_shape
+from relpipe.ingest.formats.grid import StoredNumber
+from relpipe.ingest.tables import Column, Table
+from relpipe.ingest.text import quoted
+
+_CURRENCY = r"(?:[A-Z]{3}|Rp\.?|Rs\.?|RM|R|kr\.?|Fr\.?|zł|Kč|[A-Z]{0,2}\$|[€£¥₹₩₱฿₫₺₽])"
+_AMOUNT = re.compile(
+    rf"(?P<open>\()?(?P<before>[-+\u2212])?\s*(?P<currency>{_CURRENCY})?\s*(?P<sign>[-\u2212])?"
+    r"(?P<body>[.,]?9(?:[9.,'\u2019\s]*9)?(?:[.,](?=-?$))?)(?:[eE](?P<exponent>[-+]?9{1,3}))?"
+    rf"(?P<after>(?<![.,])-)?(?:(?<=[.,])-)?\s*(?P<suffix>{_CURRENCY})?(?(open)\))"
+)
+_MARKS = {"point": (".", ","), "comma": (",", ".")}
+_BODIES = {
+    convention: re.compile(
+        rf"(?P<whole>9*|9{{1,3}}(?P<by>[{group}'\u2019\s])999(?:(?P=by)999)*"
+        rf"|99?(?P<lakh>[{group}])(?:99(?P=lakh))+999)(?:[{mark}](?P<part>9*))?"
+    )
+    for convention, (mark, group) in _MARKS.items()
+}
+
+
+def read_numbers(table: Table, caption: str, decimal: str | None = None) -> Parsed:
+    """A column under one convention: `decimal` (point or comma), or the one that its cells show."""
+    return column_numbers(table, table[caption], decimal)
+
+
+def column_numbers(table: Table, column: Column, decimal: str | None) -> Parsed:
+    """Like `read_numbers`, for a column whose cells were rewritten."""
+    readings = _readings(column.values)
+    point, comma = np.isfinite(readings["point"]), np.isfinite(readings["comma"])
+    rows = np.bincount(column.codes, minlength=len(column.values))
+    only_point, only_comma = rows[point & ~comma].sum(), rows[comma & ~point].sum()
+    shown = "point" if only_point > only_comma else "comma" if only_comma > only_point else None
+    differ = point & comma & (readings["point"] != readings["comma"])
+    # One odd cell does not outweigh others that say the opposite.
+    contested = min(only_point, only_comma) > 0.05 * max(only_point, only_comma)
+    if decimal is None and (contested or (shown is None and differ.any())):
+        doubtful = np.flatnonzero(differ if differ.any() else point != comma)
+        if contested or not _plain_csv(table, [column.values[at] for at in doubtful]):
+            row = column.first_row(int(doubtful[0]))
+            raise Undecided(
+                f"{table.where(row)}: the column '{column.caption}' "
+                f"{'mixes decimal points and commas' if contested else 'can be read in two ways'}"
+                f", as in {quoted(column.cell(row))}. Write decimal: point for 1,234.56 "
+                "or decimal: comma for 1.234,56"
+            )
+    values = readings[decimal or shown or "point"]
+    unreadable = ~np.isfinite(values)
+    for at in np.flatnonzero(unreadable).tolist():
+        unreadable[at] = column.values[at].lower() not in NO_VALUE
+    values[~np.isfinite(values)] = np.nan
+    return Parsed(values[column.codes], unreadable[column.codes], shown)
+
+
+def _plain_csv(table: Table, doubtful: Sequence[str]) -> bool:
+    """Commas divide the cells only where the point is the decimal mark, so a bare 1.234 is safe."""
+    return table.delimiter == "," and all(re.fullmatch(r"-?\d+\.\d+", cell) for cell in doubtful)
+
+
+def _readings(values: Sequence[str]) -> dict[str, Floats]:
+    """Each text under either convention; NaN where it is no number."""
+    readings = {convention: np.full(len(values), np.nan) for convention in _MARKS}
+    for shape, members in by_shape(values):
+        amount = _AMOUNT.fullmatch(shape)
+        if amount is None:
+            continue
+        digits, start = Digits(values, members), amount.start("body")
+        signs = (amount["before"], amount["sign"], amount["after"])
+        negative = amount["open"] or any(sign and sign != "+" for sign in signs)
+        power = digits.number(*amount.span("exponent"))
+        power *= -1 if "-" in (amount["exponent"] or "") else 1
+        for convention, pattern in _BODIES.items():
+            if body := pattern.fullmatch(amount["body"]):
+                shift = power - len(body["part"] or "")
+                number = digits.number(start, amount.end("body"))
+                with np.errstate(over="ignore", invalid="ignore"):
+                    number = number * 10.0 ** np.maximum(shift, 0) / 10.0 ** np.maximum(-shift, 0)
+                if body["by"]:
+                    number[digits.number(start, start + 1) == 0] = np.nan  # 0.125 is not 125
+                readings[convention][members] = -number + 0.0 if negative else number
+    for at, value in enumerate(values):
+        if type(value) is StoredNumber:
+            readings["point"][at] = readings["comma"][at] = float(value)
+    return readings

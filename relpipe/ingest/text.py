@@ -1,0 +1,59 @@
+"""When two texts from different hands mean the same."""
+
+import re
+import unicodedata
+from collections.abc import Iterable
+from decimal import Decimal
+
+_INVISIBLE = dict.fromkeys(map(ord, "\ufeff\u200b\u200e\u200f\u00ad\x00"))
+_TYPOGRAPHY = str.maketrans("\u2010\u2011\u2013\u2014\u2212\u2018\u2019", "-----''")
+_RETYPED = re.compile(r"\d+[.,]0{1,2}|\d[.,]\d+e\+?\d\d?")
+
+
+def clean(cell: str) -> str:
+    """A cell without its padding, and without the `="..."` that keeps it text in Excel."""
+    text = cell.strip()
+    if not text.isascii():
+        text = unicodedata.normalize("NFC", text.translate(_INVISIBLE)).strip()
+    if text.startswith('="') and text.endswith('"'):
+        text = text[2:-1].strip()
+    elif text.startswith("'") and text[1:].isdecimal():
+        text = text[1:]
+    return cell if text == cell else text
+
+
+def fold(text: str) -> str:
+    """`text` without regard to case, spacing or the kind of dash."""
+    if not text.isascii():
+        text = unicodedata.normalize("NFKC", text).translate(_TYPOGRAPHY)
+    return " ".join(text.split()).casefold()
+
+
+def identity(text: str) -> str:
+    """Like `fold`, and the same for 000010004711, 10004711.0 and 1.0004711E+07."""
+    key = fold(text)
+    if key.isdecimal():
+        return key.lstrip("0") or "0"
+    if _RETYPED.fullmatch(key):
+        number = Decimal(key.replace(",", "."))
+        if number == int(number):
+            return str(int(number))
+    return key
+
+
+def listing(texts: Iterable[str], limit: int = 8) -> str:
+    """The first few of `texts`, for a message."""
+    texts = list(texts)
+    more = f" and {len(texts) - limit:,} more" if len(texts) > limit else ""
+    return ", ".join(texts[:limit]) + more
+
+
+def quoted(cell: str) -> str:
+    """A cell as a message shows it."""
+    text = " ".join(cell.split())
+    return f"'{text[:57]}...'" if len(text) > 60 else f"'{text}'"
+
+
+def counted(number: int, noun: str) -> str:
+    """`3 rows` or `1 row`."""
+    return f"{number:,} {noun}{'' if number == 1 else 's'}"
