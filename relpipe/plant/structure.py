@@ -3,9 +3,12 @@
 Nodes compare by identity. A node that is a member of two blocks is one thing, shared by both.
 """
 
-from collections.abc import Collection, Iterator
+from collections.abc import Callable, Collection, Iterator, Sequence
 from dataclasses import dataclass, field
 from functools import cached_property
+from typing import TypeVar
+
+_T = TypeVar("_T")
 
 IN = -1
 OUT = -2
@@ -71,6 +74,8 @@ class Network:
         for start, end in self.edges:
             if not (start == IN or 0 <= start < size) or not (end == OUT or 0 <= end < size):
                 raise ValueError(f"'{self.name}' has an edge ({start}, {end}) to no member")
+        if not connected(self, [True] * size) or (IN, OUT) in self.edges:
+            raise ValueError(f"'{self.name}' needs a path from IN through members to OUT")
 
 
 Block = KOutOfN | Standby | Network
@@ -123,18 +128,18 @@ class Structure:
         """The item's id, numbered (`fan #3`) where it has several units."""
         return f"{unit.name} #{unit.copy + 1}" if len(self.units_of[unit.name]) > 1 else unit.name
 
-    def works(self, failed: Collection[Unit]) -> bool:
-        """Whether the plant runs with these units out, if every changeover succeeds."""
+    def works(self, failed: Collection[Node]) -> bool:
+        """Whether the plant runs with these units or blocks out, if every changeover succeeds."""
         return self.states(failed)[self.top]
 
-    def states(self, failed: Collection[Unit]) -> dict[Node, bool]:
-        """Whether each node works with these units out, if every changeover succeeds."""
+    def states(self, failed: Collection[Node]) -> dict[Node, bool]:
+        """Whether each node works with these units or blocks out, if every changeover succeeds."""
         up: dict[Node, bool] = {}
         for node in self.nodes:
-            if isinstance(node, Unit):
+            if isinstance(node, Unit) or node in failed:
                 up[node] = node not in failed
             elif isinstance(node, Network):
-                up[node] = _connected(node, [up[member] for member in node.members])
+                up[node] = connected(node, [up[member] for member in node.members])
             else:
                 up[node] = sum(up[member] for member in node.members) >= node.k
         return up
@@ -150,22 +155,32 @@ def parallel(name: str, *members: Node) -> KOutOfN:
     return KOutOfN(name, 1, members)
 
 
+def members_of(node: Node) -> tuple[Node, ...]:
+    """A block's members; a unit has none."""
+    return () if isinstance(node, Unit) else node.members
+
+
 def walk(top: Node) -> Iterator[Node]:
     """Each node at or below `top` once, members before their blocks."""
-    seen: set[Node] = set()
+    return postorder(top, members_of)
+
+
+def postorder(top: _T, below: Callable[[_T], Sequence[_T]]) -> Iterator[_T]:
+    """Depth first through any graph, without recursion: each vertex once, after those below it."""
+    seen: set[_T] = set()
     stack = [(top, False)]
     while stack:
-        node, opened = stack.pop()
+        vertex, opened = stack.pop()
         if opened:
-            yield node
-        elif node not in seen:
-            seen.add(node)
-            stack.append((node, True))
-            if not isinstance(node, Unit):
-                stack.extend((member, False) for member in reversed(node.members))
+            yield vertex
+        elif vertex not in seen:
+            seen.add(vertex)
+            stack.append((vertex, True))
+            stack.extend((inner, False) for inner in reversed(below(vertex)))
 
 
-def _connected(network: Network, up: list[bool]) -> bool:
+def connected(network: Network, up: Sequence[bool]) -> bool:
+    """Whether a path leads through the network, given which members work."""
     after: dict[int, list[int]] = {}
     for start, end in network.edges:
         after.setdefault(start, []).append(end)
