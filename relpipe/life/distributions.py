@@ -295,13 +295,15 @@ class NeverFails(Distribution):
 def log_gamma_sf(shape: Parameter, z: Floats) -> Floats:
     """Logarithm of the regularised upper incomplete gamma function, without underflow."""
     upper = special.gammaincc(shape, z)
-    value = np.where(upper > 0.999, np.log1p(-special.gammainc(shape, z)), np.log(upper))
+    value = floats(np.log(upper))
+    if np.any(upper > 0.999999):
+        value = np.where(upper > 0.999999, np.log1p(-special.gammainc(shape, z)), value)
     lost = (upper < 1e-300) & np.isfinite(z)
     if not np.any(lost):
         return value
     gap = z + 1 - shape  # two terms of the continued fraction, which converges fast out here
     tail = shape * np.log(z) - z - special.gammaln(shape) - np.log(gap + (shape - 1) / (gap + 2))
-    return np.where(lost, tail, value)
+    return floats(np.where(lost, tail, value))
 
 
 def _age(t: ArrayLike) -> Floats:

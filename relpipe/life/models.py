@@ -37,6 +37,7 @@ _RECORDS: dict[str, tuple[Callable[..., Model], dict[str, str]]] = {
     "never_fails": (NeverFails, {}),
 }
 """For each name: the class, and the key of each parameter. Keys of times end in `_h`."""
+_TIMES = {field for _, keys in _RECORDS.values() for field in keys if keys[field].endswith("_h")}
 
 
 def name_of(model: Model) -> str:
@@ -78,8 +79,7 @@ def from_record(record: Mapping[str, Any]) -> Model:
 
 def rescaled(model: _M, factor: float) -> _M:
     """The same model with all its times multiplied by `factor`."""
-    keys = _RECORDS[name_of(model)][1]
-    return _changed(model, lambda field, x: x * factor if keys[field].endswith("_h") else x)
+    return _changed(model, lambda field, value: value * factor if field in _TIMES else value)
 
 
 def take(model: _M, rows: ArrayLike) -> _M:
@@ -120,8 +120,8 @@ def wears_out(model: Model) -> bool:
 
 
 def _changed(model: _M, change: Callable[[str, Parameter], Parameter]) -> _M:
-    fields = _RECORDS[name_of(model)][1]
     instance: Any = model
+    fields = [field.name for field in dataclasses.fields(instance) if field.name != "kind"]
     result: _M = dataclasses.replace(
         instance, **{field: change(field, getattr(model, field)) for field in fields}
     )
