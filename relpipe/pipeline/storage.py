@@ -20,9 +20,14 @@ def file_hash(path: Path) -> str:
         return hashlib.file_digest(file, "sha256").hexdigest()
 
 
+def bytes_hash(content: bytes) -> str:
+    """The SHA-256 of some bytes."""
+    return hashlib.sha256(content).hexdigest()
+
+
 def content_key(value: Any) -> str:
     """A short name for a plain JSON value."""
-    return hashlib.sha256(json.dumps(value).encode()).hexdigest()[:KEY_LENGTH]
+    return bytes_hash(json.dumps(value).encode())[:KEY_LENGTH]
 
 
 @contextmanager

@@ -18,6 +18,8 @@ from relpipe.text import slug
 
 WORK_FOLDER = ".relpipe"
 TASK, RESULT, LOG, OUT = "task.json", "result.json", "log.txt", "out"
+FAILURES = "failures.json"
+"""Written by the results stage for the archive: what the next run compares its history with."""
 
 
 @dataclass(frozen=True)

@@ -48,7 +48,7 @@ def render_pdf(html: str) -> bytes:
 
 
 def _font_faces() -> str:
-    """Matplotlib's copy of DejaVu Sans, so that the layout does not depend on the system's fonts."""
+    """Matplotlib's copy of DejaVu Sans, so that the layout is the same on every system."""
     package = find_spec("matplotlib")
     assert package is not None and package.origin is not None
     folder = Path(package.origin).parent / "mpl-data" / "fonts" / "ttf"

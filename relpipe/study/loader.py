@@ -72,6 +72,14 @@ def load_study(path: Path, overrides: Mapping[str, Any] | None = None) -> StudyF
     return StudyFile(path, content, resolved, study, files, document)
 
 
+def load_name(path: Path) -> str | None:
+    """The name of a study that need not be valid, or None where it cannot be read."""
+    try:
+        return str(read_document(path.read_bytes()).data["study"]["name"])
+    except (OSError, UnreadableError, KeyError, TypeError):
+        return None
+
+
 def _as_text(value: Any) -> Any:
     if isinstance(value, Mapping):
         return {str(key): _as_text(member) for key, member in value.items()}

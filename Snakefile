@@ -1,0 +1,46 @@
+"""From CMMS exports to a maintenance report: snakemake --configfile plant.yaml"""
+
+from relpipe.nightly.session import Session
+
+session = Session(workflow, checkpoints)
+
+
+wildcard_constraints:
+    study="[a-z0-9_-]+",
+    key="[0-9a-f]+",
+
+
+rule all:
+    """Archive the run and replace the report's folder in one step."""
+    input:
+        results=session.everything,
+    log:
+        session.summary_log,
+    localrule: True
+    run:
+        session.publish()
+
+
+include: "workflow/rules/ingest.smk"
+include: "workflow/rules/fit.smk"
+include: "workflow/rules/optimise.smk"
+include: "workflow/rules/bootstrap.smk"
+include: "workflow/rules/diagram.smk"
+include: "workflow/rules/bands.smk"
+include: "workflow/rules/programmes.smk"
+include: "workflow/rules/simulate.smk"
+include: "workflow/rules/simulation.smk"
+include: "workflow/rules/fmea.smk"
+include: "workflow/rules/rcm.smk"
+include: "workflow/rules/human_error.smk"
+include: "workflow/rules/criticality.smk"
+include: "workflow/rules/overhaul.smk"
+include: "workflow/rules/results.smk"
+include: "workflow/rules/charts.smk"
+include: "workflow/rules/html.smk"
+include: "workflow/rules/pdf.smk"
+include: "workflow/rules/workbook.smk"
+
+
+onerror:
+    session.explain_failure()

@@ -1,0 +1,13 @@
+# Lets `snakemake --configfile plant.yaml` run with no other flag.
+cores: all
+keep-going: true
+scheduler: greedy
+quiet: [rules, host]
+# Outputs are named by their content, so Snakemake needs no records of its own to judge them.
+rerun-triggers: [mtime]
+drop-metadata: true
+rerun-incomplete: true
+# Snakemake's lock would outlive a killed run. relpipe holds one that the system releases.
+nolock: true
+# Each rule starts its own process, so Snakemake need not start one around it.
+force-use-threads: true

@@ -1,0 +1,128 @@
+"""The `relpipe` command."""
+
+import sys
+import tempfile
+from pathlib import Path
+from typing import Annotated
+
+import typer
+
+from relpipe import __version__
+from relpipe.errors import InputError, RelpipeError, describe
+
+app = typer.Typer(
+    help="From CMMS exports to maintenance intervals, plant availability and an auditable report.",
+    no_args_is_help=True,
+    add_completion=False,
+    pretty_exceptions_enable=False,
+    rich_markup_mode=None,
+)
+StudyPath = Annotated[Path, typer.Argument(metavar="STUDY", help="The study's YAML file.")]
+_RUN = "A run's id, a study's name or file, or a report's folder."
+
+
+def main() -> None:
+    """Run a command; a fault ends in a message and a status, not in a traceback."""
+    try:
+        app()
+    except (RelpipeError, OSError, MemoryError) as error:
+        print(describe(error), file=sys.stderr)
+        sys.exit(getattr(error, "exit_status", 1))
+
+
+def _show_version(wanted: bool) -> None:
+    if wanted:
+        print(f"relpipe {__version__}")
+        raise typer.Exit
+
+
+@app.callback()
+def options(
+    version: Annotated[
+        bool, typer.Option("--version", callback=_show_version, help="Show the version.")
+    ] = False,
+) -> None:
+    """Options that come before a command."""
+
+
+@app.command()
+def init(
+    folder: Annotated[Path, typer.Argument(help="The folder to set up.")],
+    export: Annotated[
+        Path | None, typer.Option("--from", help="An export to write the study for.")
+    ] = None,
+) -> None:
+    """Set up a folder with a study for your export, or with the example plant."""
+    from relpipe.starter.folder import initialise
+
+    for path in initialise(folder, export):
+        print(f"Wrote {path}")
+    if export:
+        print(f"Open {folder / 'plant.yaml'} and say which orders are failures.")
+    print(f"To make the report, go to {folder} and run: relpipe run plant.yaml")
+
+
+@app.command()
+def check(study: StudyPath) -> None:
+    """Check a study and read its files, without analysing or writing anything."""
+    from relpipe.pipeline.workspace import Workspace
+    from relpipe.stages.check import check_study
+    from relpipe.study.loader import load_study
+
+    source = load_study(study)
+    with tempfile.TemporaryDirectory(prefix="relpipe-") as scratch:
+        for line in check_study(source, Workspace(Path(scratch))):
+            print(line)
+
+
+@app.command(context_settings={"allow_extra_args": True, "ignore_unknown_options": True})
+def run(context: typer.Context, study: StudyPath) -> None:
+    """Run a study and write reports/<name>/. Other options, such as --cores 1, go to Snakemake."""
+    from relpipe.nightly.launch import launch
+
+    raise typer.Exit(launch(study, context.args))
+
+
+@app.command()
+def verify(
+    run: Annotated[str | None, typer.Argument(help=f"{_RUN} Default: each latest run.")] = None,
+    hashes_only: Annotated[
+        bool, typer.Option("--hashes-only", help="Do not compute the run again.")
+    ] = False,
+) -> None:
+    """Check an archived run's hashes, compute it again, and name what differs."""
+    from relpipe.nightly import audit, lookup
+
+    failed = False
+    for found in lookup.find_runs(run):
+        findings = audit.verify(found, recompute=not hashes_only)
+        verdict = "does NOT verify" if findings.faults else "is verified"
+        print(*findings.notes, *(f"Differs: {fault}" for fault in findings.faults), sep="\n")
+        print(f"Run {found.record.partition('-')[0]} of '{found.archive.root.name}' {verdict}.")
+        failed |= bool(findings.faults)
+    raise typer.Exit(int(failed))
+
+
+@app.command()
+def restore(
+    run: Annotated[str, typer.Argument(help=_RUN)],
+    folder: Annotated[Path, typer.Argument(help="A new folder to write into.")],
+) -> None:
+    """Write an archived run's report, study and inputs into a new folder."""
+    from relpipe.nightly import audit, lookup
+
+    runs = lookup.find_runs(run)
+    if len(runs) > 1:
+        raise InputError(
+            f"'{run}' fits several runs; name one of {', '.join(r.record for r in runs)}"
+        )
+    audit.restore(runs[0], folder)
+    print(f"Wrote {folder / 'report.html'}, with the run's study and inputs beside it.")
+
+
+@app.command()
+def schema() -> None:
+    """Print the JSON schema of a study, for an editor to complete its keys."""
+    from relpipe.study.schema import schema_text
+
+    print(schema_text(), end="")

@@ -1,0 +1,1 @@
+"""The unattended run: its lock, its publication, its archive and its audit."""
