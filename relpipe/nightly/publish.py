@@ -130,6 +130,7 @@ def _archive_run(
         "seed": plan.study.study.seed,
         "patterns": {pattern: list(found) for pattern, found in snapshot.files.items()},
         "inputs": snapshot.inputs,
+        "sources": read_json(plan.folders("results")[0] / RESULT)["detail"]["sources"],
         "outputs": {name: digest for name, (_, digest) in outputs.items()},
         "failures_sha256": keep(plan.folders("results")[0] / FAILURES),
         "versions": versions(),

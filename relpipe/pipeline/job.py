@@ -7,7 +7,7 @@ from functools import cached_property
 from pathlib import Path
 from typing import Any
 
-from relpipe.pipeline.storage import Json, plain, read_json, replacing, write_bytes
+from relpipe.pipeline.storage import Json, json_bytes, plain, read_json, replacing, write_bytes
 from relpipe.pipeline.workspace import OUT, RESULT, TASK, Workspace
 from relpipe.study.equipment import Equipment
 from relpipe.study.root import Study
@@ -16,6 +16,7 @@ from relpipe.text import spreadsheet_text
 __all__ = ["HISTORY", "InputFile", "ItemJob", "Job", "Json", "Notice", "Outcome"]
 
 HISTORY = "history"
+SHEETS = "sheets"
 
 
 @dataclass(frozen=True)
@@ -120,17 +121,32 @@ class Job:
         """Write a file for the report's folder."""
         write_bytes(self.folder / OUT / name, content)
 
-    def write_table(self, name: str, columns: Mapping[str, Iterable[Any]]) -> None:
-        """Write tables/<name>.csv. None is an empty cell, and text never becomes a formula."""
-        cells = [_cells(column) for column in columns.values()]
+    def write_table(
+        self, name: str, columns: Mapping[str, Iterable[Any]], *, sheet: bool = True
+    ) -> None:
+        """Write tables/<name>.csv and, with `sheet`, a sheet of the workbook.
+
+        None is an empty cell, and text never becomes a formula.
+        """
+        lists = {
+            caption: column.tolist() if hasattr(column, "tolist") else list(column)
+            for caption, column in columns.items()
+        }
+        if sheet:
+            write_bytes(self.folder / SHEETS / f"{name}.json", json_bytes(plain(lists)))
         with (
             replacing(self.folder / OUT / "tables" / f"{name}.csv") as temporary,
             # The mark makes Excel read the file as UTF-8.
             temporary.open("w", encoding="utf-8-sig", newline="") as file,
         ):
             writer = csv.writer(file)
-            writer.writerow(_cells(columns))
-            writer.writerows(zip(*cells, strict=True))
+            writer.writerow(_cells(list(lists)))
+            writer.writerows(zip(*map(_cells, lists.values()), strict=True))
+
+    def sheets(self, stage: str) -> dict[str, Json]:
+        """The columns of each table that an earlier stage wrote for the workbook."""
+        paths = (path for f in self._folders(stage) for path in sorted(f.glob(f"{SHEETS}/*.json")))
+        return {path.stem: read_json(path) for path in paths}
 
     def _declared(self, stage: str) -> str:
         if stage not in self.task["needs"]:
@@ -172,8 +188,7 @@ class ItemJob:
         return self._batch.item_outcome(stage, self.id)
 
 
-def _cells(column: Iterable[Any]) -> list[Any]:
-    values = column.tolist() if hasattr(column, "tolist") else list(column)
+def _cells(values: list[Any]) -> list[Any]:
     kinds = set(map(type, values))
     if kinds <= {int, bool, type(None)}:
         return values

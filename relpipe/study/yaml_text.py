@@ -11,6 +11,7 @@ from relpipe.study.base import KeyPath
 MAX_BYTES = 20_000_000
 MAX_DEPTH = 40
 MAX_VALUES = 1_000_000
+_TOO_DEEP = f"a study may nest at most {MAX_DEPTH} levels"
 _EMPTY = {"", "~", "null"}
 _Loader = getattr(yaml, "CSafeLoader", yaml.SafeLoader)
 
@@ -62,6 +63,8 @@ def _syntax_error(error: yaml.MarkedYAMLError, lines: list[str]) -> UnreadableEr
     at = min(error.problem_mark.line if error.problem_mark else 0, len(lines) - 1)
     opened = error.context_mark.line if error.context_mark else at
     context = error.context or ""
+    if "nesting depth" in (error.problem or ""):
+        return UnreadableError(at + 1, _TOO_DEEP)
     if "\t" in lines[at]:
         hint = "indent with spaces, not tabs"
     elif "\xa0" in lines[at]:
@@ -148,7 +151,7 @@ class _Builder:
         self.values += size
         self.deepest = max(self.deepest, depth)
         if depth > MAX_DEPTH:
-            raise UnreadableError(_line(event), f"a study may nest at most {MAX_DEPTH} levels")
+            raise UnreadableError(_line(event), _TOO_DEEP)
         if self.values > MAX_VALUES:
             limit = f"a study may hold at most {MAX_VALUES:,} values, with its aliases expanded"
             raise UnreadableError(_line(event), limit)
