@@ -140,7 +140,7 @@ def _hidden(case: Case, shortest: float, words: Words) -> Decision:
 
 def _renewal(case: Case, interval: float, words: Words) -> Decision:
     task: Task = case.renewal or "restoration_or_discard"
-    reason = "The item wears out, and this interval costs least"
+    reason = "The item wears out, and this is its optimised interval"
     if case.life is None:
         return Decision(task, f"{reason}.", interval)
     chance = float(case.life.cdf(interval))
@@ -149,7 +149,7 @@ def _renewal(case: Case, interval: float, words: Words) -> Decision:
         if safe <= 0:
             return Decision("redesign", f"Even a new item is more than {limit} likely to fail.")
         reason = (
-            f"The item wears out; the cheapest interval, {words(interval)}, is cut so that no "
+            f"The item wears out; its optimised interval, {words(interval)}, is cut so that no "
             f"more than {limit} fail first."
         )
         return Decision(task, reason, safe)

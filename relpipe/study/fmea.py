@@ -18,6 +18,7 @@ from relpipe.study.base import (
 )
 from relpipe.study.failure_mode import Mode
 from relpipe.study.fuzzy import DEFAULT_TERMS, Rule, Terms, Weights
+from relpipe.study.history import TableFile
 from relpipe.study.units import HOURS_PER_YEAR
 
 _OCCURRENCE_SCALE = tuple(y * HOURS_PER_YEAR for y in (50, 20, 10, 5, 2, 1, 1 / 2, 1 / 4, 1 / 12))
@@ -28,7 +29,7 @@ def _caption(holds: str) -> str:
 
 
 class FmeaColumns(Section):
-    """The captions of an FMEA sheet. A column captioned like its key here need not be named."""
+    """The captions of an FMEA sheet. Without `columns`, each key below is its own caption."""
 
     part: Text = Field("part", description=_caption("the part"))
     mode: Text = Field("mode", description=_caption("the failure mode"))
@@ -62,11 +63,12 @@ class FmeaColumns(Section):
     task_interval: Text | None = Field(None, description=_caption("the intervals of those tasks"))
 
 
-class Fmea(Section):
+class Fmea(TableFile):
     """Failure modes, ranked by fuzzy inference and given a task by RCM."""
 
-    file: FilePattern | None = Field(None, description="A CSV file or workbook of failure modes.")
-    sheet: Text | None = Field(None, description="The workbook's sheet that holds the modes.")
+    file: FilePattern | None = Field(  # type: ignore[assignment]
+        None, description="A CSV file or workbook of failure modes, or a glob of several."
+    )
     columns: FmeaColumns = Field(default_factory=FmeaColumns, description="The file's captions.")
     modes: tuple[Mode, ...] = Field((), description="Modes written here, after any in the file.")
     weights: Weights = Field(default_factory=Weights, description="The weights of the scores.")

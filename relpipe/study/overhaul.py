@@ -7,7 +7,6 @@ from pydantic import BeforeValidator, Field, WithJsonSchema, field_validator, mo
 
 from relpipe.study.base import (
     Duration,
-    FilePattern,
     Known,
     Money,
     PositiveDuration,
@@ -16,6 +15,7 @@ from relpipe.study.base import (
     Text,
     Unit,
 )
+from relpipe.study.history import TableFile
 from relpipe.study.life import Life
 
 
@@ -77,11 +77,9 @@ class ReadingColumns(Section):
     heat_rate: Text = Field("heat_rate", description="The column of heat rates, in kcal/kWh.")
 
 
-class HeatRateReadings(Section):
+class HeatRateReadings(TableFile):
     """Measured heat rates, through which a straight line is fitted."""
 
-    file: FilePattern = Field(description="A CSV file or workbook of readings.")
-    sheet: Text | None = Field(None, description="The workbook's sheet that holds the readings.")
     columns: ReadingColumns = Field(
         default_factory=ReadingColumns, description="The file's captions."
     )
@@ -141,9 +139,10 @@ class Overhaul(Section):
         None,
         description="The chance of an overhaul without error; by default from human_error, or 1.",
     )
-    major_failure: Annotated[tuple[MajorFailure, ...], BeforeValidator(_listed)] = Field(
-        (), description="The major failure, or a list of them."
-    )
+    major_failure: Annotated[
+        tuple[MajorFailure, ...],
+        BeforeValidator(_listed, json_schema_input_type=MajorFailure | tuple[MajorFailure, ...]),
+    ] = Field((), description="The major failure, or a list of them.")
     shutdown_cost: Money = Field(0, description="The cost of the shutdown after a plant failure.")
     production_loss: Polynomial = Field(
         (0,),

@@ -1,0 +1,49 @@
+"""How often an item fails, per unit and calendar hour, for the risk stages."""
+
+from dataclasses import dataclass
+
+from relpipe import display
+from relpipe.life.models import first_failure
+from relpipe.pipeline.job import Json
+from relpipe.risk.rates import Rate, observed_rate
+from relpipe.stages.models import given_model
+from relpipe.study.life import Life
+from relpipe.study.units import HOURS_PER_YEAR
+
+
+@dataclass(frozen=True)
+class Evidence:
+    """A rate, and the count behind it where it comes from the history and not a given model."""
+
+    rate: Rate
+    failures: int | None = None
+    hours: float = 0.0
+    modelled: bool = False
+    """Whether a given model sets the rate, within what a history without failures allows."""
+
+    def __str__(self) -> str:
+        if self.failures is None:
+            return "the given model"
+        years = display.number(self.hours / HOURS_PER_YEAR, 2)
+        count = f"{self.failures:,} failure{'s' * (self.failures != 1)} in {years} unit-years"
+        return count + " and the given model" * self.modelled
+
+
+def failure_rate(history: Json, life: Life) -> Evidence | None:
+    """From the history; where that has no failure, 1 / a given model's mean life; else None."""
+    failures = sum(sum(unit["failed"]) for unit in history["units"])
+    hours = sum(unit["end_h"] for unit in history["units"])
+    lives = history["lives"]
+    keys = ("low_h", "high_h", "count", "entry_h")
+    for low, high, count, entry in zip(*(lives[key] for key in keys), strict=True):
+        failures += 0 if high is None else count
+        hours += count * ((low if high is None else (low + high) / 2) - entry)
+    model = given_model(life)
+    given = None if model is None else history["clock_rate"] / float(first_failure(model).mean())
+    if hours <= 0:
+        return None if given is None else Evidence(Rate(given, given, given))
+    hours /= history["clock_rate"]
+    rate = observed_rate(failures, hours)
+    if not failures and given is not None:
+        return Evidence(Rate(min(given, rate.high), 0.0, rate.high), 0, hours, modelled=True)
+    return Evidence(rate, round(failures), hours)

@@ -1,0 +1,99 @@
+"""What the history says about each failure mode's occurrence score."""
+
+import math
+from collections import defaultdict
+from collections.abc import Sequence
+from dataclasses import dataclass
+from statistics import fmean
+
+from relpipe import display
+from relpipe.pipeline.job import Job
+from relpipe.risk.rates import Rate, occurrence_score
+from relpipe.stages.failure_rates import Evidence, failure_rate
+from relpipe.stages.remarks import MOST_FAULTS
+from relpipe.study.base import suggest
+from relpipe.study.failure_mode import Mode
+
+
+@dataclass(frozen=True)
+class Occurrence:
+    """The occurrence that an item's failures give one of its modes."""
+
+    evidence: Evidence
+    rate: Rate
+    """The mode's part of the item's rate."""
+    score: int
+    allowed: tuple[int, int]
+    """The scores that the 95% range of the rate reaches."""
+    upper_bound: bool
+    """Whether the item's failures are shared with other modes in unknown parts."""
+    contradiction: str | None
+
+
+def occurrences(
+    job: Job, modes: Sequence[tuple[str, Mode]], scale: Sequence[float], faults: list[str]
+) -> dict[int, Occurrence]:
+    """By the index of the mode, wherever its item has a history or a given model."""
+    by_item: dict[str, list[int]] = defaultdict(list)
+    for index, (where, mode) in enumerate(modes):
+        if mode.item in job.items:
+            by_item[mode.item].append(index)
+        elif mode.item is not None:
+            hint = suggest(mode.item, job.items) if len(faults) < MOST_FAULTS else ""
+            faults.append(f"{where}: the item '{mode.item}' is not in the equipment{hint}")
+    found: dict[int, Occurrence] = {}
+    for item, indices in by_item.items():
+        own = [modes[index][1] for index in indices]
+        stated = sum(mode.share or 0 for mode in own)
+        evidence = failure_rate(job.history(item), job.items[item].life)
+        if stated > 1 + 1e-6:
+            where = modes[indices[0]][0]
+            faults.append(f"{where}: the shares of the modes of '{item}' sum to {stated:g}, over 1")
+        elif evidence is None:
+            faults.extend(
+                f"{where}: the occurrence score is blank, and '{item}' has neither a history nor "
+                "a given model to derive it from"
+                for where, mode in map(modes.__getitem__, indices)
+                if mode.occurrence is None
+            )
+        else:
+            found.update(zip(indices, _of_item(own, evidence, scale), strict=True))
+    return found
+
+
+def _of_item(modes: list[Mode], evidence: Evidence, scale: Sequence[float]) -> list[Occurrence]:
+    """Modes without a share divide what is left, so each of them has at most all of that."""
+    left = max(1 - sum(mode.share or 0 for mode in modes), 0.0)
+    sharing = [mode for mode in modes if mode.share is None]
+    # However they divide it, their scores together must leave room for all of it.
+    room = sum(_greatest_rate(mode, scale) for mode in sharing)
+    found = []
+    for mode in modes:
+        rate = evidence.rate * (mode.share or left)
+        bound = mode.share is None and len(sharing) > 1
+        low = 1 if bound else occurrence_score(rate.low, scale)
+        high = occurrence_score(rate.high, scale)
+        score = occurrence_score(rate.value, scale)
+        verdict = None
+        if mode.occurrence and evidence.failures is not None:
+            stated = _stated(mode)
+            basis = f"the item's {evidence}"
+            if mode.share is not None or left < 1:
+                basis += f", {display.percent(mode.share or left)} of them taken for this mode,"
+            if stated > high:
+                verdict = f"{basis} put it at {high} or less"
+            elif stated < low:
+                verdict = f"{basis} put it at {low} or more"
+            elif bound and room < rate.low:
+                verdict = f"the item's {evidence} are more than all its modes' scores allow"
+        found.append(Occurrence(evidence, rate, score, (low, high), bound, verdict))
+    return found
+
+
+def _stated(mode: Mode) -> int:
+    return math.floor(fmean(mode.occurrence or (10,)) + 0.5)
+
+
+def _greatest_rate(mode: Mode, scale: Sequence[float]) -> float:
+    score = _stated(mode)
+    return 1 / scale[score - 1] if score <= len(scale) else math.inf

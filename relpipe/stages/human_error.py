@@ -1,0 +1,85 @@
+"""SLIM: each overhaul task's probability of error, and the chance that all are done right."""
+
+import math
+from collections.abc import Iterator
+
+import numpy as np
+
+from relpipe.pipeline.job import Job, Json, Notice, Outcome
+from relpipe.risk.slim import calibrate, human_reliability, success_index
+from relpipe.stages.remarks import some
+from relpipe.study.human_error import HumanError
+
+
+def run(job: Job) -> Outcome:
+    """Rate the tasks against the two anchors."""
+    study = job.study.human_error
+    assert study is not None
+    names, factors = list(study.tasks), list(study.factors)
+    weights = np.array(list(study.factors.values())) / sum(study.factors.values())
+    ratings = np.array([[task.ratings[f] for f in factors] for task in study.tasks.values()])
+    times = [task.times for task in study.tasks.values()]
+    index = success_index(ratings, weights)
+    first, second = ((float(index[names.index(name)]), p) for name, p in study.anchors.items())
+    line = calibrate(first, second)
+    errors = line.error_probability(index)
+
+    # What each factor is worth: the overhaul with that factor rated one point better throughout.
+    best = study.scale[1]
+    improved = [
+        human_reliability(
+            line.error_probability(success_index(np.minimum(ratings + step, best), weights)), times
+        )
+        for step in np.eye(len(factors))
+    ]
+    shortfalls = (best - ratings) * weights
+    tasks: list[Json] = [
+        {
+            "task": name,
+            "times": times[n],
+            "sli": float(index[n]),
+            "error_probability": float(errors[n]),
+            "weakest_factor": factors[shortfalls[n].argmax()] if shortfalls[n].any() else None,
+        }
+        for n, name in enumerate(names)
+    ]
+    tasks.sort(key=lambda task: -task["error_probability"])
+    job.write_table("human_error", {key: [task[key] for task in tasks] for key in tasks[0]})
+    results = {
+        "reliability": human_reliability(errors, times),
+        "slope": line.slope,
+        "intercept": line.intercept,
+        "tasks": tasks,
+    }
+    detail = {
+        "factors": [
+            {"factor": factor, "weight": weight, "improved": reliability}
+            for factor, weight, reliability in zip(factors, weights, improved, strict=True)
+        ]
+    }
+    return Outcome({"human_error": results}, detail, list(_notices(study, tasks)))
+
+
+def _notices(study: HumanError, tasks: list[Json]) -> Iterator[Notice]:
+    total = sum(study.factors.values())
+    if not math.isclose(total, 1, abs_tol=1.5e-3):
+        yield Notice(
+            "weights_normalised",
+            "human_error.factors",
+            f"The weights under human_error.factors sum to {total:g}, not 1, so each was divided "
+            f"by {total:g}. If they were meant as shares, one is mistyped or missing.",
+        )
+    low, high = sorted(study.anchors.values())
+    outside = [
+        f"'{task['task']}'"
+        for task in tasks
+        if task["times"] and not low * (1 - 1e-9) <= task["error_probability"] <= high * (1 + 1e-9)
+    ]
+    if outside:
+        capped = " A probability above 1 was set to 1." * (tasks[0]["error_probability"] == 1)
+        yield Notice(
+            "beyond_anchors",
+            "human_error.anchors",
+            f"Some tasks are rated better or worse than both anchors, so their probability of "
+            f"error is extrapolated: {some(outside)}.{capped} Choose anchors that span the tasks.",
+        )

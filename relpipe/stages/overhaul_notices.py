@@ -1,0 +1,99 @@
+"""The overhaul result in a sentence, and the reasons to doubt it."""
+
+from collections.abc import Iterator
+
+from relpipe.display import duration, percent
+from relpipe.maintenance.overhaul import OverhaulModel
+from relpipe.maintenance.overhaul_search import OverhaulPlan
+from relpipe.maintenance.solvers import Minimum
+from relpipe.pipeline.job import Json, Notice
+
+_SOLVERS_AGREE = 1e-3
+_ALL_BUT_CERTAIN = 0.95
+_BEYOND_READINGS = 1.25
+
+
+def advice(results: Json, best: Minimum, unit: str) -> str:
+    """What to do about the overhaul interval."""
+    time, today = duration(best.x, unit), results["current_interval_h"]
+    if results["profitable"] is False:
+        least = "" if best.at_bound else f"; it loses least with an overhaul every {time}"
+        return f"The plant makes no profit at any overhaul interval{least}."
+    aim = "profit" if results["profitable"] else "cost"
+    if best.at_bound:
+        way = "longest" if best.at_bound == "high" else "shortest"
+        return f"No overhaul interval is best: {aim} still improves at the {way} tried, {time}."
+    goal = "the best profit" if results["profitable"] else "the least cost"
+    if today is None:
+        return f"An overhaul every {time} gives {goal}."
+    low, high = results["window_h"]
+    if (low or 0) <= today <= (high or today):
+        return (
+            f"Keep the overhaul every {duration(today, unit)}: it is within 1% of {goal}, which "
+            f"lies at {time}."
+        )
+    return f"An overhaul every {time}, instead of every {duration(today, unit)}, gives {goal}."
+
+
+def notices(
+    results: Json, detail: Json, model: OverhaulModel, plan: OverhaulPlan, unit: str
+) -> Iterator[Notice]:
+    """Each warning that the result calls for."""
+    for code, message in _messages(results, detail, model, plan, unit):
+        yield Notice(code, "overhaul", message)
+
+
+def _messages(
+    results: Json, detail: Json, model: OverhaulModel, plan: OverhaulPlan, unit: str
+) -> Iterator[tuple[str, str]]:
+    best, today = detail["best_h"], results["current_interval_h"]
+    if results["profitable"] is False:
+        yield (
+            "never_profitable",
+            "The plant's costs exceed its income at every overhaul interval, so there is no "
+            "break-even point. Check the tariff, the fuel price and that all use one currency.",
+        )
+    if plan.best.at_bound:
+        yield (
+            "overhaul_no_optimum",
+            f"The result still improves at {duration(plan.best.x, unit)}, where the search ends, "
+            "so no interval is advised. Widen overhaul.between, or check that the study has both "
+            "a fixed cost of an overhaul and something that worsens with time.",
+        )
+    low, high = detail["range_h"]
+    if today is not None and not low <= today <= high:
+        yield (
+            "overhaul_outside_range",
+            f"Today's interval, {duration(today, unit)}, lies outside the range searched and may "
+            "be better than the one found. Widen overhaul.between.",
+        )
+    if (solver := results["solver"]) and solver["difference"] > _SOLVERS_AGREE:
+        yield (
+            "solvers_disagree",
+            f"The {solver['name'].replace('_', ' ')} solver differs from the exact one by "
+            f"{percent(solver['difference'], 1)}. The exact result is the one reported.",
+        )
+    if best is None:
+        return
+    if (chance := float(model.failure_probability(best))) > _ALL_BUT_CERTAIN:
+        yield (
+            "overhaul_failure_certain",
+            f"The plant is {percent(chance)} likely to fail within {duration(best, unit)}. The "
+            "method charges at most one plant failure to an interval, so here the plant's "
+            "reliability hardly affects the result. Make sure that production_loss and "
+            "maintenance_cost include the repeated failures of a longer interval.",
+        )
+    if (line := results["heat_rate"]) and best > _BEYOND_READINGS * line["last_reading_h"]:
+        yield (
+            "heat_rate_extrapolated",
+            f"The heat-rate readings end at {duration(line['last_reading_h'], unit)}, well before "
+            f"the best interval of {duration(best, unit)}. Lengthen the interval in steps, and "
+            "keep measuring.",
+        )
+    whole, (first, last) = results["unscreened_best_h"], results["window_h"]
+    if whole is not None and not (first or 0) <= whole <= (last or whole):
+        yield (
+            "screening_moves_overhaul",
+            f"With the screened-out items back in the diagram, the best interval would be "
+            f"{duration(whole, unit)} and not {duration(best, unit)}. Check the risk matrix.",
+        )
