@@ -6,6 +6,7 @@ from dataclasses import dataclass
 
 import numpy as np
 
+from relpipe.errors import InputError
 from relpipe.ingest.cells import NO_VALUE, Digits, Flags, Floats, Indices, Undecided, by_shape
 from relpipe.ingest.daytime import DAY_S, TIME, offset_seconds, read_times, time_seconds
 from relpipe.ingest.tables import Column, Table
@@ -183,14 +184,14 @@ def _scatters(as_ymd: Floats, other: Floats) -> bool:
     return bool(np.nanmax(as_ymd) - np.nanmin(as_ymd) > np.nanmax(other) - np.nanmin(other))
 
 
-def _undecided(table: Table, columns: Sequence[Column], value: int, mixed: bool) -> Undecided:
+def _undecided(table: Table, columns: Sequence[Column], value: int, mixed: bool) -> InputError:
     for column in columns:
         if value < len(column.values):
             break
         value -= len(column.values)
     row = column.first_row(value)
     fault = "mixes orders of day and month" if mixed else "does not show which number is the day"
-    return Undecided(
+    return (InputError if mixed else Undecided)(
         f"{table.where(row)}: the column '{column.caption}' {fault}, as in "
         f"{quoted(column.cell(row))}. Write date_order: dmy, mdy or ymd"
     )

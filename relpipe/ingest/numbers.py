@@ -5,6 +5,7 @@ from collections.abc import Sequence
 
 import numpy as np
 
+from relpipe.errors import InputError
 from relpipe.ingest.cells import NO_VALUE, Digits, Floats, Parsed, Undecided, by_shape
 from relpipe.ingest.formats.grid import StoredNumber
 from relpipe.ingest.tables import Column, Table
@@ -45,7 +46,7 @@ def column_numbers(table: Table, column: Column, decimal: str | None) -> Parsed:
         doubtful = np.flatnonzero(differ if differ.any() else point != comma)
         if contested or not _plain_csv(table, [column.values[at] for at in doubtful]):
             row = column.first_row(int(doubtful[0]))
-            raise Undecided(
+            raise (InputError if contested else Undecided)(
                 f"{table.where(row)}: the column '{column.caption}' "
                 f"{'mixes decimal points and commas' if contested else 'can be read in two ways'}"
                 f", as in {quoted(column.cell(row))}. Write decimal: point for 1,234.56 "

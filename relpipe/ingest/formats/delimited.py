@@ -3,6 +3,7 @@
 import csv
 import re
 from functools import partial
+from itertools import pairwise
 
 from relpipe.ingest.formats.grid import Grid, Rows
 
@@ -69,7 +70,7 @@ def _unframe(lines: list[str]) -> Rows:
             continue
         cells = line[1:].removesuffix("|").split("|")
         if len(cells) >= len(frame) > 2 and len(line) == length and _fits(line, frame):
-            cells = [line[left + 1 : right] for left, right in zip(frame, frame[1:], strict=False)]
+            cells = [line[left + 1 : right] for left, right in pairwise(frame)]
         elif len(cells) > 1 and (len(line) != length or len(cells) != len(frame) - 1):
             frame = [match.start() for match in re.finditer(r"\|", line)]
             length = len(line)

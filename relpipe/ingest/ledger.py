@@ -1,0 +1,145 @@
+"""The ledger: what became of every input row."""
+
+from collections.abc import Sequence
+from typing import Any
+
+import numpy as np
+
+from relpipe.ingest.assignment import Assignment
+from relpipe.ingest.cells import Floats, Indices
+from relpipe.ingest.daytime import DAY_S
+from relpipe.ingest.events import Events
+from relpipe.ingest.rows import Flaw, Reason, Role, Rows, Texts, distinct
+from relpipe.ingest.timelines import Timeline, grouped
+
+Json = dict[str, Any]
+_ROLES = np.array([role.name.lower() for role in Role], object)
+_REASONS = np.array([reason.name.lower() if reason else "" for reason in Reason], object)
+_SHOWN_IN_ALL, _MOST_SHOWN, _LEAST_SHOWN = 20_000, 200, 10
+_DESCRIPTION_LENGTH = 120
+
+
+class Ledger:
+    """One entry for each line below a header."""
+
+    def __init__(
+        self, rows: Rows, links: Assignment, events: Events, timelines: Sequence[Timeline]
+    ) -> None:
+        self._rows, self._links = rows, links
+        used, every = rows.used, np.arange(len(rows))
+        counted = events.counted[events.event_of_member]
+        leader = every.copy()
+        leader[events.members[counted]] = events.leader[events.event_of_member[counted]]
+        merged = np.flatnonzero(leader != every)
+        number = np.zeros(len(rows), int)
+        for timeline in timelines:
+            number[timeline.rows[timeline.failed]] = np.arange(timeline.failed.sum()) + 1
+
+        became = np.where(used, _ROLES[rows.role], "set aside")
+        became[merged] = "merged"
+        merged_into = np.full(len(rows), "", object)
+        merged_into[merged] = [rows.where(row) for row in leader[merged].tolist()]
+        note = rows.note.copy()
+        unclassified = rows.having(Reason.UNCLASSIFIED)
+        note[unclassified] = rows.label[unclassified]
+        note[used & rows.flawed(Flaw.NO_FINISH) & (note == "")] = "no finish"
+        shared = used & (rows.role == Role.RENEWAL) & (np.bincount(links.row, None, len(rows)) > 1)
+        note[shared & (rows.component == "") & (note == "")] = "renews every component of its tag"
+        self.columns: dict[str, Any] = {
+            "file": rows.file,
+            "line": rows.line,
+            "order": rows.order,
+            "tag": rows.tag,
+            "item": links.item_of_row,
+            "date": _dates(rows.wall_s),
+            "age_h": _blank_where(np.isnan(rows.age_h), rows.age_h),
+            "became": became,
+            "failure": _blank_where(number[leader] == 0, number[leader]),
+            "merged_into": merged_into,
+            "reason": _REASONS[rows.reason],
+            "note": note,
+            "description": rows.description,
+        }
+        """The table's columns. `failure` counts each unit's failures in order of time."""
+
+    def totals(self) -> Json:
+        """`ingest` of results.json."""
+        counts = np.bincount(self._rows.reason, minlength=len(Reason)).tolist()
+        set_aside = {_REASONS[at]: count for at, count in enumerate(counts) if at and count}
+        return {"rows": len(self._rows), "used": counts[Reason.USED], "set_aside": set_aside}
+
+    def outcomes(self) -> dict[str, int]:
+        """How many used rows became what."""
+        codes, names = distinct(self.columns["became"][self._rows.used], sort=True)
+        return dict(zip(names, np.bincount(codes).tolist(), strict=True))
+
+    def failures(self, first_rows: Indices, tag: str | None = None) -> list[Json]:
+        """Failures by their first rows, in a form that stays the same from night to night."""
+        rows = self._rows
+        return [
+            {"tag": tag or own, "date": date, "order": order}
+            if date
+            else {"tag": tag or own, "age_h": age_h, "order": order}
+            for own, date, age_h, order in zip(
+                rows.tag[first_rows].tolist(),
+                self.columns["date"][first_rows].tolist(),
+                np.fmax(rows.age_h[first_rows], rows.failed_by_h[first_rows]).tolist(),
+                rows.order[first_rows].tolist(),
+                strict=True,
+            )
+        ]
+
+    def by_item(self, items: Sequence[str]) -> dict[str, Json]:
+        """Each item's number of rows and the latest of them, the used ones before the others."""
+        rows, links = self._rows, self._links
+        most = min(_MOST_SHOWN, max(_LEAST_SHOWN, _SHOWN_IN_ALL // max(len(items), 1)))
+        in_lives = ~np.isnan(rows.count) & (rows.role != Role.READING)
+        wanted = (links.applies | in_lives[links.row]) & (rows.role[links.row] != Role.READING)
+        linked, own = links.row[wanted], links.own[wanted]
+        when, used = np.nan_to_num(np.fmax(rows.wall_s, rows.age_h), nan=-np.inf), rows.used
+        found = {}
+        groups = grouped(links.item[links.unit[wanted]], len(items))
+        for name, group in zip(items, groups, strict=True):
+            at = group[np.lexsort((when[linked[group]], used[linked[group]]))[-most:]]
+            at = at[np.lexsort((linked[at], when[linked[at]]))[::-1]]
+            found[name] = {
+                "row_count": len(group),
+                "used_count": int(used[linked[group]].sum()),
+                "rows": self._entries(linked[at], own[at].tolist()),
+            }
+        return found
+
+    def _entries(self, chosen: Indices, own: Sequence[bool]) -> list[Json]:
+        cells = {key: column[chosen].tolist() for key, column in self.columns.items()}
+        del cells["item"]
+        cells["description"] = [text[:_DESCRIPTION_LENGTH] for text in cells["description"]]
+        cells["count"] = [int(n) if n > 1 else None for n in self._rows.count[chosen].tolist()]
+        entries = []
+        for is_own, values in zip(own, zip(*cells.values(), strict=True), strict=True):
+            entry = {k: v for k, v in zip(cells, values, strict=True) if v not in ("", None)}
+            if not is_own and entry["became"] == "failure":
+                entry |= {"became": "suspension", "note": "another component failed"}
+            entries.append(entry)
+        return entries
+
+
+def _dates(wall_s: Floats) -> Texts:
+    """2024-03-05 14:30, without the time at midnight and without seconds where they are zero."""
+    dated = ~np.isnan(wall_s)
+    days, seconds = np.divmod(wall_s[dated].astype(np.int64), DAY_S)
+    days, day_codes = np.unique(days, return_inverse=True)
+    seconds, time_codes = np.unique(seconds, return_inverse=True)
+    times = [
+        f" {s // 3600:02}:{s // 60 % 60:02}:{s % 60:02}".removesuffix(":00").removesuffix(" 00:00")
+        for s in seconds.tolist()
+    ]
+    texts = np.full(len(wall_s), "", object)
+    day_texts = days.astype("datetime64[D]").astype(str).astype(object)
+    texts[dated] = day_texts[day_codes] + np.array(times, object)[time_codes]
+    return texts
+
+
+def _blank_where(blank: Any, values: Any) -> Texts:
+    cells = np.full(len(values), None, object)
+    cells[~blank] = values[~blank].astype(object)
+    return cells

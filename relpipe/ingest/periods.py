@@ -1,0 +1,210 @@
+"""The period in which each source, and each unit, was observed."""
+
+from collections.abc import Iterator, Mapping, Sequence
+from dataclasses import dataclass
+
+import numpy as np
+
+from relpipe.errors import InputError
+from relpipe.ingest.assignment import Assignment
+from relpipe.ingest.cells import Flags, Floats
+from relpipe.ingest.daytime import DAY_S
+from relpipe.ingest.findings import Finding
+from relpipe.ingest.rows import Flaw, Reason, Role, Rows
+from relpipe.ingest.tags import Unit
+from relpipe.ingest.text import counted, identity
+from relpipe.ingest.zones import Zone
+from relpipe.study.base import suggest
+from relpipe.study.dates import beginning, ending
+from relpipe.study.history import WorkOrders
+from relpipe.study.tracking import EVERY_UNIT, Tracking
+
+_NO_WITNESS = (Reason.NOT_A_ROW, Reason.SUPERSEDED, Reason.STRAY_DATE)
+_STRAY_GAP_S, _DOUBTFUL_GAP_S = 365 * DAY_S, 60 * DAY_S
+
+
+@dataclass(frozen=True)
+class Period:
+    """A source of work orders in time. Instants are seconds from 1970, UTC."""
+
+    source: WorkOrders
+    zone: Zone
+    witnesses: Flags
+    """The rows that show that the source was being written at their date."""
+    first_s: float
+    last_s: float
+    from_s: float
+    to_s: float
+    findings: list[Finding]
+
+
+@dataclass(frozen=True)
+class Windows:
+    """When each unit was observed. One that no work orders cover has `to_s` below `from_s`."""
+
+    from_s: Floats
+    to_s: Floats
+    new_at_start: Flags
+    retired: Flags
+    timed: Flags
+    """Whether its sources have finishes or durations, so that its downtime is known."""
+
+
+def find_period(rows: Rows, index: int, source: WorkOrders, zone: Zone) -> Period:
+    """The source's period. Rows that are planned, stray or outside it are set aside."""
+    observed = source.observed
+    dated = (rows.source == index) & ~np.isnan(rows.start_s) & ~rows.having(*_NO_WITNESS)
+    if not dated.any():
+        raise InputError(f"{source.file}: no row has a date in '{source.columns.start[0]}'")
+    dates = np.concatenate([rows.start_s[dated], rows.finish_s[dated]])
+    days = np.unique(np.floor(dates[~np.isnan(dates)] / DAY_S)) * DAY_S
+    # Real rows can follow a silence of a year, so only a gap that rivals the history is stray.
+    middle_s = float(np.subtract(*np.quantile(days, [0.75, 0.25])))
+    low, high = _body(days, max(_STRAY_GAP_S, middle_s))
+    late_finish = dated & (rows.finish_s >= high) & (rows.start_s < high)
+    rows.finish_s[late_finish] = np.nan
+    rows.flag(late_finish, Flaw.BAD_FINISH)
+    rows.note[late_finish & rows.used] = "the finish lies far beyond all other dates"
+    stray = dated & (rows.start_s < low) & (observed.from_ is None)
+    stray |= dated & (rows.start_s >= high) & (observed.to is None)
+    rows.set_aside(stray, Reason.STRAY_DATE)
+    witnesses = dated & ~stray & ~_planned(rows, dated & ~stray)
+
+    first_s = float(rows.start_s[witnesses].min())
+    last_s = float(np.fmax(rows.start_s, rows.finish_s)[witnesses].max())
+    from_s = zone.instant(beginning(observed.from_)) if observed.from_ else first_s
+    to_s = zone.instant(ending(observed.to)) if observed.to else last_s
+    outside = np.fmax(rows.start_s, rows.finish_s) < from_s
+    outside |= (rows.start_s >= to_s) & (observed.to is not None)
+    if not (witnesses & ~outside).any():
+        raise InputError(
+            f"{source.file}: its rows run from {zone.day(first_s)} to {zone.day(last_s)}, and none "
+            "lies in the observed period. Correct the key observed, or the export"
+        )
+    rows.set_aside(dated & outside, Reason.OUTSIDE_PERIOD)
+    findings = list(_doubts(rows, source, zone, stray, days[(days >= low) & (days < high)]))
+    return Period(source, zone, witnesses & ~outside, first_s, last_s, from_s, to_s, findings)
+
+
+def _planned(rows: Rows, dated: Flags) -> Flags:
+    """Unfinished work dated after all finished work. A failure among it is still under repair."""
+    finished = dated & ~np.isnan(rows.finish_s)
+    if 2 * finished.sum() < dated.sum():
+        return np.zeros(len(rows), bool)
+    planned: Flags = dated & rows.flawed(Flaw.NO_FINISH) & (rows.role != Role.FAILURE)
+    planned &= rows.start_s > rows.finish_s[finished].max()
+    rows.set_aside(planned & (rows.role == Role.RENEWAL), Reason.NOT_YET_DONE)
+    return planned
+
+
+def _body(days: Floats, least_gap_s: float) -> tuple[float, float]:
+    """The bounds of `days` without the few at either end that lie far from the others.
+
+    Far is five times the longest gap within the body, or its whole span if it has few dates.
+    """
+    gaps, ends = np.diff(days), max(2, len(days) // 20)
+    inner = gaps[ends:-ends]
+    if len(inner) < 2:
+        return -np.inf, np.inf
+    far = gaps > max(least_gap_s, 5 * (inner.max() if len(days) >= 30 else inner.sum()))
+    head, tail = np.flatnonzero(far[:ends]), np.flatnonzero(far[-ends:])
+    low = days[head[-1] + 1] if head.size else -np.inf
+    high = days[len(gaps) - ends + tail[0]] + DAY_S if tail.size else np.inf
+    return float(low), float(high)
+
+
+def _doubts(
+    rows: Rows, source: WorkOrders, zone: Zone, stray: Flags, days: Floats
+) -> Iterator[Finding]:
+    name, observed = source.file, source.observed
+    if stray.any():
+        yield Finding(
+            "stray_dates",
+            name,
+            f"Left out of {name}: {counted(int(stray.sum()), 'row')} dated years away from "
+            f"all the others, such as {rows.where(int(np.argmax(stray)))} "
+            f"({zone.day(rows.start_s[stray][0])}). If such a date is true, state the period "
+            "with observed: {from: ..., to: ...}.",
+        )
+    if len(days) < 30:
+        return
+    high = _body(days, _DOUBTFUL_GAP_S)[1]
+    if observed.to is None and high < np.inf:
+        yield Finding(
+            "stray_dates",
+            name,
+            f"The rows of {name} thin out after {zone.day(high - 1)} and go on to "
+            f"{zone.day(days[-1])}. If the last are only planned or mistyped, state the end "
+            "with observed: {to: ...}; until then, the time between counts as free of failures.",
+        )
+    usual = max(_DOUBTFUL_GAP_S, 5 * np.diff(days).max())
+    for side, date, outwards, edge in (
+        ("begins", observed.from_, -1, days[0]),
+        ("ends", observed.to, 1, days[-1]),
+    ):
+        if date and outwards * (zone.instant(beginning(date)) - edge) > usual:
+            yield Finding(
+                "period_beyond_export",
+                name,
+                f"The observed period {side} on {date}, but {name} {side} on {zone.day(edge)}. "
+                "The time between counts as free of failures; if the export does not cover it, "
+                "correct the key observed.",
+            )
+
+
+def find_windows(
+    rows: Rows, links: Assignment, periods: Sequence[Period], items: Mapping[str, Tracking]
+) -> Windows:
+    """Each unit's window: from the earliest to the latest of the sources that speak of it."""
+    size = len(links.units)
+    from_s, to_s = np.full(size, np.inf), np.full(size, -np.inf)
+    new_at_start, timed, has_rows = np.zeros((3, size), bool)
+    has_rows[links.unit[rows.role[links.row] != Role.READING]] = True
+    zone = periods[0].zone if periods else Zone()
+    entered, left = _service_dates(links.units, items, zone)
+    ends_s = np.fmax(rows.start_s, rows.finish_s)
+    for period in periods:
+        source, observed = period.source, period.source.observed
+        in_source = rows.source == rows.source[np.argmax(period.witnesses)]
+        covered = ~has_rows & (source.tag is None)
+        covered[links.unit[in_source[links.row]]] = True
+        low, high = np.full(size, period.from_s), np.full(size, period.to_s)
+        if observed.per_tag:
+            seen = period.witnesses[links.row]
+            first, last = np.full(size, np.inf), np.full(size, -np.inf)
+            np.minimum.at(first, links.unit[seen], rows.start_s[links.row[seen]])
+            np.maximum.at(last, links.unit[seen], ends_s[links.row[seen]])
+            low = np.where(entered >= low, low, np.maximum(low, first))
+            high = np.where(left < np.inf, high, np.minimum(high, last))
+        covered &= low <= high
+        new_at_start[covered & (low < from_s)] = observed.new_at_start
+        from_s[covered] = np.minimum(from_s, low)[covered]
+        to_s[covered] = np.maximum(to_s, high)[covered]
+        timed |= covered & bool(source.columns.finish or source.columns.duration)
+    # A unit that entered service on the day of the first row was new at that row.
+    new_at_start = np.where(entered > -np.inf, entered > from_s - DAY_S, new_at_start)
+    from_s = np.where(entered > from_s - DAY_S, entered, from_s)
+    return Windows(from_s, np.minimum(to_s, left), new_at_start, left <= to_s, timed)
+
+
+def _service_dates(
+    units: Sequence[Unit], items: Mapping[str, Tracking], zone: Zone
+) -> tuple[Floats, Floats]:
+    entered, left = np.full(len(units), -np.inf), np.full(len(units), np.inf)
+    for key, instants, moment in (("in_service", entered, beginning), ("retired", left, ending)):
+        written = {name: getattr(item, key) for name, item in items.items() if getattr(item, key)}
+        dates = {name: {identity(t): d for t, d in each.items()} for name, each in written.items()}
+        for at, unit in enumerate(units):
+            own = dates.get(unit.item, {})
+            if date := own.get(identity(unit.tag), own.get(EVERY_UNIT)):
+                instants[at] = zone.instant(moment(date))
+        known = {identity(unit.tag) for unit in units if unit.item in written} | {EVERY_UNIT}
+        for name, each in written.items():
+            for tag in each:
+                if identity(tag) not in known:
+                    tags = [unit.tag for unit in units if unit.item == name]
+                    raise InputError(
+                        f"equipment.{name}.{key}: '{tag}' is not one of the item's tags"
+                        + suggest(tag, tags)
+                    )
+    return entered, left

@@ -1,0 +1,176 @@
+"""Every row of every source, as columns, with what has become of it so far."""
+
+from collections.abc import Sequence
+from dataclasses import dataclass, fields
+from enum import IntEnum
+from typing import Any, Self
+
+import numpy as np
+import pandas as pd
+from numpy.typing import NDArray
+
+from relpipe.ingest.cells import Flags, Floats, Indices
+
+Texts = NDArray[np.object_]
+
+
+class Role(IntEnum):
+    """What a row stands for."""
+
+    NONE = 0
+    FAILURE = 1
+    RENEWAL = 2
+    SUSPENSION = 3
+    OBSERVATION = 4
+    READING = 5
+
+
+class Reason(IntEnum):
+    """Why a row is set aside. The names, in lower case, are the keys of `ingest.set_aside`."""
+
+    USED = 0
+    NOT_A_ROW = 1
+    UNREADABLE = 2
+    SUPERSEDED = 3
+    DUPLICATE = 4
+    IGNORED = 5
+    NO_DATE = 6
+    NO_TAG = 7
+    NO_AGE = 8
+    STRAY_DATE = 9
+    TAG_NOT_IN_STUDY = 10
+    COMPONENT_NOT_IN_STUDY = 11
+    UNCLASSIFIED = 12
+    NOT_YET_DONE = 13
+    OUTSIDE_PERIOD = 14
+    NOT_IN_SERVICE = 15
+
+
+EXPLANATIONS = {
+    Reason.NOT_A_ROW: "An empty line, rule, repeated header, total or note",
+    Reason.UNREADABLE: "A cell that is needed cannot be read",
+    Reason.SUPERSEDED: "A newer file has the same order",
+    Reason.DUPLICATE: "An exact copy of another row",
+    Reason.IGNORED: "Selected by the ignore filter",
+    Reason.NO_DATE: "The date is empty",
+    Reason.NO_TAG: "The tag is empty",
+    Reason.NO_AGE: "An age or count of zero, or no reading",
+    Reason.STRAY_DATE: "Dated far from all other rows",
+    Reason.TAG_NOT_IN_STUDY: "No item has this tag",
+    Reason.COMPONENT_NOT_IN_STUDY: "No item has this component",
+    Reason.UNCLASSIFIED: "Selected by no filter",
+    Reason.NOT_YET_DONE: "Preventive work that is planned but not finished",
+    Reason.OUTSIDE_PERIOD: "Outside the observed period",
+    Reason.NOT_IN_SERVICE: "Before the item entered service, or after it was retired",
+}
+
+
+class Flaw(IntEnum):
+    """What is amiss in a row that can be used all the same. Each is one bit."""
+
+    NO_FINISH = 1
+    BAD_FINISH = 2
+    UNREADABLE_CELL = 4
+    BOTH_FILTERS = 8
+
+
+@dataclass
+class Rows:
+    """One entry a row, in the order of sources, files and lines."""
+
+    source: NDArray[np.int32]
+    file: Texts
+    line: NDArray[np.int64]
+    fingerprint: NDArray[np.int64]
+    tag: Texts
+    component: Texts
+    order: Texts
+    description: Texts
+    label: Texts
+    """The row's values in the columns that classify it."""
+    role: NDArray[np.int8]
+    reason: NDArray[np.int8]
+    flaws: NDArray[np.int8]
+    note: Texts
+    wall_s: Floats
+    """The start as it is written, in seconds from 1970."""
+    start_s: Floats
+    """The start in seconds from 1970, UTC."""
+    finish_s: Floats
+    cost: Floats
+    meter_h: Floats
+    age_h: Floats
+    failed_by_h: Floats
+    entry_h: Floats
+    count: Floats
+
+    @classmethod
+    def blank(cls, size: int, source: int, file: str) -> Self:
+        """Rows of one file that hold nothing yet."""
+        texts = ("file", "tag", "component", "order", "description", "label", "note")
+        whole = {"source": "i4", "line": "i8", "fingerprint": "i8"}
+        whole |= dict.fromkeys(("role", "reason", "flaws"), "i1")
+        columns: dict[str, Any] = {name: np.full(size, "", object) for name in texts}
+        columns |= {name: np.zeros(size, dtype) for name, dtype in whole.items()}
+        rest = [field.name for field in fields(cls) if field.name not in columns]
+        rows = cls(**columns, **{name: np.full(size, np.nan) for name in rest})
+        rows.source[:], rows.file[:] = source, file
+        return rows
+
+    @classmethod
+    def joined(cls, parts: Sequence[Self]) -> Self:
+        """`parts`, one after another."""
+        if len(parts) == 1:
+            return parts[0]
+        names = [field.name for field in fields(cls)]
+        return cls(**{name: np.concatenate([getattr(p, name) for p in parts]) for name in names})
+
+    def __len__(self) -> int:
+        return len(self.line)
+
+    def reorder(self, order: Indices) -> None:
+        """Put the rows in `order`."""
+        for field in fields(self):
+            setattr(self, field.name, getattr(self, field.name)[order])
+
+    @property
+    def used(self) -> Flags:
+        """The rows that nothing has set aside."""
+        return self.having(Reason.USED)
+
+    def having(self, *reasons: Reason) -> Flags:
+        """The rows with one of `reasons`."""
+        return np.isin(self.reason, reasons)
+
+    def flawed(self, flaw: Flaw) -> Flags:
+        """The rows with `flaw`."""
+        return (self.flaws & int(flaw)).astype(bool)
+
+    def set_aside(self, which: Flags | Indices, reason: Reason) -> None:
+        """Set rows aside, unless an earlier reason already has."""
+        self.reason[which] = np.where(self.reason[which], self.reason[which], reason)
+
+    def flag(self, which: Flags | Indices, flaw: Flaw) -> None:
+        """Mark rows as having `flaw`."""
+        self.flaws[which] |= int(flaw)
+
+    def where(self, row: int) -> str:
+        """The place of one row, for a message."""
+        return f"{self.file[row]}, line {self.line[row]}"
+
+    def example(self, which: Flags) -> str:
+        """The place of the first of some rows, with its note."""
+        row = int(np.argmax(which))
+        return self.where(row) + (f": {self.note[row]}" if self.note[row] else "")
+
+
+def distinct(texts: Texts, sort: bool = False) -> tuple[Indices, list[str]]:
+    """A code for each of `texts`, and the text of each code."""
+    codes, values = pd.factorize(texts, sort=sort)
+    return codes, values.tolist()
+
+
+def repeated(*columns: NDArray[Any]) -> Flags:
+    """The entries that agree with an earlier one in all `columns`."""
+    flags: Flags = pd.DataFrame(dict(enumerate(columns))).duplicated().to_numpy()
+    return flags

@@ -1,0 +1,170 @@
+"""Reading one source of the history: its files, and each order once."""
+
+import re
+from collections import defaultdict
+from collections.abc import Iterator, Sequence
+from dataclasses import dataclass
+from pathlib import Path
+
+import numpy as np
+
+from relpipe.errors import InputError
+from relpipe.ingest import captions, selection
+from relpipe.ingest.cells import Undecided
+from relpipe.ingest.fields import FileReading, captions_of, filters_of
+from relpipe.ingest.findings import Finding
+from relpipe.ingest.rows import Flaw, Reason, Role, Rows, distinct, repeated
+from relpipe.ingest.tables import Table, read_table
+from relpipe.ingest.text import counted, fold, identity
+from relpipe.ingest.zones import Zone
+from relpipe.study.history import MeterReadings, Source, WorkOrders
+
+_DATE_IN_NAME = re.compile(r"(?<!\d)((?:19|20)\d\d)[-_.]?([01]\d)[-_.]?([0-3]\d)")
+_DAY_FIRST_IN_NAME = re.compile(r"(?<!\d)([0-3]\d)\.([01]\d)\.((?:19|20)\d\d)")
+
+
+@dataclass(frozen=True)
+class SourceReading:
+    """A source's rows, and what else its files showed."""
+
+    rows: Rows
+    zone: Zone
+    header_lines: dict[str, int]
+    findings: list[Finding]
+
+
+def read_source(index: int, source: Source, files: Sequence[tuple[str, Path]]) -> SourceReading:
+    """The rows of `files`, which are pairs of the name that the user knows and the path."""
+    wanted = captions_of(source)
+    tables = [read_table(path, name, wanted, source.sheet, source.encoding) for name, path in files]
+    readings = _read_files(index, source, tables)
+    zone = Zone()
+    if isinstance(source, WorkOrders | MeterReadings):
+        zone = Zone.of(source.time_zone, [each for reading in readings for each in reading.dated])
+        for reading in readings:
+            reading.settle(zone)
+    parts = [_with_skipped(reading, index) for reading in readings]
+    for part in parts:
+        _check_readable(part, source.max_unreadable)
+    if isinstance(source, WorkOrders):
+        _supersede(parts)
+        for part in parts:
+            used = np.flatnonzero(part.used)
+            part.set_aside(used[repeated(part.fingerprint[used])], Reason.DUPLICATE)
+    findings = [
+        finding
+        for key, each in filters_of(source).items()
+        for finding in selection.idle_values(tables, key, each, source.file)
+    ]
+    findings += _all_failures(source, tables[0])
+    header_lines = {table.name: table.header_line for table in tables}
+    return SourceReading(Rows.joined(parts), zone, header_lines, findings)
+
+
+def _read_files(index: int, source: Source, tables: Sequence[Table]) -> list[FileReading]:
+    """A file too small to show its conventions follows the others, where they all agree."""
+    shown = defaultdict[str, set[str]](set)
+    readings: dict[int, FileReading] = {}
+    for at, table in enumerate(tables):
+        try:
+            readings[at] = FileReading(table, source, index, shown)
+        except Undecided:
+            continue
+    agreed = {
+        key: min(found)
+        for key, found in shown.items()
+        if len(found) == 1 and getattr(source, key) is None
+    }
+    informed = source.model_copy(update=agreed)
+    return [
+        readings.get(at) or FileReading(table, informed, index, shown)
+        for at, table in enumerate(tables)
+    ]
+
+
+def _with_skipped(reading: FileReading, index: int) -> Rows:
+    """The file's rows, and between them the lines that were not rows."""
+    skipped = reading.table.skipped
+    if not skipped:
+        return reading.rows
+    others = Rows.blank(len(skipped), index, reading.table.name)
+    others.line[:] = [each.line for each in skipped]
+    others.note[:] = [each.reason for each in skipped]
+    others.reason[:] = [Reason.UNREADABLE if each.damaged else Reason.NOT_A_ROW for each in skipped]
+    rows = Rows.joined([reading.rows, others])
+    rows.reorder(np.argsort(rows.line, kind="stable"))
+    return rows
+
+
+def _check_readable(rows: Rows, limit: float) -> None:
+    """Stop on a broken export, which would otherwise read as a plant without failures."""
+    real = ~rows.having(Reason.NOT_A_ROW)
+    failures = (rows.role == Role.FAILURE) & real & ~rows.having(Reason.IGNORED)
+    undated = failures & rows.having(Reason.NO_DATE)
+    untagged = failures & rows.having(Reason.NO_TAG)
+    bad = rows.having(Reason.UNREADABLE) | undated | (rows.used & rows.flawed(Flaw.UNREADABLE_CELL))
+    lost = failures & (rows.having(Reason.UNREADABLE) | undated | untagged)
+    rows.note[undated], rows.note[untagged] = "a failure has no date", "a failure has no tag"
+    if not real.any():
+        raise InputError(f"{rows.file[0]} has a header but no rows; check the job that exports it")
+    for which, among, noun, share in (
+        (bad, real, "row", limit),
+        (lost, failures, "failure", max(limit, 0.5)),
+    ):
+        if which.sum() > share * among.sum():
+            raise InputError(
+                f"{rows.file[0]}: {which.sum():,} of {counted(int(among.sum()), noun)} cannot be "
+                f"read, which is more than {share:.3g} of them. The first is "
+                f"{rows.example(which)}. Correct the export or the study's columns; to go on "
+                "without these rows, select them with ignore or raise max_unreadable"
+            )
+
+
+def _supersede(parts: Sequence[Rows]) -> None:
+    """Keep each order as the newest file has it. Without a number, tag, date and text name it."""
+    if len(parts) == 1:
+        return
+    newer: dict[object, str] = {}
+    for part in _newest_first(parts):
+        readable = np.flatnonzero(~part.having(Reason.NOT_A_ROW, Reason.UNREADABLE))
+        codes, orders = distinct(part.order[readable])
+        keys: list[object] = np.array(list(map(identity, orders)), object)[codes].tolist()
+        for at in np.flatnonzero(part.order[readable] == "").tolist():
+            row = readable[at]
+            keys[at] = (identity(part.tag[row]), part.start_s[row], fold(part.description[row]))
+        for row, key in zip(readable.tolist(), keys, strict=True):
+            if key in newer:
+                part.reason[row], part.note[row] = Reason.SUPERSEDED, newer[key]
+        newer = dict.fromkeys(keys, f"{part.file[0]} has it") | newer
+
+
+def _newest_first(parts: Sequence[Rows]) -> list[Rows]:
+    """By the date in the name if every name has one, then by the latest row, then by name."""
+    named = [_date_in(part.file[0]) for part in parts]
+
+    def age(at: int) -> tuple[object, ...]:
+        part = parts[at]
+        name = re.sub(r"\d+", lambda digits: digits[0].zfill(20), part.file[0])
+        dates = [np.nanmax(column, initial=-np.inf) for column in (part.start_s, part.finish_s)]
+        return (named[at], name) if all(named) else (max(dates), min(dates), name)
+
+    return [parts[at] for at in sorted(range(len(parts)), key=age, reverse=True)]
+
+
+def _date_in(name: str) -> tuple[str, ...]:
+    dates = _DATE_IN_NAME.findall(name) or [date[::-1] for date in _DAY_FIRST_IN_NAME.findall(name)]
+    return tuple(dates[-1]) if dates else ()
+
+
+def _all_failures(source: Source, table: Table) -> Iterator[Finding]:
+    types = captions.candidates("type", table.header)
+    if types and not isinstance(source, MeterReadings) and not any(filters_of(source).values()):
+        if getattr(source.columns, "failed_by", None) or types[0] in captions_of(source):
+            return
+        yield Finding(
+            "every_row_a_failure",
+            source.file,
+            f"Every row of {source.file} counts as a failure, though it has a column "
+            f"'{types[0]}'. If some rows are not failures, name those that are: "
+            f"failure: {{{types[0]}: [...]}}.",
+        )
