@@ -33,6 +33,11 @@ class Unit:
         if not (np.all(self.lengths >= 0) and np.isfinite(self.end)):
             raise ValueError("events must ascend from 0 to the end of observation")
 
+    @classmethod
+    def unused(cls) -> "Unit":
+        """A new unit that has not run yet."""
+        return cls(np.zeros(0), np.zeros(0, dtype=bool), 0.0)
+
     @cached_property
     def lengths(self) -> Floats:
         """Hours from each event to the next, with the stretches before the first and after."""
@@ -76,11 +81,14 @@ class History:
 
     units: tuple[Unit, ...] = ()
     lifetimes: Lives = field(default_factory=lambda: Lives.of([]))
+    failed_new: int = 0
+    """Further lives that failed at age zero, which no life distribution can hold."""
 
     @cached_property
     def failures(self) -> int:
         """Every failure, whether or not it ends a known life."""
-        return round(float(self.lifetimes.failures)) + sum(int(u.failed.sum()) for u in self.units)
+        undated = round(float(self.lifetimes.failures)) + self.failed_new
+        return undated + sum(int(unit.failed.sum()) for unit in self.units)
 
     @cached_property
     def renewals(self) -> int:
@@ -97,7 +105,7 @@ class History:
     def instant_failures(self) -> int:
         """Failures at the same moment as the event before them, which end no life."""
         instant = ((u.lengths[:-1] == 0) & u.failed for u in self.units)
-        return sum(
+        return self.failed_new + sum(
             int(np.sum(flags[0 if unit.new_at_start else 1 :]))
             for unit, flags in zip(self.units, instant, strict=True)
         )

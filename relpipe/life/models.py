@@ -77,7 +77,7 @@ def from_record(record: Mapping[str, Any]) -> Model:
     return build(**values)
 
 
-def rescaled(model: _M, factor: float) -> _M:
+def rescaled(model: _M, factor: Parameter) -> _M:
     """The same model with all its times multiplied by `factor`."""
     return _changed(model, lambda field, value: value * factor if field in _TIMES else value)
 

@@ -96,6 +96,9 @@ class Step(NamedTuple):
 
     path: Rows
     start: Floats
+    """Hours since the path began."""
+    age: Floats
+    """The model's age at that moment."""
     length: Floats
     failed: Flags
 
@@ -115,7 +118,7 @@ def walk(model: Model, spans: Floats, ages: ArrayLike, rng: np.random.Generator)
         left = spans[path] - clock
         failed = run[:, 0] < left
         run = np.minimum(run, left[:, None])
-        yield Step(path, clock, run[:, 0], failed)
+        yield Step(path, clock, age[:, 0], run[:, 0], failed)
         age, clock = age_after_failure(model, age, run), clock + run[:, 0]
         if not failed.all():
             path, clock, age = path[failed], clock[failed], age[failed]
@@ -130,7 +133,7 @@ def simulate_runs(model: Model, spans: ArrayLike, size: int, rng: np.random.Gene
         steps.append(step)
         if len(steps) > _MOST_RUNS:
             raise ValueError(f"the model fails more than {_MOST_RUNS:,} times in one cycle")
-    path, start, length, failed = (np.concatenate(part) for part in zip(*steps, strict=True))
+    path, start, _, length, failed = (np.concatenate(part) for part in zip(*steps, strict=True))
     order = np.argsort(path, kind="stable")
     used = _first(np.bincount(path // cycles.size, minlength=size))
     age, length = _table(used, start[order], 0.0), _table(used, length[order], cycles.min())

@@ -1,0 +1,215 @@
+"""Failures to come, and how well the same method would have predicted the recent past."""
+
+from collections.abc import Callable, Sequence
+from itertools import islice
+from typing import NamedTuple
+
+import numpy as np
+from numpy.typing import ArrayLike
+from scipy import special
+
+from relpipe.life.arrays import Floats, floats, quiet
+from relpipe.life.distributions import Exponential, NeverFails
+from relpipe.life.fitting import fit_batch
+from relpipe.life.history import FEWEST_FAILURES, History, Unit
+from relpipe.life.models import Model, first_failure, rescaled, take
+from relpipe.life.processes import Kijima, PowerLaw
+from relpipe.life.runs import Runs
+from relpipe.life.sampling import walk
+from relpipe.life.selection import Choice
+
+DRAWS = 400
+"""Refits that stand for what is unknown about the parameters."""
+HELD_BACK = 0.3
+_PATHS = 1000
+_MOST_LIVES = 200
+_MOST_STEPS = 3000
+
+
+class Prediction(NamedTuple):
+    """Failures of all units together, with a range for chance and for the fit's uncertainty."""
+
+    horizon: float
+    """Hours ahead: less than was asked for where the item fails too often to simulate."""
+    expected: float
+    low: float
+    high: float
+
+
+class Backtest(NamedTuple):
+    """A prediction made at a cut-off, and what happened."""
+
+    prediction: Prediction
+    observed: int
+    failures_before: int
+    model: Model
+    given_ages: bool
+    """True where the prediction takes the ages that the units reached as known."""
+
+    @property
+    def ok(self) -> bool:
+        """Whether the observed number lies in the predicted range."""
+        return self.prediction.low <= self.observed <= self.prediction.high
+
+
+def _ages(model: Model, unit: Unit) -> Floats:
+    """The model's age at the start of each stretch between events. Hour 0 counts as age 0."""
+    starts = np.append(0.0, unit.events)
+    renewed = np.append(True, ~unit.failed)
+    age = starts - np.maximum.accumulate(np.where(renewed, starts, 0.0))
+    if isinstance(model, Kijima):
+        runs = Runs(age, unit.lengths, ~renewed, np.ones(age.size))
+        return runs.virtual_ages(model.q, model.kind)
+    return age if isinstance(model, PowerLaw) else np.zeros(age.size)
+
+
+def current_age(model: Model, unit: Unit) -> Floats:
+    """The unit's age at the end of observation, as the model (or each of a batch) counts it."""
+    return floats(_ages(model, unit)[..., -1] + unit.lengths[-1])
+
+
+def gathered_hazard(model: Model, unit: Unit, after: float = 0.0) -> Floats:
+    """The failures that the model expects after the hour `after`, at the ages really reached."""
+    skipped = np.clip(after - np.append(0.0, unit.events), 0.0, unit.lengths)
+    later = skipped < unit.lengths
+    ages = (_ages(model, unit) + skipped)[..., later]
+    return floats(_hazard(model, ages, (unit.lengths - skipped)[later]).sum(axis=-1))
+
+
+def parameter_draws(choice: Choice, rng: np.random.Generator) -> Model:
+    """A batch of models that the history allows; a given model comes back as it is.
+
+    They are refits with random weights on the lives, of which none can lose every failure as a
+    resample can. With the shape known, the rate has a gamma distribution and is drawn from that.
+    """
+    method, sample, model = choice.method, choice.sample, choice.model
+    if method is None or sample is None:
+        return model
+    if isinstance(model, Exponential) or method.knows_shape:
+        failures = max(float(sample.failures), 1.0)
+        stretch = failures / rng.gamma(failures + 0.5, size=(DRAWS, 1))
+        return rescaled(model, stretch ** (1 / getattr(model, "shape", 1.0)))
+    weights = rng.gamma(np.broadcast_to(sample.count, (DRAWS, sample.count.size)))
+    return fit_batch(method, sample.weighted(weights)).model
+
+
+def forecast(
+    choice: Choice,
+    units: Sequence[Unit],
+    horizon: float,
+    rng: np.random.Generator,
+    confidence: float = 0.95,
+) -> Prediction | None:
+    """Failures in the next `horizon` hours of these units, if they get no preventive work.
+
+    None where the model fails too often to simulate.
+    """
+    if not isinstance(choice.model, PowerLaw | Exponential):
+        horizon = min(horizon, _MOST_LIVES * float(first_failure(choice.model).mean()))
+    return _predict(choice, units, np.full(len(units), horizon), rng, confidence)
+
+
+def mean_failures(model: PowerLaw | Kijima, ages: Floats, rng: np.random.Generator) -> Floats:
+    """Expected failures from new to each of ascending `ages`: simulated for a Kijima model."""
+    if isinstance(model, PowerLaw):
+        return model.expected_failures(ages)
+    counts = np.zeros(ages.size)
+    for step in islice(walk(model, np.full(_PATHS, ages[-1]), 0.0, rng), 10 * _MOST_STEPS):
+        counts += np.searchsorted(np.sort((step.start + step.length)[step.failed]), ages)
+    return counts / _PATHS
+
+
+def backtest(
+    history: History,
+    refit: Callable[[History], Choice],
+    rng: np.random.Generator,
+    held_back: float | None = None,
+    confidence: float = 0.95,
+) -> Backtest | None:
+    """Choose a model without the last `held_back` hours of each unit, and predict those hours.
+
+    Preventive work after the cut-off is often timed by the failures, so it cannot be replayed on
+    fixed dates. Where there is any, the prediction is the hazard that the early model gathers
+    over the ages that the units really reached. None where too little precedes the cut-off.
+    """
+    units = [unit for unit in history.units if unit.end > 0]
+    if not units:
+        return None
+    if held_back is None:
+        held_back = HELD_BACK * max(unit.end for unit in units)
+    early = History(tuple(u.up_to(max(u.end - held_back, 0.0)) for u in units), history.lifetimes)
+    choice = refit(early)
+    if choice.status != "given" and (early.failures < FEWEST_FAILURES or early.exposure == 0):
+        return None
+    pairs = list(zip(units, early.units, strict=True))
+    later = np.concatenate([unit.failed[past.events.size :] for unit, past in pairs])
+    spans = floats([unit.end - past.end for unit, past in pairs])
+    prediction: Prediction | None
+    if later.all():
+        prediction = _predict(choice, early.units, spans, rng, confidence)
+    else:
+        expected, means = (
+            np.sum([gathered_hazard(model, unit, past.end) for unit, past in pairs], axis=0)
+            for model in (choice.model, parameter_draws(choice, rng))
+        )
+        prediction = Prediction(spans.max(), float(expected), *_poisson_range(means, confidence))
+    if prediction is None:
+        return None
+    return Backtest(prediction, int(later.sum()), early.failures, choice.model, not later.all())
+
+
+def _predict(
+    choice: Choice,
+    units: Sequence[Unit],
+    spans: Floats,
+    rng: np.random.Generator,
+    confidence: float,
+) -> Prediction | None:
+    model, draws = choice.model, parameter_draws(choice, rng)
+    ages, drawn_ages = (np.stack([current_age(m, u) for u in units], -1) for m in (model, draws))
+    horizon = float(spans.max())
+    if isinstance(model, PowerLaw | Exponential | NeverFails):
+        expected, means = _hazard(model, ages, spans), _hazard(draws, drawn_ages, spans)
+        return Prediction(
+            horizon, float(expected.sum()), *_poisson_range(means.sum(-1), confidence)
+        )
+    repeats = -(-_PATHS // len(units))
+    total = 0.0
+    for steps, step in enumerate(walk(model, np.tile(spans, repeats), np.tile(ages, repeats), rng)):
+        # The hazard gathered has the mean of the count, and less noise where failures are rare.
+        total += float(_hazard(model, step.age, step.length).sum())
+        if steps == _MOST_STEPS:
+            return None
+    draw = np.repeat(np.arange(DRAWS), len(units))
+    start = np.broadcast_to(drawn_ages, (DRAWS, len(units))).ravel()
+    counts = np.zeros(DRAWS)
+    for steps, step in enumerate(walk(take(draws, draw), np.tile(spans, DRAWS), start, rng)):
+        counts += np.bincount(draw[step.path], step.failed, DRAWS)
+        if steps == _MOST_STEPS:
+            counts[draw[step.path]] = np.inf
+            break
+    tail = int((1 - confidence) / 2 * DRAWS)
+    low, high = np.sort(counts)[[max(tail - 1, 0), -max(tail, 1)]]
+    return Prediction(horizon, total / repeats, float(low), float(high))
+
+
+@quiet
+def _hazard(model: Model, age: Floats, run: Floats) -> Floats:
+    first = first_failure(model)
+    hazard = np.where(age > 0, first.logsf(age), 0.0) - first.logsf(age + run)
+    return np.where(run > 0, np.nan_to_num(hazard, nan=np.inf, posinf=np.inf), 0.0)
+
+
+def _poisson_range(means: ArrayLike, confidence: float) -> tuple[float, float]:
+    """The central range of a count that is Poisson with any one of `means`."""
+    mean = np.minimum(np.ravel(floats(means)), 1e15)
+
+    def quantile(share: float) -> float:
+        below, above = -1, int(2 * mean.max() + 50)
+        while above - below > 1:
+            middle = (below + above) // 2
+            reached = special.pdtr(middle, mean).mean() >= share
+            below, above = (below, middle) if reached else (middle, above)
+        return above if above < 1e14 else np.inf
+
+    return quantile((1 - confidence) / 2), quantile((1 + confidence) / 2)

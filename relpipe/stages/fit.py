@@ -1,0 +1,123 @@
+"""Gives an item its failure model, with the tests that say how far to trust it."""
+
+from dataclasses import asdict
+from functools import partial
+
+from relpipe.life.assessment import LEVEL, Assessment, life_figures
+from relpipe.life.bounds import rate_upper_bound
+from relpipe.life.fitting import Method
+from relpipe.life.models import name_of, to_record
+from relpipe.life.prediction import Prediction
+from relpipe.life.selection import Choice, choose
+from relpipe.life.trend import trend_tests
+from relpipe.life.wording import TITLES
+from relpipe.pipeline.job import ItemJob, Json, Notice, Outcome
+from relpipe.stages.fit_curves import curves
+from relpipe.stages.fit_notices import notices
+from relpipe.stages.models import given_model, history_of, method_of
+from relpipe.streams import stream
+from relpipe.study.units import HOURS_PER_YEAR
+
+
+def run_item(job: ItemJob) -> Outcome:
+    """Choose or take the model, then check it against the history."""
+    life, history = job.item.life, history_of(job.history)
+    if (given := given_model(life)) is not None:
+        asked = Method()
+        choice = Choice(given, "given", "The study states this model.", trend_tests(history.units))
+    else:
+        asked = method_of(life)
+        choice = choose(history, asked)
+    checks = Assessment(
+        history,
+        choice,
+        asked,
+        partial(stream, job.study.study.seed, job.id),
+        job.study.bootstrap.confidence,
+        life.backtest,
+        life.forecast or HOURS_PER_YEAR * job.history["clock_rate"],
+    )
+    trend = {
+        name: {"statistic": None, "p": None} if verdict is None else verdict._asdict()
+        for name, verdict in vars(choice.trend).items()
+    }
+    warnings = [
+        Notice(code, job.id, message)
+        for code, message in notices(checks, job.study.study.time_unit)
+    ]
+    return Outcome({"trend": trend, "life": _life(checks)}, _detail(checks), warnings)
+
+
+def _life(checks: Assessment) -> Json:
+    """The public record. Every key is always there, so that scripts need not look first."""
+    choice, history = checks.choice, checks.history
+    test, errors, pooling, backtest = (
+        checks.fit_test,
+        checks.curve_errors,
+        checks.pooling,
+        checks.backtest,
+    )
+    thin = choice.status in ("no_failures", "too_few_failures", "no_maximum")
+    most = rate_upper_bound(history.failures, history.exposure, checks.confidence)
+    return {
+        **to_record(choice.model),
+        "status": choice.status,
+        "reason": choice.reason,
+        "method": choice.method and choice.method.criterion,
+        **({"b10_h": None, "mean_life_h": None} | _floats(life_figures(choice.model))),
+        "rate_upper_per_h": most if thin else None,
+        "bounds": checks.bounds,
+        "fit_test": test and {"test": test.test, "statistic": test.statistic, "p": test.p},
+        "curve_errors": errors and errors._asdict(),
+        "pooling": pooling and pooling.verdict._asdict(),
+        "backtest": backtest and _predicted(backtest.prediction) | {"observed": backtest.observed},
+        "forecast": checks.forecast and _predicted(checks.forecast),
+    }
+
+
+def _floats(figures: Json) -> Json:
+    return {key: float(value) for key, value in figures.items()}
+
+
+def _predicted(prediction: Prediction) -> Json:
+    return {
+        "period_h": prediction.horizon,
+        "expected": prediction.expected,
+        "range": [prediction.low, prediction.high],
+    }
+
+
+def _detail(checks: Assessment) -> Json:
+    choice, history = checks.choice, checks.history
+    test, pooling, backtest = checks.fit_test, checks.pooling, checks.backtest
+    shaped = choice.status == "fitted"
+    name = name_of(choice.model)
+    return {
+        "title": TITLES[name],
+        "method": choice.method and asdict(choice.method),
+        "ages_h": checks.ages,
+        "units": len(history.units),
+        "evidence": {
+            "failures": round(float(checks.sample.failures)) if shaped else history.failures,
+            "fit_rejected": test is not None and test.p <= LEVEL,
+            "units_differ": pooling is not None and pooling.verdict.p <= LEVEL,
+            "backtest_ok": backtest and backtest.ok,
+        },
+        "ranking": [
+            {
+                "title": TITLES[candidate.name],
+                "behind": candidate.aicc - checks.ranking[0].aicc
+                if candidate.distribution
+                else None,
+                "used": candidate.name == name,
+            }
+            for candidate in checks.ranking
+        ],
+        "backtest": backtest
+        and {
+            "failures_before": backtest.failures_before,
+            "title": TITLES[name_of(backtest.model)],
+            "given_ages": backtest.given_ages,
+        },
+        **curves(checks),
+    }
