@@ -1,12 +1,14 @@
 """The best interval of a policy, or the finding that it is best to run to failure."""
 
 import math
+from collections.abc import Sequence
 from dataclasses import dataclass
 
 import numpy as np
+from numpy.typing import ArrayLike
 
-from relpipe.life.arrays import Floats, floats
-from relpipe.maintenance.policies import Policy
+from relpipe.life.arrays import Flags, Floats, floats
+from relpipe.maintenance.policies import PeriodicRenewal, Policy
 from relpipe.maintenance.solvers import Minimum, Solver, minimise, minimise_rows
 
 LEAST_GAIN = 1e-5
@@ -74,6 +76,20 @@ def optimise_rows(policy: Policy, points: int = 20, steps: int = 9) -> tuple[Flo
     return np.where(pays, interval, allowed), np.where(pays, least, fallback)
 
 
+def outlook(policy: Policy, interval: ArrayLike, ages: Sequence[float]) -> Floats:
+    """The cost per hour to expect from an interval, for units `ages` hours from their renewal.
+
+    That is the long-run rate, except for an item with a trend that is left to fail. Its long-run
+    rate is zero or infinite, so the coming year is used; without `ages` the result is infinite.
+    """
+    cost = policy.cost_rate(interval)
+    if not isinstance(policy, PeriodicRenewal):
+        return cost
+    if not len(ages):
+        return np.where(np.isinf(interval) & (cost == 0), np.inf, cost)
+    return np.where(np.isinf(interval), policy.measure(policy.coming_year(ages), "cost"), cost)
+
+
 def _bounds(policy: Policy) -> tuple[Floats, Floats, Floats]:
     """The ends of the search, and the interval to fall back on: the floor's, or infinity."""
     allowed = np.maximum(policy.longest_allowed(), 1e-9)
@@ -82,7 +98,7 @@ def _bounds(policy: Policy) -> tuple[Floats, Floats, Floats]:
     return np.minimum(low, high / 10), high, allowed
 
 
-def _gains(least: Floats | float, fallback: Floats | float, allowed: Floats | float) -> Floats:
+def _gains(least: Floats | float, fallback: Floats | float, allowed: Floats | float) -> Flags:
     return np.asarray(least < fallback * np.where(np.isinf(allowed), 1 - LEAST_GAIN, 1.0))
 
 

@@ -175,7 +175,7 @@ class BlockReplacement(Policy):
         return low, np.maximum(3 * self._median(), 10 * low)
 
     def _median(self) -> Floats:
-        return np.clip(self.model.ppf(0.5), 1e-6, 1e18)
+        return floats(np.clip(self.model.ppf(0.5), 1e-6, 1e18))
 
 
 @dataclass(frozen=True)
