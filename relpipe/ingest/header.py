@@ -74,9 +74,7 @@ def find_header(grids: Sequence[Grid], captions: Collection[str], name: str) -> 
         raise InputError(f"{name} is empty; check the job that exports it")
     _, header = max(ranked, key=lambda pair: pair[0])
     complete = [
-        other
-        for _, other in ranked
-        if other.grid.sheet and captions and all(map(other.positions, captions))
+        other for _, other in ranked if other.grid.sheet and all(map(other.positions, captions))
     ]
     if len(complete) > 1:
         sheets = listing(f"'{other.grid.sheet}'" for other in complete)

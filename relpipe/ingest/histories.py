@@ -1,7 +1,7 @@
 """An item's history as later stages take it, and the statistics that it shows without a model."""
 
 from collections import defaultdict
-from collections.abc import Iterator, Mapping, Sequence
+from collections.abc import Iterable, Iterator, Mapping, Sequence
 from dataclasses import dataclass
 from typing import Any
 
@@ -91,7 +91,7 @@ class ItemHistory:
         timelines, lives = self.timelines, self.lives
         failures = lives.failures + sum(int(each.failed.sum()) for each in timelines)
         operating_h = lives.observed_h + sum(each.end_h for each in timelines)
-        years = self.years()
+        years = by_year(timelines)
         observed_h, down_h = (sum(year[key] for year in years) for key in ("observed_h", "down_h"))
         return {
             "failures": failures,
@@ -105,18 +105,6 @@ class ItemHistory:
             "failure_downtime_h": _sum(self.repairs.duration_h),
             "failure_cost": _sum(self.repairs.cost),
         }
-
-    def years(self) -> list[Json]:
-        """Calendar hours observed and down in each year, over all units."""
-        hours = defaultdict[int, list[tuple[float, float]]](list)
-        for timeline in self.timelines:
-            for year, pair in timeline.years.items():
-                hours[year].append(pair)
-        totals = {year: tuple(map(sum, zip(*hours[year], strict=True))) for year in sorted(hours)}
-        return [
-            {"year": year, "observed_h": seen, "down_h": down, "availability": 1 - down / seen}
-            for year, (seen, down) in totals.items()
-        ]
 
     def ages(self) -> Iterator[Json]:
         """Each unit's age at the end of its window; a lower bound where it is not known."""
@@ -144,6 +132,19 @@ class ItemHistory:
                 "orders. If their costs were booked elsewhere, the mean repair cost is too low; "
                 "state repair.cost.",
             )
+
+
+def by_year(timelines: Iterable[Timeline]) -> list[Json]:
+    """Calendar hours observed and down in each year, over all units."""
+    hours = defaultdict[int, list[tuple[float, float]]](list)
+    for timeline in timelines:
+        for year, pair in timeline.years.items():
+            hours[year].append(pair)
+    totals = {year: tuple(map(sum, zip(*hours[year], strict=True))) for year in sorted(hours)}
+    return [
+        {"year": year, "observed_h": seen, "down_h": down, "availability": 1 - down / seen}
+        for year, (seen, down) in totals.items()
+    ]
 
 
 def pareto(values: Mapping[str, float | None]) -> list[Json]:

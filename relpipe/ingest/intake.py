@@ -11,6 +11,7 @@ import numpy as np
 from relpipe.errors import InputError
 from relpipe.ingest import checks, silences
 from relpipe.ingest.assignment import Assignment, assign, count_tags
+from relpipe.ingest.cells import Flags
 from relpipe.ingest.events import Events, find_events
 from relpipe.ingest.findings import Finding
 from relpipe.ingest.histories import ItemHistory, Work
@@ -18,9 +19,10 @@ from relpipe.ingest.ledger import Ledger
 from relpipe.ingest.lives import find_lives
 from relpipe.ingest.periods import Period, find_period, find_windows
 from relpipe.ingest.rows import Reason, Role, Rows
+from relpipe.ingest.selection import captions_of
 from relpipe.ingest.sources import read_source
 from relpipe.ingest.tags import items_from_tags
-from relpipe.ingest.text import listing
+from relpipe.ingest.text import fold, listing
 from relpipe.ingest.timelines import DatedTimelines, Timeline, grouped, recurrence_timelines
 from relpipe.ingest.zones import Zone
 from relpipe.study.history import Source, WorkOrders
@@ -65,8 +67,7 @@ def take_in(
     }
     dated = list(periods.values())
     if not items:
-        named = rows.having(*_NAMES_AN_ITEM) & (rows.role != Role.READING) & (rows.tag != "")
-        items = items_from_tags(count_tags(rows.tag[named]), defaults)
+        items = items_from_tags(count_tags(rows.tag[_naming_items(rows, sources)]), defaults)
     links = assign(rows, sources, items, given)
     _check_any_row_belongs(rows, links, items)
     windows = find_windows(rows, links, dated, items)
@@ -83,12 +84,24 @@ def take_in(
         findings += silences.check_coverage(rows, links, dated)
         findings += silences.check_silences(rows, links, windows, dated)
         findings += silences.check_outages(rows, links, events)
+    findings += [finding for name, each in histories.items() for finding in each.free_repairs(name)]
     summaries = [
         _summary(rows, at, source, headers[at], periods.get(at))
         for at, source in enumerate(sources)
     ]
     ledger = Ledger(rows, links, events, timelines)
     return Intake(histories, ledger, summaries, findings + orders.findings)
+
+
+def _naming_items(rows: Rows, sources: Sequence[Source]) -> Flags:
+    """A tag that has only inspections is an item, but not one that is ignored by name."""
+    by_name = [
+        fold(source.columns.tag or "") in map(fold, captions_of(source.ignore))
+        for source in sources
+    ]
+    ignored = rows.having(Reason.IGNORED) & ~np.array(by_name)[rows.source]
+    naming: Flags = (rows.having(*_NAMES_AN_ITEM) | ignored) & (rows.role != Role.READING)
+    return naming
 
 
 def _check_any_row_belongs(rows: Rows, links: Assignment, items: Mapping[str, Tracking]) -> None:

@@ -93,7 +93,7 @@ class Ledger:
         """Each item's number of rows and the latest of them, the used ones before the others."""
         rows, links = self._rows, self._links
         most = min(_MOST_SHOWN, max(_LEAST_SHOWN, _SHOWN_IN_ALL // max(len(items), 1)))
-        in_lives = ~np.isnan(rows.count) & (rows.role != Role.READING)
+        in_lives = ~np.isnan(rows.count)
         wanted = (links.applies | in_lives[links.row]) & (rows.role[links.row] != Role.READING)
         linked, own = links.row[wanted], links.own[wanted]
         when, used = np.nan_to_num(np.fmax(rows.wall_s, rows.age_h), nan=-np.inf), rows.used
@@ -103,6 +103,7 @@ class Ledger:
             at = group[np.lexsort((when[linked[group]], used[linked[group]]))[-most:]]
             at = at[np.lexsort((linked[at], when[linked[at]]))[::-1]]
             found[name] = {
+                "files": sorted(set(rows.file[linked[group]].tolist())),
                 "row_count": len(group),
                 "used_count": int(used[linked[group]].sum()),
                 "rows": self._entries(linked[at], own[at].tolist()),
@@ -118,7 +119,7 @@ class Ledger:
         for is_own, values in zip(own, zip(*cells.values(), strict=True), strict=True):
             entry = {k: v for k, v in zip(cells, values, strict=True) if v not in ("", None)}
             if not is_own and entry["became"] == "failure":
-                entry |= {"became": "suspension", "note": "another component failed"}
+                entry |= {"became": "observation", "note": "another component failed"}
             entries.append(entry)
         return entries
 

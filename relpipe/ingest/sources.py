@@ -17,7 +17,7 @@ from relpipe.ingest.rows import Flaw, Reason, Role, Rows, distinct, repeated
 from relpipe.ingest.tables import Table, read_table
 from relpipe.ingest.text import counted, fold, identity
 from relpipe.ingest.zones import Zone
-from relpipe.study.history import MeterReadings, Source, WorkOrders
+from relpipe.study.history import Lifetimes, MeterReadings, Source, WorkOrders
 
 _DATE_IN_NAME = re.compile(r"(?<!\d)((?:19|20)\d\d)[-_.]?([01]\d)[-_.]?([0-3]\d)")
 _DAY_FIRST_IN_NAME = re.compile(r"(?<!\d)([0-3]\d)\.([01]\d)\.((?:19|20)\d\d)")
@@ -56,9 +56,10 @@ def read_source(index: int, source: Source, files: Sequence[tuple[str, Path]]) -
         for key, each in filters_of(source).items()
         for finding in selection.idle_values(tables, key, each, source.file)
     ]
-    findings += _all_failures(source, tables[0])
+    rows = Rows.joined(parts)
+    findings += _all_or_none(source, tables[0], rows)
     header_lines = {table.name: table.header_line for table in tables}
-    return SourceReading(Rows.joined(parts), zone, header_lines, findings)
+    return SourceReading(rows, zone, header_lines, findings)
 
 
 def _read_files(index: int, source: Source, tables: Sequence[Table]) -> list[FileReading]:
@@ -156,11 +157,21 @@ def _date_in(name: str) -> tuple[str, ...]:
     return tuple(dates[-1]) if dates else ()
 
 
-def _all_failures(source: Source, table: Table) -> Iterator[Finding]:
-    types = captions.candidates("type", table.header)
-    if types and not isinstance(source, MeterReadings) and not any(filters_of(source).values()):
-        if getattr(source.columns, "failed_by", None) or types[0] in captions_of(source):
-            return
+def _all_or_none(source: Source, table: Table, rows: Rows) -> Iterator[Finding]:
+    """A source that takes every row for a failure, or none, is probably not what was meant."""
+    if isinstance(source, MeterReadings):
+        return
+    if source.failure and not (rows.used & (rows.role == Role.FAILURE)).any():
+        yield Finding(
+            "no_failure_selected",
+            source.file,
+            f"No row of {source.file} counts as a failure, so its equipment appears never to "
+            "fail. Check the failure and ignore filters, and what the export selects.",
+        )
+    named = set(map(fold, captions_of(source)))
+    types = [each for each in captions.candidates("type", table.header) if fold(each) not in named]
+    inspected = isinstance(source, Lifetimes) and source.columns.failed_by
+    if types and not inspected and not any(filters_of(source).values()):
         yield Finding(
             "every_row_a_failure",
             source.file,

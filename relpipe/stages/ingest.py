@@ -1,14 +1,8 @@
 """Reads the study's history into each item's events, with a ledger of every row."""
 
-from typing import TYPE_CHECKING
-
 from relpipe.pipeline.job import Job, Json, Notice, Outcome
 from relpipe.study.equipment import Equipment
 
-if TYPE_CHECKING:
-    from relpipe.ingest.intake import Intake
-
-_RANKINGS = {"failures": "failures", "downtime": "failure_downtime_h", "cost": "failure_cost"}
 _UNKNOWN = ("mtbf_h", "mttr_h", "availability", "failure_downtime_h", "failure_cost")
 
 
@@ -17,9 +11,8 @@ def run(job: Job) -> Outcome:
     study = job.study
     if not study.history:
         return _without_history(study.equipment)
-    from relpipe.ingest.histories import pareto
+    from relpipe.ingest import summary
     from relpipe.ingest.intake import take_in
-    from relpipe.ingest.rows import EXPLANATIONS
 
     intake = take_in(
         study.history,
@@ -28,68 +21,22 @@ def run(job: Job) -> Outcome:
         study.defaults,
         {name for name, item in study.equipment.items() if item.life.given},
     )
-    histories = intake.histories
-    statistics = {name: history.statistics() for name, history in histories.items()}
-    detail: Json = {
-        "sources": intake.sources,
-        "became": intake.ledger.outcomes(),
-        "reasons": {reason.name.lower(): text for reason, text in EXPLANATIONS.items()},
-        "items": _items(intake),
-        "pareto": {
-            ranking: pareto({name: each[key] for name, each in statistics.items()})
-            for ranking, key in _RANKINGS.items()
-        },
-    }
-    _write_tables(job, intake, statistics, detail)
-    findings = intake.findings + [f for name, h in histories.items() for f in h.free_repairs(name)]
+    statistics = {name: history.statistics() for name, history in intake.histories.items()}
+    detail = summary.describe(intake, statistics)
+    job.write_table("ledger", intake.ledger.columns, sheet=False)
+    for name, columns in summary.tables(detail, statistics).items():
+        job.write_table(name, columns)
     return Outcome(
         results=_results(intake.ledger.totals(), statistics),
         detail=detail,
-        warnings=[Notice(*finding) for finding in findings],
-        histories={name: history.record() for name, history in histories.items()},
+        warnings=[Notice(*finding) for finding in intake.findings],
+        histories={name: history.record() for name, history in intake.histories.items()},
     )
 
 
 def _results(totals: Json, statistics: dict[str, Json]) -> Json:
     equipment = {name: {"history": each} for name, each in statistics.items()}
     return {"ingest": totals, "equipment": equipment}
-
-
-def _items(intake: "Intake") -> Json:
-    ledger = intake.ledger
-    items = ledger.by_item(list(intake.histories))
-    for name, history in intake.histories.items():
-        failures = ledger.failures(history.lives.failure_rows)
-        for timeline in history.timelines:
-            failures += ledger.failures(timeline.rows[timeline.failed], timeline.unit.tag)
-        items[name] |= {
-            "units": list(history.ages()),
-            "clock_rate": history.clock_rate,
-            "failures": failures,
-            "years": history.years(),
-            "mean_cost": history.repairs.mean_cost,
-        }
-    return items
-
-
-def _write_tables(job: Job, intake: "Intake", statistics: dict[str, Json], detail: Json) -> None:
-    job.write_table("ledger", intake.ledger.columns)
-    tables = {
-        "observed": [{"item": name, **each} for name, each in statistics.items()],
-        "availability_by_year": [
-            {"item": name, **year}
-            for name, item in detail["items"].items()
-            for year in item["years"]
-        ],
-        "pareto": [
-            {"by": ranking, "rank": rank, **entry}
-            for ranking, entries in detail["pareto"].items()
-            for rank, entry in enumerate(entries, start=1)
-        ],
-    }
-    for name, records in tables.items():
-        if records:
-            job.write_table(name, {key: [each[key] for each in records] for key in records[0]})
 
 
 def _without_history(items: dict[str, Equipment]) -> Outcome:

@@ -1,0 +1,56 @@
+"""Charts of the chapter on the data: the worst actors, and availability by year."""
+
+from collections.abc import Iterator
+from functools import partial
+
+from matplotlib import ticker
+from matplotlib.axes import Axes
+
+from relpipe import display
+from relpipe.report.charts.kit import BLUE, GREY, Chart, label, values
+from relpipe.report.data import Json, ReportData
+
+_BARS = 10
+
+
+def charts(data: ReportData) -> Iterator[Chart]:
+    """A Pareto chart for each ranking that has at least three items."""
+    detail = data.detail("ingest") or {}
+    cost = f"Cost of failures ({data.currency})" if data.currency else "Cost of failures"
+    for ranking, axis, what in (
+        ("failures", "Failures", "number of failures"),
+        ("downtime", "Downtime from failures (h)", "downtime from failures"),
+        ("cost", cost, "the cost of failures in the orders"),
+    ):
+        ranked = detail.get("pareto", {}).get(ranking, [])
+        if len(ranked) > 2:
+            shown = ranked[:_BARS]
+            yield Chart(
+                f"pareto-{ranking}",
+                f"Items by {what}, with the running share of the total.",
+                partial(_pareto, data, shown, axis),
+                height=max(1.6, 0.6 + 0.17 * len(shown)),
+            )
+    if len(years := detail.get("years", [])) > 2:
+        caption = "Share of the time in service, averaged over all units, by year."
+        yield Chart("availability-by-year", caption, partial(_years, years))
+
+
+def _pareto(data: ReportData, ranked: list[Json], axis: str, axes: Axes) -> None:
+    places = range(len(ranked))
+    bars = axes.barh(places, values(each["value"] for each in ranked), color=BLUE, height=0.7)
+    shares = [display.percent(each["running"]) for each in ranked]
+    axes.bar_label(bars, shares, padding=2, color=GREY)
+    axes.set_yticks(places, [label(data.name(each["item"]), 24) for each in ranked])
+    axes.set(xlabel=axis, xlim=(0, 1.22 * ranked[0]["value"]), ylim=(len(ranked) - 0.5, -0.5))
+    axes.xaxis.set_major_locator(ticker.MaxNLocator(3, integer=True))
+    axes.grid(axis="y", visible=False)
+
+
+def _years(years: list[Json], axes: Axes) -> None:
+    percent = values((each["availability"] for each in years), 0.01)
+    axes.plot([each["year"] for each in years], percent, "o-", color=BLUE)
+    axes.xaxis.set_major_locator(ticker.MaxNLocator(5, integer=True))
+    axes.xaxis.set_major_formatter(ticker.StrMethodFormatter("{x:.0f}"))
+    axes.set_ylabel("Availability (%)")
+    axes.set_ylim(top=100)
