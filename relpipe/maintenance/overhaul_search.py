@@ -1,5 +1,6 @@
 """The best overhaul interval, the break-even points, and how the inputs move them."""
 
+import math
 from collections.abc import Callable, Iterator
 from dataclasses import dataclass, replace
 
@@ -56,9 +57,9 @@ def plan_overhaul(
     rng: np.random.Generator | None = None,
 ) -> OverhaulPlan:
     """Search the intervals from `low` to `high` hours."""
-    least_cost = minimise(model.cost_rate, low, high, solver, rng)
+    least_cost = _least(model.cost_rate, low, high, solver, rng)
     goal = objective(model)
-    profit = None if model.income is None else minimise(goal, low, high, solver, rng)
+    profit = None if model.income is None else _least(goal, low, high, solver, rng)
     best = profit or least_cost
     break_even = _span(goal, 0.0, best.x, low, high) if profit and profit.value < 0 else None
     window = _span(goal, best.value + 0.01 * abs(best.value), best.x, low, high)
@@ -72,10 +73,24 @@ def sensitivity(model: OverhaulModel, low: float, high: float, step: float = 0.2
     for (name, lower), (_, higher) in zip(
         _variations(model, 1 - step), _variations(model, 1 + step), strict=True
     ):
-        a, b = (minimise(objective(varied), low, high) for varied in (lower, higher))
+        a, b = (_least(objective(varied), low, high) for varied in (lower, higher))
         intervals = (None if a.at_bound else a.x, None if b.at_bound else b.x)
         effects.append(Effect(name, intervals, (sign * a.value, sign * b.value)))
     return effects
+
+
+def _least(
+    curve: Curve,
+    low: float,
+    high: float,
+    solver: Solver = "auto",
+    rng: np.random.Generator | None = None,
+) -> Minimum:
+    """Where the least value is about zero, rounding can hide from the solver that it is an end."""
+    found = minimise(curve, low, high, solver, rng)
+    if math.isclose(found.x, high, rel_tol=1e-6):
+        return replace(found, at_bound="high")
+    return replace(found, at_bound="low") if math.isclose(found.x, low, rel_tol=1e-6) else found
 
 
 def _variations(model: OverhaulModel, factor: float) -> Iterator[tuple[str, OverhaulModel]]:

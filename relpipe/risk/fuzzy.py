@@ -118,7 +118,7 @@ class FuzzySystem:
         return np.asarray(memberships(getattr(self, variable), scores).max(axis=0) < FIRES)
 
     def fired(
-        self, severity: ArrayLike, occurrence: ArrayLike, detection: ArrayLike, least: float = 0.05
+        self, severity: ArrayLike, occurrence: ArrayLike, detection: ArrayLike, least: float = 0.01
     ) -> list[list[tuple[str, str, str, str, float]]]:
         """For each mode, its rules of at least the strength `least`, the strongest first.
 

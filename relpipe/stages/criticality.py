@@ -1,5 +1,6 @@
 """Places each item in the risk matrix, then screens out those that need no plant overhaul."""
 
+import math
 from collections.abc import Iterator, Mapping
 from statistics import fmean
 
@@ -39,7 +40,7 @@ def run(job: Job) -> Outcome:
     rows = {name: _rated(job, matrix, redundancy, name) for name in job.items}
     lives = {name: _constant_rate(row["rate"]) for name, row in rows.items()}
     for row in rows.values():
-        row.update(_screened(row, redundancy, lives, job.study.study.time_unit))
+        row.update(_screened(row, redundancy, lives))
 
     ordered = sorted(
         rows.values(),
@@ -119,9 +120,7 @@ def _constant_rate(rate: float | None) -> Distribution | None:
     return Exponential(1 / rate) if rate else NeverFails()
 
 
-def _screened(
-    row: Json, redundancy: Redundancy, lives: Mapping[str, Distribution | None], unit: str
-) -> Json:
+def _screened(row: Json, redundancy: Redundancy, lives: Mapping[str, Distribution | None]) -> Json:
     def verdict(screening: str, reason: str, rest_mtbf: float | None = None) -> Json:
         return {"screening": screening, "reason": reason, "rest_mtbf_h": rest_mtbf}
 
@@ -137,13 +136,10 @@ def _screened(
     rest = _rest_mtbf(row["item"], redundancy, lives)
     if rest is None:
         return verdict("kept", f"{risk}; it is redundant, but its group's failure rate is unknown.")
-    runs = (
-        "never fails" if rest == float("inf") else f"has an MTBF of {display.duration(rest, unit)}"
-    )
-    facts = f"the rest of its group {runs}, against {display.duration(row['overhaul_h'], unit)}"
-    if rest > row["overhaul_h"]:
-        return verdict("redundant", f"Redundant: {facts} for its overhaul.", rest)
-    return verdict("kept", f"{risk}; {facts} for its overhaul.", rest)
+    runs = "never fails" if math.isinf(rest) else f"has an MTBF of {_time(rest)}"
+    facts = f"{risk}, but" if rest > row["overhaul_h"] else f"{risk}, and"
+    reason = f"{facts} the rest of its group {runs}; its overhaul takes {_time(row['overhaul_h'])}."
+    return verdict("redundant" if rest > row["overhaul_h"] else "kept", reason, rest)
 
 
 def _rest_mtbf(
@@ -173,7 +169,7 @@ def _cells(matrix: Criticality, rows: list[Json]) -> list[Json]:
     return [
         {
             "likelihood": band,
-            "mtbf": display.span((limits[n + 1] or None, limits[n]), _months_or_years),
+            "mtbf": display.span((limits[n + 1] or None, limits[n]), _time),
             "cells": [
                 {"risk": risk, "ids": inside.get((band, consequence), [])}
                 for consequence, risk in zip(matrix.consequence, matrix.rows[band], strict=True)
@@ -183,9 +179,10 @@ def _cells(matrix: Criticality, rows: list[Json]) -> list[Json]:
     ]
 
 
-def _months_or_years(hours: float) -> str:
-    unit = "years" if hours >= HOURS_PER_YEAR else "months" if hours >= HOURS_PER_YEAR / 12 else "d"
-    return display.duration(hours, unit)
+def _time(hours: float) -> str:
+    """In a unit that suits its size, since these run from hours to decades."""
+    units = ((HOURS_PER_YEAR, "years"), (HOURS_PER_YEAR / 6, "months"), (48, "d"), (0, "h"))
+    return display.duration(hours, next(unit for least, unit in units if hours >= least))
 
 
 def _notices(job: Job, structure: Structure, rows: list[Json]) -> Iterator[Notice]:

@@ -24,6 +24,7 @@ _PUBLIC = (
 )
 _FACTS = {*Facts.model_fields, "tasks"}
 _WIDE_APART = 3
+_STRONG = 0.1
 
 
 def run(job: Job) -> Outcome:
@@ -48,6 +49,9 @@ def run(job: Job) -> Outcome:
     _add_history(system, rows, modes, history)
     summary = _add_stability(system, fmea, rows, means)
     _write_tables(job, rows)
+    for row in rows:  # the report shows only the rules that carry the result
+        strong = row["rules"][:1] + [rule for rule in row["rules"][1:3] if rule[4] >= _STRONG]
+        row.update(rules=strong, weaker_rules=len(row["rules"]) - len(strong))
     notices += [*gap_notices(system), *_notices(rows, history)]
     results = {
         "modes": [{key: row[key] for key in _PUBLIC} for row in rows],
@@ -146,7 +150,7 @@ def _add_history(
         rows[index].update(history_occurrence=found.score, contradicted=bool(found.contradiction))
         rows[index]["history"] = {
             "basis": str(found.evidence),
-            "failures": found.evidence.failures,
+            "failures": None if found.evidence.modelled else found.evidence.failures,
             "rate": found.rate.value,
             "greatest_rate": found.rate.high,
             "allowed": found.allowed,

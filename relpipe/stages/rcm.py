@@ -1,5 +1,6 @@
 """Gives each failure mode an RCM task, an interval and a reason, and writes the task list."""
 
+import math
 from collections import Counter
 from collections.abc import Iterator
 from functools import cache, partial
@@ -8,7 +9,7 @@ from typing import Any, get_args
 from relpipe import display
 from relpipe.life.models import first_failure
 from relpipe.pipeline.job import Job, Json, Notice, Outcome
-from relpipe.risk.rcm import HARMFUL, Case, Task, decide
+from relpipe.risk.rcm import HARMFUL, Case, Task, Words, decide
 from relpipe.stages.models import claims_wear_out, fitted_model
 from relpipe.stages.remarks import first_of, some
 from relpipe.study.units import parse_positive_duration
@@ -30,7 +31,7 @@ def run(job: Job) -> Outcome:
     linked = dict.fromkeys(mode["item"] for mode in modes if mode["item"] is not None)
     items = {name: _item_evidence(job, name) for name in linked}
 
-    rows = []
+    rows: list[Json] = []
     for mode in modes:
         facts, item = mode["facts"], items.get(mode["item"], {})
         own = [
@@ -60,6 +61,11 @@ def run(job: Job) -> Outcome:
     ordered = [rows[index] for index in ranked.detail["order"]]
     _write_tables(job, ordered)
     counts = Counter(row["task"] for row in rows)
+    limits: dict[str, float] = {}
+    for row in rows:
+        if row["task"] in _RENEWALS and row["interval_h"] < items[row["item"]]["interval"]:
+            limits[row["item"]] = min(row["interval_h"], limits.get(row["item"], math.inf))
+    warnings = [*_notices(ordered, items), *_limit_notices(limits, items, words)]
     results = {
         "tasks": [{key: row[key] for key in _PUBLIC} for row in rows],
         "counts": {task: counts[task] for task in get_args(Task) if counts[task]},
@@ -68,8 +74,9 @@ def run(job: Job) -> Outcome:
         "rows": ordered,
         "safety_items": _items_with(rows, *HARMFUL),
         "hidden_items": _items_with(rows, "hidden"),
+        "interval_limits_h": limits,
     }
-    return Outcome({"rcm": results}, detail, list(_notices(ordered, items)))
+    return Outcome({"rcm": results}, detail, warnings)
 
 
 def _item_evidence(job: Job, name: str) -> Json:
@@ -162,8 +169,8 @@ def _notices(rows: list[Json], items: dict[str, Json]) -> Iterator[Notice]:
             "safety_run_to_failure",
             name,
             f"On cost alone it would run to failure, but the consequence of {_title(row)} is "
-            f"{row['consequence']}. Do not run it to failure; its RCM result is "
-            f"{row['task'].replace('_', ' ')}.",
+            f"{row['consequence']}. Do not run it to failure; RCM gives "
+            f"'{row['task'].replace('_', ' ')}'.",
         )
         for name, row in guarded.items()
     ]
@@ -189,6 +196,19 @@ def _notices(rows: list[Json], items: dict[str, Json]) -> Iterator[Notice]:
             f"RCM gives no task yet for {len(waiting):,} of {len(rows):,} failure modes: "
             f"{some([_title(row) for row in waiting], 3)}.{remedy if facts else ''}",
         )
+
+
+def _limit_notices(limits: dict[str, float], items: dict[str, Json], words: Words) -> list[Notice]:
+    notices = [
+        Notice(
+            "risk_limit_shortens_interval",
+            name,
+            f"Renew it every {words(limit)}, to keep within the risk_limit in the FMEA, and not at "
+            f"its optimised interval of {words(items[name]['interval'])}.",
+        )
+        for name, limit in limits.items()
+    ]
+    return first_of(notices, "rcm")
 
 
 def _write_tables(job: Job, rows: list[Json]) -> None:

@@ -26,7 +26,7 @@ STAGES = (
     ),
     Stage(
         "criticality",
-        sections=("criticality", "diagram", "study.time_unit"),
+        sections=("criticality", "diagram"),
         item_keys=("life", "repair.duration", "preventive.duration"),
         needs=("history", "fit"),
         when=lambda study: study.criticality is not None,

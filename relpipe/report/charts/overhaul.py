@@ -19,11 +19,11 @@ def charts(data: ReportData) -> Iterator[Chart]:
         return
     results = data.results["overhaul"]
     if results["profitable"] is not None:
-        caption = "Income less cost. The dot is the best interval; rings mark break-even."
+        caption = "The dot is the best interval; rings mark break-even."
         yield Chart("overhaul-profit", caption, partial(_profit, data, detail))
-    caption = "The cost is risk plus maintenance. A dot marks its least value, if it has one."
+    caption = "Cost is risk plus maintenance; a dot marks its least."
     yield Chart("overhaul-cost", caption, partial(_cost, data, detail))
-    caption = "The chance that the plant runs on from an overhaul without a failure."
+    caption = "The chance of running without a plant failure."
     yield Chart("overhaul-reliability", caption, partial(_reliability, data, detail["reliability"]))
     if detail["readings"]:
         caption = "Heat-rate readings and the line fitted to them."
@@ -42,7 +42,10 @@ def _lines(
         axes.plot(times, values(detail["curves"][key]), dashes, color=colour, label=name)
     if today := data.results["overhaul"]["current_interval_h"]:
         axes.axvline(today / data.unit_hours, color=GREY, ls=":", linewidth=1, label="Today")
-    axes.set(xlim=(0, times[-1]), xlabel=f"Interval between overhauls ({data.unit})")
+    best = detail["best_h"]
+    far = best is not None and times[-1] * data.unit_hours > 8 * best
+    axes.set(xscale="log" if far else "linear", xlim=(times[0] if far else 0, times[-1]))
+    axes.set(xlabel=f"Interval between overhauls ({data.unit})")
     axes.set_ylabel(f"{data.currency or 'Money'} per hour")
     axes.figure.legend(loc="outside upper right", ncols=4, columnspacing=1, handlelength=1.6)
 

@@ -1,0 +1,283 @@
+"""The screening, SLIM and overhaul stages, from a study to its results."""
+
+import math
+import runpy
+import sys
+
+import numpy as np
+import pytest
+
+from relpipe.errors import InputError
+from tests.support import CONFIGS, ROOT, run_study
+
+PLANT = """
+equipment:
+  boiler: {life: {model: weibull, shape: 2, scale: 20000 h}, repair: {duration: 10 d}}
+  valve: {life: {model: exponential, mean: 30 years}}
+  pump: {life: {model: exponential, mean: 2000 h}, preventive: {duration: 3 d}}
+  mill: {life: {model: exponential, mean: 6000 h}}
+  fan: {life: {model: exponential, mean: 2 years}}
+  crane: {life: {model: exponential, mean: 2 years}}
+diagram:
+  top: plant
+  blocks:
+    plant: {series: [boiler, valve, pumps, mills, fans]}
+    pumps: {parallel: [2 x pump]}
+    mills: {at_least: 2, of: [3 x mill]}
+    fans: {parallel: [3 x fan]}
+"""
+SLIM = """
+human_error:
+  factors: {tools: 0.75, rest: 0.25}
+  tasks:
+    align: {times: 3, ratings: {tools: 3, rest: 7}}
+    hard: {times: 0, ratings: {tools: 2, rest: 2}}
+    easy: {ratings: {tools: 8, rest: 8}}
+  anchors: {hard: 0.01, easy: 0.00001}
+"""
+READINGS = """
+overhaul:
+  reliability: {model: never_fails}
+  maintenance_cost: 1000000
+  income:
+    capacity_mw: 1
+    tariff_per_kwh: 5
+    heat_rate_readings: {file: readings.csv, unit: d}
+    fuel_kcal_per_kg: 5000
+    fuel_price_per_kg: 5
+"""
+
+
+def test_the_matrix_and_both_screening_steps(tmp_path):
+    run = run_study(
+        PLANT + "criticality: {items: {mill: {overhaul: 3100 h}}}", tmp_path, "criticality"
+    )
+    found = run.results["criticality"]
+    keys = ("likelihood", "consequence", "risk", "screening")
+    assert {name: tuple(map(item.get, keys)) for name, item in found["items"].items()} == {
+        "boiler": ("possible", "severe", "high", "kept"),
+        "valve": ("rare", "major", "low", "low_risk"),
+        "pump": ("frequent", "moderate", "high", "redundant"),
+        "mill": ("likely", "moderate", "medium", "kept"),
+        "fan": ("possible", "minor", "low", "low_risk"),
+        "crane": ("possible", None, None, "kept"),
+    }
+    assert found["items"]["pump"]["rest_mtbf_h"] == pytest.approx(2000)
+    assert found["items"]["mill"]["rest_mtbf_h"] == pytest.approx(3000)
+    assert found["funnel"] == {"all": 6, "after_risk": 4, "after_redundancy": 3}
+    assert "crane" in run.warnings("criticality_not_rated")[0]["message"]
+
+
+def test_an_unknown_overhaul_duration_screens_nothing_out(tmp_path):
+    run = run_study(PLANT + "criticality:", tmp_path, "criticality")
+    assert run.results["criticality"]["items"]["mill"]["screening"] == "kept"
+    assert "mill" in run.warnings("overhaul_duration_unknown")[0]["message"]
+
+
+def test_bands_of_the_plants_own(tmp_path):
+    matrix = """criticality:
+  likelihood: {often: 0 h, seldom: 1 year}
+  consequence: [small, large]
+  matrix: {seldom: [low, medium], often: [medium, high]}
+  from_diagram: {long_stop: large, stop: large, last_reserve: small, reserve_left: small}
+  items: {crane: {consequence: large, likelihood: often}}
+"""
+    items = run_study(PLANT + matrix, tmp_path, "criticality").results["criticality"]["items"]
+    risks = [item["risk"] for item in items.values()]
+    assert risks == ["medium", "medium", "medium", "medium", "low", "high"]
+
+
+def test_likelihood_comes_from_the_history_and_follows_a_rising_trend(tmp_path):
+    steady = [f"steady,{8766 * n}" for n in range(1, 21)]
+    rising = [f"rising,{175320 * (n / 16) ** 0.2:.0f}" for n in range(1, 17)]
+    (tmp_path / "events.csv").write_text("\n".join(["tag,time", *steady, *rising]) + "\n")
+    study = """
+    history: [{kind: recurrences, file: events.csv, unit: h, columns: {tag: tag, time: time}}]
+    equipment: {steady: {}, rising: {life: {model: power_law}}}
+    criticality:
+    """
+    run = run_study(study, tmp_path, "criticality")
+    items, shape = (
+        run.results["criticality"]["items"],
+        run.results["equipment"]["rising"]["life"]["shape"],
+    )
+    assert items["steady"]["mtbf_h"] == pytest.approx(8766)
+    assert items["rising"]["mtbf_h"] == pytest.approx(175320 / 16 / shape, rel=0.07)
+    assert run.warnings("criticality_without_diagram")
+
+
+@pytest.mark.parametrize(
+    ("keys", "message"),
+    [
+        ("likelihood: {a: 1 year, b: 1 d}", "likelihood: give the most frequent band 0 h"),
+        ("likelihood: {a: 1 year, b: 0 h}", "matrix: write a row for a, b"),
+        ("matrix: {rare: [low, high]}", "matrix.rare: write 5 risks"),
+        ("consequence: [a, b, c, d, e]", "from_diagram: set stop to one of a, b"),
+        ("items: {pump: {consequence: mayor}}", "'mayor' is not a consequence band; did you mean"),
+        ("items: {pmup: {overhaul: 1 d}}", "'pmup' is not in the equipment"),
+    ],
+)
+def test_a_faulty_matrix_names_its_key(tmp_path, keys, message):
+    with pytest.raises(InputError, match=message):
+        run_study(f"{PLANT}criticality: {{{keys}}}", tmp_path, "criticality")
+
+
+def test_slim_by_hand(tmp_path):
+    run = run_study(SLIM, tmp_path, "html")
+    found = run.results["human_error"]
+    assert [tuple(task.values()) for task in found["tasks"]] == [
+        ("hard", 0, 2, pytest.approx(1e-2), "tools"),
+        ("align", 3, 4, pytest.approx(1e-3), "tools"),
+        ("easy", 1, 8, pytest.approx(1e-5), "tools"),
+    ]
+    assert found["reliability"] == pytest.approx(0.999**3 * 0.99999, rel=1e-12)
+    better_tools = run.outcome("human_error").detail["factors"][0]["improved"]
+    assert better_tools == pytest.approx((1 - 10**-3.375) ** 3 * (1 - 10**-5.375), rel=1e-12)
+    assert not run.results["warnings"]
+    assert "most likely to go wrong is “align”" in run.file("report.html").read_text(
+        encoding="utf-8"
+    )
+
+
+@pytest.mark.parametrize(
+    ("old", "new", "code"),
+    [
+        ("tools: 0.75, rest: 0.25", "tools: 75, rest: 25", "weights_normalised"),
+        ("tools: 3, rest: 7", "tools: 1, rest: 1", "beyond_anchors"),
+    ],
+)
+def test_slim_warns(tmp_path, old, new, code):
+    assert run_study(SLIM.replace(old, new), tmp_path, "human_error").warnings(code)
+
+
+@pytest.mark.parametrize(
+    ("old", "new", "message"),
+    [
+        ("easy: 0.00001", "easy: 0.01", "human_error.anchors: .*the same probability"),
+        ("tools: 8, rest: 8", "tools: 1, rest: 5", "human_error.anchors: .*equal weighted ratings"),
+        ("easy: 0.00001", "easy: 0.1", "human_error.anchors: 'easy' is rated better"),
+        ("easy: 0.00001", "eazy: 0.00001", "anchors.eazy: .*did you mean 'easy'"),
+        ("tools: 3", "tools: 10", "tasks.align.ratings.tools: the rating 10 is outside the scale"),
+        ("tools: 3, ", "", "tasks.align.ratings: 'align' has no rating for tools"),
+        ("tools: 3", "tools: ", "tasks.align.ratings.tools: this is empty"),
+    ],
+)
+def test_a_faulty_slim_study_names_its_key(tmp_path, old, new, message):
+    with pytest.raises(InputError, match=message):
+        run_study(SLIM.replace(old, new), tmp_path, "human_error")
+
+
+def test_the_overhaul_uses_the_screened_diagram_and_slim(tmp_path):
+    overhaul = """criticality: {items: {mill: {overhaul: 1 d}}}
+overhaul:
+  interval: 8000 h
+  maintenance_cost: [100, 0, 0.000001]
+  shutdown_cost: 1000
+  major_failure:
+    - {item: boiler, age: 5000 h, asset_loss: 4000, health_loss: 1000, shutdown_cost: 200}
+    - {life: {model: exponential, mean: 1e5 h}, age: 0 h, asset_loss: 10, shutdown_cost: 300}
+"""
+    run = run_study(PLANT + SLIM + overhaul, tmp_path, "overhaul")
+    found = run.results["overhaul"]
+    t = np.arange(100.0, 30_000)
+    failure = 1 - 0.999**3 * 0.99999 * np.exp(-((t / 20_000) ** 2))  # only the boiler is left
+    major = 5000 * (1 - np.exp(0.25**2 - ((5000 + t) / 20_000) ** 2))
+    cost = (failure * (major + 1500) + 100 + 1e-6 * t**2) / t
+    assert found["least_cost_h"] == pytest.approx(t[cost.argmin()], abs=1)
+    assert found["gain_per_h"] == pytest.approx(cost[t == 8000].item() - cost.min(), rel=1e-5)
+    assert (found["best_profit_h"], found["profitable"], found["break_even_h"]) == (None,) * 3
+    assert found["reliability"]["source"] == "screened_diagram"
+    weibull = found["reliability"]["weibull"]
+    assert (weibull["shape"], weibull["scale_h"]) == pytest.approx((2, 20_000), rel=1e-5)
+    assert run.warnings("screening_moves_overhaul")
+
+
+def test_a_plant_that_never_makes_a_profit_is_reported_as_such(tmp_path):
+    cheap = {"overhaul": {"income": {"tariff_per_kwh": 450}}}
+    run = run_study(CONFIGS / "overhaul.yaml", tmp_path, "html", overrides=cheap)
+    found = run.results["overhaul"]
+    assert (found["profitable"], found["best_profit_h"], found["break_even_h"]) == (
+        False,
+        None,
+        None,
+    )
+    assert found["least_loss_h"] == pytest.approx(7462.7, abs=0.05)  # a tariff moves no optimum
+    assert run.warnings("never_profitable")
+    assert "makes no profit at any" in run.file("report.html").read_text(encoding="utf-8")
+
+
+def test_a_search_bound_is_not_reported_as_an_optimum(tmp_path):
+    study = "overhaul: {interval: 1 year, reliability: {model: never_fails}, maintenance_cost: 5}"
+    run = run_study(study, tmp_path, "html")
+    assert run.results["overhaul"]["least_cost_h"] is run.results["overhaul"]["gain_per_h"] is None
+    assert run.warnings("overhaul_no_optimum")
+    assert "No overhaul interval is best" in run.file("report.html").read_text(encoding="utf-8")
+
+
+def test_a_cost_that_turns_negative_ends_the_search(tmp_path):
+    study = "overhaul: {reliability: {model: never_fails}, maintenance_cost: [5000, -1]}"
+    run = run_study(study, tmp_path, "overhaul")
+    assert run.results["overhaul"]["least_cost_h"] is None
+    assert "negative beyond 5,000 h" in run.warnings("overhaul_negative_polynomial")[0]["message"]
+
+
+def with_readings(folder, rows):
+    (folder / "readings.csv").write_text("time,heat_rate\n" + rows)
+    return run_study(READINGS, folder, "overhaul")
+
+
+def test_the_heat_rate_is_regressed_from_readings(tmp_path):
+    run = with_readings(tmp_path, "0,2001\n0,1999\n50,\n100,2049\n100,2047\n")
+    found = run.results["overhaul"]
+    line = found["heat_rate"]
+    assert (line["intercept"], line["slope_per_h"], line["readings"]) == pytest.approx(
+        (2000, 0.02, 4)
+    )
+    assert found["best_profit_h"] == pytest.approx(math.sqrt(1e6 / 0.01), rel=1e-6)
+    assert "line 4" in run.warnings("heat_rate_rows_left_out")[0]["message"]
+    assert run.warnings("heat_rate_extrapolated")
+    assert not run.warnings("heat_rate_not_rising")
+
+
+def test_doubtful_readings_are_flagged(tmp_path):
+    run = with_readings(tmp_path, "0,2000\n10,2010\n20,20100\n30,2020\n40,2030\n")
+    assert "line 4" in run.warnings("heat_rate_outlier")[0]["message"]
+    assert run.warnings("heat_rate_not_rising")
+
+
+@pytest.mark.parametrize(
+    ("rows", "message"),
+    [
+        ("0,2000\n1,2001\n", "at least three readings"),
+        ("0,2000\n,2001\n2,2002\n", "line 3: 'time' is ''"),
+        ("0,2000\n1,trip\n2,2002\n", "line 3: 'heat_rate' is 'trip'"),
+    ],
+)
+def test_faulty_readings_name_their_row(tmp_path, rows, message):
+    with pytest.raises(InputError, match=message):
+        with_readings(tmp_path, rows)
+
+
+@pytest.mark.parametrize(
+    ("keys", "message"),
+    [
+        ("reliability: {model: weibull}", "overhaul.reliability: there is no history to fit"),
+        ("major_failure: {item: boiler}", r"major_failure\[1\]: 'boiler' has no dated history"),
+        ("major_failure: {asset_loss: 5}", "overhaul.major_failure: name the item"),
+        (
+            "income: {capacity_mw: 1, tariff_per_kwh: 1, fuel_kcal_per_kg: 1}",
+            "overhaul.income: the cost of fuel also needs",
+        ),
+        ("interval: 1 year, production_loss: [10, -1]", "production_loss is negative beyond 10 h"),
+    ],
+)
+def test_a_faulty_overhaul_names_its_key(tmp_path, keys, message):
+    with pytest.raises(InputError, match=message):
+        run_study(f"{PLANT}overhaul: {{maintenance_cost: 1, {keys}}}", tmp_path, "overhaul")
+
+
+def test_the_examples_readings_come_from_their_script(tmp_path, monkeypatch):
+    monkeypatch.setattr(sys, "argv", ["make_heat_rate.py", str(tmp_path)])
+    runpy.run_path(str(ROOT / "data" / "make_heat_rate.py"), run_name="__main__")
+    name = "geothermal-heat-rate.csv"
+    assert (tmp_path / name).read_text() == (ROOT / "data" / name).read_text()
