@@ -15,6 +15,7 @@ from pydantic import BaseModel
 from relpipe import display
 from relpipe.errors import InputError
 from relpipe.report.data import Json, ReportData
+from relpipe.report.urgency import by_urgency
 from relpipe.study.base import suggest
 from relpipe.study.units import HOURS_PER_YEAR
 from relpipe.text import slug
@@ -107,12 +108,20 @@ def _environment(data: ReportData, overrides: Mapping[str, str]) -> jinja2.Envir
         durations=data.durations,
         money=data.money,
         amounts=data.amounts,
+        bare_amount=_bare_amount,
+        bare_amounts=lambda ends: display.span(ends, _bare_amount),
         yearly=_yearly,
         name=data.name,
         slug=slug,
         headings=_headings,
+        by_urgency=by_urgency,
     )
     return environment
+
+
+def _bare_amount(amount: float | None) -> str:
+    """An amount for a column whose heading names the currency."""
+    return display.money(amount, digits=2)
 
 
 def _yearly(rate: Any) -> Any:

@@ -1,44 +1,65 @@
 """Gathers every stage's results into results.json, and ranks the actions."""
 
-from collections.abc import Iterable, Mapping
+from collections.abc import Iterable, Mapping, Sized
 from dataclasses import asdict
 
 from relpipe.pipeline.catalogue import ANALYSES, STAGES
 from relpipe.pipeline.job import Job, Json, Outcome
-from relpipe.pipeline.storage import json_bytes
+from relpipe.pipeline.storage import json_bytes, write_bytes
+from relpipe.pipeline.workspace import FAILURES
+from relpipe.stages import plan_tables
+from relpipe.stages.actions import Context, plan_line, ranked
 from relpipe.study.root import Study
 
 FORMAT = 1
 
 
 def run(job: Job) -> Outcome:
-    """Write results.json."""
+    """Write results.json, the planner's tables, and the failures for the next run to compare."""
     per_item = [name for name in ANALYSES if STAGES[name].per_item]
-    whole = [o for name in ANALYSES if name not in per_item for o in job.outcomes(name)]
-    items = {name: [job.item_outcome(stage, name) for stage in per_item] for name in job.items}
-    results = gather(job.study, whole, items)
+    whole = [outcome for name in ANALYSES if name not in per_item for outcome in job.outcomes(name)]
+    items = {name: {s: job.item_outcome(s, name) for s in per_item} for name in job.items}
+    results = gather(job.study, whole, {name: each.values() for name, each in items.items()})
+    ingest = job.outcomes("ingest")[0].detail
+    contexts = _contexts(job, ingest["items"])
+    plan = results["plan"] = ranked(
+        [plan_line(n, results["equipment"][n], items[n], contexts[n]) for n in job.items]
+    )
     job.write("results.json", json_bytes(results, indent=2))
-    return Outcome(detail={"detailed": list(job.items)[: job.study.report.detailed_items]})
+    for name, columns in plan_tables.tables(job.study, results).items():
+        job.write_table(name, columns)
+    write_bytes(job.folder / FAILURES, json_bytes(_failures(job, ingest["items"])))
 
-
-def gather(study: Study, whole: Iterable[Outcome], items: Mapping[str, list[Outcome]]) -> Json:
-    """The results of the plant-wide stages and of each item, as one document."""
-    heading = study.study.model_dump()
-    results: Json = {"format": FORMAT, "study": heading, "warnings": [], "equipment": {}}
-    notices = []
-    for name, outcomes in items.items():
-        results["equipment"][name] = {
-            "name": study.equipment.get(name, study.defaults).name or name
+    changes = [line for line in plan if line["change"]]
+    savings = [line["saving_per_year"] for line in changes if line["saving_per_year"] is not None]
+    counts = {"item": len(plan), "action": len(changes), "warning": len(results["warnings"])}
+    ends = [unit["end_date"] for item in ingest["items"].values() for unit in item["units"]]
+    return Outcome(
+        detail={
+            "detailed": _detailed(results, job.study.report.detailed_items),
+            "total_saving": sum(savings) if savings else None,
+            "as_of": max(filter(None, ends), default=None),
+            "counts": counts,
+            "sources": [{k: s[k] for k in ("file", "rows", "last")} for s in ingest["sources"]],
         }
+    )
+
+
+def gather(study: Study, whole: Iterable[Outcome], items: Mapping[str, Iterable[Outcome]]) -> Json:
+    """The results of the plant-wide stages and of each item, as one document."""
+    equipment = {
+        name: {"name": study.equipment.get(name, study.defaults).name or name} for name in items
+    }
+    results: Json = {"format": FORMAT, "study": study.study.model_dump(), "equipment": equipment}
+    notices = []
+    for outcome in whole:
+        _merge(results, outcome.results)
+        notices += outcome.warnings
+    for name, outcomes in items.items():
         for outcome in outcomes:
             _merge(results["equipment"][name], outcome.results)
             notices += outcome.warnings
-    plant_notices = []
-    for outcome in whole:
-        _merge(results, outcome.results)
-        plant_notices += outcome.warnings
-    results["warnings"] = [asdict(notice) for notice in dict.fromkeys(plant_notices + notices)]
-    return results
+    return results | {"warnings": [asdict(notice) for notice in dict.fromkeys(notices)]}
 
 
 def _merge(target: Json, addition: Json) -> None:
@@ -48,3 +69,47 @@ def _merge(target: Json, addition: Json) -> None:
             _merge(target[key], value)
         else:
             target[key] = value
+
+
+def _contexts(job: Job, tracked: Json) -> dict[str, Context]:
+    units: Mapping[str, Sized] = {}
+    if job.study.diagram:
+        from relpipe.stages.structure import build_structure
+
+        units = build_structure(job.study.diagram, job.items).units_of
+    rcm = job.outcome("rcm")
+    simulation = job.outcome("simulation") if job.study.simulation else None
+    guarded = {*rcm.detail["safety_items"], *rcm.detail["hidden_items"]} if rcm else set()
+    contradicted = set(simulation.detail["headline"]["contradicted"]) if simulation else set()
+    return {
+        name: Context(
+            tracked[name], len(units.get(name, ())), name in guarded, name in contradicted
+        )
+        for name in job.items
+    }
+
+
+def _detailed(results: Json, limit: int) -> list[str]:
+    """The items that get pages: those with an action, then those that fail most."""
+    equipment = results["equipment"]
+    changes = [line["item"] for line in results["plan"] if line["change"]]
+    others = [
+        line["item"]
+        for line in results["plan"]
+        if not line["change"] and equipment[line["item"]]["life"]["model"] != "never_fails"
+    ]
+    others.sort(key=lambda name: -equipment[name]["history"]["failures"])
+    return (changes + others)[:limit]
+
+
+def _failures(job: Job, tracked: Json) -> Json:
+    def told(failure: Json) -> str:
+        when = failure.get("date") or f"age {failure['age_h']:.6g} h"
+        order = f", order {failure['order']}" if failure.get("order") else ""
+        return f"{failure['tag']}, {when}{order}"
+
+    keys = job.task["item_keys"]["history"]
+    return {
+        name: {"history": keys[name], "failures": [told(each) for each in item["failures"]]}
+        for name, item in tracked.items()
+    }

@@ -5,11 +5,12 @@ from typing import Any
 from pydantic import Field
 
 from relpipe.study.base import Text
-from relpipe.study.life import Life
+from relpipe.study.life import PARAMETERS, Life
 from relpipe.study.tracking import Tracking
 from relpipe.study.work import Policy, Preventive, Repair
 
-_ALTERNATIVES = ({"cost", "cost_ratio"},)
+_ALTERNATIVES = ({"cost", "cost_ratio"}, {"shape", "shape_between"})
+_OF_A_MODEL = {"kind", "shape_between"}.union(*PARAMETERS.values())
 
 
 class Equipment(Tracking):
@@ -25,11 +26,16 @@ class Equipment(Tracking):
 
 
 def with_defaults(own: Any, defaults: Any) -> Any:
-    """Merge key by key. An item that names another model takes none of the default's parameters."""
+    """Merge key by key, but for the defaults that what the item states would contradict."""
     if not (isinstance(own, dict) and isinstance(defaults, dict)):
         return own
-    if "model" in own and defaults.get("model", own["model"]) != own["model"]:
-        return own
     displaced = {key for keys in _ALTERNATIVES if keys & own.keys() for key in keys}
+    model = own.get("model")
+    if isinstance(model, str) and defaults.get("model") != model:
+        # Another model's parameters mean something else; a bare shape suits any model with one.
+        takes = set() if "model" in defaults else set(PARAMETERS.get(model, ()))
+        if model in ("auto", "weibull", "power_law", "kijima") and "model" not in defaults:
+            takes |= {"shape", "shape_between"}
+        displaced |= _OF_A_MODEL - takes
     kept = {key: value for key, value in defaults.items() if key not in displaced}
     return kept | {key: with_defaults(value, kept.get(key)) for key, value in own.items()}
