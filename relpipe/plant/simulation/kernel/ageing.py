@@ -1,0 +1,92 @@
+"""How one unit ages: its next failure, and what a repair or a renewal does to it."""
+
+import math
+
+from relpipe.plant.simulation.kernel.compiling import compiled, inlined
+from relpipe.plant.simulation.kernel.draws import STEP, age_at, chance, draw, uniform
+from relpipe.plant.simulation.kernel.queues import schedule
+from relpipe.plant.simulation.kernel.records import Record, World
+
+
+@compiled
+def draw_failure(unit: Record) -> None:
+    """Draw the next failure, given survival to the cumulative hazard `unit.hazard`."""
+    unit.life.stream += STEP
+    unit.hazard -= math.log(uniform(unit.life.stream))
+    reading = unit.restarted_at + age_at(unit.life.law, unit.hazard) - unit.age
+    unit.fails_at = max(reading, unit.run)
+
+
+@inlined
+def restore(unit: Record, renewed: bool) -> None:
+    """Leave the unit as a renewal or a repair does."""
+    if renewed:
+        unit.run = unit.restarted_at = unit.age = unit.hazard = 0.0
+        unit.renew_at = math.inf if unit.by_calendar else unit.interval
+    else:
+        if unit.kept < 1:
+            gained = unit.run - unit.restarted_at
+            if unit.keeps_whole_age:
+                unit.age = unit.kept * (unit.age + gained)
+            else:
+                unit.age += unit.kept * gained
+            unit.restarted_at = unit.run
+            unit.hazard = 0.0
+            if unit.age > 0:  # only Kijima's models get here, and their hazard is Weibull
+                law = unit.life.law
+                unit.hazard = math.exp(math.log(unit.age / law.scale) / law.spread)
+        if unit.by_age:
+            unit.renew_at = unit.run + unit.interval
+        if unit.kept == 1 and unit.run < unit.fails_at:
+            return  # a common cause struck, and the unit's own failure is still to come
+    if unit.kept == 0 and unit.share == 0:  # nothing will ask for the hazard
+        unit.fails_at = unit.run + draw(unit.life)
+    else:
+        draw_failure(unit)
+
+
+@inlined
+def catch_up(plant: Record, unit: Record) -> None:
+    """Bring the running time of a unit in service up to now."""
+    clock = plant.now - plant.paused
+    unit.run += max(clock - unit.since, 0.0) * unit.pace
+    unit.since = clock
+
+
+@inlined
+def expect_wear(world: World, index: int) -> None:
+    """Queue the failure or renewal that comes first for a unit whose running time is up to date."""
+    unit = world.units[index]
+    unit.since = world.plant.now - world.plant.paused
+    left = max(min(unit.fails_at, unit.renew_at) - unit.run, 0.0)
+    unit.wear_due = max(unit.since + left / unit.pace, 0.0) if unit.pace > 0 else math.inf
+    schedule(world.wear, index, unit.wear_due)
+
+
+@compiled
+def begin(unit: Record, most_events: int) -> int:
+    """Put a unit in its state at time zero. Returns the events of its past, if one is drawn."""
+    unit.run = unit.restarted_at = unit.start_run
+    unit.age = unit.start_age
+    unit.hazard = unit.start_hazard
+    unit.renew_at = unit.interval + (unit.run - unit.age if unit.by_age else 0.0)
+    draw_failure(unit)
+    left = unit.settle_for * (1 + chance(unit))
+    events = 0
+    while left > 0 and events <= most_events:
+        reading = min(unit.fails_at, unit.renew_at)
+        if reading - unit.run > left:
+            unit.run += left
+            break
+        left -= reading - unit.run
+        unit.run = reading
+        renewed = unit.renew_at < unit.fails_at
+        restore(unit, renewed)
+        if renewed:
+            unit.renew_at = unit.interval
+        events += 1
+    unit.block_due = math.inf
+    if unit.by_calendar:
+        unit.block_due = max(unit.interval - unit.run, 0.0)
+        unit.renew_at = math.inf
+    return events

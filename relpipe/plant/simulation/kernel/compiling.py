@@ -1,0 +1,66 @@
+"""How the kernel is compiled and cached."""
+
+import contextlib
+import hashlib
+from collections.abc import Callable
+from pathlib import Path
+from typing import Any, TypeVar, cast
+
+import numba
+from filelock import FileLock
+from llvmlite import binding  # type: ignore[import-untyped]
+from numba.extending import get_cython_function_address
+
+_F = TypeVar("_F", bound=Callable[..., Any])
+
+# The kernel allocates nothing, so it needs no reference counts, which every call would pay for.
+_OPTIONS = {"_nrt": False, "error_model": "numpy", "no_cfunc_wrapper": True}
+
+
+def compiled(function: _F) -> _F:
+    """A function that only other compiled code can call."""
+    return cast(_F, numba.njit(no_cpython_wrapper=True, **_OPTIONS)(function))
+
+
+def inlined(function: _F) -> _F:
+    """Like `compiled`, for what nearly every event calls."""
+    return cast(_F, numba.njit(no_cpython_wrapper=True, forceinline=True, **_OPTIONS)(function))
+
+
+def special(name: str, arguments: int) -> Callable[..., float]:
+    """A function of `scipy.special` for compiled code, which must pass a further argument 0.
+
+    It is linked by name and not by address, so the cached code holds in any process.
+    """
+    symbol = f"relpipe_{name}"
+    binding.add_symbol(symbol, get_cython_function_address("scipy.special.cython_special", name))
+    signature = numba.float64(*[numba.float64] * arguments, numba.intc)
+    return cast(Callable[..., float], numba.types.ExternalFunction(symbol, signature))
+
+
+def source_digest(folder: Path) -> str:
+    """A short digest of the Python files in a folder."""
+    digest = hashlib.sha256()
+    for path in sorted(folder.glob("*.py")):
+        digest.update(path.read_bytes())
+    return digest.hexdigest()[:16]
+
+
+def cached(function: _F, *example: Any) -> _F:
+    """Load `function` from numba's cache, or compile it, for arguments like `example`.
+
+    numba watches only the file that holds the function, so the digest of the whole folder goes
+    into the name of the cache. It lies beside the source or, where that is read-only, in the
+    user's cache folder; `NUMBA_CACHE_DIR` overrides both. A lock lets one process compile while
+    the others wait for its result.
+    """
+    digest = source_digest(Path(function.__code__.co_filename).parent)
+    function.__qualname__ = f"{function.__name__}_{digest}"
+    dispatcher = numba.njit(**_OPTIONS)(function)
+    with contextlib.ExitStack() as stack:
+        # With no folder to write to, or no locks there, the only loss is the time to compile.
+        with contextlib.suppress(RuntimeError, OSError):
+            dispatcher.enable_caching()
+            stack.enter_context(FileLock(Path(dispatcher.stats.cache_path) / "kernel.lock"))
+        dispatcher.compile(tuple(numba.typeof(value) for value in example))
+    return cast(_F, dispatcher)

@@ -1,0 +1,269 @@
+"""From a `Plant` to the kernel's arrays."""
+
+import math
+from collections import Counter
+from typing import Any
+
+import numpy as np
+
+from relpipe.life import distributions as d
+from relpipe.life.models import first_failure
+from relpipe.life.processes import Kijima, PowerLaw
+from relpipe.plant.simulation.kernel import records as r
+from relpipe.plant.simulation.model import Item, Plant, Work
+from relpipe.plant.structure import IN, OUT, KOutOfN, Network, Node, Standby, Unit, walk
+from relpipe.streams import stream_key
+
+SETTLING_CYCLES = 6
+"""A settled unit has a past of one to two times this many lives or intervals."""
+
+
+class _Lists:
+    """The numbers of `World.lists`."""
+
+    def __init__(self) -> None:
+        self.numbers: list[int] = []
+
+    def add(self, record: r.Record, name: str, numbers: list[int]) -> None:
+        record[f"{name}_from"] = len(self.numbers)
+        self.numbers += numbers
+        record[f"{name}_to"] = len(self.numbers)
+
+
+def lay_out(plant: Plant, horizon: float, seed: int) -> r.World:
+    """The world in which `plant` is simulated. Its units are in the order of `structure.units`."""
+    structure = plant.structure
+    count = len(structure.units)
+    if count >= 1 << r.SLOT_BITS:
+        raise ValueError(
+            f"the simulation takes fewer than {1 << r.SLOT_BITS:,} units, not {count:,}"
+        )
+    order = [*structure.units, *(node for node in structure.nodes if not isinstance(node, Unit))]
+    index: dict[Node, int] = {node: number for number, node in enumerate(order)}
+    lists = _Lists()
+    nodes, links = _diagram(plant, index, lists, seed)
+    vertices, arcs = _networks(index, nodes)
+    units, stores = _units(plant, index, lists)
+    shutdowns = _shutdowns(plant, index, lists)
+    whole = np.zeros(1, r.PLANT)[0]
+    _fill(
+        whole,
+        horizon=horizon,
+        capacity=plant.capacity,
+        top=index[structure.top],
+        crews=plant.crews or count + 1,
+        output_first=plant.output_first,
+        age_while_down=plant.age_while_down,
+        units=count,
+        nodes=len(nodes),
+        links=len(links),
+        spares=stores["stock"].sum(),
+        shutdowns=len(shutdowns),
+        most_events=1_000_000 + 2000 * count,
+    )
+    leaves = 1 << (count - 1).bit_length()
+    return r.World(
+        plant=whole,
+        units=units,
+        totals=np.zeros(count, r.UNIT_TOTALS),
+        nodes=nodes,
+        links=links,
+        vertices=vertices,
+        arcs=arcs,
+        stores=stores,
+        spares=np.zeros(whole["spares"]),
+        shutdowns=shutdowns,
+        lists=np.array(lists.numbers, np.int64),
+        wear=np.full(2 * leaves, leaves, np.int64),
+        work=np.full(2 * leaves, leaves, np.int64),
+        blocks=np.full(2 * leaves, leaves, np.int64),
+        out=np.zeros(count, np.int64),
+        pending=np.zeros(count, np.int64),
+        scratch=np.zeros(len(links) + 1, np.int64),
+    )
+
+
+def _fill(record: r.Record, **fields: Any) -> None:
+    for name, value in fields.items():
+        record[name] = value
+
+
+def _diagram(plant: Plant, index: dict[Node, int], lists: _Lists, seed: int) -> tuple[Any, Any]:
+    nodes = np.zeros(len(index), r.NODE)
+    links: list[tuple[int, ...]] = []
+    parents: dict[Node, list[int]] = {node: [] for node in index}
+    has_rating: dict[Node, bool] = {}
+    copies: Counter[str] = Counter()
+    for node, number in index.items():
+        record = nodes[number]
+        record["limit"] = min(plant.carries.get(node.name, math.inf), plant.capacity)
+        record["floor"] = plant.derated.get(node.name, 0.0)
+        copy = node.copy if isinstance(node, Unit) else copies[node.name]
+        copies[node.name] += 1
+        has_rating[node] = node.name in plant.carries or node.name in plant.derated
+        if isinstance(node, Unit | Standby):
+            record["key"] = stream_key(seed, node.name, f"simulation {copy}")
+        if isinstance(node, Unit):
+            continue
+        record["rated"] = any(has_rating[member] for member in node.members)
+        has_rating[node] |= bool(record["rated"])
+        size = len(node.members)
+        _fill(record, members_from=len(links), members_to=len(links) + size, working=size)
+        rank = 0
+        for place, member in enumerate(node.members):
+            rank += place > 0 and member.name != node.members[place - 1].name
+            on_duty = not isinstance(node, Standby) or place < node.k
+            parents[member].append(len(links))
+            links.append((number, index[member], rank, on_duty, on_duty, 0))
+        if isinstance(node, KOutOfN):
+            _fill(record, kind=r.SERIES if node.k == size else r.K_OUT_OF_N, needed=node.k)
+        elif isinstance(node, Standby):
+            _fill(record, kind=r.STANDBY, needed=node.k, idle_ageing=node.idle_ageing)
+            record["switch_success"] = node.switch_success
+            below = sorted((index[inner] for inner in walk(node)), reverse=True)
+            lists.add(record, "below", below[1:])
+        else:
+            record["kind"] = r.NETWORK
+    for node in reversed(index):
+        record = nodes[index[node]]
+        lists.add(record, "parents", parents[node])
+        record["parent"] = links[parents[node][0]][0] if parents[node] else -1
+        uses = ((nodes[links[link][0]], links[link][3]) for link in parents[node])
+        record["first_pace"] = max(
+            (above["first_pace"] * (on_duty or above["idle_ageing"]) for above, on_duty in uses),
+            default=1.0,
+        )
+    return nodes, np.array(links, r.LINK)
+
+
+def _networks(index: dict[Node, int], nodes: Any) -> tuple[Any, Any]:
+    """Each member becomes an arc between two vertices of its own, which limits its flow."""
+    first_arc: list[int] = []
+    arcs: list[tuple[float, float, int, int, int]] = []
+
+    def join(start: int, end: int, member: int) -> None:
+        for tail, head, most, through in ((start, end, math.inf, member), (end, start, 0.0, -1)):
+            arcs.append((0.0, most, head, first_arc[tail], through))
+            first_arc[tail] = len(arcs) - 1
+
+    for node, number in index.items():
+        if not isinstance(node, Network):
+            continue
+        inlet = len(first_arc)
+        _fill(nodes[number], vertices_from=inlet, arcs_from=len(arcs))
+        first_arc += [-1] * (2 + 2 * len(node.members))
+        for place, member in enumerate(node.members):
+            join(inlet + 2 + 2 * place, inlet + 3 + 2 * place, index[member])
+        for start, end in node.edges:
+            tail = inlet if start == IN else inlet + 3 + 2 * start
+            join(tail, inlet + 1 if end == OUT else inlet + 2 + 2 * end, -1)
+        nodes[number]["arcs_to"] = len(arcs)
+    vertices = np.zeros(len(first_arc), r.VERTEX)
+    vertices["first_arc"] = first_arc
+    return vertices, np.array(arcs, r.ARC)
+
+
+def _units(plant: Plant, index: dict[Node, int], lists: _Lists) -> tuple[Any, Any]:
+    units = np.zeros(len(plant.structure.units), r.UNIT_STATE)
+    stores: list[tuple[float, int, int, int]] = []
+    spares = 0
+    for name, copies in plant.structure.units_of.items():
+        item = plant.items[name]
+        common = _item_record(item)
+        if item.store is not None:
+            common["store"] = len(stores)
+            stores.append((item.store.lead_time, item.store.stock, spares, 0))
+            spares += item.store.stock
+        for unit in copies:
+            units[index[unit]] = common
+            if unit.copy < len(item.starts) and not common["settle_for"]:
+                start = item.starts[unit.copy]
+                _fill(
+                    units[index[unit]],
+                    start_age=start.age,
+                    start_run=start.since_renewal,
+                    start_hazard=-first_failure(item.life).logsf(start.age) if start.age else 0.0,
+                )
+    for cause in plant.structure.common_causes:
+        members = [index[unit] for unit in cause.units]
+        lists.add(lead := units[members[0]], "group", members)
+        for field in ("group_from", "group_to"):
+            units[field][members] = lead[field]
+        units["share"][members] = cause.share
+    return units, np.array(stores, r.STORE)
+
+
+def _item_record(item: Item) -> r.Record:
+    record = np.zeros(1, r.UNIT_STATE)[0]
+    action = item.renewal.action if item.renewal else None
+    interval = item.renewal.interval if item.renewal else math.inf
+    life = first_failure(item.life)
+    if isinstance(item.life, Kijima):
+        _fill(record, kept=item.life.q, keeps_whole_age=item.life.kind == 2)
+    else:
+        record["kept"] = isinstance(item.life, PowerLaw) or action == "minimal_repair"
+    _fill(
+        record,
+        life=_source(life),
+        repair=_work(item.repair),
+        preventive=_work(item.preventive),
+        interval=interval,
+        by_age=action == "age",
+        by_calendar=action == "block",
+        store=-1,
+    )
+    if item.settled:
+        cycle = interval
+        if record["kept"] == 0 and action in (None, "age"):
+            cycle = min(interval, float(life.mean()))
+        if math.isfinite(cycle):  # a unit that is never made new has no long run to settle into
+            record["settle_for"] = SETTLING_CYCLES * cycle
+    return record
+
+
+def _work(work: Work) -> tuple[Any, ...]:
+    costs = (work.cost, work.labour_per_hour, work.downtime_cost_per_hour)
+    return (*costs, work.mean_duration, _source(work.duration))
+
+
+def _source(duration: d.Distribution | float) -> tuple[Any, ...]:
+    return (0, _law(duration), 0, 0.0)
+
+
+def _law(law: d.Distribution | float) -> tuple[Any, ...]:
+    match law:
+        case d.Weibull(shape, scale, location):
+            return (scale, 1 / shape, location, r.WEIBULL)
+        case d.Exponential(mean):
+            return (mean, 1.0, 0.0, r.WEIBULL)
+        case d.Lognormal(median, sigma):
+            return (median, sigma, 0.0, r.LOGNORMAL)
+        case d.Normal(mean, sd):
+            return (mean, sd, 0.0, r.NORMAL)
+        case d.Gamma(shape, scale):
+            return (scale, shape, 0.0, r.GAMMA)
+        case d.Loglogistic(shape, scale):
+            return (scale, 1 / shape, 0.0, r.LOGLOGISTIC)
+        case d.NeverFails():
+            return (math.inf, 0.0, 0.0, r.FIXED)
+        case d.Distribution():
+            raise ValueError(f"the simulation cannot draw from {type(law).__name__}")
+    return (law, 0.0, 0.0, r.FIXED)
+
+
+def _shutdowns(plant: Plant, index: dict[Node, int], lists: _Lists) -> Any:
+    shutdowns = np.zeros(len(plant.shutdowns), r.SHUTDOWN)
+    ordered = sorted(plant.shutdowns, key=lambda shutdown: shutdown.at)
+    for record, shutdown in zip(shutdowns, ordered, strict=True):
+        _fill(
+            record,
+            at=shutdown.at,
+            duration=shutdown.duration,
+            cost=shutdown.cost,
+            downtime_cost=shutdown.downtime_cost_per_hour,
+            stops_plant=shutdown.stops_plant,
+        )
+        units_of = plant.structure.units_of
+        units = [index[unit] for item in shutdown.items for unit in units_of.get(item, ())]
+        lists.add(record, "units", units)
+    return shutdowns

@@ -1,0 +1,158 @@
+"""What is simulated: a structure, its items, and the plant's resources. Times are in hours."""
+
+import math
+from collections.abc import Mapping
+from dataclasses import dataclass, field
+from typing import Literal
+
+from relpipe.life.distributions import Distribution
+from relpipe.life.models import Model
+from relpipe.plant.structure import Structure
+
+Action = Literal["age", "block", "minimal_repair"]
+
+
+def _require_amounts(**values: float) -> None:
+    for name, value in values.items():
+        if not 0 <= value < math.inf:
+            raise ValueError(f"{name} must be finite and zero or more, not {value}")
+
+
+@dataclass(frozen=True)
+class Work:
+    """A repair or a preventive renewal."""
+
+    duration: Distribution | float = 0.0
+    cost: float = 0.0
+    labour_per_hour: float = 0.0
+    downtime_cost_per_hour: float = 0.0
+    """Charged only for the plant's lost hours that this work is to blame for."""
+
+    def __post_init__(self) -> None:
+        _require_amounts(
+            duration=self.mean_duration,
+            cost=self.cost,
+            labour_per_hour=self.labour_per_hour,
+            downtime_cost_per_hour=self.downtime_cost_per_hour,
+        )
+
+    @property
+    def mean_duration(self) -> float:
+        """In hours."""
+        if isinstance(self.duration, Distribution):
+            return float(self.duration.mean())
+        return self.duration
+
+
+@dataclass(frozen=True)
+class Renewal:
+    """When a unit is renewed before it fails.
+
+    `age` counts running hours since the last repair or renewal, and `block` calendar hours.
+    `minimal_repair` counts running hours since the last renewal; under it, a repair leaves a unit
+    with a life distribution as old as it was.
+    """
+
+    action: Action
+    interval: float
+
+    def __post_init__(self) -> None:
+        if self.action not in ("age", "block", "minimal_repair"):
+            raise ValueError(f"'{self.action}' is not age, block or minimal_repair")
+        if not 0 < self.interval < math.inf:
+            raise ValueError(f"an interval must be finite and more than zero, not {self.interval}")
+
+
+@dataclass(frozen=True)
+class Store:
+    """An item's spares. Each failure takes one and orders another."""
+
+    stock: int
+    lead_time: float
+
+    def __post_init__(self) -> None:
+        _require_amounts(stock=self.stock, lead_time=self.lead_time)
+
+
+@dataclass(frozen=True)
+class Start:
+    """A unit at time zero: its age as its model counts it, and the hours since its renewal."""
+
+    age: float = 0.0
+    since_renewal: float = 0.0
+
+    def __post_init__(self) -> None:
+        _require_amounts(age=self.age, since_renewal=self.since_renewal)
+
+
+@dataclass(frozen=True)
+class Item:
+    """What the units of one item have in common."""
+
+    life: Model
+    repair: Work = Work()
+    preventive: Work = Work()
+    renewal: Renewal | None = None
+    store: Store | None = None
+    starts: tuple[Start, ...] = ()
+    """By copy number; further units start as new."""
+    settled: bool = False
+    """Start each run at a random point of a long past under `renewal`, and not from `starts`.
+
+    Averages over the horizon are then long-run rates, however short the horizon is.
+    """
+
+
+@dataclass(frozen=True)
+class Shutdown:
+    """Planned work that renews every unit of `items`.
+
+    If it does not stop the plant, each unit is taken out for `duration` when it can be spared.
+    """
+
+    at: float
+    duration: float
+    items: tuple[str, ...] = ()
+    stops_plant: bool = True
+    cost: float = 0.0
+    downtime_cost_per_hour: float = 0.0
+
+    def __post_init__(self) -> None:
+        _require_amounts(
+            at=self.at,
+            duration=self.duration,
+            cost=self.cost,
+            downtime_cost_per_hour=self.downtime_cost_per_hour,
+        )
+
+
+@dataclass(frozen=True)
+class Plant:
+    """One case to simulate."""
+
+    structure: Structure
+    items: Mapping[str, Item]
+    crews: int | None = None
+    output_first: bool = True
+    """A free crew prefers a unit that is costing output to one that has waited longer."""
+    age_while_down: bool = False
+    shutdowns: tuple[Shutdown, ...] = ()
+    capacity: float = 1.0
+    carries: Mapping[str, float] = field(default_factory=dict)
+    """The output that a unit or block of this name can carry; by default `capacity`."""
+    derated: Mapping[str, float] = field(default_factory=dict)
+    """The output that still passes while a unit or block of this name is out; by default none."""
+    cost_per_trip: float = 0.0
+
+    def __post_init__(self) -> None:
+        missing = [name for name in self.structure.units_of if name not in self.items]
+        if missing:
+            raise ValueError(f"the structure's items {', '.join(missing)} are not described")
+        if self.crews is not None and self.crews < 1:
+            raise ValueError("there must be at least one crew; None means no limit")
+        if not all(0 < value < math.inf for value in (self.capacity, *self.carries.values())):
+            raise ValueError("capacity and what a member carries must be finite and above zero")
+        _require_amounts(cost_per_trip=self.cost_per_trip)
+        for name, left in self.derated.items():
+            if not 0 <= left < min(self.carries.get(name, self.capacity), self.capacity):
+                raise ValueError(f"'{name}' must pass less when it is out than when it works")

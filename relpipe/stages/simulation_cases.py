@@ -1,0 +1,224 @@
+"""From the study to the plants that are simulated: three practices, and the scenarios."""
+
+from collections import Counter
+from collections.abc import Iterator
+from dataclasses import dataclass, replace
+
+from relpipe.errors import InputError
+from relpipe.pipeline.job import Job, Notice
+from relpipe.plant.simulation.model import Item, Plant, Shutdown, Store
+from relpipe.plant.structure import Structure, Unit
+from relpipe.stages.economics import costs_of
+from relpipe.stages.plant_inputs import duty_paces, some_of
+from relpipe.stages.simulation_items import SimulatedItem
+from relpipe.stages.structure import build_structure
+from relpipe.study.base import suggest
+from relpipe.study.simulation import PRACTICES, Resources, Scenario
+
+SHORT_BASELINE = "today, over the programmes' horizon"
+
+
+@dataclass(frozen=True)
+class Case:
+    """One plant to simulate, and the case with which it is compared."""
+
+    plant: Plant
+    horizon: float
+    baseline: str | None
+
+
+class Cases:
+    """Builds the cases of one study."""
+
+    def __init__(self, job: Job) -> None:
+        assert job.study.simulation is not None
+        self.job = job
+        self.settings = job.study.simulation
+        self.structure = build_structure(job.study.diagram, job.items)
+        self._structures = {
+            name: self._changed_structure(name, scenario)
+            for name, scenario in self.settings.scenarios.items()
+        }
+        used = {item for s in (self.structure, *self._structures.values()) for item in s.units_of}
+        self.items = {item: SimulatedItem.of(job, item) for item in job.items if item in used}
+        self._require_known_names()
+        self._built: dict[tuple[str, float], Item] = {}
+        self.paces = self._paces(self.structure)
+
+    def all(self) -> dict[str, Case]:
+        """Every case by name, today's first."""
+        horizon = self.settings.horizon
+        cases = {
+            name: Case(self.practice(name), horizon, None if name == "today" else "today")
+            for name in PRACTICES
+        }
+        for name, scenario in self.settings.scenarios.items():
+            plant = self._plant(self._structures[name], scenario)
+            cases[name] = Case(plant, horizon, "today")
+            programmes = self.job.study.programmes
+            # A schedule says nothing of the years after its own horizon.
+            if scenario.programme and programmes and programmes.horizon < horizon:
+                cases[SHORT_BASELINE] = Case(cases["today"].plant, programmes.horizon, None)
+                cases[name] = Case(plant, programmes.horizon, SHORT_BASELINE)
+        return cases
+
+    def practice(self, name: str) -> Plant:
+        """The study's own plant under one of the three practices."""
+        return self._plant(self.structure, Scenario.model_construct(practice=name))  # type: ignore[arg-type]
+
+    def _changed_structure(self, name: str, scenario: Scenario) -> Structure:
+        diagram = self.job.study.diagram
+        if diagram is None or not scenario.blocks:
+            return self.structure
+        changed = {"top": diagram.plant, "blocks": diagram.blocks | scenario.blocks}
+        try:
+            structure = build_structure(diagram.model_copy(update=changed), self.job.items)
+        except InputError as error:
+            raise InputError(f"simulation.scenarios.{name}: with its blocks, {error}") from None
+        present = {node.name for node in structure.nodes}
+        for block in scenario.blocks:
+            if block not in present:
+                raise InputError(
+                    f"simulation.scenarios.{name}.blocks: '{block}' is no part of the plant, so it "
+                    f"would change nothing{suggest(block, diagram.blocks)}"
+                )
+        return structure
+
+    def _require_known_names(self) -> None:
+        """A setting for something that is not simulated would be silently without effect."""
+        places: list[tuple[str, Resources, list[Structure]]] = [
+            ("simulation", self.settings, [self.structure, *self._structures.values()])
+        ]
+        for name, scenario in self.settings.scenarios.items():
+            places.append((f"simulation.scenarios.{name}", scenario, [self._structures[name]]))
+        for path, settings, structures in places:
+            nodes = dict.fromkeys(node.name for s in structures for node in s.nodes)
+            renewed = [item for outage in settings.shutdowns or () for item in outage.renews]
+            keys = ("spares", "carries_mw", "derated_mw", "intervals")
+            named = {key: getattr(settings, key, ()) for key in keys} | {"shutdowns": renewed}
+            for key, names in named.items():
+                for name in names:
+                    if name not in nodes:
+                        raise InputError(
+                            f"{path}.{key}: '{name}' is not in the diagram, and only what is in "
+                            f"the diagram is simulated{suggest(name, nodes)}"
+                        )
+
+    def _paces(self, structure: Structure) -> dict[str, float]:
+        rates = {name: item.history["clock_rate"] for name, item in self.items.items()}
+        return duty_paces(structure, rates)
+
+    def _item(self, name: str, pace: float) -> Item:
+        """Units that a scenario adds to an item's start as new."""
+        if (name, pace) not in self._built:
+            settings, item = self.settings, self.items[name]
+            units = len(self.structure.units_of.get(name, ())) or None
+            starts = item.starts(units) if settings.ages == "today" else []
+            self._built[name, pace] = item.build(pace, starts, self.price)
+        return self._built[name, pace]
+
+    @property
+    def price(self) -> float | None:
+        """The cost of an hour without output, where the study values its energy."""
+        value, capacity = self.settings.value_per_mwh, self.settings.capacity_mw
+        return None if value is None or capacity is None else value * capacity
+
+    def _plant(self, structure: Structure, scenario: Scenario) -> Plant:
+        settings, paces = self.settings, self._paces(structure)
+        spares = settings.spares | scenario.spares
+        items = {}
+        for name in structure.units_of:
+            known = self.items[name]
+            usual = None if scenario.programme else known.interval(scenario.practice)
+            store = spares.get(name)
+            items[name] = replace(
+                self._item(name, paces[name]),
+                renewal=known.renewal(scenario.intervals.get(name, usual), paces[name]),
+                store=None if store is None else Store(store.stock, store.lead_time),
+            )
+        works = [work for item in items.values() for work in (item.repair, item.preventive)]
+        standstill = max(work.downtime_cost_per_hour for work in works)
+        outages = settings.shutdowns if scenario.shutdowns is None else scenario.shutdowns
+        shutdowns = [
+            Shutdown(start, outage.duration, outage.renews, True, outage.cost, standstill)
+            for outage in outages or ()
+            for start in outage.starts(settings.horizon)
+        ]
+        if scenario.programme:
+            shutdowns += self._programme(scenario.programme, items, standstill)
+        return Plant(
+            structure,
+            items,
+            crews=scenario.crews or settings.crews,
+            output_first=settings.repair_order == "output_first",
+            age_while_down=settings.age_while_down,
+            shutdowns=tuple(shutdowns),
+            capacity=settings.capacity_mw or 1.0,
+            carries=settings.carries_mw | scenario.carries_mw,
+            derated=settings.derated_mw | scenario.derated_mw,
+            cost_per_trip=settings.cost_per_trip,
+        )
+
+    def _programme(self, name: str, items: dict[str, Item], standstill: float) -> list[Shutdown]:
+        """The programme's planned work. Its own repair durations go into `items`."""
+        outcome, programmes = self.job.outcome("programmes"), self.job.study.programmes
+        assert outcome is not None and programmes is not None
+        for item, hours in outcome.detail["repair_h"].get(name, {}).items():
+            if item in items:
+                repair = replace(items[item].repair, duration=hours)
+                items[item] = replace(items[item], repair=repair)
+        own = programmes.compare[name].shutdown if name in programmes.compare else None
+        cost = next((terms.cost for terms in (own, programmes.shutdown) if terms and terms.cost), 0)
+        return [
+            Shutdown(
+                entry["at_h"],
+                entry["duration_h"],
+                tuple(entry["items"]),
+                entry["stops_plant"],
+                cost if entry["stops_plant"] else 0.0,
+                standstill,
+            )
+            for entry in outcome.detail["shutdowns"][name]
+        ]
+
+    @property
+    def costed(self) -> bool:
+        """Whether anything has a price, so that a cost can be stated."""
+        costs = (costs_of(item.equipment, item.history) for item in self.items.values())
+        known = any(c.repair_cost is not None or c.preventive_cost is not None for c in costs)
+        return known or self.price is not None or self.settings.cost_per_trip > 0
+
+    def notices(self) -> Iterator[Notice]:
+        """Inputs that make a simulated figure look better than the plant is."""
+        costs = {name: costs_of(item.equipment, item.history) for name, item in self.items.items()}
+        failing = [name for name, item in self.items.items() if item.can_fail]
+        if instant := [name for name in failing if not costs[name].repair_h]:
+            yield Notice(
+                "simulation_no_duration",
+                "simulation",
+                f"Repairs of {some_of(instant)} take no time in the simulation, so the "
+                "availability is too high. State repair.duration.",
+            )
+        free = [name for name in failing if costs[name].repair_cost is None]
+        free += [
+            name
+            for name, item in self.items.items()
+            if item.interval("today") and costs[name].preventive_cost is None and name not in free
+        ]
+        if free and self.costed:
+            yield Notice(
+                "simulation_no_cost",
+                "simulation",
+                f"Work on {some_of(free)} is free in the simulation, so its costs are too low. "
+                "State repair.cost and preventive.cost.",
+            )
+        blocks = [node for node in self.structure.nodes if not isinstance(node, Unit)]
+        uses = Counter(member for block in blocks for member in block.members)
+        shared = dict.fromkeys(node.name for node, count in uses.items() if count > 1)
+        if twice := [name for name in shared if name in self.settings.carries_mw]:
+            yield Notice(
+                "simulation_shared_capacity",
+                "simulation",
+                f"The megawatts of {some_of(twice)} count in full in each branch that shares it, "
+                "which can overstate the output. Draw those branches as one network.",
+            )
