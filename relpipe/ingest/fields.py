@@ -179,7 +179,7 @@ class FileReading:
         )
 
     def _texts(self, caption: str | None) -> Texts | str:
-        return self.table[caption].map(str) if caption else ""
+        return self.table[caption].array() if caption else ""
 
     def _numbers(self, caption: str) -> Parsed:
         return self._noting_decimal(read_numbers(self.table, caption, self._source.decimal))

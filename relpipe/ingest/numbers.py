@@ -2,6 +2,7 @@
 
 import re
 from collections.abc import Sequence
+from itertools import compress, count, repeat
 
 import numpy as np
 
@@ -86,7 +87,6 @@ def _readings(values: Sequence[str]) -> dict[str, Floats]:
                 if body["by"]:
                     number[digits.number(start, start + 1) == 0] = np.nan  # 0.125 is not 125
                 readings[convention][members] = -number + 0.0 if negative else number
-    for at, value in enumerate(values):
-        if type(value) is StoredNumber:
-            readings["point"][at] = readings["comma"][at] = float(value)
+    for at in compress(count(), map(isinstance, values, repeat(StoredNumber))):
+        readings["point"][at] = readings["comma"][at] = float(values[at])
     return readings

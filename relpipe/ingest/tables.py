@@ -1,15 +1,14 @@
 """The one reader of tables: any supported file in, columns of text out.
 
-A column holds each distinct text once, with a code for every row. Whatever is worked out from a
-cell is therefore worked out once, however many rows repeat it.
+A column holds its texts, and for every row a code that points to one of them. What is worked out
+from a cell is therefore worked out once, however many rows repeat it.
 """
 
-import re
+from array import array
 from collections import defaultdict
-from collections.abc import Callable, Collection, Iterator
+from collections.abc import Callable, Collection, Sequence
 from dataclasses import dataclass
-from itertools import count, islice
-from operator import itemgetter
+from itertools import chain, count
 from pathlib import Path
 from typing import Any
 
@@ -19,16 +18,10 @@ from numpy.typing import DTypeLike, NDArray
 from relpipe.errors import InputError
 from relpipe.ingest.formats.opening import open_grids
 from relpipe.ingest.header import Header, find_header
-from relpipe.ingest.text import clean, fold
+from relpipe.ingest.layout import Sieve, Skipped
+from relpipe.ingest.text import clean_all
 
-_CHUNK_ROWS = 512
-_TOTAL = (
-    r"(?:grand |sub-?|overall )?totals?|sum|summe|gesamt(?:summe)?|jumlah|totaal|totale|"
-    r"(?:overall )?result|ergebnis"
-)
-_TOTAL_LABEL = re.compile(rf"\*+|(?:\*+ *)?(?:{_TOTAL})\b.{{0,30}}", re.IGNORECASE)
-_AMOUNT = re.compile(r"\D{0,4}[\d.,:' ]*\D{0,7}")
-_DATE_LIKE = re.compile(r"\d{1,4}([-./])\d\d?\1\d\d|(?:19|20)\d{6}$")
+_TRIAL_ROWS = 20_000
 
 
 @dataclass(frozen=True)
@@ -47,6 +40,10 @@ class Column:
         """The cell of one row."""
         return self.values[int(self.codes[row])]
 
+    def array(self) -> NDArray[np.object_]:
+        """Like `texts`, as an array."""
+        return np.array(self.values, object)[self.codes]
+
     def map(self, function: Callable[[str], object], dtype: DTypeLike = object) -> NDArray[Any]:
         """`function` of every row's cell."""
         return np.fromiter(map(function, self.values), dtype, len(self.values))[self.codes]
@@ -54,16 +51,6 @@ class Column:
     def first_row(self, value: int) -> int:
         """The first row that holds `values[value]`."""
         return int(np.argmax(self.codes == value))
-
-
-@dataclass(frozen=True)
-class Skipped:
-    """A line below the header that is not a row of the table."""
-
-    line: int
-    reason: str
-    damaged: bool = False
-    """True where it was meant as a row, but its cells cannot be told apart."""
 
 
 @dataclass(frozen=True)
@@ -115,16 +102,13 @@ def read_table(
 def read_below(header: Header, name: str, captions: Collection[str]) -> Table:
     """Like `read_table`, once the header is known."""
     positions = header.locate(captions, name)
-    sieve = _Sieve(header, positions.values())
-    rows = sieve.rows()
-    indexes = {at: defaultdict[str, int](count().__next__) for at in positions.values()}
-    codes: dict[int, list[NDArray[np.int32]]] = {at: [] for at in indexes}
+    sieve = Sieve(header, positions.values())
+    collectors = {at: _Collector() for at in positions.values()}
     fingerprints: list[int] = []
-    while chunk := list(islice(rows, _CHUNK_ROWS)):
-        fingerprints.extend(map(hash, map(tuple, chunk)))
-        for at, index in indexes.items():
-            cells = map(itemgetter(at), chunk)
-            codes[at].append(np.fromiter(map(index.__getitem__, cells), np.int32, len(chunk)))
+    for block in sieve.blocks():
+        fingerprints.extend(map(hash, zip(*block, strict=True)))
+        for at, collector in collectors.items():
+            collector.add(block[at])
     if not fingerprints:
         damaged = [each for each in sieve.skipped if each.damaged]
         raise InputError(
@@ -132,10 +116,7 @@ def read_below(header: Header, name: str, captions: Collection[str]) -> Table:
             if damaged
             else f"{name} has a header but no rows; check the job that exports it"
         )
-    columns = {
-        caption: Column(caption, np.concatenate(codes[at]), list(map(clean, indexes[at])))
-        for caption, at in positions.items()
-    }
+    columns = {caption: collectors[at].column(caption) for caption, at in positions.items()}
     return Table(
         name,
         header.captions,
@@ -148,82 +129,21 @@ def read_below(header: Header, name: str, captions: Collection[str]) -> Table:
     )
 
 
-class _Sieve:
-    """Tells the rows below a header from the page layout around them."""
+class _Collector:
+    """Codes a column's cells, until it is plain that they hardly ever repeat."""
 
-    def __init__(self, header: Header, wanted: Collection[int]) -> None:
-        self.lines: list[int] = []
-        self.skipped: list[Skipped] = []
-        self._header = header
-        self._folded = [fold(caption) for caption in header.captions]
-        named = [at for at, caption in enumerate(header.captions) if caption] or [0]
-        self._first, self._width = named[0], named[-1] + 1
-        self._needed = max(wanted, default=0) + 1
-        self._trims: bool | None = None
+    def __init__(self) -> None:
+        self._index = defaultdict[str, int](count().__next__)
+        self._codes = array("i")
+        self._rest: list[str] = []
 
-    def rows(self) -> Iterator[list[str]]:
-        caption = re.escape(self._header.captions[self._first])
-        start = rf"[\s\ufeff]*(?:$|[-#*=_]|{caption}|{_TOTAL})"
-        needs_a_look = re.compile(start, re.IGNORECASE).match
-        first, width, header_line = self._first, len(self._header.captions), self._header.line
-        plain_width = width if width == self._width or self._header.grid.sheet else self._width
-        for line, row in self._header.grid.rows():
-            if line <= header_line:
-                continue
-            if len(row) != plain_width or needs_a_look(row[first]) or not any(row[first + 1 :]):
-                if skipped := self._judge(line, row):
-                    self.skipped.append(skipped)
-                    continue
-                row = (row + [""] * width)[:plain_width]
-            self.lines.append(line)
-            yield row
-        last = self.lines[-1] if self.lines else 0
-        self.skipped = [s for s in self.skipped if s.line < last or s.reason != "empty row"]
+    def add(self, cells: Sequence[str]) -> None:
+        if len(self._index) > max(_TRIAL_ROWS, 0.9 * len(self._codes)):
+            self._rest += cells
+        else:
+            self._codes.extend(map(self._index.__getitem__, cells))
 
-    def _judge(self, line: int, row: list[str]) -> Skipped | None:
-        cells = [clean(cell) for cell in row]
-        filled = [cell for cell in cells if cell]
-        if not filled:
-            return Skipped(line, "empty row")
-        if not "".join(filled).strip("-=_+|: ") and len(filled[0]) > 2:
-            return Skipped(line, "dashed rule")
-        if [fold(cell) for cell in cells[: self._width]] == self._folded[: self._width]:
-            return Skipped(line, "repeated header")
-        if _is_total(filled):
-            return Skipped(line, "totals row")
-        alone = len(filled) == 1 and filled[0] in cells[: self._first + 1]
-        if alone and self._width > 2 and not filled[0][0].isdigit():
-            return Skipped(line, "text outside the table")
-        if filled[0].startswith("#") and (alone or len(row) < self._width):
-            return Skipped(line, "text outside the table")
-        if len(row) == 1 < self._width and " " in filled[0] and line != self._header.grid.cut_off:
-            return Skipped(line, "text outside the table")
-        if any(cells[self._width :]) and not self._header.grid.sheet:
-            found = max(at for at, cell in enumerate(cells) if cell) + 1
-            if found > len(self._header.captions):
-                return Skipped(line, f"{found} cells under {self._width} captions", damaged=True)
-        if len(row) < self._width and not self._may_be_short(line, len(row)):
-            return Skipped(line, f"only {len(row)} of {self._width} cells", damaged=True)
-        return None
-
-    def _may_be_short(self, line: int, length: int) -> bool:
-        """Some programs leave out a row's empty last cells; elsewhere a short row is damaged."""
-        if line == self._header.grid.cut_off:
-            return length > self._needed
-        if length >= self._needed:
-            return True
-        if self._trims is None:
-            short = padded = 0
-            for at, row in self._header.grid.rows():
-                if at > self._header.line and sum(map(bool, row)) > 1:
-                    short += len(row) < self._width
-                    padded += len(row) >= self._width and not row[self._width - 1]
-            self._trims = short > 1 and not padded
-        return self._trims
-
-
-def _is_total(filled: list[str]) -> bool:
-    """A label such as Total or SAP's asterisk, and otherwise only amounts."""
-    return bool(_TOTAL_LABEL.fullmatch(filled[0])) and all(
-        _AMOUNT.fullmatch(cell) and not _DATE_LIKE.match(cell) for cell in filled[1:]
-    )
+    def column(self, caption: str) -> Column:
+        values = clean_all(chain(self._index, self._rest))
+        rest = np.arange(len(self._index), len(values), dtype=np.int32)
+        return Column(caption, np.concatenate([np.array(self._codes, np.int32), rest]), values)

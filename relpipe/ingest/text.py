@@ -22,6 +22,17 @@ def clean(cell: str) -> str:
     return cell if text == cell else text
 
 
+def clean_all(cells: Iterable[str]) -> list[str]:
+    """`clean` of each cell, which for most columns comes down to stripping them."""
+    cells = list(cells)
+    stripped = list(map(str.strip, cells))
+    joined = "\n".join(["", *stripped])
+    unusual = any(mark in joined for mark in ('\n="', "\n'", *map(chr, _INVISIBLE)))
+    if unusual or not unicodedata.is_normalized("NFC", joined) or {*map(type, cells)} != {str}:
+        return list(map(clean, cells))
+    return stripped
+
+
 def fold(text: str) -> str:
     """`text` without regard to case, spacing or the kind of dash."""
     if not text.isascii():

@@ -3,6 +3,7 @@
 import codecs
 import io
 import re
+from contextlib import suppress
 from pathlib import Path
 
 from relpipe.errors import InputError
@@ -57,27 +58,29 @@ def _refuse_binary(sample: str, name: str) -> None:
 
 
 def _western_lines(data: bytes, name: str) -> list[str]:
-    """Windows-1252, line by line, since a file that was appended to can hold UTF-8 as well."""
-    lines = io.StringIO(data.decode("utf-8", "surrogateescape"), newline=None).readlines()
-    foreign = {
-        index: line.encode("utf-8", "surrogateescape")
-        for index, line in enumerate(lines)
-        if not line.isascii() and _RAW_BYTE.search(line)
-    }
-    sample = b"".join(list(foreign.values())[:500])
+    """Windows-1252, where that is plausible. A file that was appended to can hold UTF-8 as well."""
+    start = 0
+    try:
+        data.decode()
+    except UnicodeDecodeError as error:
+        start = data.rfind(b"\n", 0, error.start) + 1
+    sample = data[start : start + _SAMPLE_BYTES]
     # Accents stand alone among plain letters; other scripts fill whole words with high bytes.
     in_runs = sum(map(len, re.findall(rb"[\x80-\xff]{3,}", sample)))
-    try:
+    with suppress(UnicodeDecodeError):
         if in_runs <= len(re.findall(rb"[\x80-\xff]", sample)) / 2:
-            for index, raw in foreign.items():
-                lines[index] = raw.decode("cp1252")
-            return lines
-    except UnicodeDecodeError:
-        pass
+            if data.decode("utf-8", "ignore").isascii():
+                return io.TextIOWrapper(io.BytesIO(data), "cp1252").readlines()
+            return [
+                line.encode("utf-8", "surrogateescape").decode("cp1252")
+                if _RAW_BYTE.search(line)
+                else line
+                for line in io.TextIOWrapper(io.BytesIO(data), "utf-8", "surrogateescape")
+            ]
     from charset_normalizer import from_bytes
 
-    guess = from_bytes(sample).best()
+    guess, line = from_bytes(sample).best(), data.count(b"\n", 0, start) + 1
     raise InputError(
-        f"{name}, line {next(iter(foreign)) + 1}: the text is neither Unicode nor Windows-1252. "
+        f"{name}, line {line}: the text is neither Unicode nor Windows-1252. "
         f"Name its code page, perhaps encoding: {guess.encoding if guess else 'cp1250'}"
     )

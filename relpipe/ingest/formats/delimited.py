@@ -2,10 +2,11 @@
 
 import csv
 import re
+from contextlib import suppress
 from functools import partial
-from itertools import pairwise
+from itertools import chain, pairwise
 
-from relpipe.ingest.formats.grid import Grid, Rows
+from relpipe.ingest.formats.grid import BLOCK_ROWS, Blocks, Grid, Rows, in_blocks
 
 DELIMITERS = ",;\t|"
 _DECLARED = re.compile(r'"?sep=(.)"?[,;\t]*\s*', re.IGNORECASE)
@@ -22,30 +23,42 @@ def text_grids(lines: list[str]) -> list[Grid]:
     ]
     piped = [line for line in lines[:200] if "|" in line]
     if not declared and sum(bool(_FRAMED.fullmatch(line)) for line in piped) > 0.8 * len(piped):
-        grids.insert(0, Grid(partial(_unframe, lines), delimiter="|", cut_off=cut_off))
+        grids.insert(0, Grid(in_blocks(partial(_unframe, lines)), delimiter="|", cut_off=cut_off))
     return grids
 
 
-def _split(lines: list[str], delimiter: str) -> Rows:
+def _split(lines: list[str], delimiter: str) -> Blocks:
     """Rows by the rules of CSV, except that a stray quotation mark spoils only its own line."""
     done = width = 0
     while done < len(lines):
-        start = done
-        rest = map(lines.__getitem__, range(start, len(lines)))
-        reader = csv.reader(rest, delimiter=delimiter, skipinitialspace=True)
-        try:
-            for row in reader:
-                end = start + reader.line_num
-                if end > done + 1 and _swallows_rows(lines[done:end], delimiter, width):
-                    break
-                yield done + 1, row
-                done, width = end, len(row) or width
-            else:
-                return
-        except csv.Error:
-            pass
-        yield done + 1, lines[done].rstrip("\n").split(delimiter)
-        done += 1
+        stop = min(done + BLOCK_ROWS, len(lines))
+        rows: list[list[str]] = []
+        with suppress(csv.Error):
+            # A quotation mark that is open at the end of the block swallows the extra line.
+            block = [*lines[done:stop], "\n"]
+            rows = list(csv.reader(block, delimiter=delimiter, skipinitialspace=True))[:-1]
+        if len(rows) == stop - done:
+            yield range(done + 1, stop + 1), rows
+            done, width = stop, len(rows[-1]) or width
+            continue
+        numbers, rows = [], []
+        while done < stop:
+            row, length = _record(lines, done, delimiter, width)
+            numbers.append(done + 1)
+            rows.append(row)
+            done, width = done + length, len(row) or width
+        yield numbers, rows
+
+
+def _record(lines: list[str], start: int, delimiter: str, width: int) -> tuple[list[str], int]:
+    """The row that begins at `lines[start]`, and how many lines it takes."""
+    rest = map(lines.__getitem__, range(start, len(lines)))
+    reader = csv.reader(chain(rest, "\n"), delimiter=delimiter, skipinitialspace=True)
+    with suppress(csv.Error):
+        row, length = next(reader), reader.line_num
+        if length == 1 or not _swallows_rows(lines[start : start + length], delimiter, width):
+            return row, length
+    return lines[start].rstrip("\n").split(delimiter), 1
 
 
 def _swallows_rows(lines: list[str], delimiter: str, width: int) -> bool:

@@ -1,14 +1,19 @@
 """What every format hands to the table reader, and the limits on a file."""
 
-from collections.abc import Callable, Iterator
+from collections.abc import Callable, Iterator, Sequence
 from dataclasses import dataclass
+from itertools import islice
 
 MAX_FILE_BYTES = 1_000_000_000
 MAX_UNPACKED_BYTES = 2_000_000_000
 MAX_SHEET_CELLS = 100_000_000
 
+BLOCK_ROWS = 256
+
 Rows = Iterator[tuple[int, list[str]]]
 """Each row's line in the file, or its number in the sheet, and its cells."""
+Blocks = Iterator[tuple[Sequence[int], Sequence[list[str]]]]
+"""The same, some hundreds at a time, so that a tidy stretch needs no Python for each row."""
 
 
 class StoredNumber(str):
@@ -21,8 +26,24 @@ class StoredNumber(str):
 class Grid:
     """One way to read a file as rows: a sheet, an HTML table, or text split at one delimiter."""
 
-    rows: Callable[[], Rows]
+    blocks: Callable[[], Blocks]
     sheet: str | None = None
     delimiter: str | None = None
     cut_off: int | None = None
     """The last line, if no line ending follows it: the file may have been cut there."""
+
+    def rows(self) -> Rows:
+        """The rows one by one."""
+        for lines, rows in self.blocks():
+            yield from zip(lines, rows, strict=True)
+
+
+def in_blocks(rows: Callable[[], Rows]) -> Callable[[], Blocks]:
+    """The blocks of a format that is read row by row."""
+
+    def blocks() -> Blocks:
+        remaining = rows()
+        while block := list(islice(remaining, BLOCK_ROWS)):
+            yield [line for line, _ in block], [row for _, row in block]
+
+    return blocks

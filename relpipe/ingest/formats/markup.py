@@ -7,7 +7,7 @@ from functools import partial
 from html.parser import HTMLParser
 
 from relpipe.errors import InputError
-from relpipe.ingest.formats.grid import Grid, Rows, StoredNumber
+from relpipe.ingest.formats.grid import Grid, Rows, StoredNumber, in_blocks
 from relpipe.study.base import suggest
 from relpipe.study.units import NUMBER
 
@@ -43,7 +43,7 @@ def markup_grids(lines: list[str], name: str, sheet: str | None) -> list[Grid]:
     if sheet is not None and sheet not in titles:
         raise InputError(f"{name} has no sheet '{sheet}'{suggest(sheet, titles)}")
     return [
-        Grid(partial(_numbered, rows), sheet=title)
+        Grid(in_blocks(partial(_numbered, rows)), sheet=title)
         for title, rows in parser.tables
         if sheet in (None, title)
     ]

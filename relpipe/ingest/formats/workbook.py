@@ -19,7 +19,7 @@ from python_calamine import (
 
 from relpipe.errors import InputError
 from relpipe.ingest.formats import grid
-from relpipe.ingest.formats.grid import Grid, Rows, StoredNumber
+from relpipe.ingest.formats.grid import Grid, Rows, StoredNumber, in_blocks
 from relpipe.study.base import suggest
 
 ZIP_MARK = b"PK\x03\x04"
@@ -63,7 +63,7 @@ def sheet_grids(path: Path, name: str, sheet: str | None) -> list[Grid]:
         titles = [title for title in known if title.strip().lower() == sheet.strip().lower()]
         if not titles:
             raise InputError(f"{name} has no sheet '{sheet}'{suggest(sheet, known)}")
-    return [Grid(partial(rows, title), sheet=title) for title in titles]
+    return [Grid(in_blocks(partial(rows, title)), sheet=title) for title in titles]
 
 
 def _damaged(name: str, error: Exception) -> InputError:

@@ -1,0 +1,116 @@
+"""Telling a table's rows from the page layout around them."""
+
+import re
+from collections.abc import Collection, Iterator, Sequence
+from dataclasses import dataclass
+
+from relpipe.ingest.header import Header
+from relpipe.ingest.text import clean, fold
+
+_TOTAL = (
+    r"(?:grand |sub-?|overall )?totals?|sum|summe|gesamt(?:summe)?|jumlah|totaal|totale|"
+    r"(?:overall )?result|ergebnis"
+)
+_TOTAL_LABEL = re.compile(rf"\*+|(?:\*+ *)?(?:{_TOTAL})\b.{{0,30}}", re.IGNORECASE)
+_AMOUNT = re.compile(r"\D{0,4}[\d.,:' ]*\D{0,7}")
+_DATE_LIKE = re.compile(r"\d{1,4}([-./])\d\d?\1\d\d|(?:19|20)\d{6}$")
+
+
+@dataclass(frozen=True)
+class Skipped:
+    """A line below the header that is not a row of the table."""
+
+    line: int
+    reason: str
+    damaged: bool = False
+    """True where it was meant as a row, but its cells cannot be told apart."""
+
+
+class Sieve:
+    """Passes the rows below a header, and notes their `lines` and what it has `skipped`."""
+
+    def __init__(self, header: Header, wanted: Collection[int]) -> None:
+        self.lines: list[int] = []
+        self.skipped: list[Skipped] = []
+        self._header = header
+        self._folded = [fold(caption) for caption in header.captions]
+        named = [at for at, caption in enumerate(header.captions) if caption] or [0]
+        self._first, self._width = named[0], named[-1] + 1
+        self._needed = max(wanted, default=0) + 1
+        self._trims: bool | None = None
+
+    def blocks(self) -> Iterator[Sequence[Sequence[str]]]:
+        """The table's rows, some at a time, as a sequence of columns."""
+        caption = re.escape(self._header.captions[self._first])
+        start = rf"[\s\ufeff]*(?:$|[-#*=_]|{caption}|{_TOTAL})"
+        odd_start = re.compile(start, re.IGNORECASE)
+        first, width = self._first, len(self._header.captions)
+        for lines, rows in self._header.grid.blocks():
+            if lines[0] > self._header.line and {*map(len, rows)} == {width}:
+                columns = list(zip(*rows, strict=True))
+                never_alone = width == 1 or any(map(all, columns[first + 1 :]))
+                if never_alone and not any(map(odd_start.match, set(columns[first]))):
+                    self.lines.extend(lines)
+                    yield columns
+                    continue
+            kept = []
+            for line, row in zip(lines, rows, strict=True):
+                if line <= self._header.line:
+                    continue
+                if len(row) != width or odd_start.match(row[first]) or not any(row[first + 1 :]):
+                    if skipped := self._judge(line, row):
+                        self.skipped.append(skipped)
+                        continue
+                    row = (row + [""] * width)[:width]
+                self.lines.append(line)
+                kept.append(row)
+            if kept:
+                yield list(zip(*kept, strict=True))
+        last = self.lines[-1] if self.lines else 0
+        self.skipped = [s for s in self.skipped if s.line < last or s.reason != "empty row"]
+
+    def _judge(self, line: int, row: list[str]) -> Skipped | None:
+        cells = [clean(cell) for cell in row]
+        filled = [cell for cell in cells if cell]
+        if not filled:
+            return Skipped(line, "empty row")
+        if not "".join(filled).strip("-=_+|: ") and len(filled[0]) > 2:
+            return Skipped(line, "dashed rule")
+        if [fold(cell) for cell in cells[: self._width]] == self._folded[: self._width]:
+            return Skipped(line, "repeated header")
+        if _is_total(filled):
+            return Skipped(line, "totals row")
+        alone = len(filled) == 1 and filled[0] in cells[: self._first + 1]
+        if alone and self._width > 2 and not filled[0][0].isdigit():
+            return Skipped(line, "text outside the table")
+        if filled[0].startswith("#") and (alone or len(row) < self._width):
+            return Skipped(line, "text outside the table")
+        if len(row) == 1 < self._width and " " in filled[0] and line != self._header.grid.cut_off:
+            return Skipped(line, "text outside the table")
+        if any(cells[len(self._header.captions) :]):
+            return Skipped(line, f"{len(cells)} cells under {self._width} captions", damaged=True)
+        if len(row) < self._width and not self._may_be_short(line, len(row)):
+            return Skipped(line, f"only {len(row)} of {self._width} cells", damaged=True)
+        return None
+
+    def _may_be_short(self, line: int, length: int) -> bool:
+        """Some programs leave out a row's empty last cells; elsewhere a short row is damaged."""
+        if line == self._header.grid.cut_off:
+            return length > self._needed
+        if length >= self._needed:
+            return True
+        if self._trims is None:
+            short = padded = 0
+            for at, row in self._header.grid.rows():
+                if at > self._header.line and sum(map(bool, row)) > 1:
+                    short += len(row) < self._width
+                    padded += len(row) >= self._width and not row[self._width - 1]
+            self._trims = short > 1 and not padded
+        return self._trims
+
+
+def _is_total(filled: list[str]) -> bool:
+    """A label such as Total or SAP's asterisk, and otherwise only amounts."""
+    return bool(_TOTAL_LABEL.fullmatch(filled[0])) and all(
+        _AMOUNT.fullmatch(cell) and not _DATE_LIKE.match(cell) for cell in filled[1:]
+    )
