@@ -1,3 +1,6 @@
+import os
+import shutil
+
 import pytest
 
 from tests.support import SHARED
@@ -9,3 +12,30 @@ def shared():
     if not (SHARED / "data").is_dir():
         pytest.skip("the public data sets are not beside this checkout, in ../shared/data")
     return SHARED
+
+
+def _lacking(what):
+    """Skip for want of a system package, except in CI, which installs them all."""
+    (pytest.fail if os.environ.get("CI") else pytest.skip)(f"{what} is not installed")
+
+
+@pytest.fixture(scope="session")
+def has_pango():
+    try:
+        import weasyprint  # noqa: F401
+    except OSError:
+        return False
+    return True
+
+
+@pytest.fixture(scope="session")
+def pango(has_pango):
+    if not has_pango:
+        _lacking("Pango")
+
+
+@pytest.fixture(scope="session")
+def chromium():
+    """The path of the system's browser."""
+    names = ("chromium", "chromium-browser", "google-chrome")
+    return next(filter(None, map(shutil.which, names)), None) or _lacking("Chromium")

@@ -1,0 +1,78 @@
+"""What is computed again, and what is not."""
+
+import json
+import math
+import os
+
+import numpy as np
+import pytest
+
+from relpipe.pipeline.job import Outcome
+from relpipe.pipeline.plan import batches
+from relpipe.pipeline.software import versions
+from tests.small_plant import add_orders, edit, write_plant
+from tests.support import run_study
+
+
+@pytest.fixture
+def first(tmp_path):
+    return run_study(write_plant(tmp_path), tmp_path)
+
+
+def again(folder):
+    return run_study(folder / "plant.yaml", folder)
+
+
+def test_a_comment_or_a_touched_export_recomputes_nothing(first, tmp_path):
+    edit(tmp_path / "plant.yaml", "equipment:", "# checked\nequipment:")
+    (tmp_path / "orders.csv").touch()
+    assert again(tmp_path).ran == set()
+
+
+def test_a_cost_reruns_that_items_optimum_but_no_fit(first, tmp_path):
+    edit(tmp_path / "plant.yaml", "[F-1]}", "[F-1], repair: {cost: 90000}}")
+    second = again(tmp_path)
+    assert second.ran == {"optimise", "bootstrap"}
+    assert second.plan.item_keys["bootstrap"]["pump"] == first.plan.item_keys["bootstrap"]["pump"]
+    assert second.results["equipment"]["fan"] != first.results["equipment"]["fan"]
+
+
+def test_a_changed_export_with_an_older_mtime_is_noticed(first, tmp_path):
+    add_orders("9001,PM01,P-1,2024-06-01,Seal", path=tmp_path / "orders.csv")
+    os.utime(tmp_path / "orders.csv", (0, 0))
+    second = again(tmp_path)
+    old, new = (run.results["equipment"] for run in (first, second))
+    assert new["pump"]["history"]["failures"] == old["pump"]["history"]["failures"] + 1
+    assert second.plan.item_keys["fit"]["fan"] == first.plan.item_keys["fit"]["fan"]
+
+
+def test_a_new_description_stops_at_ingest(first, tmp_path):
+    edit(tmp_path / "orders.csv", "Broken", "Kaputt")
+    assert again(tmp_path).ran == {"ingest"}
+
+
+def test_new_software_recomputes_everything(first, tmp_path, monkeypatch):
+    monkeypatch.setitem(versions(), "scipy", "99")
+    assert again(tmp_path).ran == first.ran
+
+
+def test_another_item_changes_no_other_items_numbers(first, tmp_path):
+    study = write_plant(tmp_path / "other")
+    edit(study, "equipment:\n", "equipment:\n  a: {life: {shape: 2, scale: 9 d}}\n")
+    other = run_study(study, study.parent).results["equipment"]
+    assert {name: other[name] for name in ("pump", "fan")} == first.results["equipment"]
+
+
+def test_a_new_item_changes_one_batch_of_a_fleet():
+    fleet = [f"P-{number}" for number in range(2000)]
+    before, after = batches(fleet), batches(["new", *fleet])
+    assert sorted(name for batch in before for name in batch) == sorted(fleet)
+    assert len(before) == len(after) == 16
+    assert sum(one != other for one, other in zip(before, after, strict=True)) == 1
+
+
+def test_an_outcome_stores_infinity_as_null_and_refuses_nan():
+    record = Outcome({"a": np.array([1.5, np.inf]), "n": np.int64(2)}).record()
+    assert json.dumps(record["results"]) == '{"a": [1.5, null], "n": 2}'
+    with pytest.raises(ArithmeticError, match="results life shape is not a number"):
+        Outcome({"life": {"shape": math.nan}}).record()
