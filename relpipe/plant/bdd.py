@@ -10,16 +10,12 @@ import numpy as np
 from numpy.typing import NDArray
 
 from relpipe.life.arrays import Floats
-from relpipe.plant.structure import postorder
+from relpipe.plant.structure import NoExactSolution, postorder
 
 FAILED, WORKING = 0, 1
 """The two leaves."""
 _CELLS = 2_000_000
 Indices = NDArray[np.intp]
-
-
-class TooTangled(ValueError):
-    """An exact answer would take more steps than are allowed."""
 
 
 @contextmanager
@@ -110,7 +106,7 @@ class Builder:
         found = self._known.get(key)
         if found is None:
             if len(self._known) > self._budget:
-                raise TooTangled
+                raise NoExactSolution
             a, b, c = self._nodes[test], self._nodes[then], self._nodes[otherwise]
             top = min(a[0], b[0], c[0])
             if a[0] != top:

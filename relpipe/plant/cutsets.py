@@ -7,10 +7,10 @@ from collections.abc import Callable, Sequence
 from dataclasses import dataclass
 from heapq import nlargest
 
-from relpipe.plant.bdd import FAILED, WORKING, Bdd, TooTangled, room_to_recurse
+from relpipe.plant.bdd import FAILED, WORKING, Bdd, room_to_recurse
 from relpipe.plant.gates import Event, Gate, static_circuit
 from relpipe.plant.logic import STEP_BUDGET, Logic
-from relpipe.plant.structure import Structure, postorder
+from relpipe.plant.structure import NoExactSolution, Structure, postorder
 
 CutSet = tuple[float, tuple[Event, ...]]
 """The product of the events' probabilities of failure, and the events."""
@@ -142,7 +142,7 @@ class _SetDiagram:
             return first
         if (first, second) not in self._known:
             if len(self._known) > 2 * STEP_BUDGET:
-                raise TooTangled("the minimal cut sets are too tangled to count")
+                raise NoExactSolution("the minimal cut sets are too tangled to count")
             a, b = self.nodes[first], self.nodes[second]
             if a[0] > b[0]:
                 rest = self.minus(first, b[2])

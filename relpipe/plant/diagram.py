@@ -21,7 +21,7 @@ class BlockDiagram:
     """A structure with a failure model for each item; times are in hours.
 
     A model may be a batch with (n, 1) parameters, and `sf` then has one row for each.
-    Raises ValueError for a diagram that has no exact solution, and says why.
+    Raises NoExactSolution, with the reason, for a diagram that it cannot solve.
     """
 
     def __init__(

@@ -9,6 +9,7 @@ from relpipe.plant.structure import (
     KOutOfN,
     Network,
     Node,
+    NoExactSolution,
     Standby,
     Structure,
     Unit,
@@ -129,13 +130,13 @@ class _Wiring:
         parts = [part for part in shared if part not in outside]
         for part in parts:
             if isinstance(part, CommonCause) and alone.works(set(part.units)):
-                raise ValueError(
+                raise NoExactSolution(
                     f"the common-cause group '{part.name}' covers only a part of the standby block "
                     f"'{block.name}', which has no exact solution; let the group cover all of its "
                     "members, or describe the block as parallel"
                 )
             if not isinstance(part, CommonCause) and alone.works({part}):
-                raise ValueError(
+                raise NoExactSolution(
                     f"'{part.name}' serves some members of the standby block '{block.name}' and is "
                     "also used elsewhere, which has no exact solution; write "
                     f"'1 x {part.name}' if it is a unit of its own, or describe the block as "

@@ -13,9 +13,19 @@ import numpy as np
 
 from relpipe.life.arrays import Floats
 from relpipe.plant import votes
-from relpipe.plant.bdd import FAILED, WORKING, Bdd, Builder, TooTangled, room_to_recurse
+from relpipe.plant.bdd import FAILED, WORKING, Bdd, Builder, room_to_recurse
 from relpipe.plant.gates import Circuit, Event, Gate
-from relpipe.plant.structure import IN, OUT, Network, Node, Structure, Unit, connected, postorder
+from relpipe.plant.structure import (
+    IN,
+    OUT,
+    Network,
+    Node,
+    NoExactSolution,
+    Structure,
+    Unit,
+    connected,
+    postorder,
+)
 
 STEP_BUDGET = 250_000
 """Steps for one decision diagram in one order of its variables; three orders are tried."""
@@ -123,24 +133,33 @@ def _step(gate: Gate, modules: set[Gate]) -> Step:
     distinct = set(gate.inputs)
     if gate.edges is None and len(distinct) == len(gate.inputs) and distinct <= modules:
         return Step(gate, gate.inputs)
-    for arrange in (_depth_first, _breadth_first, _backwards):
+    arrangements = (_depth_first, _breadth_first, _backwards)
+    for order in dict.fromkeys(_region(gate, modules, arrange) for arrange in arrangements):
         try:
-            return _solve(gate, modules, arrange)
-        except TooTangled:
+            return _solve(order, modules)
+        except NoExactSolution:
             continue
-    raise TooTangled(
+    raise NoExactSolution(
         f"the block '{gate.name}' is too tangled to solve exactly (more than {STEP_BUDGET:,} "
         "steps), so it is refused rather than approximated; split it into smaller blocks, or drop "
         "cross-connections and shared units that matter little"
     )
 
 
-def _solve(top: Gate, modules: set[Gate], arrange: Callable[[Gate], Sequence[int]]) -> Step:
+def _region(
+    top: Gate, modules: set[Gate], arrange: Callable[[Gate], Sequence[int]]
+) -> tuple[Gate, ...]:
+    """A module's gates down to the next modules, in one order of its variables."""
+
     def below(gate: Gate) -> list[Gate]:
         inside = gate is top or gate not in modules
         return [gate.inputs[i] for i in arrange(gate)] if inside else []
 
-    order = list(postorder(top, below))
+    return tuple(postorder(top, below))
+
+
+def _solve(order: Sequence[Gate], modules: set[Gate]) -> Step:
+    top = order[-1]
     inputs = tuple(gate for gate in order[:-1] if gate in modules)
     inner = (*(gate for gate in order if gate not in modules), top)
     builder = Builder(len(inputs), STEP_BUDGET)

@@ -15,6 +15,10 @@ OUT = -2
 """The two ends of a network, as they appear in its edges."""
 
 
+class NoExactSolution(ValueError):
+    """A diagram is too tangled, or of a kind that cannot be solved exactly."""
+
+
 @dataclass(frozen=True, eq=False)
 class Unit:
     """One physical unit of the item `name`. `copy` numbers the units of an item from 0."""

@@ -222,6 +222,17 @@ class Diagram(Section):
         """The id of the top block."""
         return self.top or self.outermost[0]
 
+    def below(self, name: str) -> list[str]:
+        """A name and every name inside it, each once, in reading order."""
+        found: dict[str, None] = {}
+        waiting = [name]
+        while waiting:
+            if (inner := waiting.pop()) not in found:
+                found[inner] = None
+                members = self.blocks[inner].members if inner in self.blocks else ()
+                waiting.extend(member.name for member in reversed(members))
+        return list(found)
+
     def problems(self, known: Known) -> Iterator[Problem]:
         """Undefined names, cycles, and diagrams too large to build."""
         yield from self._names(known)

@@ -135,8 +135,8 @@ class Programmes(Section):
         HOURS_PER_YEAR / 12, description="The grid on which schedules are generated."
     )
     starts_in: Month = Field(1, description="The month of the year in which the horizon begins.")
-    ages: Literal["new", "today"] = Field(
-        "new", description="Whether every unit starts as new or at the age its history gives."
+    ages: Literal["today", "new"] = Field(
+        "today", description="Whether units start at the ages that their history gives, or as new."
     )
     renewal_function: Literal["exact", "jiang"] = Field(
         "exact", description="How failures are counted; jiang approximates Weibull lives."

@@ -1,0 +1,1 @@
+"""Maintenance programmes for a whole plant: their availability, their cost, and the best one."""

@@ -1,0 +1,120 @@
+"""Which shutdowns to hold, and which items to renew in each.
+
+Once the shutdowns are chosen, each item's best renewals are a shortest path through them. The
+choice itself is hard in general, and a local search makes it.
+"""
+
+from collections.abc import Iterator, Sequence
+from dataclasses import dataclass
+
+import numpy as np
+from numpy.typing import NDArray
+
+from relpipe.life.arrays import Floats
+
+Indices = NDArray[np.intp]
+Paths = list[list[int]]
+"""For each item, the slots in which it is renewed."""
+_EFFORT = 3e8
+"""Additions that the local search may spend: a count, so that every machine stops alike."""
+
+
+@dataclass(frozen=True)
+class Grouping:
+    """The loss of each stretch without renewal, one row an item. Slot s is s steps from the start.
+
+    A shutdown of level l loses `fixed[l]` and admits the items of that level or less; level 0 is
+    no shutdown.
+    """
+
+    until: Floats
+    """`[i, s]`: from the start to slot s."""
+    between: Floats
+    """`[i, d]`: from a renewal to another, d steps later."""
+    rest: Floats
+    """`[i, s]`: from a renewal in slot s to the end; column 0 is from the start."""
+    renewal: Floats
+    slots: Indices
+    """The slots that may be used, ascending."""
+    level: Indices
+    fixed: Floats
+
+    def solve(self, levels: Indices) -> tuple[float, Paths]:
+        """The least loss with these levels in the slots, and the renewals that give it."""
+        held, reach, loss = self._reach(levels)
+        paths: Paths = []
+        for item, end in enumerate((reach + self.rest[:, held]).argmin(axis=1)):
+            path = []
+            while end:
+                path.append(int(held[end]))
+                options = reach[item, :end] + self.between[item, held[end] - held[:end]]
+                options[0] = self.until[item, held[end]]
+                end = options.argmin()
+            paths.append(path[::-1])
+        return loss, paths
+
+    def of(self, items: Indices) -> "Grouping":
+        """The same problem for some of the items."""
+        rows = (self.until[items], self.between[items], self.rest[items], self.renewal[items])
+        return Grouping(*rows, self.slots, self.level[items], self.fixed)
+
+    def loss(self, levels: Indices) -> float:
+        """The first result of `solve`."""
+        return self._reach(levels)[2]
+
+    def _reach(self, levels: Indices) -> tuple[Indices, Floats, float]:
+        held = np.append(0, self.slots[levels > 0])
+        reach = self.until[:, held]
+        joins = np.where(self.level[:, None] <= levels[levels > 0], self.renewal[:, None], np.inf)
+        reach[:, 0] = 0.0
+        for j in range(1, len(held)):
+            options = reach[:, 1:j] + self.between[:, held[j] - held[1:j]]
+            best = np.minimum(reach[:, j], options.min(axis=1, initial=np.inf))
+            reach[:, j] = best + joins[:, j - 1]
+        ends = (reach + self.rest[:, held]).min(axis=1)
+        return held, reach, float(ends.sum() + self.fixed[levels].sum())
+
+
+def local_search(problem: Grouping, hints: Sequence[Indices] = ()) -> Indices:
+    """From hints and even spacings: add, drop, move or resize a shutdown while that gains."""
+    size, top, spent = len(problem.slots), len(problem.fixed) - 1, 0.0
+
+    def loss(levels: Indices) -> float:
+        nonlocal spent
+        held = np.count_nonzero(levels) + 2
+        spent += held * (held * len(problem.level) + 6000)
+        return problem.loss(levels)
+
+    starts = [(loss(levels), levels) for levels in hints]
+    for count in range(size + 1):
+        levels = np.zeros(size, dtype=np.intp)
+        aims = np.arange(1, count + 1) * problem.rest.shape[1] / (count + 1)
+        levels[np.abs(problem.slots[:, None] - aims).argmin(axis=0)] = top
+        starts.append((loss(levels), levels))
+        if spent > _EFFORT / 3:
+            break
+    results = []
+    for least, levels in sorted(starts, key=lambda pair: pair[0])[:4]:
+        improved = True
+        while improved and spent < _EFFORT:
+            improved = False
+            for slot in range(size):
+                for changed in _neighbours(levels, slot, top):
+                    if spent < _EFFORT and (value := loss(changed)) < least * (1 - 1e-12):
+                        least, levels, improved = value, changed, True
+        results.append((least, levels))
+    return min(results, key=lambda pair: pair[0])[1]
+
+
+def _neighbours(levels: Indices, slot: int, top: int) -> Iterator[Indices]:
+    now = int(levels[slot])
+    sizes = range(top + 1) if now else {1, (top + 1) // 2, top}
+    for level in sorted(set(sizes) - {now}):
+        changed = levels.copy()
+        changed[slot] = level
+        yield changed
+    for other in (slot - 1, slot + 1, slot - 2, slot + 2):
+        if now and 0 <= other < len(levels) and levels[other] != now:
+            changed = levels.copy()
+            changed[[slot, other]] = levels[[other, slot]]
+            yield changed

@@ -1,0 +1,233 @@
+"""The block diagram as sheets of SVG, each of which fits an A4 page at one size of type.
+
+A block is drawn in place if it fits. If not, it becomes one box, and the most critical of such
+blocks get sheets of their own. A very long list shows only its most critical members.
+"""
+
+import textwrap
+from collections.abc import Callable, Collection, Iterator, Mapping
+from dataclasses import dataclass, field
+
+import jinja2
+
+from relpipe import display
+from relpipe.report.charts import kit
+from relpipe.report.charts.block_shapes import (
+    GAP,
+    LETTER,
+    PAD,
+    Shape,
+    as_network,
+    framed,
+    in_parallel,
+    in_series,
+)
+from relpipe.study.diagram import Block, Diagram, Member
+
+WIDTH, MOST_HEIGHT, MOST_SHEETS = 720, 860, 6
+FILLS = ("#ffffff", "#fdebc8", "#f9bd77", "#ea7f43")
+"""Darker with criticality, so that the order survives a grey printer."""
+_TIMES, _DOT = "\N{MULTIPLICATION SIGN}", "\N{MIDDLE DOT}"
+_LETTERS, _MOST_LEVELS, _MOST_ABREAST, _MOST_IN_LINE = 16, 4, 12, 60
+_STEPS = [m * 10.0**e for e in range(-1, -7, -1) for m in (5, 2, 1)]
+
+
+@dataclass
+class Drawing:
+    """A diagram with what is known of each of its names."""
+
+    diagram: Diagram
+    title: Callable[[str], str]
+    criticality: Mapping[str, float]
+    single_points: Collection[str]
+    shared: Collection[str]
+    critical: str | None
+    _drawn: dict[tuple[str, float, int, float], Shape] = field(default_factory=dict)
+
+    def __post_init__(self) -> None:
+        items = (c for name, c in self.criticality.items() if name not in self.diagram.blocks)
+        most = max(items, default=0.0)
+        top = next((i for i, step in enumerate(_STEPS[:-3]) if step <= 0.7 * most), 2)
+        self._limits = [_STEPS[top + 3], _STEPS[top + 1], _STEPS[top]]
+
+    def sheets(self) -> Iterator[tuple[str, str]]:
+        """The name and the SVG of each sheet, the top block first."""
+        loader = jinja2.PackageLoader("relpipe.report")
+        template = jinja2.Environment(
+            loader=loader, autoescape=True, undefined=jinja2.StrictUndefined, trim_blocks=True
+        ).get_template("diagram.svg")
+        waiting, done = [self.diagram.plant], list[str]()
+        while waiting and len(done) < MOST_SHEETS:
+            name = max(waiting, key=self.criticality.__getitem__)
+            shape = self._sheet(name)
+            boxes = [look for look in _looks(shape) if look["kind"] == "box"]
+            key = self._key(boxes) if not done else []
+            yield name, template.render(shape=shape, width=WIDTH, key=key, kit=kit)
+            done.append(name)
+            waiting += [str(look["name"]) for look in boxes if look["closed"]]
+            waiting = [other for other in dict.fromkeys(waiting) if other not in done]
+
+    def _sheet(self, name: str) -> Shape:
+        if name not in self.diagram.blocks:
+            return self._box(name)
+        for tallest in (MOST_HEIGHT, 300, 130, 0):
+            shape = self._frame(name, WIDTH - 4, 0, tallest)
+            if shape.height <= MOST_HEIGHT and shape.width <= WIDTH:
+                break
+        return shape
+
+    def _member(self, name: str, room: float, level: int, tallest: float) -> Shape:
+        key = (name, room, level, tallest)
+        if key not in self._drawn:
+            self._drawn[key] = self._box(name)
+            if name in self.diagram.blocks and level <= _MOST_LEVELS and tallest:
+                shape = self._frame(name, room, level, tallest)
+                if shape.height <= tallest and shape.width <= room:
+                    self._drawn[key] = shape
+        return self._drawn[key]
+
+    def _frame(self, name: str, room: float, level: int, tallest: float) -> Shape:
+        block, inside, wired = self.diagram.blocks[name], room - 2 * PAD, True
+        rule = _rule(block)
+        if block.network is None:
+            shapes = self._members(block, inside - 2 * GAP, level + 1, tallest)
+            body = in_series(shapes, inside) if block.series else in_parallel(shapes)
+        elif (network := self._network(block, inside)) is not None:
+            body = network
+        else:
+            rule, wired = f"network of {block.size:,}, too large to wire on a page", False
+            body = in_series(self._members(block, inside, level + 1, 0), inside, wired)
+        notes = [rule, "shared" if name in self.shared else "", self._share(name) if level else ""]
+        suffix = "".join(f" {_DOT} {note}" for note in notes if note)
+        letters = max(int((body.width + PAD) / LETTER) - len(suffix), 28)
+        text = kit.label(self.title(name), letters) + suffix
+        look = {"kind": "frame", "text": text, "critical": name == self.critical}
+        return framed(body, min(len(text) * LETTER * 0.95 + PAD, room), look, wired)
+
+    def _members(self, block: Block, room: float, level: int, tallest: float) -> list[Shape]:
+        members = block.members
+        most = _MOST_IN_LINE if block.series or block.network else _MOST_ABREAST
+        kept = set(sorted(range(len(members)), key=lambda i: -self._of(members[i]))[:most])
+        shapes = []
+        for name, copies in (member for i, member in enumerate(members) if i in kept):
+            count = copies or 1
+            shape = self._member(name, room - 4 * (count > 1), level, tallest)
+            if count > 1 and (count > 3 or shape.height > 60 or block.size > most):
+                shapes.append(_stacked(shape, count))
+            elif not block.series and self._is_plain_train(name, shape):
+                shapes += [shape.parts[0][2]] * count
+            else:
+                shapes += [shape] * count
+        if rest := [member for i, member in enumerate(members) if i not in kept]:
+            lines = [f"{sum(member.copies or 1 for member in rest):,} more,", "less critical"]
+            shapes.append(Shape(76, 26, 13, 13, look={"kind": "rest", "lines": lines}))
+        return shapes
+
+    def _is_plain_train(self, name: str, shape: Shape) -> bool:
+        """A row of items within a redundant block needs no frame of its own."""
+        block = self.diagram.blocks.get(name)
+        return (
+            block is not None
+            and bool(block.series)
+            and shape.look["kind"] == "frame"
+            and name not in (self.critical, *self.shared)
+            and not any(member.name in self.diagram.blocks for member in block.members)
+        )
+
+    def _network(self, block: Block, room: float) -> Shape | None:
+        edges = block.network or ()
+        if block.size > _MOST_IN_LINE or len(edges) > 3 * _MOST_IN_LINE:
+            return None
+        for letters in (_LETTERS, 9):
+            titles = (_lines(self.title(member.name), letters) for member in block.members)
+            width = max(_box_width(lines) for lines in titles)
+            boxes = {m.name: self._box(m.name, letters, width) for m in block.members}
+            shape = as_network(boxes, edges)
+            if shape.width <= room and shape.height <= MOST_HEIGHT - 40:
+                return shape
+        return None
+
+    def _box(self, name: str, letters: int = _LETTERS, width: float | None = None) -> Shape:
+        lines, criticality = _lines(self.title(name), letters), self.criticality[name]
+        look = {
+            "kind": "box",
+            "name": name,
+            "tip": kit.label(self.title(name), 200),
+            "lines": lines,
+            "share": self._share(name),
+            "fill": FILLS[sum(criticality >= limit for limit in self._limits)],
+            "single": name in self.single_points,
+            "shared": name in self.shared,
+            "closed": name in self.diagram.blocks,
+        }
+        height = 26 + 8 * (len(lines) > 1 and bool(look["share"]))
+        return Shape(width or _box_width(lines), height, height / 2, height / 2, look=look)
+
+    def _of(self, member: Member) -> float:
+        return self.criticality[member.name]
+
+    def _share(self, name: str) -> str:
+        criticality = self.criticality[name]
+        return _percent(criticality) if criticality >= self._limits[0] else ""
+
+    def _key(self, boxes: list[Mapping[str, object]]) -> list[dict[str, object]]:
+        """The legend: the fills, and the borders that this diagram uses."""
+        plain = {"fill": FILLS[0], "single": False, "shared": False, "closed": False}
+        low, middle, high = (_percent(limit) for limit in self._limits)
+        texts = (f"under {low}", f"from {low}", f"from {middle}", f"from {high}")
+        key = [plain | {"fill": fill, "text": t} for fill, t in zip(FILLS, texts, strict=True)]
+        borders = {
+            "single": ("single point of failure", bool(self.single_points)),
+            "shared": ("shared", bool(self.shared)),
+            "closed": ("closed block", any(look["closed"] for look in boxes)),
+        }
+        key += [plain | {flag: True, "text": t} for flag, (t, used) in borders.items() if used]
+        left = 58.0
+        for entry in key:
+            entry["left"], left = left, left + 26 + len(str(entry["text"])) * LETTER * 0.9
+        return key
+
+
+def _percent(share: float) -> str:
+    return display.percent(share) if share >= 0.01 else f"{display.number(100 * share, 1)}%"
+
+
+def _rule(block: Block) -> str:
+    if block.standby:
+        warmth = {0.0: "cold", 1.0: "hot"}.get(block.idle_ageing, "warm")
+        return f"{block.at_least or 1} of {block.size}, {warmth} standby"
+    return f"{block.at_least or 1:,} of {block.size:,}" if block.of or block.parallel else ""
+
+
+def _lines(title: str, letters: int) -> list[str]:
+    """At most two lines. Tags often differ only at the end, so a long one loses its middle."""
+    text = kit.label(title, 400).strip()
+    for width in (letters, letters + 3):
+        if len(lines := textwrap.wrap(text, width) or [""]) <= 2:
+            return lines
+    return [text[:letters], "\N{HORIZONTAL ELLIPSIS}" + text[1 - letters :].lstrip()]
+
+
+def _box_width(lines: list[str]) -> float:
+    """Capitals and digits are wider than the average letter, and East Asian script more so."""
+
+    def letter(c: str) -> float:
+        return 1.75 if c >= "\u2e80" else 1.2 if c.isupper() or c.isdigit() or c in "mw" else 0.93
+
+    return max(36.0, LETTER * max(sum(map(letter, line)) for line in lines) + 10)
+
+
+def _stacked(shape: Shape, copies: int) -> Shape:
+    """One copy stands for all, like the top card of a pack."""
+    look = {"kind": "stack", "text": f"{copies:,} {_TIMES}", "card": (shape.width, shape.height)}
+    top, right = 14, shape.width + 4
+    wires = [[(shape.width, top + shape.exit), (right, top + shape.exit)]]
+    entry, leave = top + shape.entry, top + shape.exit
+    return Shape(right, top + shape.height, entry, leave, [(0, top, shape)], wires, look=look)
+
+
+def _looks(shape: Shape) -> Iterator[Mapping[str, object]]:
+    if shape.look:
+        yield shape.look
+    for _, _, part in shape.parts:
+        yield from _looks(part)

@@ -1,0 +1,75 @@
+"""The items' models and ages as the plant sees them: in calendar hours, unit by unit."""
+
+from collections.abc import Iterator, Sequence
+from contextlib import contextmanager
+from dataclasses import dataclass
+
+from relpipe.errors import InputError
+from relpipe.life.models import Model, rescaled
+from relpipe.pipeline.job import Job, Json, Outcome
+from relpipe.plant.structure import NoExactSolution, Standby, Structure, Unit, walk
+from relpipe.stages.models import current_ages, fitted_model
+from relpipe.stages.structure import build_structure
+
+
+@dataclass(frozen=True)
+class PlantInputs:
+    """What the diagram, its bands and the programmes start from."""
+
+    structure: Structure
+    fits: dict[str, Outcome]
+    histories: dict[str, Json]
+    paces: dict[str, float]
+    """Hours on each item's clock in one hour on duty."""
+    models: dict[str, Model]
+
+    @classmethod
+    def of(cls, job: Job) -> "PlantInputs":
+        """Read the fits and histories of every item."""
+        structure = build_structure(job.study.diagram, job.items)
+        fits = {item: job.item_outcome("fit", item) for item in job.items}
+        histories = {item: job.history(item) for item in job.items}
+        paces = duty_paces(structure, {item: h["clock_rate"] for item, h in histories.items()})
+        models = {item: rescaled(fitted_model(fit), 1 / paces[item]) for item, fit in fits.items()}
+        return cls(structure, fits, histories, paces, models)
+
+    def ages(self) -> dict[Unit, float]:
+        """Each unit's age today, oldest first; ages repeat where the history has fewer units."""
+        ages = {}
+        for item, units in self.structure.units_of.items():
+            known = current_ages(self.fits[item])
+            if len(known) != len(units):
+                known.sort(reverse=True)
+            for unit in units if known else ():
+                ages[unit] = known[unit.copy % len(known)] / self.paces[item]
+        return ages
+
+
+def duty_paces(structure: Structure, clock_rates: dict[str, float]) -> dict[str, float]:
+    """The clock rates, but full time for members of standby blocks.
+
+    An hour meter or a duty shows such a unit idle for much of the time. The block already models
+    that, and counting it twice would make the unit on duty look longer-lived than it is.
+    """
+    blocks = (node for node in structure.nodes if isinstance(node, Standby))
+    inside = {node for block in blocks for node in walk(block)}
+    paces = dict(clock_rates)
+    for item, units in structure.units_of.items():
+        if inside.issuperset(units):
+            paces[item] = max(paces[item], 1.0)
+    return paces
+
+
+@contextmanager
+def refusals() -> Iterator[None]:
+    """A diagram without an exact solution is a fault in the study."""
+    try:
+        yield
+    except NoExactSolution as error:
+        raise InputError(f"diagram: {error}") from None
+
+
+def some_of(names: Sequence[str], most: int = 6) -> str:
+    """Names for a message: `a, b and c`, or the first few and how many more."""
+    shown = list(names) if len(names) <= most else [*names[:most], f"{len(names) - most:,} more"]
+    return " and ".join(filter(None, [", ".join(shown[:-1]), *shown[-1:]]))

@@ -1,0 +1,110 @@
+"""Warnings about programmes whose figures rest on weak ground."""
+
+from collections.abc import Iterator, Mapping
+from itertools import pairwise
+
+import numpy as np
+
+from relpipe import display
+from relpipe.life.distributions import Exponential, NeverFails, Weibull
+from relpipe.maintenance.programmes.counts import suits_jiang
+from relpipe.maintenance.programmes.model import Evaluation, Plant, Terms
+from relpipe.maintenance.programmes.techniques import time_to_floor
+from relpipe.pipeline.job import Json, Notice
+from relpipe.stages.plant_inputs import some_of
+from relpipe.study.programmes import Programmes
+
+
+def notices(
+    section: Programmes,
+    plant: Plant,
+    common: Terms,
+    records: Mapping[str, Json],
+    evaluated: Mapping[str, Evaluation],
+    unit: str,
+) -> Iterator[Notice]:
+    """Every warning of the programmes stage."""
+    yield from _no_durations(plant, common)
+    if section.renewal_function == "jiang":
+        yield from _jiang(plant, records)
+    for name, result in evaluated.items():
+        stops = [(w.at_h, w.at_h + w.duration_h) for w in result.work if w.stops_plant]
+        if result.availability == 0:
+            yield Notice(
+                "downtime_exceeds_horizon",
+                name,
+                f"Under the programme {name}, repairs and shutdowns add up to more than the "
+                "horizon, so its availability is given as 0. Check the units of the durations.",
+            )
+        elif late := [a for (a, b), (c, _) in pairwise([*stops, (plant.horizon, 0)]) if b > c]:
+            yield Notice(
+                "shutdowns_overlap",
+                name,
+                f"In the programme {name}, the shutdown at {display.duration(late[0], unit)} runs "
+                "into the next one or past the horizon. Its hours are counted in full.",
+            )
+    for name, programme in section.compare.items():
+        floors = dict.fromkeys(plant.models, programme.reliability_floor)
+        floors |= dict.fromkeys(programme.high_risk, 1 - programme.risk_limit)
+        generated = programme.technique not in (None, "cbm")
+        early = [
+            i for i in floors if generated and time_to_floor(plant, i, floors[i]) < section.step
+        ]
+        if early:
+            yield Notice(
+                "step_too_long",
+                name,
+                f"The programme {name} cannot keep {some_of(early)} within its limit on "
+                "reliability, even with a renewal at every step. Shorten programmes.step.",
+            )
+
+
+def _no_durations(plant: Plant, terms: Terms) -> Iterator[Notice]:
+    failing = [item for item, model in plant.models.items() if not isinstance(model, NeverFails)]
+    kinds = {
+        "repair": [item for item in failing if terms.costs[item].repair_h == 0],
+        "preventive": [item for item in failing if terms.job_h(item) == 0],
+    }
+    for kind, items in kinds.items():
+        if items:
+            yield Notice(
+                f"no_{kind}_duration",
+                "programmes",
+                f"The programmes count {kind} work on {some_of(items)} as taking no time, which "
+                f"flatters every programme that relies on it. State {kind}.duration.",
+            )
+
+
+def _jiang(plant: Plant, records: Mapping[str, Json]) -> Iterator[Notice]:
+    unsuited = [
+        item
+        for item, model in plant.models.items()
+        if not suits_jiang(model) and not isinstance(model, Exponential | NeverFails)
+    ]
+    if unsuited:
+        yield Notice(
+            "jiang_not_applicable",
+            "programmes",
+            "Jiang's formula needs a two-parameter Weibull life with a shape of 1 or more, so the "
+            f"failures of {some_of(unsuited)} are counted exactly instead.",
+        )
+    beyond: dict[str, list[str]] = {}
+    for item, model in plant.models.items():
+        if isinstance(model, Weibull) and suits_jiang(model):
+            for name, record in records.items():
+                if np.diff([0, *record["schedule_h"][item], plant.horizon]).max() > model.scale:
+                    beyond.setdefault(name, []).append(item)
+    if beyond:
+        errors = {n: records[n]["exact_availability"] - records[n]["availability"] for n in beyond}
+        worst = max(errors, key=lambda name: abs(errors[name]))
+        shown = [
+            display.percent(records[worst][k], 2) for k in ("availability", "exact_availability")
+        ]
+        yield Notice(
+            "jiang_out_of_range",
+            "programmes",
+            "Jiang's formula holds only up to about an item's scale, and items run longer than "
+            f"that under {some_of(list(beyond), 8)}. The error is largest for {worst}: "
+            f"{shown[0]} where the exact count gives {shown[1]}. Remove 'renewal_function: jiang' "
+            "before you act on these figures.",
+        )
