@@ -24,12 +24,13 @@ from relpipe.life.fitting import Method, Sample
 from relpipe.life.likelihood import log_likelihood
 from relpipe.life.lives import Lives
 from relpipe.life.models import Model, first_failure
-from relpipe.life.numerics import Rows, bracketed_roots
+from relpipe.life.numerics import bracketed_roots
 from relpipe.life.processes import Kijima, PowerLaw
 from relpipe.life.runs import Runs
 from relpipe.life.weibull import WeibullFits, first_failure_age, fit_weibull
 
 _RAYS = 48
+_POINTS = 20 * _RAYS
 _SLICES = 9
 _FAR = 1e250
 """Beyond this, a time stands for no bound at all."""
@@ -46,12 +47,12 @@ def likelihood_region(
     drop = float(special.ndtri(0.5 + confidence / 2)) ** 2 / 2
     if isinstance(sample, Lives) and isinstance(model, Distribution):
         if not (isinstance(model, Weibull) and model.location > 0):
-            return _edge(method, sample, model, drop, _RAYS)
+            return _edge(method, sample, model, drop, _POINTS)
         last = model.location + 0.95 * (first_failure_age(sample) - model.location)
         grid = np.linspace(0.0, last, 41)
         return Weibull(*_sliced(method, sample.shifted, grid, float(model.location), drop))
     if isinstance(sample, Runs) and isinstance(model, PowerLaw):
-        edge = _edge(method, sample.as_lives(), model.first_failure, drop, _RAYS)
+        edge = _edge(method, sample.as_lives(), model.first_failure, drop, _POINTS)
         assert isinstance(edge, Weibull)
         return PowerLaw(edge.shape, edge.scale)
     if isinstance(sample, Runs) and isinstance(model, Kijima):
@@ -63,21 +64,10 @@ def likelihood_region(
     raise ValueError("a distribution is bounded by Lives, and a process by Runs")
 
 
-@quiet
 def bounds_of(values: Floats) -> tuple[float, float]:
     """The bounds of a quantity, from its value for each model of a region."""
-    values = np.where(np.ravel(values) > _FAR, np.inf, np.ravel(values))
-    low, high = float(values.min()), float(values.max())
-    if values.size != _RAYS or not 0 < low < high < np.inf:
-        return (0.0 if 0 < low < 1 / _FAR else low), high
-
-    def peak(ring: Floats) -> float:
-        """The top of a parabola through the highest point of a ring and its neighbours."""
-        left, top, right = np.take(ring, np.argmax(ring) + np.arange(-1, 2), mode="wrap")
-        bend = 2 * top - left - right
-        return float(top + (right - left) ** 2 / (8 * bend) if bend > 0 else top)
-
-    return float(np.exp(-peak(-np.log(values)))), float(np.exp(peak(np.log(values))))
+    low, high = float(np.min(values)), float(np.max(values))
+    return (0.0 if low < 1 / _FAR else low), (np.inf if high > _FAR else high)
 
 
 def rate_upper_bound(failures: float, exposure: float, confidence: float = 0.95) -> float:
@@ -104,7 +94,7 @@ def _sliced(
     parts = []
     for third, shape, scale, _, peak in zip(thirds, *profile(thirds), strict=True):
         room = max(peak - floor, 1e-6)
-        edge = _edge(method, lives_at(third), Weibull(shape, scale), room, _RAYS // 2 + 1)
+        edge = _edge(method, lives_at(third), Weibull(shape, scale), room, 2 * _RAYS)
         assert isinstance(edge, Weibull)
         parts.append(np.broadcast_arrays(edge.shape, edge.scale, third))
     shapes, scales, held = np.concatenate(parts, axis=1)
@@ -138,7 +128,7 @@ def _member(like: Distribution, age: float, hazard: Floats, spread: Floats) -> D
 
 @quiet
 def _edge(
-    method: Method, lives: Lives, model: Distribution, drop: float, rays: int
+    method: Method, lives: Lives, model: Distribution, drop: float, points: int
 ) -> Distribution:
     """Follow rays out from the maximum until the log-likelihood has fallen by `drop`.
 
@@ -165,38 +155,48 @@ def _edge(
     step = 1e-3
     around = height(step * floats([[0, 0], [1, 0], [-1, 0], [0, 1], [0, -1], [1, 1], [-1, -1]]))
     first, second, both = (2 * around[0] - around[1::2] - around[2::2]) / step**2
-    if method.shape is not None or isinstance(model, Exponential):
-        directions = floats([[1, 0], [-1, 0]]) / np.sqrt(first)
-    else:
-        mixed = (both - first - second) / 2
-        sizes, axes = np.linalg.eigh([[first, mixed], [mixed, second]])
-        angles = np.linspace(0, 2 * np.pi, rays, endpoint=False)
-        circle = np.column_stack([np.cos(angles), np.sin(angles)])
-        directions = circle / np.sqrt(np.maximum(sizes, 1e-2)) @ axes.T
     target = np.sqrt(2 * drop)
 
-    def excess(radius: Floats, rows: Rows) -> Floats:
-        fall = around[0] - height(radius[:, None] * directions[rows])
-        return floats(np.sqrt(2 * np.maximum(fall, 0.0)) - target)
+    def excess(offsets: Floats) -> Floats:
+        return floats(np.sqrt(2 * np.maximum(around[0] - height(offsets), 0.0)) - target)
 
+    if method.shape is not None or isinstance(model, Exponential):
+        directions = floats([[1, 0], [-1, 0]]) / np.sqrt(np.maximum(first, 1e-2))
+        return members(_radii(excess, directions, target)[:, None] * directions)
+    mixed = (both - first - second) / 2
+    sizes, axes = np.linalg.eigh(np.nan_to_num([[first, mixed], [mixed, second]]))
+    angles = np.linspace(0, 2 * np.pi, points, endpoint=False)
+    circle = np.column_stack([np.cos(angles), np.sin(angles)])
+    directions = circle / np.sqrt(np.maximum(sizes, 1e-2)) @ axes.T
+    rays = directions[:: points // _RAYS]
+    waves = np.fft.rfft(np.log(_radii(excess, rays, target)), norm="forward")
+    if np.abs(waves[-4:]).max() < 1e-4:  # a smooth ring, which its Fourier series fills in
+        radii = np.exp(np.fft.irfft(waves[:-1], points, norm="forward"))
+    else:
+        radii = _radii(excess, directions, target)
+    return members(radii[:, None] * directions)
+
+
+def _radii(excess: Callable[[Floats], Floats], directions: Floats, guess: float) -> Floats:
+    """How far along each direction `excess` turns positive; very far where it never does."""
     count = len(directions)
-    inner, outer = np.zeros(count), np.full(count, 1.15 * target)
-    at_inner, at_outer = np.full(count, -target), excess(outer, np.arange(count))
+    inner, outer = np.zeros(count), np.full(count, 1.15 * guess)
+    at_inner, at_outer = np.full(count, -guess), excess(outer[:, None] * directions)
     for _ in range(12):
         rows = np.flatnonzero(at_outer < 0)
         if not rows.size:
             break
         inner[rows], at_inner[rows] = outer[rows], at_outer[rows]
         outer[rows] *= 1.7
-        at_outer[rows] = excess(outer[rows], rows)
+        at_outer[rows] = excess(outer[rows, None] * directions[rows])
     closed = np.flatnonzero(at_outer >= 0)
     outer[closed] = bracketed_roots(
-        lambda radius, rows: excess(radius, closed[rows]),
+        lambda radius, rows: excess(radius[:, None] * directions[closed[rows]]),
         (inner[closed], outer[closed]),
         (at_inner[closed], at_outer[closed]),
         tolerance=1e-4,
     )
-    return members(outer[:, None] * directions)
+    return outer
 
 
 def band(region: Model, ages: Floats) -> tuple[Floats, Floats]:

@@ -85,21 +85,22 @@ def _ranked(test: str, observed: float, simulated: Floats) -> FitTest | None:
 
 
 def anderson_darling(model: Distribution, lives: Lives) -> Floats:
-    """n times the integral of (Kaplan-Meier - F)^2 / (F (1 - F)) dF, over the ages observed.
+    """The integral of n (Kaplan-Meier - F)^2 / (F (1 - F)) dF, over the ages observed.
 
-    Without censoring this is the usual A squared. One value for each sample of a batch.
+    At each age, n counts only the lives that censoring has left (those at risk over the
+    Kaplan-Meier reliability), or else the last few would decide the test. Without censoring this
+    is the usual A squared. One value for each sample of a batch.
     """
     if lives.until is not None:
         raise ValueError("the statistic needs exact failure ages; fit_test handles intervals")
     age, failures, at_risk = risk_sets(lives)
     first = np.min(lives.start, axis=-1, where=lives.count > 0, initial=np.inf, keepdims=True)
     base = np.where(first > 0, model.logsf(first), 0.0)
-    distance = _distance(base - model.logsf(age), failures, at_risk)
-    return floats(distance * np.sum(lives.count, axis=-1))
+    return _distance(base - model.logsf(age), failures, at_risk, lives.count)
 
 
 @quiet
-def _distance(hazard: Floats, failures: Floats, at_risk: Floats) -> Floats:
+def _distance(hazard: Floats, failures: Floats, at_risk: Floats, count: Floats) -> Floats:
     """The integral in closed form, step by step, from the cumulative hazard at each entry."""
     hazard = np.clip(hazard, 1e-300, 1e6)
     share = np.where(failures > 0, failures / at_risk, 0.0)
@@ -112,9 +113,10 @@ def _distance(hazard: Floats, failures: Floats, at_risk: Floats) -> Floats:
         - np.diff(failed, prepend=0.0)
     )
     watched = at_risk > 1e-9
-    last = np.max(failed, axis=-1, where=watched, initial=1e-300)
-    tail = np.where(after[..., -1] < 1e-12, -np.log(last) - (1 - last), 0.0)
-    return floats(np.sum(pieces, axis=-1, where=watched) + tail)
+    # Once every life has failed, the estimate stays at 1 to the end of the distribution.
+    pieces += np.where((after < 1e-12) & (before >= 1e-12), -np.log(failed) - (1 - failed), 0.0)
+    left = np.minimum(at_risk / before, np.sum(count, axis=-1, keepdims=True))
+    return floats(np.sum(left * pieces, axis=-1, where=watched & (before >= 1e-12)))
 
 
 def _with_ages(model: Distribution, lives: Lives, rng: np.random.Generator) -> Lives:
@@ -143,8 +145,7 @@ def _residual_distance(model: Kijima, runs: Runs) -> Floats:
     """Under the model, the hazard that each run gathers is a censored exponential life."""
     lives = runs.without_ties().as_lives(model.q, model.kind)
     gathered = model.first_failure.logsf(lives.start) - model.first_failure.logsf(lives.time)
-    distance = _distance(*risk_sets(Lives(gathered, lives.failed, lives.count)))
-    return floats(distance * np.sum(lives.count, axis=-1))
+    return _distance(*risk_sets(Lives(gathered, lives.failed, lives.count)), lives.count)
 
 
 def cramer_von_mises(

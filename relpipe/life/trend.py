@@ -105,12 +105,9 @@ def lewis_robinson(units: Sequence[Unit]) -> Verdict | None:
     freedom = sum(part.size - 1 for part in gaps)
     if plain is None or freedom < 2:
         return None
-    every = [np.diff(u.failure_times[u.failure_times > 0], prepend=0.0) for u in units]
-    every = [part for part in every if part.size > 1]
-    squares = sum(float(np.sum((part / part.mean() - 1) ** 2)) for part in every)
-    if squares < 1e-18:
-        return None
-    variation = math.sqrt(squares / sum(part.size - 1 for part in every))
+    times = (unit.failure_times[unit.failure_times > 0] for unit in units)
+    every = np.concatenate([np.diff(part, prepend=0.0) for part in times])
+    variation = float(every.std(ddof=1) / every.mean())
     weights = [(part.size - 1) / 2 - np.arange(part.size) for part in gaps]
     total = sum(float(w @ part) for w, part in zip(weights, gaps, strict=True))
     variance = sum(float(w @ w * part.var(ddof=1)) for w, part in zip(weights, gaps, strict=True))
