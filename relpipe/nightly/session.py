@@ -81,7 +81,7 @@ class Session:
         """Run one job in a process of its own."""
         folder = Path(result).parent
         stage, began = folder.parent.name, time.monotonic()
-        with self._noting_failure():
+        with self._noting_failure(alone=stage == "ingest"):
             done = subprocess.run(
                 [sys.executable, "-P", "-m", "relpipe.stages", str(folder)],
                 env=os.environ | _JOB_ENVIRONMENT,
@@ -102,7 +102,7 @@ class Session:
 
     def publish(self) -> None:
         """Archive the run, replace the report and print the closing summary."""
-        with self._noting_failure():
+        with self._noting_failure(alone=True):
             source, plan = self._plan()
             plan.complete()
             summary = publish(source, plan)
@@ -136,7 +136,8 @@ class Session:
         return named[0].relative_to(Path.cwd()) if named[0].is_relative_to(Path.cwd()) else named[0]
 
     @contextmanager
-    def _noting_failure(self) -> Iterator[None]:
+    def _noting_failure(self, alone: bool) -> Iterator[None]:
+        """A job that runs `alone` ends the run at once; otherwise the other jobs finish first."""
         from snakemake.exceptions import WorkflowError
 
         try:
@@ -144,9 +145,11 @@ class Session:
         except (RelpipeError, OSError) as error:
             failure = error if isinstance(error, RelpipeError) else RelpipeError(describe(error))
             self._failures.append(failure)
-            if self._workflow.is_main_process:
-                raise WorkflowError("The cause is at the end of this output.") from None
-            raise WorkflowError(str(failure)) from None
+            if not self._workflow.is_main_process:
+                raise WorkflowError(str(failure)) from None
+            if alone:
+                self.explain_failure()
+            raise WorkflowError("The cause is at the end of this output.") from None
 
 
 def lock(workspace: Workspace, name: str) -> BaseFileLock:
