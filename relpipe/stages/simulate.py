@@ -42,6 +42,8 @@ def run(job: Job) -> Outcome:
         for plant in plants
     ]
     in_plant = {name: cases.items[name] for name in cases.structure.units_of}
+    today = cases.practice("today")
+    overhauled = {item for shutdown in today.shutdowns for item in shutdown.items}
     detail = {
         "cases": simulated,
         "trials": [asdict(trial) for trial in checks.trials],
@@ -50,7 +52,7 @@ def run(job: Job) -> Outcome:
         "costed": cases.costed,
         "units": len(cases.structure.units),
         "outside": [item for item in job.items if item not in cases.items],
-        "from_history": any(item.starts for item in cases.practice("today").items.values()),
+        "from_history": any(item.starts for item in today.items.values()),
         "changed": [
             name
             for name, item in in_plant.items()
@@ -58,6 +60,11 @@ def run(job: Job) -> Outcome:
         ],
         "unsupported": [
             name for name, item in in_plant.items() if item.can_fail and not item.supported
+        ],
+        "never_renewed": [
+            name
+            for name, item in in_plant.items()
+            if item.grows_worse and item.interval("today") is None and name not in overhauled
         ],
         # The gathering stage reports these, once.
         "notices": [asdict(notice) for notice in cases.notices()],

@@ -4,6 +4,7 @@ from collections.abc import Iterator, Sequence
 
 import numpy as np
 
+from relpipe.display import percent
 from relpipe.life.arrays import Floats
 from relpipe.pipeline.job import Job, Json, Notice, Outcome
 from relpipe.plant.simulation.figures import COSTS, Runs, Sample, percentile
@@ -37,6 +38,7 @@ _ITEM_FIGURES = {
 }
 _HEADLINE = ("availability", "lost_mwh_per_year", "trips_per_year", "cost_per_year")
 _FEW_LOSSES = 30
+_TREND_SHARE = 0.1
 _WORST = 5
 
 
@@ -133,7 +135,8 @@ def run(job: Job) -> Outcome:
     }
     _write_tables(job, {"today": results} | compared, {item: items[item] for item in ranked})
     warnings = [Notice(**notice) for notice in about["notices"]]
-    warnings += [*_notices(cases), *contradictions(checks, job.study)]
+    warnings += [*_notices(cases), *_trends(about["never_renewed"], items)]
+    warnings += contradictions(checks, job.study)
     return Outcome({"simulation": results}, detail, warnings)
 
 
@@ -205,6 +208,19 @@ def _notices(cases: dict[str, _Case]) -> Iterator[Notice]:
                 f"The plant tripped in {stopped} of the {len(runs.plant['trips']):,} runs, too few "
                 "for the trips, the forced outages and their errors to be trusted. Raise "
                 "simulation.runs.",
+            )
+
+
+def _trends(never_renewed: list[str], items: Json) -> Iterator[Notice]:
+    for item in never_renewed:
+        if item in items and (share := items[item]["loss_share"]["mean"]) >= _TREND_SHARE:
+            yield Notice(
+                "simulation_extrapolates",
+                item,
+                "Its failure rate is rising and today's practice never renews it, so the "
+                f"simulation follows that trend to the end of the horizon. That gives "
+                f"{percent(share)} of the lost output, and much of any saving. If it would be "
+                "overhauled sooner, state preventive.interval.",
             )
 
 

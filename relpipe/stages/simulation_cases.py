@@ -160,14 +160,19 @@ class Cases:
         )
 
     def _programme(self, name: str, items: dict[str, Item], standstill: float) -> list[Shutdown]:
-        """The programme's planned work. Its own repair durations go into `items`."""
+        """The programme's planned work. Its own kind of repair goes into `items`."""
         outcome, programmes = self.job.outcome("programmes"), self.job.study.programmes
         assert outcome is not None and programmes is not None
-        for item, hours in outcome.detail["repair_h"].get(name, {}).items():
-            if item in items:
-                repair = replace(items[item].repair, duration=hours)
-                items[item] = replace(items[item], repair=repair)
-        own = programmes.compare[name].shutdown if name in programmes.compare else None
+        programme = programmes.compare.get(name)
+        durations = outcome.detail["repair_h"].get(name, {})
+        for key, item in items.items():
+            repair = replace(item.repair, duration=durations.get(key, item.repair.duration))
+            if (
+                programme and programme.technique == "cbm"
+            ):  # a failure caught early is a planned job
+                repair = replace(item.preventive, duration=repair.duration)
+            items[key] = replace(item, repair=repair)
+        own = programme.shutdown if programme else None
         cost = next((terms.cost for terms in (own, programmes.shutdown) if terms and terms.cost), 0)
         return [
             Shutdown(

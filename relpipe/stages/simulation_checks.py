@@ -8,8 +8,6 @@ start settled, so that the end of the horizon favours neither.
 from collections.abc import Iterator
 from dataclasses import dataclass, replace
 
-from relpipe.life.distributions import Distribution
-from relpipe.life.models import wears_out
 from relpipe.plant.simulation.model import Plant
 from relpipe.stages.simulation_cases import Cases
 from relpipe.stages.simulation_items import SimulatedItem
@@ -77,7 +75,6 @@ def _trials(name: str, item: SimulatedItem) -> Iterator[Trial]:
     rivals: dict[str, float | None] = {} if today in (None, advised) else {"today": today}
     if advised is not None and not item.equipment.policy.reliability_floor:
         # An item that grows ever worse has no long-run cost without renewals.
-        endless = wears_out(item.model) and not isinstance(item.model, Distribution)
-        rivals |= {"twice_as_long": 2 * advised} if endless else {"run_to_failure": None}
+        rivals |= {"twice_as_long": 2 * advised} if item.grows_worse else {"run_to_failure": None}
     for rival, interval in rivals.items():
         yield Trial(name, rival, interval, advised, objective)

@@ -1,15 +1,14 @@
 """An item as the simulation sees it: its model, its work, its ages and its intervals."""
 
-from dataclasses import dataclass
+from dataclasses import astuple, dataclass
 from typing import cast
 
-from relpipe.life.distributions import NeverFails, Weibull
-from relpipe.life.models import Model, rescaled
+from relpipe.life.distributions import Distribution, NeverFails, Weibull
+from relpipe.life.models import Model, rescaled, wears_out
 from relpipe.life.processes import PowerLaw
 from relpipe.pipeline.job import Job, Json, Outcome
 from relpipe.plant.simulation import model as simulated
 from relpipe.stages.economics import costs_of, duration_of
-from relpipe.stages.evidence import evidence_of
 from relpipe.stages.models import current_ages, fitted_model
 from relpipe.stages.policy_setup import choose_kind
 from relpipe.study.equipment import Equipment
@@ -64,16 +63,24 @@ class SimulatedItem:
         """False for an item that is counted as perfect."""
         return not isinstance(self.model, NeverFails)
 
+    @property
+    def grows_worse(self) -> bool:
+        """Whether repairs leave it ever more prone to fail, until it is renewed."""
+        return wears_out(self.model) and not isinstance(self.model, Distribution)
+
     def starts(self, units: int | None) -> list[simulated.Start]:
-        """Today's ages of that many units, paired with the history's as in the diagram stage."""
-        model = self.model
-        renewed = evidence_of(self.history, model).since_renewal_h
-        ages = renewed if isinstance(model, PowerLaw) else current_ages(self.fit)
-        known = list(zip(ages, renewed, strict=True)) if ages else []
-        if known and units not in (None, len(known)):
-            known.sort(reverse=True)
-            known = [known[copy % len(known)] for copy in range(units or 0)]
-        return [simulated.Start(age, since) for age, since in known]
+        """The pasts of that many units, paired with the history's as in the diagram stage."""
+        known = []
+        for unit, age in zip(self.history["units"], current_ages(self.fit), strict=False):
+            events = list(zip(unit["events_h"], unit["failed"], strict=True))
+            since = unit["end_h"] - max((time for time, _ in events), default=0.0)
+            renewed = max((time for time, failed in events if not failed), default=0.0)
+            start = simulated.Start(since, unit["end_h"] - renewed, max(age - since, 0.0))
+            known.append((age, start))
+        if known and units is not None and units != len(known):
+            known.sort(key=lambda entry: -entry[0])
+            known = [known[copy % len(known)] for copy in range(units)]
+        return [start for _, start in known]
 
     def build(
         self, pace: float, starts: list[simulated.Start], price: float | None
@@ -84,7 +91,7 @@ class SimulatedItem:
             rescaled(self.model, 1 / pace),
             _work(item.repair, costs.repair_cost, self.history["repair_h"], price),
             _work(item.preventive, costs.preventive_cost, self.history["preventive_h"], price),
-            starts=tuple(simulated.Start(s.age / pace, s.since_renewal / pace) for s in starts),
+            starts=tuple(simulated.Start(*(hours / pace for hours in astuple(s))) for s in starts),
         )
 
     def renewal(self, interval: float | None, pace: float) -> simulated.Renewal | None:

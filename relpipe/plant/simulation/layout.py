@@ -10,7 +10,7 @@ from relpipe.life import distributions as d
 from relpipe.life.models import first_failure
 from relpipe.life.processes import Kijima, PowerLaw
 from relpipe.plant.simulation.kernel import records as r
-from relpipe.plant.simulation.model import Item, Plant, Work
+from relpipe.plant.simulation.model import Item, Plant, Start, Work
 from relpipe.plant.structure import IN, OUT, KOutOfN, Network, Node, Standby, Unit, walk
 from relpipe.streams import stream_key
 
@@ -177,13 +177,7 @@ def _units(plant: Plant, index: dict[Node, int], lists: _Lists) -> tuple[Any, An
         for unit in copies:
             units[index[unit]] = common
             if unit.copy < len(item.starts) and not common["settle_for"]:
-                start = item.starts[unit.copy]
-                _fill(
-                    units[index[unit]],
-                    start_age=start.age,
-                    start_run=start.since_renewal,
-                    start_hazard=-first_failure(item.life).logsf(start.age) if start.age else 0.0,
-                )
+                _start(units[index[unit]], item, item.starts[unit.copy])
     for cause in plant.structure.common_causes:
         members = [index[unit] for unit in cause.units]
         lists.add(lead := units[members[0]], "group", members)
@@ -191,6 +185,14 @@ def _units(plant: Plant, index: dict[Node, int], lists: _Lists) -> tuple[Any, An
             units[field][members] = lead[field]
         units["share"][members] = cause.share
     return units, np.array(stores, r.STORE)
+
+
+def _start(record: r.Record, item: Item, start: Start) -> None:
+    restarted = start.since_renewal - start.since_event
+    age = start.virtual_age if isinstance(item.life, Kijima) else record["kept"] * restarted
+    _fill(record, start_run=start.since_renewal, start_restarted_at=restarted, start_age=age)
+    if today := age + start.since_event:
+        record["start_hazard"] = -first_failure(item.life).logsf(today)
 
 
 def _item_record(item: Item) -> r.Record:

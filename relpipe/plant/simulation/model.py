@@ -76,13 +76,18 @@ class Store:
 
 @dataclass(frozen=True)
 class Start:
-    """A unit at time zero: its age as its model counts it, and the hours since its renewal."""
+    """A unit's past at time zero, in its running hours."""
 
-    age: float = 0.0
-    since_renewal: float = 0.0
+    since_event: float
+    """Since its last repair or renewal."""
+    since_renewal: float
+    virtual_age: float = 0.0
+    """The age at which that event left it; only Kijima's models ask."""
 
     def __post_init__(self) -> None:
-        _require_amounts(age=self.age, since_renewal=self.since_renewal)
+        _require_amounts(since_event=self.since_event, virtual_age=self.virtual_age)
+        if not self.since_event <= self.since_renewal < math.inf:
+            raise ValueError("since_renewal must be finite, and no less than since_event")
 
 
 @dataclass(frozen=True)

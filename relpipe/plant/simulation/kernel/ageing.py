@@ -66,10 +66,10 @@ def expect_wear(world: World, index: int) -> None:
 @compiled
 def begin(unit: Record, most_events: int) -> int:
     """Put a unit in its state at time zero. Returns the events of its past, if one is drawn."""
-    unit.run = unit.restarted_at = unit.start_run
+    unit.run, unit.restarted_at = unit.start_run, unit.start_restarted_at
     unit.age = unit.start_age
     unit.hazard = unit.start_hazard
-    unit.renew_at = unit.interval + (unit.run - unit.age if unit.by_age else 0.0)
+    unit.renew_at = unit.interval + (unit.restarted_at if unit.by_age else 0.0)
     draw_failure(unit)
     left = unit.settle_for * (1 + chance(unit))
     events = 0

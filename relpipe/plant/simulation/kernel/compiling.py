@@ -2,6 +2,7 @@
 
 import contextlib
 import hashlib
+import pickle
 from collections.abc import Callable
 from pathlib import Path
 from typing import Any, TypeVar, cast
@@ -57,10 +58,15 @@ def cached(function: _F, *example: Any) -> _F:
     digest = source_digest(Path(function.__code__.co_filename).parent)
     function.__qualname__ = f"{function.__name__}_{digest}"
     dispatcher = numba.njit(**_OPTIONS)(function)
+    signature = tuple(numba.typeof(value) for value in example)
     with contextlib.ExitStack() as stack:
         # With no folder to write to, or no locks there, the only loss is the time to compile.
         with contextlib.suppress(RuntimeError, OSError):
             dispatcher.enable_caching()
             stack.enter_context(FileLock(Path(dispatcher.stats.cache_path) / "kernel.lock"))
-        dispatcher.compile(tuple(numba.typeof(value) for value in example))
+        try:
+            dispatcher.compile(signature)
+        except (EOFError, pickle.UnpicklingError):  # a cache file cut short by a power failure
+            dispatcher.recompile()
+            dispatcher.compile(signature)
     return cast(_F, dispatcher)

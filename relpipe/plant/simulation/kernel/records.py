@@ -38,7 +38,8 @@ UNIT_STATE = _record(
     "run since pace fails_at renew_at restarted_at age hazard"
     " wear_due work_due block_due waiting_since planned_duration"
     # Given: `kept` is the share of age that a repair leaves.
-    " kept interval start_age start_hazard start_run settle_for share output_alone",
+    " kept interval start_age start_hazard start_run start_restarted_at"
+    " settle_for share output_alone",
     "state place has_crew pending overhauled to_blame"
     " keeps_whole_age by_age by_calendar store group_from group_to",
     life=SOURCE,
