@@ -26,6 +26,7 @@ Task = Literal[
 HARMFUL = ("safety", "environment")
 HAZARDOUS_FROM = 9
 """The severity from which the scale speaks of injury or death."""
+_NO_INTERVAL_YET = "It wears out, but the costs or the history support no interval yet."
 
 
 @dataclass(frozen=True)
@@ -90,12 +91,17 @@ def decide(case: Case, shortest_interval: float = 8.0, words: Words = _hours) ->
         )
         reason = f"The failure gives {words(case.pf_interval)} of warning; {how}."
         return Decision("on_condition", reason, interval)
-    if case.consequence == "hidden":
-        return _hidden(case, shortest_interval, words)
+    # A test meets a hidden function's required availability; an interval chosen on cost may not.
+    if case.consequence == "hidden" and case.testable:
+        return _failure_finding(case, shortest_interval, words)
     if case.wears_out and case.renewal_interval is not None:
         return _renewal(case, case.renewal_interval, words)
+    if case.consequence == "hidden":
+        return Decision("redesign", "The failure is hidden and cannot be tested for; make it show.")
     if case.consequence in HARMFUL or case.critical:
-        return _open_question(case) or _last_resort(case)
+        return _open_question(case, words) or _last_resort(case)
+    if case.wears_out and case.renewal_pays is not False and not case.own_tasks:
+        return _review(_NO_INTERVAL_YET)
     return _tolerate(case, "The mode is not critical")
 
 
@@ -122,9 +128,7 @@ def _review(reason: str, *missing: str) -> Decision:
     return Decision("needs_review", reason, missing=missing)
 
 
-def _hidden(case: Case, shortest: float, words: Words) -> Decision:
-    if not case.testable:
-        return Decision("redesign", "The failure is hidden and cannot be tested for; make it show.")
+def _failure_finding(case: Case, shortest: float, words: Words) -> Decision:
     if case.required_availability is None or case.mtbf is None:
         facts = {"required_availability": case.required_availability, "mtbf": case.mtbf}
         missing = [name for name, value in facts.items() if value is None]
@@ -160,7 +164,7 @@ def _no_warning(case: Case) -> str:
     return "Its warning is too short to use" if case.pf_interval else "It gives no warning"
 
 
-def _open_question(case: Case) -> Decision | None:
+def _open_question(case: Case, words: Words) -> Decision | None:
     """A review, unless the facts rule out both checking the condition and scheduled renewal."""
     if case.pf_interval is None:
         reason = "No scheduled renewal is supported, and the P-F interval is not stated."
@@ -169,9 +173,14 @@ def _open_question(case: Case) -> Decision | None:
         reason = f"{_no_warning(case)}, and no history or model shows whether it wears out."
         return _review(reason, "wears_out")
     if case.wears_out and case.consequence in HARMFUL:
-        return _review("It wears out, but no interval is supported on cost; set a safe life.")
+        reason = "It wears out, but no optimised interval is supported; set a safe life"
+        if case.life is not None and case.risk_limit is not None:
+            reason += (
+                f" (the model reaches risk_limit at {words(float(case.life.ppf(case.risk_limit)))})"
+            )
+        return _review(f"{reason}.")
     if case.wears_out and case.renewal_pays is not False:
-        return _review("It wears out, but the costs or the history support no interval yet.")
+        return _review(_NO_INTERVAL_YET)
     return None
 
 

@@ -136,9 +136,10 @@ def _screened(row: Json, redundancy: Redundancy, lives: Mapping[str, Distributio
     rest = _rest_mtbf(row["item"], redundancy, lives)
     if rest is None:
         return verdict("kept", f"{risk}; it is redundant, but its group's failure rate is unknown.")
-    runs = "never fails" if math.isinf(rest) else f"has an MTBF of {_time(rest)}"
+    runs = "never fails" if math.isinf(rest) else f"has an MTBF of {_time(rest, 2)}"
+    overhaul = _time(row["overhaul_h"], 2)
     facts = f"{risk}, but" if rest > row["overhaul_h"] else f"{risk}, and"
-    reason = f"{facts} the rest of its group {runs}; its overhaul takes {_time(row['overhaul_h'])}."
+    reason = f"{facts} the rest of its group {runs}; its overhaul takes {overhaul}."
     return verdict("redundant" if rest > row["overhaul_h"] else "kept", reason, rest)
 
 
@@ -179,10 +180,10 @@ def _cells(matrix: Criticality, rows: list[Json]) -> list[Json]:
     ]
 
 
-def _time(hours: float) -> str:
+def _time(hours: float, digits: int = 3) -> str:
     """In a unit that suits its size, since these run from hours to decades."""
     units = ((HOURS_PER_YEAR, "years"), (HOURS_PER_YEAR / 6, "months"), (48, "d"), (0, "h"))
-    return display.duration(hours, next(unit for least, unit in units if hours >= least))
+    return display.duration(hours, next(unit for least, unit in units if hours >= least), digits)
 
 
 def _notices(job: Job, structure: Structure, rows: list[Json]) -> Iterator[Notice]:

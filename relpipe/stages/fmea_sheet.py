@@ -49,22 +49,36 @@ class _Sheet:
     def __init__(self, file: InputFile, fmea: Fmea) -> None:
         self.name = file.name
         named = {key: value for key, value in fmea.columns if value is not None}
-        # Beside captions of the user's own, a column called "item" may mean something else.
-        own_layout = "columns" not in fmea.model_fields_set
-        unnamed = [key for key in FmeaColumns.model_fields if own_layout and key not in named]
         self.score_captions: dict[str, tuple[str, ...]] = {key: named.pop(key) for key in INPUTS}
-        if "occurrence" not in fmea.columns.model_fields_set and (own_layout or "item" in named):
-            unnamed.append("occurrence")  # the history can stand in for the whole column
-        required = [*named.values(), *(c for cs in self.score_captions.values() for c in cs)]
+        own_layout = "columns" not in fmea.model_fields_set
+        wanted = [*named.values(), *(c for cs in self.score_captions.values() for c in cs)]
+        # The history can stand in for the whole occurrence column.
+        derived = "occurrence" not in fmea.columns.model_fields_set and (
+            own_layout or "item" in named
+        )
+        spellings = {
+            caption: key
+            for key in FmeaColumns.model_fields
+            if key not in named and key not in INPUTS
+            for caption in (
+                key.replace("_", " ").replace("pf ", "p-f "),
+                key.replace("_", " "),
+                key,
+            )
+        }
         self.table: Table = read_table(
             file.path,
             file.name,
-            [caption for caption in required if caption not in unnamed],
+            [caption for caption in wanted if not (derived and caption == "occurrence")],
             sheet=fmea.sheet,
             encoding=fmea.encoding,
-            optional=unnamed,
+            optional=[*spellings, *["occurrence"] * derived],
         )
-        self.captions = named | {key: key for key in unnamed if key in self.table}
+        found = {key: caption for caption, key in spellings.items() if caption in self.table}
+        # Beside captions of the user's own, a column called "item" may mean something else.
+        self.captions = named | (found if own_layout else {})
+        taken = {caption.casefold() for caption in wanted}
+        self.unread = [k for k, c in found.items() if not (own_layout or k == "item" or c in taken)]
         self.texts = {key: self.table[caption].texts() for key, caption in self.captions.items()}
         self.score_cells = {
             key: [
@@ -128,11 +142,18 @@ class _Sheet:
                 str(row.line) for row in self.table.skipped if "empty" not in row.reason
             ],
         }
-        return [
+        notices = [
             Notice("fmea_sheet_layout", self.name, f"{message}: {self.name}, line {some(lines)}.")
             for message, lines in messages.items()
             if lines
         ]
+        if self.unread:
+            message = (
+                f"{self.name} has columns for {', '.join(self.unread)}, which were not read. To "
+                "use them, name them under fmea.columns."
+            )
+            notices.append(Notice("fmea_columns_unread", self.name, message))
+        return notices
 
     def _text(self, key: str, row: int) -> str:
         text = self.texts[key][row] if key in self.texts else ""
@@ -162,7 +183,8 @@ class _Sheet:
                 )
         scorer = self._text("scorer", row)
         if scorer in draft.scorers:
-            self._fault(row, f"'{scorer}' has already scored this mode ({draft.where})")
+            who = f"'{scorer}'" if scorer else "a scorer without a name"
+            self._fault(row, f"{who} has already scored this mode ({draft.where})")
         draft.scorers.append(scorer)
         for key, cells in self.score_cells.items():
             blank = not any(texts[row] for _, texts, _ in cells)

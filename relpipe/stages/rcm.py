@@ -15,6 +15,7 @@ from relpipe.stages.remarks import first_of, some
 from relpipe.study.units import parse_positive_duration
 
 _RENEWALS = ("restoration", "discard", "restoration_or_discard")
+_GRAVE = (*HARMFUL, "hidden")
 _STATED = ("consequence", "pf_interval", "time_to_act", "renewal", "risk_limit", "testable")
 _DESCRIBED = ("function", "functional_failure", "effect")
 _PUBLIC = ("part", "mode", "item", "consequence", "task", "interval_h", "reason", "own_tasks")
@@ -161,8 +162,7 @@ def _title(row: Json) -> str:
 def _notices(rows: list[Json], items: dict[str, Json]) -> Iterator[Notice]:
     guarded: dict[str, Json] = {}
     for row in rows:
-        grave = row["consequence"] in (*HARMFUL, "hidden")
-        if grave and row["item"] and items[row["item"]]["runs_to_failure"]:
+        if row["consequence"] in _GRAVE and row["item"] and items[row["item"]]["runs_to_failure"]:
             guarded.setdefault(row["item"], row)
     unsafe = [
         Notice(
@@ -183,7 +183,7 @@ def _notices(rows: list[Json], items: dict[str, Json]) -> Iterator[Notice]:
             "chosen on cost. State risk_limit, the tolerable chance of failure before a renewal.",
         )
         for row in rows
-        if row["task"] in _RENEWALS and row["consequence"] in HARMFUL and not row["risk_limit"]
+        if row["task"] in _RENEWALS and row["consequence"] in _GRAVE and not row["risk_limit"]
     ]
     yield from first_of(on_cost, "rcm")
     if waiting := [row for row in rows if row["task"] == "needs_review"]:

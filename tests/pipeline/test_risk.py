@@ -119,6 +119,13 @@ def test_terms_and_rules_can_be_replaced(tmp_path):
     assert "mild, VH, VH → stop" in run.file("report.html").read_text(encoding="utf-8")
 
 
+def test_the_surface_has_severity_in_its_rows(tmp_path):
+    detail = run_study(f"fmea: {{{ONE_MODE}}}", tmp_path, "fmea").outcome("fmea").detail
+    axis, surface = detail["surface_axis"], detail["surfaces"][2]
+    expected = PAPER.infer(axis[3], axis[18], surface["detection"])
+    assert surface["by_severity"][3][18] == pytest.approx(expected, abs=0.05)
+
+
 def test_a_term_weight_moves_its_rules(tmp_path):
     run = run_study(
         f"fmea: {{{ONE_MODE}, terms: {{severity: {{L: {{weight: 1}}}}}}}}", tmp_path, "fmea"
@@ -201,9 +208,17 @@ def test_a_part_does_not_carry_over_a_title(tmp_path):
 
 def test_an_unnamed_column_is_not_read_beside_named_ones(tmp_path):
     run = sheet(
-        tmp_path, "Item,part,mode,S,occurrence,detection\n1,A,a,1,1,1\n", "columns: {severity: S}"
+        tmp_path,
+        "Item,part,mode,S,occurrence,detection,Risk limit\n1,A,a,1,1,1,1%\n",
+        "columns: {severity: S}",
     )
     assert modes(run)[0]["item"] is None
+    assert "columns for risk_limit," in run.warnings("fmea_columns_unread")[0]["message"]
+
+
+def test_captions_may_be_written_as_words(tmp_path):
+    text = f"{HEADER},Consequence,P-F interval,Time To Act\nA,a,5,5,5,safety,10 d,9 d\n"
+    assert sheet(tmp_path, text, stage="rcm").results["rcm"]["tasks"][0]["interval_h"] == 24
 
 
 @pytest.mark.parametrize(

@@ -88,8 +88,12 @@ def test_a_stated_rule_replaces_only_itself():
 
 def test_fired_rules_come_strongest_first():
     (rules,) = PAPER.fired(6.25, 5, 5.5)
-    assert [rule[:4] for rule in rules] == [("M", "M", "M", "H"), ("H", "M", "M", "H")]
-    strengths = np.exp(-0.5 * (np.array([0.25, 0.75]) / 0.4247) ** 2)
+    assert [rule[:4] for rule in rules] == [
+        ("M", "M", "M", "H"),
+        ("H", "M", "M", "H"),
+        ("L", "M", "M", "M"),
+    ]
+    strengths = np.exp(-0.5 * (np.array([0.25, 0.75, 1.25]) / 0.4247) ** 2)
     assert [rule[4] for rule in rules] == pytest.approx(strengths)
 
 

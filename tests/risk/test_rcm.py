@@ -27,6 +27,7 @@ NOTHING_WORKS = {"pf_interval": 0.0, "wears_out": False}
         ("operational", {**NOTHING_WORKS, "renewal_interval": 500}, "run_to_failure", None),
         ("environment", NOTHING_WORKS, "redesign", None),
         ("hidden", {"testable": False}, "redesign", None),
+        ("hidden", {"testable": False, **WORN, "renewal": "discard"}, "discard", 500),
         ("hidden", {"required_availability": 0.9999, "mtbf": 1000}, "redesign", None),
         (
             "non_operational",
@@ -57,6 +58,7 @@ def test_the_task_follows_from_the_facts(consequence, facts, task, interval):
         (Case(False, "safety", pf_interval=0), ("wears_out",)),
         (Case(False, "hidden"), ("required_availability", "mtbf")),
         (Case(False, "hidden", required_availability=0.99), ("mtbf",)),
+        (Case(False, "operational", wears_out=True), ()),
         (Case(False, "operational", severity=9), ("consequence",)),
         (Case(True, "operational", pf_interval=0, wears_out=True), ()),
         (Case(True, "safety", pf_interval=0, wears_out=True, renewal_pays=False), ()),

@@ -45,7 +45,7 @@ def _lines(
     best = detail["best_h"]
     far = best is not None and times[-1] * data.unit_hours > 8 * best
     axes.set(xscale="log" if far else "linear", xlim=(times[0] if far else 0, times[-1]))
-    axes.set(xlabel=f"Interval between overhauls ({data.unit})")
+    axes.set(xlabel=f"Interval between overhauls ({data.unit}{', log scale' * far})")
     axes.set_ylabel(f"{data.currency or 'Money'} per hour")
     axes.figure.legend(loc="outside upper right", ncols=4, columnspacing=1, handlelength=1.6)
 
