@@ -194,7 +194,7 @@ class PeriodicRenewal(Policy):
         assert isinstance(self.model, Kijima)
         # Under minimal repair, the best cycle holds Cp / (Cf (shape - 1)) failures.
         best = self.break_even_failures() / np.maximum(self.model.shape - 1, 0.1)
-        return kijima_curve(self.model, 6 * float(np.median(best)))
+        return kijima_curve(self.model, 6 * float(np.median(best * (self.model.shape > 1))))
 
     def expected_failures(self, t: ArrayLike) -> Floats:
         """The mean number of failures in the `t` operating hours after a renewal."""

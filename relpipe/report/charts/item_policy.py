@@ -11,7 +11,7 @@ from relpipe import display
 from relpipe.report.charts.kit import BLUE, GREEN, GREY, INK, ORANGE, RED, Chart, values
 from relpipe.report.data import Json, ReportData
 
-_FEW_ITEMS = 5  # with more detailed items, the sweep is a line of a table and not a chart
+_FEW_ITEMS = 5  # with more detailed items, the sweep is a sentence and not a chart
 _MOST_BARS = 8
 _INPUTS = {
     "scale_h": "scale",
@@ -47,7 +47,7 @@ def item_charts(data: ReportData, item_id: str) -> Iterator[Chart]:
         )
         yield Chart(f"{name}-tornado", caption, partial(_tornado, data, detail))
     if detail.get("sweep") and len(data.detailed) <= _FEW_ITEMS:
-        caption = "The best interval against the cost of a failure, as a multiple of a renewal's."
+        caption = "The best interval against the ratio of failure to renewal cost."
         yield Chart(f"{name}-sweep", caption, partial(_sweep, data, detail), height=1.7)
     if detail.get("convergence"):
         solver = detail["convergence"]["solver"].replace("_", " ")
@@ -101,7 +101,12 @@ def _curve(data: ReportData, policy: Json, detail: Json, bands: Json, axes: Axes
     axes.tick_params(labelbottom=False)
     if axes.get_legend_handles_labels()[0]:
         axes.legend(loc="lower left", ncols=2, columnspacing=0.8, handlelength=1.4, borderpad=0.2)
-    below.set(xlabel=f"Interval ({data.unit})", ylabel="Reliability", ylim=(0, 1.05), yticks=(0, 1))
+    worst = min(
+        bands["reliability_band"][0] if "reliability_band" in bands else curve["reliability"]
+    )
+    floor = next(level for level in (0.99, 0.9, 0.5, 0) if level <= worst)
+    below.set(xlabel=f"Interval ({data.unit})", ylabel="Reliability", yticks=(floor, 1))
+    below.set_ylim(floor, 1 + (1 - floor) / 20)
 
 
 def _tornado(data: ReportData, detail: Json, axes: Axes) -> None:
