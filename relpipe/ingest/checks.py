@@ -10,7 +10,7 @@ from relpipe.ingest.rows import Flaw, Reason, Role, Rows, Texts
 from relpipe.ingest.text import counted, identity, listing
 from relpipe.study.base import suggest
 from relpipe.study.history import Source
-from relpipe.study.tracking import Tracking
+from relpipe.study.tracking import EVERY_UNIT, Tracking
 
 _MOST_COMPARED = 200_000
 
@@ -73,6 +73,14 @@ def check_rows(rows: Rows, index: int, source: Source) -> Iterator[Finding]:
             f"No filter selects {counted(int(which.sum()), 'row')} of {name}{kinds}. List them "
             "under failure, under renewal if the work leaves the item as new, or under ignore.",
         )
+    suspended = used & (rows.role == Role.SUSPENSION)
+    if len(set(map(identity, count_tags(rows.label[suspended])))) > 1:
+        yield Finding(
+            "mixed_suspensions",
+            name,
+            f"Several kinds of row in {name} count as lives that ended without a failure: "
+            f"{_commonest(rows.label[suspended])}. Check that none of them is a failure.",
+        )
     if (which := own & rows.having(Reason.TAG_NOT_IN_STUDY)).any():
         yield Finding(
             "tag_not_in_study",
@@ -133,3 +141,19 @@ def check_items(
                 f"No row of the history has the component {listing(map(repr, absent))}, so no "
                 "failure of it is counted. Check the spelling, and the source's columns.component.",
             )
+
+
+def check_service_dates(links: Assignment, items: Mapping[str, Tracking]) -> Iterator[Finding]:
+    """Dates that are given for a tag of no unit. The defaults may list the tags of many items."""
+    for key in ("in_service", "retired"):
+        dated = {name: getattr(item, key) for name, item in items.items() if getattr(item, key)}
+        known = {identity(unit.tag) for unit in links.units if unit.item in dated} | {EVERY_UNIT}
+        for name, dates in dated.items():
+            if unknown := [tag for tag in dates if identity(tag) not in known]:
+                known.update(map(identity, unknown))
+                yield Finding(
+                    "date_for_unknown_tag",
+                    name,
+                    f"The {key} date of {listing(map(repr, unknown))} has no effect, because the "
+                    "item has no unit with that tag. Check the spelling.",
+                )

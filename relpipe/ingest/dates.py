@@ -113,6 +113,7 @@ class _Readings:
 
     def _serial(self, match: re.Match[str], digits: Digits, members: Indices) -> None:
         days = digits.number(0, 5) - _SERIAL_OF_1970
+        days[(days < -20 * 365) | (days > 130 * 365)] = np.nan  # Before 1950 or after 2100.
         part = digits.number(*match.span("part")) / 10 ** len(match["part"] or "")
         self.seconds[members] = np.round(part * DAY_S)
         for order in ORDERS:

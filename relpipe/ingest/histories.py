@@ -129,8 +129,8 @@ class ItemHistory:
                 "zero_costs",
                 name,
                 f"{(costs == 0).sum():,} of {len(costs):,} failures have a cost of zero in the "
-                "orders. If their costs were booked elsewhere, the mean repair cost is too low; "
-                "state repair.cost.",
+                "orders. If their costs were booked elsewhere, their mean is too low, and the "
+                "study should state repair.cost.",
             )
 
 
@@ -142,7 +142,12 @@ def by_year(timelines: Iterable[Timeline]) -> list[Json]:
             hours[year].append(pair)
     totals = {year: tuple(map(sum, zip(*hours[year], strict=True))) for year in sorted(hours)}
     return [
-        {"year": year, "observed_h": seen, "down_h": down, "availability": 1 - down / seen}
+        {
+            "year": year,
+            "observed_h": round(seen, 6),
+            "down_h": round(down, 6),
+            "availability": round(1 - down / seen, 9),
+        }
         for year, (seen, down) in totals.items()
     ]
 

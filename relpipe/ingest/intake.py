@@ -1,9 +1,8 @@
 """The whole of ingest: from a study's sources to its items' histories and the ledger."""
 
 from collections import defaultdict
-from collections.abc import Callable, Collection, Mapping, Sequence
+from collections.abc import Collection, Mapping, Sequence
 from dataclasses import dataclass
-from pathlib import Path
 from typing import Any
 
 import numpy as np
@@ -20,7 +19,7 @@ from relpipe.ingest.lives import find_lives
 from relpipe.ingest.periods import Period, find_period, find_windows
 from relpipe.ingest.rows import Reason, Role, Rows
 from relpipe.ingest.selection import captions_of
-from relpipe.ingest.sources import read_source
+from relpipe.ingest.sources import Files, read_sources
 from relpipe.ingest.tags import items_from_tags
 from relpipe.ingest.text import fold, listing
 from relpipe.ingest.timelines import DatedTimelines, Timeline, grouped, recurrence_timelines
@@ -29,8 +28,6 @@ from relpipe.study.history import Source, WorkOrders
 from relpipe.study.tracking import Tracking
 
 Json = dict[str, Any]
-Files = Callable[[str], Sequence[tuple[str, Path]]]
-"""For a path or glob, each file's name as the user knows it, and where to read it."""
 _NAMES_AN_ITEM = (Reason.USED, Reason.OUTSIDE_PERIOD, Reason.NOT_YET_DONE, Reason.NO_AGE)
 
 
@@ -55,7 +52,7 @@ def take_in(
 
     `given` are the items whose life the study states, so that they need no rows.
     """
-    readings = [read_source(at, source, files(source.file)) for at, source in enumerate(sources)]
+    readings = read_sources(sources, files)
     findings = [finding for reading in readings for finding in reading.findings]
     zones, headers = [r.zone for r in readings], [r.header_lines for r in readings]
     rows = Rows.joined([reading.rows for reading in readings])
@@ -80,6 +77,7 @@ def take_in(
         findings += checks.check_rows(rows, at, source)
     findings += [finding for period in dated for finding in period.findings]
     findings += checks.check_items(rows, links, items, [each.unit.item for each in timelines])
+    findings += checks.check_service_dates(links, items)
     if dated:
         findings += silences.check_coverage(rows, links, dated)
         findings += silences.check_silences(rows, links, windows, dated)

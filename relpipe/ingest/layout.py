@@ -4,6 +4,7 @@ import re
 from collections.abc import Collection, Iterator, Sequence
 from dataclasses import dataclass
 
+from relpipe.ingest.formats.delimited import DELIMITERS
 from relpipe.ingest.header import Header
 from relpipe.ingest.text import clean, fold
 
@@ -11,7 +12,7 @@ _TOTAL = (
     r"(?:grand |sub-?|overall )?totals?|sum|summe|gesamt(?:summe)?|jumlah|totaal|totale|"
     r"(?:overall )?result|ergebnis"
 )
-_TOTAL_LABEL = re.compile(rf"\*+|(?:\*+ *)?(?:{_TOTAL})\b.{{0,30}}", re.IGNORECASE)
+_TOTAL_LABEL = re.compile(rf"\*+|(?:\*+ *)?(?:{_TOTAL})(?P<of>[ :].{{0,30}})?", re.IGNORECASE)
 _AMOUNT = re.compile(r"\D{0,4}[\d.,:' ]*\D{0,7}")
 _DATE_LIKE = re.compile(r"\d{1,4}([-./])\d\d?\1\d\d|(?:19|20)\d{6}$")
 
@@ -78,20 +79,28 @@ class Sieve:
             return Skipped(line, "dashed rule")
         if [fold(cell) for cell in cells[: self._width]] == self._folded[: self._width]:
             return Skipped(line, "repeated header")
-        if _is_total(filled):
+        if _is_total(filled, self._width):
             return Skipped(line, "totals row")
-        alone = len(filled) == 1 and filled[0] in cells[: self._first + 1]
-        if alone and self._width > 2 and not filled[0][0].isdigit():
-            return Skipped(line, "text outside the table")
-        if filled[0].startswith("#") and (alone or len(row) < self._width):
-            return Skipped(line, "text outside the table")
-        if len(row) == 1 < self._width and " " in filled[0] and line != self._header.grid.cut_off:
+        lumped = len(filled) == 1 and max(map(filled[0].count, DELIMITERS)) + 1 >= self._width
+        if lumped and (self._width > 2 or len(row) < self._width) and filled[0][0] != "#":
+            return Skipped(line, "a whole row in one cell", damaged=True)
+        if self._is_note(line, cells, filled):
             return Skipped(line, "text outside the table")
         if any(cells[len(self._header.captions) :]):
             return Skipped(line, f"{len(cells)} cells under {self._width} captions", damaged=True)
         if len(row) < self._width and not self._may_be_short(line, len(row)):
             return Skipped(line, f"only {len(row)} of {self._width} cells", damaged=True)
         return None
+
+    def _is_note(self, line: int, cells: list[str], filled: list[str]) -> bool:
+        """A page's title, a comment or a closing remark, as opposed to the start of a row."""
+        alone = len(filled) == 1 and filled[0] in cells[: self._first + 1]
+        if filled[0].startswith("#"):
+            return alone or len(cells) < self._width
+        if len(cells) < self._width:
+            whole = line != self._header.grid.cut_off or not filled[0][0].isdigit()
+            return len(cells) == 1 and " " in filled[0] and whole
+        return alone and self._width > 2 and not filled[0][0].isdigit()
 
     def _may_be_short(self, line: int, length: int) -> bool:
         """Some programs leave out a row's empty last cells; elsewhere a short row is damaged."""
@@ -109,8 +118,9 @@ class Sieve:
         return self._trims
 
 
-def _is_total(filled: list[str]) -> bool:
+def _is_total(filled: list[str], width: int) -> bool:
     """A label such as Total or SAP's asterisk, and otherwise only amounts."""
-    return bool(_TOTAL_LABEL.fullmatch(filled[0])) and all(
-        _AMOUNT.fullmatch(cell) and not _DATE_LIKE.match(cell) for cell in filled[1:]
-    )
+    label = _TOTAL_LABEL.fullmatch(filled[0])
+    if label is None or (len(filled) == width and (label["of"] or "").strip(" :")):
+        return False
+    return all(_AMOUNT.fullmatch(cell) and not _DATE_LIKE.match(cell) for cell in filled[1:])

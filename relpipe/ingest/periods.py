@@ -14,7 +14,6 @@ from relpipe.ingest.rows import Flaw, Reason, Role, Rows
 from relpipe.ingest.tags import Unit
 from relpipe.ingest.text import counted, identity
 from relpipe.ingest.zones import Zone
-from relpipe.study.base import suggest
 from relpipe.study.dates import beginning, ending
 from relpipe.study.history import WorkOrders
 from relpipe.study.tracking import EVERY_UNIT, Tracking
@@ -198,13 +197,4 @@ def _service_dates(
             own = dates.get(unit.item, {})
             if date := own.get(identity(unit.tag), own.get(EVERY_UNIT)):
                 instants[at] = zone.instant(moment(date))
-        known = {identity(unit.tag) for unit in units if unit.item in written} | {EVERY_UNIT}
-        for name, each in written.items():
-            for tag in each:
-                if identity(tag) not in known:
-                    tags = [unit.tag for unit in units if unit.item == name]
-                    raise InputError(
-                        f"equipment.{name}.{key}: '{tag}' is not one of the item's tags"
-                        + suggest(tag, tags)
-                    )
     return entered, left

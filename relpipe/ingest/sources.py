@@ -1,8 +1,8 @@
-"""Reading one source of the history: its files, and each order once."""
+"""Reading the sources of the history: their files, and each order once."""
 
 import re
 from collections import defaultdict
-from collections.abc import Iterator, Sequence
+from collections.abc import Callable, Iterator, Sequence
 from dataclasses import dataclass
 from pathlib import Path
 
@@ -19,6 +19,8 @@ from relpipe.ingest.text import counted, fold, identity
 from relpipe.ingest.zones import Zone
 from relpipe.study.history import Lifetimes, MeterReadings, Source, WorkOrders
 
+Files = Callable[[str], Sequence[tuple[str, Path]]]
+"""For a path or glob, each file's name as the user knows it, and where to read it."""
 _DATE_IN_NAME = re.compile(r"(?<!\d)((?:19|20)\d\d)[-_.]?([01]\d)[-_.]?([0-3]\d)")
 _DAY_FIRST_IN_NAME = re.compile(r"(?<!\d)([0-3]\d)\.([01]\d)\.((?:19|20)\d\d)")
 
@@ -33,15 +35,23 @@ class SourceReading:
     findings: list[Finding]
 
 
-def read_source(index: int, source: Source, files: Sequence[tuple[str, Path]]) -> SourceReading:
-    """The rows of `files`, which are pairs of the name that the user knows and the path."""
-    wanted = captions_of(source)
-    tables = [read_table(path, name, wanted, source.sheet, source.encoding) for name, path in files]
-    readings = _read_files(index, source, tables)
-    zone = Zone()
-    if isinstance(source, WorkOrders | MeterReadings):
-        zone = Zone.of(source.time_zone, [each for reading in readings for each in reading.dated])
-        for reading in readings:
+def read_sources(sources: Sequence[Source], files: Files) -> list[SourceReading]:
+    """Each source's rows. One that shows no time zone is in that of the first that does."""
+    opened = [_read_files(at, source, files(source.file)) for at, source in enumerate(sources)]
+    zones = [
+        Zone.of(source.time_zone, [each for reading in readings for each in reading.dated])
+        if isinstance(source, WorkOrders | MeterReadings)
+        else None
+        for source, readings in zip(sources, opened, strict=True)
+    ]
+    plant = next(filter(None, zones), Zone())
+    return [_sift(at, source, opened[at], zones[at] or plant) for at, source in enumerate(sources)]
+
+
+def _sift(index: int, source: Source, readings: Sequence[FileReading], zone: Zone) -> SourceReading:
+    tables = [reading.table for reading in readings]
+    for reading in readings:
+        if reading.dated:
             reading.settle(zone)
     parts = [_with_skipped(reading, index) for reading in readings]
     for part in parts:
@@ -62,8 +72,10 @@ def read_source(index: int, source: Source, files: Sequence[tuple[str, Path]]) -
     return SourceReading(rows, zone, header_lines, findings)
 
 
-def _read_files(index: int, source: Source, tables: Sequence[Table]) -> list[FileReading]:
+def _read_files(index: int, source: Source, files: Sequence[tuple[str, Path]]) -> list[FileReading]:
     """A file too small to show its conventions follows the others, where they all agree."""
+    wanted = captions_of(source)
+    tables = [read_table(path, name, wanted, source.sheet, source.encoding) for name, path in files]
     shown = defaultdict[str, set[str]](set)
     readings: dict[int, FileReading] = {}
     for at, table in enumerate(tables):

@@ -25,14 +25,14 @@ class Zone:
     info: tzinfo = UTC
 
     @classmethod
-    def of(cls, name: str | None, dated: Sequence[tuple[Table, str, Moments]]) -> "Zone":
-        """The named zone; else the commonest offset in some columns; else no offset at all."""
+    def of(cls, name: str | None, dated: Sequence[tuple[Table, str, Moments]]) -> "Zone | None":
+        """The named zone; else the commonest offset in some columns, if they state any."""
         if name is not None:
             return cls(ZoneInfo(name))
         offsets = np.concatenate([moments.offset_s for _, _, moments in dated])
         offsets = offsets[np.abs(offsets) <= _LARGEST_OFFSET_S]
         if not offsets.size:
-            return cls()
+            return None
         for table, caption, moments in dated:
             bare = np.isnan(moments.offset_s) & (moments.wall_s % DAY_S > 0)
             if bare.any():

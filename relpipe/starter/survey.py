@@ -1,7 +1,9 @@
 """What an unknown export holds: its likely columns, and the values in them."""
 
 from collections import Counter
+from collections.abc import Callable
 from dataclasses import dataclass
+from functools import cache, partial
 from pathlib import Path
 
 import numpy as np
@@ -76,18 +78,17 @@ def survey(path: Path) -> Survey:
     grids = open_grids(path, name, None, None)
     header = find_header(grids, captions.every_caption(), name)
     table = read_below(header, name, header.unique_captions())
-    dates = {caption: _dated(table, caption) for caption in table.columns}
-    filled = {caption: _filled(table, caption) for caption in table.columns}
+    dates, filled = cache(partial(_dated, table)), cache(partial(_filled, table))
     known = list(table.columns)
 
-    def best(field: str, rows: dict[str, int]) -> str | None:
-        found = [caption for caption in captions.candidates(field, known) if rows[caption]]
-        enough = _NEARLY_AS_FULL * max(map(rows.__getitem__, found), default=0)
-        return next((caption for caption in found if rows[caption] >= enough), None)
+    def best(field: str, rows: Callable[[str], int]) -> str | None:
+        found = [caption for caption in captions.candidates(field, known) if rows(caption)]
+        enough = _NEARLY_AS_FULL * max(map(rows, found), default=0)
+        return next((caption for caption in found if rows(caption) >= enough), None)
 
     finishes = captions.candidates("finish", known)
     start = best("start", dates) or next(
-        (c for c in known if c not in finishes and _looks_dated(table, c, dates[c])), None
+        (c for c in known if c not in finishes and _looks_dated(table, c, dates(c))), None
     )
     if start is None:
         raise InputError(
@@ -96,7 +97,7 @@ def survey(path: Path) -> Survey:
             "--from and give the file as a source of kind lifetimes or recurrences"
         )
     # A planned start goes with a planned finish, and an actual one with an actual one.
-    finishes = [c for c in finishes if dates[c] and _is_planned(c) == _is_planned(start)]
+    finishes = [c for c in finishes if dates(c) and _is_planned(c) == _is_planned(start)]
     found = {
         "id": best("id", filled),
         "tag": best("tag", filled),
@@ -110,7 +111,7 @@ def survey(path: Path) -> Survey:
     for field in columns.keys() & {"start", "finish"}:
         if time := captions.time_of(columns[field][0], known):
             columns[field].append(time)
-    few = [c for c in known if filled[c] and len(table[c].values) <= _MOST_TYPES]
+    few = [c for c in known if len(table[c].values) <= _MOST_TYPES and filled(c)]
     kind = next(iter(captions.candidates("type", few)), None)
     status = next((c for c in captions.candidates("status", known) if c != kind), None)
     sheet = header.grid.sheet if len(grids) > 1 else None
