@@ -14,6 +14,8 @@ from relpipe.maintenance.solvers import Minimum, Solver, minimise
 Curve = Callable[[Floats], Floats]
 Span = tuple[float | None, float | None]
 """Two times; None where the span goes on past that end of the range."""
+ALL_BUT_CERTAIN = 0.95
+"""The chance of a plant failure beyond which counting only one understates the risk."""
 
 
 @dataclass(frozen=True)
@@ -27,6 +29,8 @@ class OverhaulPlan:
     """The profitable intervals around the best; None where there are none."""
     window: Span
     """The intervals within 1% of the best profit, or without an income of the least cost."""
+    ridge: float | None
+    """Where the search for the best stopped, if only certain failure makes longer ones better."""
 
     @property
     def best(self) -> Minimum:
@@ -57,13 +61,13 @@ def plan_overhaul(
     rng: np.random.Generator | None = None,
 ) -> OverhaulPlan:
     """Search the intervals from `low` to `high` hours."""
-    least_cost = _least(model.cost_rate, low, high, solver, rng)
+    least_cost = _least(model, model.cost_rate, low, high, solver, rng)
     goal = objective(model)
-    profit = None if model.income is None else _least(goal, low, high, solver, rng)
+    profit = None if model.income is None else _least(model, goal, low, high, solver, rng)
     best = profit or least_cost
     break_even = _span(goal, 0.0, best.x, low, high) if profit and profit.value < 0 else None
     window = _span(goal, best.value + 0.01 * abs(best.value), best.x, low, high)
-    return OverhaulPlan(least_cost, profit, break_even, window)
+    return OverhaulPlan(least_cost, profit, break_even, window, _ridge(model, goal, low, high))
 
 
 def sensitivity(model: OverhaulModel, low: float, high: float, step: float = 0.2) -> list[Effect]:
@@ -73,24 +77,41 @@ def sensitivity(model: OverhaulModel, low: float, high: float, step: float = 0.2
     for (name, lower), (_, higher) in zip(
         _variations(model, 1 - step), _variations(model, 1 + step), strict=True
     ):
-        a, b = (_least(objective(varied), low, high) for varied in (lower, higher))
+        a, b = (_least(varied, objective(varied), low, high) for varied in (lower, higher))
         intervals = (None if a.at_bound else a.x, None if b.at_bound else b.x)
         effects.append(Effect(name, intervals, (sign * a.value, sign * b.value)))
     return effects
 
 
 def _least(
+    model: OverhaulModel,
     curve: Curve,
     low: float,
     high: float,
     solver: Solver = "auto",
     rng: np.random.Generator | None = None,
 ) -> Minimum:
-    """Where the least value is about zero, rounding can hide from the solver that it is an end."""
+    high = _ridge(model, curve, low, high) or high
     found = minimise(curve, low, high, solver, rng)
+    # Where the least value is about zero, rounding can hide from the solver that it is an end.
     if math.isclose(found.x, high, rel_tol=1e-6):
         return replace(found, at_bound="high")
     return replace(found, at_bound="low") if math.isclose(found.x, low, rel_tol=1e-6) else found
+
+
+def _ridge(model: OverhaulModel, curve: Curve, low: float, high: float) -> float | None:
+    """The peak that parts a real dip of the curve from a deeper one where failure is certain.
+
+    The model charges one failure at most, so far enough out it always pays to wait longer.
+    """
+    grid = np.geomspace(low, high, 513)
+    values, sound = curve(grid), model.failure_probability(grid) <= ALL_BUT_CERTAIN
+    deepest = int(values.argmin())
+    dips = 1 + np.flatnonzero((values[1:-1] < values[:-2]) & (values[1:-1] < values[2:]))
+    dips = dips[sound[dips] & (dips < deepest)]
+    if sound[deepest] or not dips.size:
+        return None
+    return float(grid[dips[-1] + values[dips[-1] : deepest].argmax()])
 
 
 def _variations(model: OverhaulModel, factor: float) -> Iterator[tuple[str, OverhaulModel]]:

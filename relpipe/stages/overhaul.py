@@ -1,5 +1,6 @@
 """Finds the interval between overhauls, and what it gains over today's."""
 
+import math
 from collections.abc import Iterator
 from dataclasses import replace
 
@@ -106,6 +107,8 @@ def _found(study: Overhaul, model: OverhaulModel, plan: OverhaulPlan) -> Json:
     gain = None
     if best is not None and today is not None:
         gain = float(objective(model)(np.array(today))) - plan.best.value
+        if gain < 0:  # by rounding, or since today's lies where the search did not go
+            gain = 0.0 if math.isclose(today, best, rel_tol=1e-4) else None
     return {
         "best_profit_h": best if profitable else None,
         "least_loss_h": best if profitable is False else None,

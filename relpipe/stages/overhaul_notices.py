@@ -4,12 +4,11 @@ from collections.abc import Iterator
 
 from relpipe.display import duration, percent
 from relpipe.maintenance.overhaul import OverhaulModel
-from relpipe.maintenance.overhaul_search import OverhaulPlan
+from relpipe.maintenance.overhaul_search import ALL_BUT_CERTAIN, OverhaulPlan
 from relpipe.maintenance.solvers import Minimum
 from relpipe.pipeline.job import Json, Notice
 
 _SOLVERS_AGREE = 1e-3
-_ALL_BUT_CERTAIN = 0.95
 _BEYOND_READINGS = 1.25
 
 
@@ -60,6 +59,13 @@ def _messages(
             "so no interval is advised. Widen overhaul.between, or check that the study has both "
             "a fixed cost of an overhaul and something that worsens with time.",
         )
+    if plan.ridge is not None:
+        yield (
+            "overhaul_long_intervals_ignored",
+            f"Intervals beyond {duration(plan.ridge, unit, 2)} were not considered. Some look "
+            "better, but only because the method charges one plant failure to an interval in "
+            "which several would occur.",
+        )
     low, high = detail["range_h"]
     if today is not None and not low <= today <= high:
         yield (
@@ -75,7 +81,7 @@ def _messages(
         )
     if best is None:
         return
-    if (chance := float(model.failure_probability(best))) > _ALL_BUT_CERTAIN:
+    if (chance := float(model.failure_probability(best))) > ALL_BUT_CERTAIN:
         yield (
             "overhaul_failure_certain",
             f"The plant is {percent(chance)} likely to fail within {duration(best, unit)}. The "

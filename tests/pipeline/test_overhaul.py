@@ -177,7 +177,7 @@ overhaul:
     - {item: boiler, age: 5000 h, asset_loss: 4000, health_loss: 1000, shutdown_cost: 200}
     - {life: {model: exponential, mean: 1e5 h}, age: 0 h, asset_loss: 10, shutdown_cost: 300}
 """
-    run = run_study(PLANT + SLIM + overhaul, tmp_path, "overhaul")
+    run = run_study(PLANT + SLIM + overhaul, tmp_path, "html")
     found = run.results["overhaul"]
     t = np.arange(100.0, 30_000)
     failure = 1 - 0.999**3 * 0.99999 * np.exp(-((t / 20_000) ** 2))  # only the boiler is left
@@ -190,6 +190,28 @@ overhaul:
     weibull = found["reliability"]["weibull"]
     assert (weibull["shape"], weibull["scale_h"]) == pytest.approx((2, 20_000), rel=1e-5)
     assert run.warnings("screening_moves_overhaul")
+    page = run.file("report.html").read_text(encoding="utf-8")
+    assert "The nearest Weibull has shape 2" in page
+    assert (
+        "Out at step 2.</b> High risk, but the rest of its group has an MTBF of 2.7 months" in page
+    )
+
+
+def test_certain_failure_does_not_make_a_long_interval_the_best(tmp_path):
+    study = """
+    overhaul:
+      interval: 18 years
+      reliability: {model: weibull, shape: 3, scale: 5000 h}
+      shutdown_cost: 1000000
+      maintenance_cost: 10000
+    """
+    run = run_study(study, tmp_path, "html")
+    t = np.arange(100.0, 5000)
+    cost = (1e6 * (1 - np.exp(-((t / 5000) ** 3))) + 1e4) / t
+    assert run.results["overhaul"]["current_cost_per_h"] < cost.min()
+    assert run.results["overhaul"]["least_cost_h"] == pytest.approx(t[cost.argmin()], abs=1)
+    assert run.results["overhaul"]["gain_per_h"] is None
+    assert run.warnings("overhaul_long_intervals_ignored")
 
 
 def test_a_plant_that_never_makes_a_profit_is_reported_as_such(tmp_path):
@@ -221,13 +243,13 @@ def test_a_cost_that_turns_negative_ends_the_search(tmp_path):
     assert "negative beyond 5,000 h" in run.warnings("overhaul_negative_polynomial")[0]["message"]
 
 
-def with_readings(folder, rows):
+def with_readings(folder, rows, stage="overhaul"):
     (folder / "readings.csv").write_text("time,heat_rate\n" + rows)
-    return run_study(READINGS, folder, "overhaul")
+    return run_study(READINGS, folder, stage)
 
 
 def test_the_heat_rate_is_regressed_from_readings(tmp_path):
-    run = with_readings(tmp_path, "0,2001\n0,1999\n50,\n100,2049\n100,2047\n")
+    run = with_readings(tmp_path, "0,2001\n0,1999\n50,\n100,2049\n100,2047\n", "html")
     found = run.results["overhaul"]
     line = found["heat_rate"]
     assert (line["intercept"], line["slope_per_h"], line["readings"]) == pytest.approx(
@@ -237,6 +259,7 @@ def test_the_heat_rate_is_regressed_from_readings(tmp_path):
     assert "line 4" in run.warnings("heat_rate_rows_left_out")[0]["message"]
     assert run.warnings("heat_rate_extrapolated")
     assert not run.warnings("heat_rate_not_rising")
+    assert "changes by 20" in run.file("report.html").read_text(encoding="utf-8")
 
 
 def test_doubtful_readings_are_flagged(tmp_path):

@@ -43,7 +43,7 @@ def _lines(
     if today := data.results["overhaul"]["current_interval_h"]:
         axes.axvline(today / data.unit_hours, color=GREY, ls=":", linewidth=1, label="Today")
     best = detail["best_h"]
-    far = best is not None and times[-1] * data.unit_hours > 8 * best
+    far = best is not None and detail["curves"]["interval_h"][-1] > 8 * best
     axes.set(xscale="log" if far else "linear", xlim=(times[0] if far else 0, times[-1]))
     axes.set(xlabel=f"Interval between overhauls ({data.unit}{', log scale' * far})")
     axes.set_ylabel(f"{data.currency or 'Money'} per hour")
