@@ -191,7 +191,10 @@ class Cases:
         """Whether anything has a price, so that a cost can be stated."""
         costs = (costs_of(item.equipment, item.history) for item in self.items.values())
         known = any(c.repair_cost is not None or c.preventive_cost is not None for c in costs)
-        return known or self.price is not None or self.settings.cost_per_trip > 0
+        settings, scenarios = self.settings, self.settings.scenarios.values()
+        outages = [outage for case in (settings, *scenarios) for outage in case.shutdowns or ()]
+        others = (*(outage.cost for outage in outages), *(s.cost_per_year for s in scenarios))
+        return known or any((self.price, settings.cost_per_trip, *others))
 
     def notices(self) -> Iterator[Notice]:
         """Inputs that make a simulated figure look better than the plant is."""

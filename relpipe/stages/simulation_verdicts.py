@@ -11,12 +11,15 @@ STANDARD_ERRORS = 3.0
 """A wide margin, since dozens of items are tried in every study."""
 LEAST_SHARE = 0.01
 """Of the item's own cost or loss: the width of the optimiser's window."""
+LEAST_RUNS = 50
+"""With fewer, the standard error is too uncertain to rest a verdict on."""
 
 
 def verdicts(trials: Sequence[Json], base: Runs, tried: Sequence[Runs | None]) -> Json:
     """By item: the verdict, and what each rival would add to the plant's cost and lost hours."""
     measures = {"cost": COSTS, "availability": ("lost_h",)}
     own = {objective: base.item_rates(*names) for objective, names in measures.items()}
+    enough = base.batch_sizes.sum() >= LEAST_RUNS
     found: Json = {}
     for trial, runs in zip(trials, tried, strict=True):
         if runs is None:
@@ -28,7 +31,7 @@ def verdicts(trials: Sequence[Json], base: Runs, tried: Sequence[Runs | None]) -
         mean, error = extra[trial["objective"]]
         margin = LEAST_SHARE * own[trial["objective"]][trial["item"]].value
         verdict = "undecided"
-        if abs(mean) > max(STANDARD_ERRORS * error, margin):
+        if enough and abs(mean) > max(STANDARD_ERRORS * error, margin):
             verdict = "confirmed" if mean > 0 else "contradicted"
         about = {"interval_h": trial["recommended_h"], "objective": trial["objective"]}
         found.setdefault(trial["item"], about | {"rivals": {}})["rivals"][trial["rival"]] = {

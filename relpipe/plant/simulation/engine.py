@@ -63,6 +63,8 @@ class Simulator:
 
     def run(self, runs: range) -> Runs:
         """Simulate these consecutive runs, as one batch."""
+        if not runs or runs.step != 1 or runs.start < 0:
+            raise ValueError(f"a batch is one or more consecutive runs from 0 on, not {runs}")
         world = self._world
         world.totals[:] = 0
         results = np.zeros(len(runs), records.RUN)

@@ -14,6 +14,7 @@ from relpipe.life.distributions import Exponential, Gamma, Loglogistic, Lognorma
 from relpipe.life.processes import Kijima, PowerLaw
 from relpipe.plant.simulation.engine import simulate
 from relpipe.plant.simulation.figures import COSTS, Sample
+from relpipe.plant.simulation.kernel.draws import _CUBICS, _PIECES, _TAIL
 from relpipe.plant.simulation.model import Item, Renewal, Start, Store, Work
 from relpipe.plant.structure import CommonCause, KOutOfN, Standby, Unit, parallel, series
 from tests.plant.simulation.plants import agrees, alone, copies, markov, plant
@@ -67,6 +68,15 @@ def test_tabled_draws_follow_their_distribution(index):
     item = Item(Weibull(1, 1e-9), Work(law, labour_per_hour=1))
     drawn = simulate(alone(item), 1e-6, 100_000).plant["work_cost"]
     assert stats.kstest(drawn, oracle.cdf).pvalue > 0.01
+
+
+def test_the_tables_of_quantiles_are_good_to_four_millionths():
+    position = np.arange(_TAIL, _PIECES - _TAIL, 0.125)
+    piece, x = position.astype(int), position % 1
+    exact = np.log(stats.expon.isf(position / _PIECES)), stats.norm.isf(position / _PIECES)
+    for family, values in enumerate(exact):
+        cubics = _CUBICS[family * _PIECES + piece]
+        assert np.abs(np.polyval(cubics.T[::-1], x) - values).max() < 4e-6
 
 
 def test_transient_availability_of_a_markov_unit():
