@@ -219,5 +219,100 @@ diagram:
     excitation: {parallel: [2 x avr]}
     control: {series: [protection, plant-control, secure-power]}
     secure-power: {parallel: [2 x ups]}
+  common_cause:
+    hotwell-suction: {of: [hotwell-seal], share: 0.05}
   times: [30 d, 90 d, 1 year]
   targets: [0.99, 0.97, 0.95, 0.9, 0.85, 0.8]
+
+simulation:
+  horizon: 10 years
+  runs: 1000
+  crews: 1
+  capacity_mw: 55
+  value_per_mwh: 70
+  cost_per_trip: 15000
+  carries_mw: {cell: 10, ejector: 45}   # five cells carry 50 MW, and one ejector 45 MW
+  spares:
+    fan: {stock: 2, lead_time: 6 weeks}
+    control-valve: {stock: 0, lead_time: 5 d}
+    hotwell-seal: {stock: 0, lead_time: 6 weeks}
+  shutdowns:
+    - {every: 4 years, first: 2 years, duration: 7 d, cost: 150000}  # statutory inspection
+  scenarios:
+    second-crew: {name: A second crew, crews: 2, cost_per_year: 180000}
+    spare-valve:
+      name: A spare control valve
+      spares: {control-valve: {stock: 1, lead_time: 5 d}}
+      cost_per_year: 6000
+    third-pump:
+      name: A third hotwell pump
+      blocks: {hotwell-pumps: {parallel: [3 x hotwell-pump]}}
+      cost_per_year: 25000
+    best-programme: {name: The best programme, programme: best}
+
+programmes:
+  horizon: 3 years
+  step: 1 month
+  starts_in: January
+  shutdown: {first: 24 h, each_further: 4 h, cost: 15000}
+  downtime_cost_per_hour: 3850
+  compare:
+    conventional: {technique: conventional, reliability_floor: 0.6}
+    rcm: {technique: rcm, lead_interval: 6 months, reliability_floor: 0.6}
+    cbm: {technique: cbm}
+  search: {goal: cost, months: [April, October]}
+
+# The scores, ratings and prices below are model-labelled and illustrative.
+fmea:
+  file: ../data/geothermal-fmea.csv     # its captions are the keys, so it needs no columns
+  modes:                                # a mode can also be written here; a list is several scorers
+    - part: Main transformer
+      mode: Oil cooler fan fails
+      item: main-transformer
+      severity: [6, 7, 7]
+      occurrence: [5, 6, 5]
+      detection: [2, 3, 2]
+      function: Cool the transformer oil
+      functional_failure: Oil too hot
+      effect: Unit trips
+      consequence: operational
+      pf_interval: 1 month
+      tasks: [{task: Thermography, interval: 3 months}]
+  critical_from: H
+  rules:
+    - {severity: HWOW, occurrence: L, detection: VR, risk: EH}
+
+criticality:
+  items:
+    protection: {consequence: severe}   # the diagram sees only the lost production
+    auxiliary-oil-pump: {consequence: major}
+    oil-cooler: {overhaul: 5 d}
+
+human_error:
+  factors: {tools: 0.15, procedures: 0.3, experience: 0.35, rest: 0.2}
+  tasks:
+    Align the turbine and generator: {ratings: {tools: 7, procedures: 6, experience: 5, rest: 4}}
+    Set the bearing clearances: {times: 4, ratings: {tools: 7, procedures: 7, experience: 6, rest: 5}}
+    Rebuild a control valve: {times: 2, ratings: {tools: 6, procedures: 5, experience: 7, rest: 6}}
+    Realign a pump or fan: {times: 11, ratings: {tools: 5, procedures: 4, experience: 5, rest: 4}}
+    Flush the oil system: {ratings: {tools: 8, procedures: 8, experience: 7, rest: 6}}
+    Test the protection: {ratings: {tools: 8, procedures: 9, experience: 8, rest: 7}}
+  anchors: {Realign a pump or fan: 0.002, Test the protection: 0.00005}
+
+overhaul:                               # its reliability comes from the screened diagram
+  interval: 2 years
+  major_failure: {item: turbine, asset_loss: 12000000, health_loss: 1000000}
+  shutdown_cost: 60000
+  production_loss: [100000, 25]         # in operating hours, constant first
+  maintenance_cost: [900000, 90, 0.0015]
+  income:
+    capacity_mw: 55
+    capacity_factor: 0.93
+    tariff_per_kwh: 0.07
+    heat_rate_readings:
+      file: ../data/geothermal-heat-rate.csv
+      columns: {time: Hours since overhaul, heat_rate: Heat rate}
+      unit: h
+    fuel_kcal_per_kg: 660               # the fuel is steam, bought from the field
+    fuel_price_per_kg: 0.005
+  solver: genetic

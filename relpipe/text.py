@@ -3,7 +3,8 @@
 import hashlib
 import re
 
-_FORMULA_STARTS = ("=", "+", "-", "@", "\t", "\r")
+_FORMULA = re.compile(r" *[-=+@\t\r]")
+_FORMULA_AFTER_NUL = re.compile(rf"\0{_FORMULA.pattern}")
 _PLAIN = re.compile(r"[a-z0-9][a-z0-9_-]{0,47}")
 
 
@@ -17,4 +18,9 @@ def slug(text: str) -> str:
 
 def spreadsheet_text(text: str) -> str:
     """Text for a CSV cell, with an apostrophe in front where a spreadsheet would calculate."""
-    return f"'{text}" if text.lstrip(" ").startswith(_FORMULA_STARTS) else text
+    return f"'{text}" if _FORMULA.match(text) else text
+
+
+def any_formula(texts: list[str]) -> bool:
+    """Whether `spreadsheet_text` may change any of these texts, found in one pass."""
+    return bool(_FORMULA_AFTER_NUL.search("\0" + "\0".join(texts)))

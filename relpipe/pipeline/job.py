@@ -1,17 +1,16 @@
 """What a stage is given, and what it gives back."""
 
-import csv
 from collections.abc import Iterable, Mapping
 from dataclasses import asdict, dataclass, field
 from functools import cached_property
 from pathlib import Path
 from typing import Any
 
-from relpipe.pipeline.storage import Json, json_bytes, plain, read_json, replacing, write_bytes
+from relpipe.pipeline.csv_text import write_csv
+from relpipe.pipeline.storage import Json, json_bytes, plain, read_json, write_bytes
 from relpipe.pipeline.workspace import OUT, RESULT, TASK, Workspace
 from relpipe.study.equipment import Equipment
 from relpipe.study.root import Study
-from relpipe.text import spreadsheet_text
 
 __all__ = ["HISTORY", "InputFile", "ItemJob", "Job", "Json", "Notice", "Outcome"]
 
@@ -134,14 +133,7 @@ class Job:
         }
         if sheet:
             write_bytes(self.folder / SHEETS / f"{name}.json", json_bytes(plain(lists)))
-        with (
-            replacing(self.folder / OUT / "tables" / f"{name}.csv") as temporary,
-            # The mark makes Excel read the file as UTF-8.
-            temporary.open("w", encoding="utf-8-sig", newline="") as file,
-        ):
-            writer = csv.writer(file)
-            writer.writerow(_cells(list(lists)))
-            writer.writerows(zip(*map(_cells, lists.values()), strict=True))
+        write_csv(self.folder / OUT / "tables" / f"{name}.csv", lists)
 
     def sheets(self, stage: str) -> dict[str, Json]:
         """The columns of each table that an earlier stage wrote for the workbook."""
@@ -186,13 +178,3 @@ class ItemJob:
     def outcome(self, stage: str) -> Outcome:
         """What an earlier per-item stage found for this item; empty where it was skipped."""
         return self._batch.item_outcome(stage, self.id)
-
-
-def _cells(values: list[Any]) -> list[Any]:
-    kinds = set(map(type, values))
-    if kinds <= {int, bool, type(None)}:
-        return values
-    if kinds == {str}:
-        changed = {text: safe for text in set(values) if (safe := spreadsheet_text(text)) != text}
-        return [changed.get(text, text) for text in values] if changed else values
-    return [spreadsheet_text(v) if isinstance(v, str) else plain(v) for v in values]

@@ -5,13 +5,15 @@ import json
 import math
 import os
 import uuid
-from collections.abc import Iterator, Mapping
+from collections.abc import Iterable, Iterator, Mapping
+from concurrent.futures import ThreadPoolExecutor
 from contextlib import contextmanager
 from pathlib import Path
 from typing import Any
 
 Json = dict[str, Any]
 KEY_LENGTH = 20
+_WRITERS = 16
 
 
 def file_hash(path: Path) -> str:
@@ -50,6 +52,13 @@ def write_bytes(path: Path, content: bytes) -> None:
         temporary.write_bytes(content)
 
 
+def write_many(files: Iterable[tuple[Path, bytes]]) -> None:
+    """Write files as they come, each whole or not at all, without waiting for the disk between."""
+    with ThreadPoolExecutor(_WRITERS) as pool:
+        for written in [pool.submit(write_bytes, *file) for file in files]:
+            written.result()
+
+
 def json_bytes(value: Any, indent: int | None = None) -> bytes:
     """JSON text for a value that `plain` has prepared."""
     return (json.dumps(value, indent=indent, ensure_ascii=False, allow_nan=False) + "\n").encode()
@@ -82,6 +91,9 @@ def plain(value: Any) -> Any:
                 raise NotANumberError(f"{key} {error}") from None
         return result
     if isinstance(value, list | tuple):
+        # Most of a fleet's values are long lists of ordinary numbers.
+        if set(map(type, value)) <= {float, int, bool} and math.isfinite(sum(value)):
+            return list(value)
         return [plain(member) for member in value]
     if hasattr(value, "tolist"):
         return plain(value.tolist())

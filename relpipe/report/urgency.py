@@ -19,6 +19,8 @@ _FIRST = (
     "never_profitable",
     "check_disagrees",
     "simulation_contradicts",
+    "simulation_endless",
+    "simulation_extrapolates",
     "no_costs",
     "interval_not_stated",
     "silent_tail",

@@ -1,13 +1,21 @@
 """Runs one job: calls its stage and stores what comes back."""
 
-from collections.abc import Collection
+from collections.abc import Collection, Iterator
 from importlib import import_module
 from pathlib import Path
 
 from relpipe.pipeline.catalogue import STAGES
 from relpipe.pipeline.job import HISTORY, ItemJob, Job, Outcome
 from relpipe.pipeline.plan import Plan, Snapshot
-from relpipe.pipeline.storage import Json, content_key, file_hash, json_bytes, plain, write_bytes
+from relpipe.pipeline.storage import (
+    KEY_LENGTH,
+    bytes_hash,
+    file_hash,
+    json_bytes,
+    plain,
+    write_bytes,
+    write_many,
+)
 from relpipe.pipeline.workspace import OUT, RESULT, Workspace
 from relpipe.study.loader import StudyFile
 
@@ -16,21 +24,15 @@ def run_job(folder: Path) -> None:
     """Do the task in a job's folder."""
     job = Job(folder)
     stage = STAGES[job.task["stage"]]
-    module = f"relpipe.stages.{stage.name}"
     if stage.per_item:
         outcome = Outcome()
-        for item_id, key in job.task["keys"].items():
-            path = job.workspace.item(stage.name, key)
-            if not path.exists():
-                try:
-                    record = import_module(module).run_item(ItemJob(job, item_id)).record()
-                except Exception as error:
-                    error.add_note(f"The item is '{item_id}'.")
-                    raise
-                write_bytes(path, json_bytes(record))
+        write_many(_new_items(job, stage.name))
     else:
-        outcome = import_module(module).run(job)
-    histories = {name: _keep_history(job, history) for name, history in outcome.histories.items()}
+        outcome = import_module(f"relpipe.stages.{stage.name}").run(job)
+    contents = {name: json_bytes(plain(history)) for name, history in outcome.histories.items()}
+    histories = {name: bytes_hash(content)[:KEY_LENGTH] for name, content in contents.items()}
+    stored = {job.workspace.item(HISTORY, histories[name]): contents[name] for name in contents}
+    write_many((path, content) for path, content in stored.items() if not path.exists())
     out = folder / OUT
     written = {path.relative_to(out).as_posix(): path for path in out.rglob("[!.]*.*")}
     files = {name: file_hash(written[name]) for name in sorted(written)}
@@ -60,10 +62,15 @@ def read_history(source: StudyFile, workspace: Workspace) -> Plan:
     return plan
 
 
-def _keep_history(job: Job, history: Json) -> str:
-    content = plain(history)
-    key = content_key(content)
-    path = job.workspace.item(HISTORY, key)
-    if not path.exists():
-        write_bytes(path, json_bytes(content))
-    return key
+def _new_items(job: Job, stage: str) -> Iterator[tuple[Path, bytes]]:
+    """Compute the items of a batch that no earlier run has. With none, nothing heavy is loaded."""
+    for item_id, key in job.task["keys"].items():
+        path = job.workspace.item(stage, key)
+        if not path.exists():
+            try:
+                outcome = import_module(f"relpipe.stages.{stage}").run_item(ItemJob(job, item_id))
+                content = json_bytes(outcome.record())
+            except Exception as error:
+                error.add_note(f"The item is '{item_id}'.")
+                raise
+            yield path, content
