@@ -1,16 +1,20 @@
 """Bands on the plant's reliability: the diagram solved for each of the bootstrap's draws."""
 
+from collections.abc import Callable
+
 import numpy as np
 
 from relpipe.life.arrays import Floats, floats
 from relpipe.life.bootstrap import central_range
 from relpipe.life.models import from_record, rescaled
 from relpipe.pipeline.job import Job, Outcome
+from relpipe.plant.bands import centred_reliabilities, centred_times
 from relpipe.plant.curves import Curve, times_at
 from relpipe.plant.standby import ROUGH
 from relpipe.stages.plant_inputs import PlantInputs
 from relpipe.stages.subsystems import Named
 
+Centring = Callable[[Floats, Floats], Floats]
 _CELLS = 20_000_000
 _AROUND = floats([1e-9, 1e-3, 0.1, 0.5, 2, 10, 1e3, 1e9])
 
@@ -35,22 +39,28 @@ def run(job: Job) -> Outcome:
             [curve(t[..., start : start + width]) for start in range(0, t.shape[-1], width)], -1
         )
 
-    def ranges(values: Floats, estimates: list[float | None]) -> Floats:
-        low, high = central_range(values, confidence)
-        estimate = floats([np.inf if value is None else value for value in estimates])
+    def ranges(values: Floats, stored: list[float | None], centre: Centring) -> Floats:
+        estimate = floats([np.inf if value is None else value for value in stored])
+        low, high = central_range(centre(values, estimate), confidence)
         return np.column_stack([np.minimum(low, estimate), np.maximum(high, estimate)])
+
+    def band(times: list[float], stored: list[float | None]) -> Floats:
+        return ranges(sf(floats(times)), stored, centred_reliabilities)
 
     sf, curve = in_pieces(named.plant.sf), solved.detail["curve"]
     ranked_at = found["importance"]["time_h"]
     times = times_at(sf, floats(section.targets), ranked_at * _AROUND, tolerance=1e-3)
     then = named.at(floats([ranked_at]), subsystems)
-    weakest = np.argmin([np.broadcast_to(then[name], (draws, 1)) for name in subsystems], axis=0)
-    shares = np.bincount(weakest.ravel(), minlength=len(subsystems)) / draws
+    rivals = centred_reliabilities(
+        np.hstack([np.broadcast_to(then[name], (draws, 1)) for name in subsystems]),
+        floats(solved.detail["subsystems_when_ranked"]),
+    )
+    shares = np.bincount(rivals.argmin(axis=1), minlength=len(subsystems)) / draws
     bands = {
         "confidence": confidence,
         "draws": draws,
-        "reliability": ranges(sf(floats(found["times_h"])), found["reliability"][section.plant]),
-        "target_times_h": ranges(times, [row["time_h"] for row in found["targets"]]),
+        "reliability": band(found["times_h"], found["reliability"][section.plant]),
+        "target_times_h": ranges(times, [row["time_h"] for row in found["targets"]], centred_times),
         "p_critical": {name: p for name, p in zip(subsystems, shares, strict=True) if p > 0},
     }
     given = [
@@ -58,5 +68,5 @@ def run(job: Job) -> Outcome:
         for item in inputs.structure.units_of
         if item not in drawn and inputs.fits[item].results["life"]["model"] != "never_fails"
     ]
-    detail = {"curve": ranges(sf(floats(curve["time_h"])), curve["plant"]), "without_draws": given}
+    detail = {"curve": band(curve["time_h"], curve["plant"]), "without_draws": given}
     return Outcome({"diagram": {"bands": bands}}, detail)

@@ -43,6 +43,7 @@ def run(job: Job) -> Outcome:
 
     parts = importance(plant, ranked_at)
     units = _by_name(parts, Unit)
+    measured = {part.name for part in parts if not isinstance(part, CommonCause)}
     fatal = {unit.name for unit in single_points(inputs.structure)}
     order = sorted(units, key=lambda item: -round(units[item].criticality, 12))
     subsystems = subsystems_of(section)
@@ -90,9 +91,11 @@ def run(job: Job) -> Outcome:
             "subsystems": [[name, curves[name][:-1]] for name in subsystems[:_CURVES]],
         },
         "subsystems": [[name, at_targets[name]] for name in subsystems],
+        "subsystems_when_ranked": [curves[name][-1] for name in subsystems],
         "ranking": order,
         "cut_sets": _alike(cut_sets["likeliest"]) if cut_sets else [],
         "criticality": _colours(section, parts),
+        "estimated": [name for name in section.blocks if name not in measured],
         "units": {item: len(own) for item, own in inputs.structure.units_of.items()},
         "shared": _shared(inputs.structure),
     }
@@ -118,18 +121,15 @@ def _by_name(parts: Mapping[Part, Importance], kind: type[Part]) -> dict[str, Im
 
 
 def _colours(section: Diagram, parts: Mapping[Part, Importance]) -> dict[str, float]:
-    """The criticality of each name. A block that shares parts takes that of its worst member."""
+    """The criticality of each name. A block that shares parts takes that of its worst item."""
     found: dict[str, float] = {}
     for part, own in parts.items():
         if not isinstance(part, CommonCause):
             found[part.name] = max(found.get(part.name, 0.0), own.criticality)
-
-    def of(name: str) -> float:
-        if name not in found:
-            found[name] = max(of(member.name) for member in section.blocks[name].members)
-        return found[name]
-
-    return {name: of(name) for name in section.below(section.plant)}
+    return {
+        name: found[name] if name in found else max(found[i] for i in items_in(section, name))
+        for name in section.below(section.plant)
+    }
 
 
 def _shared(structure: Structure) -> list[str]:

@@ -4,6 +4,7 @@ import math
 from collections.abc import Mapping
 from dataclasses import replace
 
+from relpipe import display
 from relpipe.errors import InputError
 from relpipe.life.distributions import NeverFails
 from relpipe.maintenance.costs import Costs
@@ -55,7 +56,7 @@ def run(job: Job) -> Outcome:
         }
 
     records = {name: record(schedules[name], terms[name], evaluated[name]) for name in schedules}
-    results = {
+    results: Json = {
         "horizon_h": section.horizon,
         "no_preventive": record({}, common, nothing),
         "compared": {name: records[name] for name in section.compare},
@@ -70,10 +71,12 @@ def run(job: Job) -> Outcome:
             for name, result in evaluated.items()
         },
         "stopping": [item for item in plant.models if item in plant.stopping],
+        "advice": _advice(section, results, job.study.study.time_unit),
         "aged": any(ages.values()),
     }
     _write_table(job, detail)
-    warnings = notices(section, plant, common, records, evaluated, job.study.study.time_unit)
+    every = records | {"no preventive work": results["no_preventive"]}
+    warnings = notices(section, plant, common, every, evaluated, job.study.study.time_unit)
     return Outcome({"programmes": results}, detail, list(warnings))
 
 
@@ -111,7 +114,8 @@ def _terms(job: Job, inputs: PlantInputs, plant: Plant, own: Programme | None) -
 
 def _schedule(plant: Plant, section: Programmes, programme: Programme) -> Schedule:
     if programme.at is not None:
-        return programme.at
+        end = section.horizon - 1e-6  # a renewal at the very end opens the next period
+        return {item: [t for t in times if t < end] for item, times in programme.at.items()}
     if programme.technique == "cbm":
         return {}
     rules = Rules(
@@ -172,6 +176,33 @@ def _own_intervals(plant: Plant, terms: Terms) -> Mapping[str, Json | None]:
             availability = availability_at(count, interval, *durations)
             found[item] = {"interval_h": interval, "availability": availability.item()}
     return found
+
+
+def _advice(section: Programmes, results: Json, unit: str) -> str:
+    """One sentence for the first page. Schedules are judged with the same durations."""
+    nothing, best = results["no_preventive"], results["best"]
+    over = f"Over {display.duration(section.horizon, unit)},"
+    without = display.percent(nothing["availability"], 2)
+    if section.search is None:
+        name = max(results["compared"], key=lambda n: results["compared"][n]["schedule_effect"])
+        gain = results["compared"][name]["schedule_effect"]
+        if gain <= 0:
+            return f"{over} no schedule compared beats the {without} of no preventive work."
+        subject = f"the best schedule compared, {name},"
+    elif not any(best["schedule_h"].values()):
+        aim = "lowers the cost" if section.search.goal == "cost" else "raises the availability"
+        return f"{over} no preventive schedule {aim} of a plant that is available {without}."
+    else:
+        gain, stops = best["schedule_effect"], best["shutdowns"]
+        subject = (
+            f"the best schedule for {section.search.goal}, with {stops or 'no'} "
+            f"shutdown{'s' * (stops != 1)},"
+        )
+    reached = display.percent(nothing["availability"] + gain, 2)
+    if nothing["exact_availability"] is not None:
+        exactly = display.percent(nothing["exact_availability"], 2)
+        without += f" by Jiang's formula, or {exactly} counted exactly"
+    return f"{over} {subject} gives {reached} availability; no preventive work gives {without}."
 
 
 def _write_table(job: Job, detail: Json) -> None:

@@ -25,6 +25,7 @@ def notices(
 ) -> Iterator[Notice]:
     """Every warning of the programmes stage."""
     yield from _no_durations(plant, common)
+    yield from _all_at_once(section, evaluated)
     if section.renewal_function == "jiang":
         yield from _jiang(plant, records)
     for name, result in evaluated.items():
@@ -59,6 +60,20 @@ def notices(
             )
 
 
+def _all_at_once(section: Programmes, evaluated: Mapping[str, Evaluation]) -> Iterator[Notice]:
+    stated = {name for name, programme in section.compare.items() if programme.shutdown}
+    works = (work for name, e in evaluated.items() if name not in stated for work in e.work)
+    most = max((len(work.items) for work in works), default=0)
+    if section.shutdown is None and most > 3:
+        yield Notice(
+            "shutdown_not_stated",
+            "programmes",
+            f"A shutdown is taken to last only as long as its longest job, even one for {most:,} "
+            "items. If crews or space limit that, state programmes.shutdown with 'first' and "
+            "'each_further'.",
+        )
+
+
 def _no_durations(plant: Plant, terms: Terms) -> Iterator[Notice]:
     failing = [item for item, model in plant.models.items() if not isinstance(model, NeverFails)]
     kinds = {
@@ -88,12 +103,13 @@ def _jiang(plant: Plant, records: Mapping[str, Json]) -> Iterator[Notice]:
             "Jiang's formula needs a two-parameter Weibull life with a shape of 1 or more, so the "
             f"failures of {some_of(unsuited)} are counted exactly instead.",
         )
-    beyond: dict[str, list[str]] = {}
-    for item, model in plant.models.items():
-        if isinstance(model, Weibull) and suits_jiang(model):
-            for name, record in records.items():
-                if np.diff([0, *record["schedule_h"][item], plant.horizon]).max() > model.scale:
-                    beyond.setdefault(name, []).append(item)
+    beyond = {
+        name: None
+        for item, model in plant.models.items()
+        if isinstance(model, Weibull) and suits_jiang(model)
+        for name, record in records.items()
+        if np.diff([0, *record["schedule_h"][item], plant.horizon]).max() > model.scale
+    }
     if beyond:
         errors = {n: records[n]["exact_availability"] - records[n]["availability"] for n in beyond}
         worst = max(errors, key=lambda name: abs(errors[name]))
@@ -104,7 +120,7 @@ def _jiang(plant: Plant, records: Mapping[str, Json]) -> Iterator[Notice]:
             "jiang_out_of_range",
             "programmes",
             "Jiang's formula holds only up to about an item's scale, and items run longer than "
-            f"that under {some_of(list(beyond), 8)}. The error is largest for {worst}: "
+            f"that here. The error is largest with {worst}: "
             f"{shown[0]} where the exact count gives {shown[1]}. Remove 'renewal_function: jiang' "
             "before you act on these figures.",
         )

@@ -179,7 +179,7 @@ class Programmes(Section):
             for item, times in (programme.at or {}).items():
                 path = ("compare", name, "at", item)
                 yield from known.item(item, *path)
-                if any(time >= self.horizon for time in times):
-                    yield Problem(path, "every renewal must come before the end of the horizon")
+                if any(time > self.horizon + 1e-6 for time in times):
+                    yield Problem(path, "a renewal lies beyond the horizon")
                 if len(set(times)) < len(times):
                     yield Problem(path, "one time is listed twice")

@@ -39,6 +39,8 @@ class Drawing:
     diagram: Diagram
     title: Callable[[str], str]
     criticality: Mapping[str, float]
+    estimated: Collection[str]
+    """Blocks that share parts: they are shaded like their worst item, and show no figure."""
     single_points: Collection[str]
     shared: Collection[str]
     critical: str | None
@@ -102,7 +104,7 @@ class Drawing:
         letters = max(int((body.width + PAD) / LETTER) - len(suffix), 28)
         text = kit.label(self.title(name), letters) + suffix
         look = {"kind": "frame", "text": text, "critical": name == self.critical}
-        return framed(body, min(len(text) * LETTER * 0.95 + PAD, room), look, wired)
+        return framed(body, min(_text_width(text) + PAD, room), look, wired)
 
     def _members(self, block: Block, room: float, level: int, tallest: float) -> list[Shape]:
         members = block.members
@@ -168,7 +170,8 @@ class Drawing:
 
     def _share(self, name: str) -> str:
         criticality = self.criticality[name]
-        return _percent(criticality) if criticality >= self._limits[0] else ""
+        shown = criticality >= self._limits[0] and name not in self.estimated
+        return _percent(criticality) if shown else ""
 
     def _key(self, boxes: list[Mapping[str, object]]) -> list[dict[str, object]]:
         """The legend: the fills, and the borders that this diagram uses."""
@@ -184,7 +187,7 @@ class Drawing:
         key += [plain | {flag: True, "text": t} for flag, (t, used) in borders.items() if used]
         left = 58.0
         for entry in key:
-            entry["left"], left = left, left + 26 + len(str(entry["text"])) * LETTER * 0.9
+            entry["left"], left = left, left + 26 + _text_width(str(entry["text"]))
         return key
 
 
@@ -200,21 +203,28 @@ def _rule(block: Block) -> str:
 
 
 def _lines(title: str, letters: int) -> list[str]:
-    """At most two lines. Tags often differ only at the end, so a long one loses its middle."""
+    """Two narrow lines. Tags often differ only at the end, so a long one loses its middle."""
     text = kit.label(title, 400).strip()
-    for width in (letters, letters + 3):
+    longest_word = max(map(len, text.replace("-", "- ").split()), default=0)
+    for width in range(min(max(longest_word, 8), letters), letters + 4):
         if len(lines := textwrap.wrap(text, width) or [""]) <= 2:
             return lines
     return [text[:letters], "\N{HORIZONTAL ELLIPSIS}" + text[1 - letters :].lstrip()]
 
 
 def _box_width(lines: list[str]) -> float:
-    """Capitals and digits are wider than the average letter, and East Asian script more so."""
+    return max(36.0, max(map(_text_width, lines)) + 11)
+
+
+def _text_width(text: str) -> float:
+    """Near enough for DejaVu Sans, and for East Asian script in any font."""
 
     def letter(c: str) -> float:
-        return 1.75 if c >= "\u2e80" else 1.2 if c.isupper() or c.isdigit() or c in "mw" else 0.93
+        if c in "mwMW%@\N{HORIZONTAL ELLIPSIS}" or c >= "\u2e80":
+            return 1.7
+        return 0.6 if c in "fijlrtI -.,:'()/" else 1.06 if c.islower() or c.isdigit() else 1.2
 
-    return max(36.0, LETTER * max(sum(map(letter, line)) for line in lines) + 10)
+    return LETTER * sum(map(letter, text))
 
 
 def _stacked(shape: Shape, copies: int) -> Shape:

@@ -23,6 +23,7 @@ def charts(data: ReportData) -> Iterator[Chart]:
         section,
         partial(_title, data),
         detail["criticality"],
+        set(detail["estimated"]),
         set(found["single_points"]),
         set(detail["shared"]),
         detail["headline"]["critical_block"],
@@ -39,9 +40,7 @@ def charts(data: ReportData) -> Iterator[Chart]:
         return
     caption = "The probability that the plant runs this long, if nothing is repaired."
     if found["bands"]:
-        caption += (
-            f" The band holds {display.percent(found['bands']['confidence'])} of the resamples."
-        )
+        caption += f" The band is its {display.percent(found['bands']['confidence'])} range."
     yield Chart("plant-reliability", caption, partial(_reliability, data, detail))
     if len(detail["subsystems"]) > 1:
         caption = "The least reliable subsystems, from new."

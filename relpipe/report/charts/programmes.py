@@ -11,6 +11,7 @@ from relpipe.report.charts.kit import Chart
 from relpipe.report.data import Json, ReportData
 
 _MOST_PROGRAMMES, _MOST_ROWS, _ROW_INCHES = 12, 52, 0.13
+_MARKS = {True: ("s", kit.BLUE, "Needs a shutdown"), False: ("o", kit.GREEN, "Needs none")}
 
 
 def charts(data: ReportData) -> Iterator[Chart]:
@@ -114,8 +115,7 @@ def _schedules(
     handles: list[Line2D] = []
     for stops_plant, points in marks.items():
         if points:
-            colour, label = (kit.BLUE, "In a shutdown") if stops_plant else (kit.GREEN, "Running")
-            marker = "s" if stops_plant else "o"
+            marker, colour, label = _MARKS[stops_plant]
             handles += axes.plot(*zip(*points, strict=True), marker, color=colour, label=label)
     if marks[False]:
         axes.legend(handles=handles, loc="lower right", bbox_to_anchor=(1, 1), ncols=2)
