@@ -12,7 +12,7 @@ from relpipe.life.bounds import bounds_of, likelihood_region
 from relpipe.life.distributions import Distribution, NeverFails
 from relpipe.life.fitting import Method, Sample
 from relpipe.life.history import FEWEST_FAILURES, History, Unit
-from relpipe.life.models import Model, parameters
+from relpipe.life.models import Model, name_of, parameters
 from relpipe.life.pooling import Pooling, pooling_test
 from relpipe.life.processes import Kijima, PowerLaw
 from relpipe.life.ranking import Candidate, rank, rank_repairs
@@ -81,6 +81,8 @@ class Assessment:
         if not self.has_shape or self.sample.failures > _MOST_FOR_FIT_TEST:
             return None
         choice = self.choice
+        if choice.method is None and isinstance(choice.model, Kijima):
+            return None  # it may fail too often to simulate; the backtest checks it
         return goodness.fit_test(choice.method, self.sample, choice.model, self.stream("fit test"))
 
     @cached_property
@@ -120,9 +122,11 @@ class Assessment:
         held_back, given = self.held_back, self.choice.status == "given"
         if given and held_back is None:
             held_back = np.inf
+        # Rivals that cannot beat the Weibull on the whole history are not fitted again to a part.
+        rivals = name_of(self.choice.model) != "weibull"
         return prediction.backtest(
             self.history,
-            lambda early: self.choice if given else choose(early, self.asked),
+            lambda early: self.choice if given else choose(early, self.asked, rivals),
             self.stream("backtest"),
             held_back,
             self.confidence,

@@ -22,6 +22,7 @@ from relpipe.life.trend import shares_of_span
 
 SAMPLES = 199
 """Simulated samples for each test. With the observed one, p moves in steps of 0.005."""
+_MOSTLY_SUSPENDED = 1 / 3
 
 
 class FitTest(NamedTuple):
@@ -58,8 +59,10 @@ def fit_test(
         drawn = simulate_lives(model, sample, samples, rng)
         fits = refit(drawn)
         assert isinstance(fits.model, Distribution)
-        observed = anderson_darling(model, _with_ages(model, sample, rng))
-        simulated = anderson_darling(fits.model, _imputed(fits.model, drawn, rng))
+        sparse = method is not None and sample.failures < _MOSTLY_SUSPENDED * sample.count.sum()
+        statistic = _on_exposure if sparse else anderson_darling
+        observed = statistic(model, _with_ages(model, sample, rng))
+        simulated = statistic(fits.model, _imputed(fits.model, drawn, rng))
     elif isinstance(sample, Runs) and isinstance(model, Kijima):
         histories = simulate_runs(model, sample.spans, samples, rng)
         fits = refit(histories)
@@ -100,6 +103,24 @@ def anderson_darling(model: Distribution, lives: Lives) -> Floats:
 
 
 @quiet
+def _on_exposure(model: Distribution, lives: Lives) -> Floats:
+    """A squared of the failures' places in the hazard that all lives gather, which are uniform.
+
+    Where most lives are suspended, the distance to Kaplan-Meier depends so much on the fitted
+    shape that its bootstrap rejects too seldom. On this scale (total time on test) it does not.
+    """
+    age, failures, at_risk = risk_sets(lives)
+    hazard = np.minimum(-model.logsf(age), 1e6)
+    gathered = np.cumsum(at_risk * np.diff(hazard, prepend=0.0), axis=-1)
+    upto = np.cumsum(failures, axis=-1)
+    before, n = upto - failures, upto[..., -1:]
+    place = np.clip(gathered / gathered[..., -1:], 1e-300, 1 - 0.25 / n)
+    terms = (upto**2 - before**2) * np.log(place)
+    terms += ((n - before) ** 2 - (n - upto) ** 2) * np.log1p(-place)
+    return floats(-n[..., 0] - np.sum(terms / n, axis=-1, where=failures > 0))
+
+
+@quiet
 def _distance(hazard: Floats, failures: Floats, at_risk: Floats, count: Floats) -> Floats:
     """The integral in closed form, step by step, from the cumulative hazard at each entry."""
     hazard = np.clip(hazard, 1e-300, 1e6)
@@ -113,9 +134,11 @@ def _distance(hazard: Floats, failures: Floats, at_risk: Floats, count: Floats) 
         - np.diff(failed, prepend=0.0)
     )
     watched = at_risk > 1e-9
-    # Once every life has failed, the estimate stays at 1 to the end of the distribution.
-    pieces += np.where((after < 1e-12) & (before >= 1e-12), -np.log(failed) - (1 - failed), 0.0)
-    left = np.minimum(at_risk / before, np.sum(count, axis=-1, keepdims=True))
+    total = np.sum(count, axis=-1, keepdims=True)
+    # Only a sample without suspensions shows that nothing lasts beyond its last failure.
+    complete = np.sum(failures, axis=-1, keepdims=True) > total - 1e-9
+    pieces += np.where(complete & (after < 1e-12), -np.log(failed) - (1 - failed), 0.0)
+    left = np.minimum(at_risk / before, total)
     return floats(np.sum(left * pieces, axis=-1, where=watched & (before >= 1e-12)))
 
 

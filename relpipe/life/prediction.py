@@ -9,7 +9,7 @@ from numpy.typing import ArrayLike
 from scipy import special
 
 from relpipe.life.arrays import Floats, floats, quiet
-from relpipe.life.distributions import Exponential, NeverFails
+from relpipe.life.distributions import Distribution, Exponential, NeverFails
 from relpipe.life.fitting import fit_batch
 from relpipe.life.history import FEWEST_FAILURES, History, Unit
 from relpipe.life.models import Model, first_failure, rescaled, take
@@ -21,9 +21,10 @@ from relpipe.life.selection import Choice
 DRAWS = 400
 """Refits that stand for what is unknown about the parameters."""
 HELD_BACK = 0.3
-_PATHS = 1000
+_PATHS = 500
 _MOST_LIVES = 200
-_MOST_STEPS = 3000
+_MOST_STEPS = 2000
+_MOST_CELLS = 200_000
 
 
 class Prediction(NamedTuple):
@@ -89,8 +90,10 @@ def parameter_draws(choice: Choice, rng: np.random.Generator) -> Model:
         failures = max(float(sample.failures), 1.0)
         stretch = failures / rng.gamma(failures + 0.5, size=(DRAWS, 1))
         return rescaled(model, stretch ** (1 / getattr(model, "shape", 1.0)))
-    weights = rng.gamma(np.broadcast_to(sample.count, (DRAWS, sample.count.size)))
-    return fit_batch(method, sample.weighted(weights)).model
+    # A very long history leaves little doubt, which a few refits show well enough.
+    refits = int(np.clip(_MOST_CELLS // sample.count.size, 20, DRAWS))
+    weights = rng.gamma(np.broadcast_to(sample.count, (refits, sample.count.size)))
+    return take(fit_batch(method, sample.weighted(weights)).model, np.arange(DRAWS) % refits)
 
 
 def forecast(
@@ -109,13 +112,17 @@ def forecast(
     return _predict(choice, units, np.full(len(units), horizon), rng, confidence)
 
 
-def mean_failures(model: PowerLaw | Kijima, ages: Floats, rng: np.random.Generator) -> Floats:
-    """Expected failures from new to each of ascending `ages`: simulated for a Kijima model."""
+def mean_failures(
+    model: PowerLaw | Kijima, ages: Floats, rng: np.random.Generator
+) -> Floats | None:
+    """Expected failures from new to each of ascending `ages`; None if too many to simulate."""
     if isinstance(model, PowerLaw):
         return model.expected_failures(ages)
     counts = np.zeros(ages.size)
-    for step in islice(walk(model, np.full(_PATHS, ages[-1]), 0.0, rng), 10 * _MOST_STEPS):
+    for steps, step in enumerate(walk(model, np.full(_PATHS, ages[-1]), 0.0, rng)):
         counts += np.searchsorted(np.sort((step.start + step.length)[step.failed]), ages)
+        if steps == _MOST_STEPS:
+            return None
     return counts / _PATHS
 
 
@@ -129,8 +136,9 @@ def backtest(
     """Choose a model without the last `held_back` hours of each unit, and predict those hours.
 
     Preventive work after the cut-off is often timed by the failures, so it cannot be replayed on
-    fixed dates. Where there is any, the prediction is the hazard that the early model gathers
-    over the ages that the units really reached. None where too little precedes the cut-off.
+    fixed dates. Where there is any, or too many failures to simulate, the prediction is the hazard
+    that the early model gathers over the ages that the units really reached. None where too little
+    precedes the cut-off.
     """
     units = [unit for unit in history.units if unit.end > 0]
     if not units:
@@ -144,18 +152,14 @@ def backtest(
     pairs = list(zip(units, early.units, strict=True))
     later = np.concatenate([unit.failed[past.events.size :] for unit, past in pairs])
     spans = floats([unit.end - past.end for unit, past in pairs])
-    prediction: Prediction | None
-    if later.all():
-        prediction = _predict(choice, early.units, spans, rng, confidence)
-    else:
+    simulated = _predict(choice, early.units, spans, rng, confidence) if later.all() else None
+    if (prediction := simulated) is None:
         expected, means = (
             np.sum([gathered_hazard(model, unit, past.end) for unit, past in pairs], axis=0)
             for model in (choice.model, parameter_draws(choice, rng))
         )
         prediction = Prediction(spans.max(), float(expected), *_poisson_range(means, confidence))
-    if prediction is None:
-        return None
-    return Backtest(prediction, int(later.sum()), early.failures, choice.model, not later.all())
+    return Backtest(prediction, int(later.sum()), early.failures, choice.model, not simulated)
 
 
 def _predict(
@@ -173,13 +177,15 @@ def _predict(
         return Prediction(
             horizon, float(expected.sum()), *_poisson_range(means.sum(-1), confidence)
         )
+    if isinstance(model, Distribution) and horizon > 2 * _MOST_LIVES * model.mean():
+        return None
     repeats = -(-_PATHS // len(units))
-    total = 0.0
-    for steps, step in enumerate(walk(model, np.tile(spans, repeats), np.tile(ages, repeats), rng)):
-        # The hazard gathered has the mean of the count, and less noise where failures are rare.
-        total += float(_hazard(model, step.age, step.length).sum())
-        if steps == _MOST_STEPS:
-            return None
+    paths = walk(model, np.tile(spans, repeats), np.tile(ages, repeats), rng)
+    runs = [(step.age, step.length) for step in islice(paths, _MOST_STEPS)]
+    if len(runs) == _MOST_STEPS:
+        return None
+    # The hazard gathered has the mean of the count, and less noise where failures are rare.
+    total = float(_hazard(model, *np.concatenate(runs, axis=1)).sum())
     draw = np.repeat(np.arange(DRAWS), len(units))
     start = np.broadcast_to(drawn_ages, (DRAWS, len(units))).ravel()
     counts = np.zeros(DRAWS)

@@ -44,7 +44,7 @@ def simulate_lives(model: Distribution, like: Lives, size: int, rng: np.random.G
 
 
 def _log_entry(model: Distribution, entry: Floats) -> Floats:
-    return np.where(entry > 0, model.logsf(entry), 0.0)
+    return np.where(entry > 0, model.logsf(entry), 0.0) if entry.any() else entry
 
 
 def _suspension_ages(like: Lives, single: Lives, size: int, rng: np.random.Generator) -> Floats:
@@ -110,8 +110,9 @@ def walk(model: Model, spans: Floats, ages: ArrayLike, rng: np.random.Generator)
     """
     path, clock = np.arange(spans.size), np.zeros(spans.size)
     age = np.broadcast_to(floats(ages), spans.shape)[:, None]
+    first = first_failure(model)
+    batch = first.logsf(0.0).ndim > 0
     while path.size:
-        first = first_failure(model)
         with np.errstate(all="ignore"):
             hazard = rng.standard_exponential(age.shape) - _log_entry(first, age)
             run = np.fmax(first.age_at(hazard) - age, 1e-12 * spans[path, None])
@@ -122,7 +123,9 @@ def walk(model: Model, spans: Floats, ages: ArrayLike, rng: np.random.Generator)
         age, clock = age_after_failure(model, age, run), clock + run[:, 0]
         if not failed.all():
             path, clock, age = path[failed], clock[failed], age[failed]
-            model = take(model, failed)
+            if batch:
+                model = take(model, failed)
+                first = first_failure(model)
 
 
 def simulate_runs(model: Model, spans: ArrayLike, size: int, rng: np.random.Generator) -> Runs:

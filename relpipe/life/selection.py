@@ -18,8 +18,11 @@ from relpipe.life.wording import TITLES, counted, p_value
 TREND_LEVEL = 0.05
 """The level at which a trend test speaks up."""
 STRONG_TREND_LEVEL = 0.01
-REPAIR_EVIDENCE = 2.5
-"""How far the power law's log-likelihood must exceed that of Weibull renewals."""
+RISING_EVIDENCE, FALLING_EVIDENCE = 1.0, 2.0
+"""How far the power law's log-likelihood must exceed that of Weibull renewals.
+
+A rising rate needs less, because overlooking one costs far more than seeing one that is not there.
+"""
 FAMILY_EVIDENCE = 8.0
 """How far another distribution's AICc must lie below the Weibull's."""
 FEWEST_FOR_FAMILY = 15
@@ -47,8 +50,11 @@ class Choice:
     cautions: tuple[Caution, ...] = ()
 
 
-def choose(history: History, method: Method | None = None) -> Choice:
-    """Fit the model that `method` names, or for `auto` the one that the history calls for."""
+def choose(history: History, method: Method | None = None, rivals: bool = True) -> Choice:
+    """Fit the model that `method` names, or for `auto` the one that the history calls for.
+
+    Without `rivals`, auto chooses only between the Weibull and the power law, which is quicker.
+    """
     method, trend = method or Method(), trend_tests(history.units)
     if history.failures == 0:
         seen = "There was no failure" if history.exposure > 0 else "There is no history"
@@ -57,7 +63,7 @@ def choose(history: History, method: Method | None = None) -> Choice:
         reason = "Its failures span no time, so they give no rate and it counts as perfect."
         return Choice(NeverFails(), "too_few_failures", reason, trend)
     if method.model == "auto":
-        return _automatic(history, method, trend)
+        return _automatic(history, method, trend, rivals)
     choice = _named(history, method, trend)
     if method.model not in PROCESSES and _drifts(trend):
         return replace(choice, cautions=(*choice.cautions, "trend_not_modelled"))
@@ -77,7 +83,8 @@ def _drifts(trend: Trend) -> bool:
     return trend.lewis_robinson is not None and trend.lewis_robinson.p < STRONG_TREND_LEVEL
 
 
-def _constant_rate(history: History, trend: Trend, status: Status, cause: str) -> Choice:
+def constant_rate(history: History, trend: Trend, status: Status, cause: str) -> Choice:
+    """Failures over hours, for a history with both that gives no shape for this `cause`."""
     method, lives = Method("exponential"), history.rate_lives
     try:
         model = fit(method, lives)
@@ -104,7 +111,7 @@ def _named(history: History, method: Method, trend: Trend) -> Choice:
         if usable < history.failures:
             known = f"only {counted(usable, 'life', 'lives')}" if usable else "no life"
             cause = f"The {counted(history.failures, 'failure')} ended {known} of known length"
-        return _constant_rate(history, trend, "too_few_failures", cause)
+        return constant_rate(history, trend, "too_few_failures", cause)
     if method.model == "weibull3" and usable < FEWEST_FOR_LOCATION:
         cautions.append("no_location")
         method = replace(method, model="weibull")
@@ -112,7 +119,7 @@ def _named(history: History, method: Method, trend: Trend) -> Choice:
         model = fit(method, sample)
     except NoMaximumError:
         cause = f"The {TITLES[method.model]} fit has no finite maximum for these failures"
-        return _constant_rate(history, trend, "no_maximum", cause)
+        return constant_rate(history, trend, "no_maximum", cause)
     if method.model == "weibull3" and name_of(model) == "weibull":
         cautions.append("no_location")
         method = replace(method, model="weibull")
@@ -135,8 +142,8 @@ def _as_asked(method: Method, failures: int, cautions: list[Caution]) -> str:
     return f"The study names this model, which is fitted to {basis} by {how}."
 
 
-def _automatic(history: History, method: Method, trend: Trend) -> Choice:
-    """The power law on clear evidence, else the Weibull unless another is clearly better."""
+def _automatic(history: History, method: Method, trend: Trend, rivals: bool) -> Choice:
+    """The power law where it is the likelier, else the Weibull unless another is clearly better."""
     if (why := _against_renewal(history, trend)) is not None:
         choice = _named(history, replace(method, model="power_law"), trend)
         if isinstance(choice.model, PowerLaw):
@@ -148,6 +155,8 @@ def _automatic(history: History, method: Method, trend: Trend) -> Choice:
     if choice.status != "fitted" or method.knows_shape:
         return choice
     opening = _renewal_opening(trend)
+    if not rivals:
+        return replace(choice, reason=_sentence(f"{opening}the Weibull is kept."))
     if history.lives.failures < FEWEST_FOR_FAMILY:
         few = counted(round(float(history.lives.failures)), "failure")
         reason = f"{opening}{few} are too few to prefer another distribution to the Weibull."
@@ -194,13 +203,14 @@ def _against_renewal(history: History, trend: Trend) -> str | None:
     if not (old.found[0] and new.found[0]):
         return None
     gain = float(old.peak[0] - new.peak[0])
-    if gain >= REPAIR_EVIDENCE and history.renewals:
+    likelier = gain >= (RISING_EVIDENCE if old.shape[0] > 1 else FALLING_EVIDENCE)
+    if likelier and history.renewals:
         return f"log-likelihood {gain:.1f} above that of repairs as new"
     tests = {"Laplace": trend.laplace, "Lewis-Robinson": trend.lewis_robinson}
     if not history.assumes_new:  # this test hangs on where age zero lies
         tests["MIL-HDBK-189"] = trend.mil_hdbk_189
     spoke = {name: test.p for name, test in tests.items() if test and test.p < TREND_LEVEL}
-    if gain >= REPAIR_EVIDENCE and spoke:
+    if likelier and spoke:
         name = next(iter(spoke))
         return f"{name} {p_value(spoke[name])}"
     # Bursts favour Weibull renewals with a shape below 1, however plain the trend under them.

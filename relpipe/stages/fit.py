@@ -1,14 +1,17 @@
 """Gives an item its failure model, with the tests that say how far to trust it."""
 
-from dataclasses import asdict
+from dataclasses import asdict, replace
 from functools import partial
 
+from relpipe.life.arrays import floats
 from relpipe.life.assessment import LEVEL, Assessment, life_figures
 from relpipe.life.bounds import rate_upper_bound
 from relpipe.life.fitting import Method
+from relpipe.life.history import History
 from relpipe.life.models import name_of, to_record
 from relpipe.life.prediction import Prediction
-from relpipe.life.selection import Choice, choose
+from relpipe.life.processes import PowerLaw
+from relpipe.life.selection import Choice, choose, constant_rate
 from relpipe.life.trend import trend_tests
 from relpipe.life.wording import TITLES
 from relpipe.pipeline.job import ItemJob, Json, Notice, Outcome
@@ -18,16 +21,44 @@ from relpipe.stages.models import given_model, history_of, method_of
 from relpipe.streams import stream
 from relpipe.study.units import HOURS_PER_YEAR
 
+_STATED = "The study states this model."
+
 
 def run_item(job: ItemJob) -> Outcome:
     """Choose or take the model, then check it against the history."""
     life, history = job.item.life, history_of(job.history)
-    if (given := given_model(life)) is not None:
-        asked = Method()
-        choice = Choice(given, "given", "The study states this model.", trend_tests(history.units))
+    given = given_model(life)
+    stated = given and Choice(given, "given", _STATED, trend_tests(history.units))
+    try:
+        outcome = _checked(job, history, stated or choose(history, method_of(life)))
+        outcome.record()  # raises on NaN
+    except (ArithmeticError, ValueError) as error:
+        return _after_trouble(job, history, stated, error)
+    return outcome
+
+
+def _after_trouble(
+    job: ItemJob, history: History, stated: Choice | None, error: Exception
+) -> Outcome:
+    """The plainest model and a warning, so that one item's numbers cannot stop the others."""
+    if stated is not None:
+        outcome, effect = _checked(job, History(), stated), "its stated model is not checked"
     else:
-        asked = method_of(life)
-        choice = choose(history, asked)
+        cause = "The fit broke down on these failures"
+        choice = constant_rate(history, trend_tests(history.units), "no_maximum", cause)
+        outcome, effect = _checked(job, history, choice), "it gets a constant rate"
+    message = (
+        f"The analysis of its history broke down ({error}), so {effect}. Look for extreme times "
+        "in its history or its life."
+    )
+    return replace(outcome, warnings=[Notice("fit_broke_down", job.id, message), *outcome.warnings])
+
+
+def _checked(job: ItemJob, history: History, choice: Choice) -> Outcome:
+    life = job.item.life
+    asked = Method() if life.given else method_of(life)
+    if choice.status == "no_maximum":  # the backtest is of what is used
+        asked = replace(asked, model="exponential", shape=None, shape_between=None)
     checks = Assessment(
         history,
         choice,
@@ -71,8 +102,17 @@ def _life(checks: Assessment) -> Json:
         "curve_errors": errors and errors._asdict(),
         "pooling": pooling and pooling.verdict._asdict(),
         "backtest": backtest and _predicted(backtest.prediction) | {"observed": backtest.observed},
-        "forecast": checks.forecast and _predicted(checks.forecast),
+        "forecast": checks.forecast and _predicted(checks.forecast) | _intensities(checks),
     }
+
+
+def _intensities(checks: Assessment) -> Json:
+    """For a power law, the failure rate of all units today and at the end of the forecast."""
+    model, ages = checks.choice.model, floats(checks.ages or [0.0])
+    rates: list[float | None] = [None, None]
+    if isinstance(model, PowerLaw):
+        rates = [model.intensity(ages + hours).sum() for hours in (0.0, checks.horizon)]
+    return dict(zip(("rate_now_per_h", "rate_at_end_per_h"), rates, strict=True))
 
 
 def _floats(figures: Json) -> Json:

@@ -94,11 +94,11 @@ def _by_age(checks: Assessment, model: PowerLaw | Kijima) -> Json:
     runs = checks.history.runs
     ages = np.linspace(0, runs.spans.max(), _CURVE_POINTS)
     fit = mean_failures(model, ages, checks.stream("mean failures"))
-    return _mean_cumulative(runs, checks.confidence) | {
-        "since": "renewal" if checks.history.renewals else "start",
-        "each": runs.spans.size,
-        "model": {"age_h": _short(ages), "fit": _short(fit)},
-    }
+    curve = _mean_cumulative(runs, checks.confidence)
+    if fit is not None:
+        curve["model"] = {"age_h": _short(ages), "fit": _short(fit)}
+    since = "renewal" if checks.history.renewals else "start"
+    return curve | {"since": since, "each": runs.spans.size}
 
 
 @quiet
@@ -110,5 +110,4 @@ def _intensity(checks: Assessment, model: PowerLaw) -> Json:
     if isinstance(checks.region, PowerLaw):
         edge = np.nan_to_num(checks.region.intensity(ages), posinf=np.inf)
         curve |= {"low": _short(edge.min(axis=0)), "high": _short(edge.max(axis=0))}
-    now, then = model.intensity([today, ages[-1]])
-    return curve | {"today_per_h": now, "later_per_h": then}
+    return curve

@@ -17,6 +17,7 @@ Message = tuple[str, str]
 """A warning's code and its text."""
 
 _FAR_OUTSIDE = 10
+_MISFITS = "Look for mixed failure modes, bursts, or dates too coarse for its short lives."
 _STATE_A_SHAPE = "If you know how it wears, state life.shape or life.shape_between for it."
 _CAUTIONS = {
     "no_location": (
@@ -142,7 +143,7 @@ def _failed_tests(checks: Assessment, unit: str) -> Iterator[Message]:
             "several orders, widen merge_within.",
         )
     if (test := checks.fit_test) and test.p <= LEVEL:
-        advice = "Check its parameters." if given else "Look for mixed failure modes or bursts."
+        advice = "Check its parameters." if given else _MISFITS
         yield (
             "fit_rejected",
             f"The {title} model does not describe its failures well ({p_value(test.p)}), so "
@@ -161,7 +162,8 @@ def _failed_tests(checks: Assessment, unit: str) -> Iterator[Message]:
     if (backtest := checks.backtest) and not backtest.ok:
         period, _, low, high = backtest.prediction
         source = "The stated model" if given else "A fit to the earlier history"
-        ends = display.span([low, high if np.isfinite(high) else None], display.count)
+        ends = display.span([low, high if np.isfinite(high) else None], display.number)
+        ends = ends if np.isfinite(low) else "countless"
         yield (
             "backtest_failed",
             f"{source} predicts {ends} failures in the last {display.duration(period, unit)}, "

@@ -36,7 +36,7 @@ def item_charts(data: ReportData, item_id: str) -> Iterator[Chart]:
 
 def _paper(share: ArrayLike) -> NDArray[np.float64]:
     """The height of a share failed on Weibull paper."""
-    return np.log(-np.log1p(-np.clip(share, 1e-12, 1 - 1e-12)))
+    return np.log(-np.log1p(-np.asarray(share, dtype=np.float64).clip(1e-12, 1 - 1e-12)))
 
 
 def _probability(data: ReportData, curve: Json, title: str, axes: Axes) -> None:
