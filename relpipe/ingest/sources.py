@@ -173,7 +173,8 @@ def _all_or_none(source: Source, table: Table, rows: Rows) -> Iterator[Finding]:
     """A source that takes every row for a failure, or none, is probably not what was meant."""
     if isinstance(source, MeterReadings):
         return
-    if source.failure and not (rows.used & (rows.role == Role.FAILURE)).any():
+    for_failures = source.failure or not source.renewal
+    if for_failures and not (rows.used & (rows.role == Role.FAILURE)).any():
         yield Finding(
             "no_failure_selected",
             source.file,

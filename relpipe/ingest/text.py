@@ -13,7 +13,7 @@ _RETYPED = re.compile(r"\d+[.,]0{1,2}|\d[.,]\d+e\+?\d\d?")
 def clean(cell: str) -> str:
     """A cell without its padding, and without the `="..."` that keeps it text in Excel."""
     text = cell.strip()
-    if not text.isascii():
+    if not text.isascii() or "\0" in text:
         text = unicodedata.normalize("NFC", text.translate(_INVISIBLE)).strip()
     if text.startswith('="') and text.endswith('"'):
         text = text[2:-1].strip()

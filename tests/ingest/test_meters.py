@@ -77,6 +77,12 @@ def test_an_item_can_follow_another_machines_meter(tmp_path):
         ingest(tmp_path, ORDERS, METERS, equipment="{A: {meter: boiler}}")
 
 
+def test_readings_alone_make_no_item(tmp_path):
+    readings(tmp_path, (1, 0), (31, 360))
+    assert ingest(tmp_path, METERS).items == []
+    assert ingest(tmp_path, METERS, equipment="{A: {}}").history("A")["units"] == []
+
+
 def test_orders_of_any_type_can_carry_the_readings(tmp_path):
     rows = (
         "2024-01-01,X,700\n2024-01-05,F,730\n2024-01-10,F,0\n2024-01-15,F,830\n2024-01-31,X,840\n"

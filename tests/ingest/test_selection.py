@@ -78,6 +78,9 @@ def test_doubtful_filters_are_pointed_out(export):
         "no_failure_selected"
         in ingest(export, f"{ORDERS}, failure: {{type: PM02, code: 10}}").codes
     )
+    assert ingest(export, f"{ORDERS}, ignore: {{start: {{contains: 2024}}}}").codes == [
+        "no_failure_selected"
+    ]
     assert ingest(export, ORDERS).codes == ["every_row_a_failure"]
 
 

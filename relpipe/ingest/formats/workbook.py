@@ -3,6 +3,8 @@
 import re
 import zipfile
 import zlib
+from collections.abc import Iterator
+from contextlib import contextmanager
 from datetime import date, datetime, time, timedelta
 from functools import cache, partial
 from pathlib import Path
@@ -24,6 +26,7 @@ from relpipe.study.base import suggest
 
 ZIP_MARK = b"PK\x03\x04"
 OLE_MARK = b"\xd0\xcf\x11\xe0"
+_DAMAGE = (CalamineError, zipfile.BadZipFile, zlib.error, RuntimeError, EOFError, UnicodeError)
 _CHUNK_BYTES = 1 << 22
 _DIMENSION = re.compile(rb'<(?:\w+:)?dimension ref="(?:\w+:)?([A-Z]+)(\d+)"')
 _FILLED_CELL = re.compile(rb'<(?:\w+:)?c\b[^>]*?\br="([A-Z]+)(\d+)"[^>]*(?<!/)>')
@@ -31,22 +34,16 @@ _FILLED_CELL = re.compile(rb'<(?:\w+:)?c\b[^>]*?\br="([A-Z]+)(\d+)"[^>]*(?<!/)>'
 
 def sheet_grids(path: Path, name: str, sheet: str | None) -> list[Grid]:
     """The named sheet, or every sheet that is not hidden."""
-    try:
+    with _explaining_damage(name):
         if zipfile.is_zipfile(path):
             _check_unpacked_size(path, name)
         with path.open("rb") as file:
             book = CalamineWorkbook.from_filelike(file)
-    except PasswordError:
-        raise InputError(f"{name} has a password; save a copy without one") from None
-    except (CalamineError, zipfile.BadZipFile, zlib.error, RuntimeError, EOFError) as error:
-        raise _damaged(name, error) from None
 
     @cache
     def load(title: str) -> CalamineSheet:
-        try:
+        with _explaining_damage(name):
             return book.get_sheet_by_name(title)
-        except CalamineError as error:
-            raise _damaged(name, error) from None
 
     def rows(title: str) -> Rows:
         cells = load(title)
@@ -66,11 +63,20 @@ def sheet_grids(path: Path, name: str, sheet: str | None) -> list[Grid]:
     return [Grid(in_blocks(partial(rows, title)), sheet=title) for title in titles]
 
 
-def _damaged(name: str, error: Exception) -> InputError:
-    return InputError(
-        f"{name} is damaged, cut off or not a workbook ({error}); export it again, "
-        "or unpack it if it is a zip archive"
-    )
+@contextmanager
+def _explaining_damage(name: str) -> Iterator[None]:
+    try:
+        yield
+    except PasswordError:
+        raise InputError(f"{name} has a password; save a copy without one") from None
+    except BaseException as error:
+        # Some damage makes the Rust reader panic, with a class that cannot be imported.
+        if not isinstance(error, _DAMAGE) and type(error).__name__ != "PanicException":
+            raise
+        raise InputError(
+            f"{name} is damaged, cut off or not a workbook ({error}); export it again, "
+            "or unpack it if it is a zip archive"
+        ) from None
 
 
 def _text(cell: float | date | time | timedelta) -> str:

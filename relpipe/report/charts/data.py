@@ -32,7 +32,7 @@ def charts(data: ReportData) -> Iterator[Chart]:
                 height=max(1.6, 0.6 + 0.17 * len(shown)),
             )
     if len(years := detail.get("years", [])) > 2:
-        caption = "Share of the time in service, averaged over all units, by year."
+        caption = "Availability by year: the mean of all units, which is not that of the plant."
         yield Chart("availability-by-year", caption, partial(_years, years))
 
 
