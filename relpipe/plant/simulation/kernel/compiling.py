@@ -9,7 +9,7 @@ from typing import Any, TypeVar, cast
 
 import numba
 from filelock import FileLock
-from llvmlite import binding  # type: ignore[import-untyped]
+from llvmlite import binding
 from numba.extending import get_cython_function_address
 
 _F = TypeVar("_F", bound=Callable[..., Any])
@@ -26,6 +26,11 @@ def compiled(function: _F) -> _F:
 def inlined(function: _F) -> _F:
     """Like `compiled`, for what nearly every event calls."""
     return cast(_F, numba.njit(no_cpython_wrapper=True, forceinline=True, **_OPTIONS)(function))
+
+
+def spliced(function: _F) -> _F:
+    """For a function with one caller: it is compiled as part of that one, which is quicker."""
+    return cast(_F, numba.njit(inline="always", **_OPTIONS)(function))
 
 
 def special(name: str, arguments: int) -> Callable[..., float]:

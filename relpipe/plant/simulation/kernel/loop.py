@@ -6,7 +6,7 @@ from typing import Any
 import numpy as np
 
 from relpipe.plant.simulation.kernel.ageing import begin, draw_failure, expect_wear
-from relpipe.plant.simulation.kernel.compiling import compiled, inlined
+from relpipe.plant.simulation.kernel.compiling import compiled, spliced
 from relpipe.plant.simulation.kernel.draws import STEP, chance, scramble
 from relpipe.plant.simulation.kernel.output import block_level, book_loss, output_without
 from relpipe.plant.simulation.kernel.queues import clear, first, schedule
@@ -101,7 +101,7 @@ def simulate_runs(arrays: World, first_run: int, results: Any) -> int:
     return len(results)
 
 
-@inlined
+@spliced
 def _work_event(world: World, index: int) -> int:
     """A spare arrives or work ends. Returns the unit that can now be repaired, or -1."""
     unit = world.units[index]
@@ -117,7 +117,7 @@ def _work_event(world: World, index: int) -> int:
     return waiting
 
 
-@inlined
+@spliced
 def _wear_event(world: World, index: int) -> int:
     """A unit fails or is due for renewal. Returns the unit that can now be repaired, or -1."""
     unit = world.units[index]
@@ -133,7 +133,7 @@ def _wear_event(world: World, index: int) -> int:
     return -1
 
 
-@compiled
+@spliced
 def _common_cause(world: World, index: int) -> None:
     """Strike a unit's group, or let the unit run on.
 
@@ -153,7 +153,7 @@ def _common_cause(world: World, index: int) -> None:
         expect_wear(world, index)
 
 
-@compiled
+@spliced
 def _plan_event(world: World, index: int) -> None:
     """A shutdown begins or ends, or else the unit's renewal by the calendar falls due."""
     unit = world.units[index]
@@ -165,7 +165,7 @@ def _plan_event(world: World, index: int) -> None:
         request(world, index, OWN_DURATION)
 
 
-@compiled
+@spliced
 def _survey(world: World) -> None:
     """Find each node's full level, and the plant's output with each unit alone out."""
     plant = world.plant

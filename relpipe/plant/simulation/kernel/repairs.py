@@ -3,7 +3,7 @@
 import math
 
 from relpipe.plant.simulation.kernel.ageing import catch_up, expect_wear, restore
-from relpipe.plant.simulation.kernel.compiling import compiled, inlined
+from relpipe.plant.simulation.kernel.compiling import inlined, spliced
 from relpipe.plant.simulation.kernel.draws import draw
 from relpipe.plant.simulation.kernel.output import costs_output, set_level
 from relpipe.plant.simulation.kernel.queues import schedule
@@ -54,7 +54,7 @@ def occupy(world: World, index: int, hours: float) -> None:
     schedule(world.work, index, unit.work_due)
 
 
-@inlined
+@spliced
 def start_repair(world: World, index: int) -> None:
     """Repair a unit whose spare is at hand, or let it wait for a crew."""
     plant, unit = world.plant, world.units[index]
@@ -103,7 +103,7 @@ def fail(world: World, index: int) -> bool:
     return False
 
 
-@compiled
+@spliced
 def fail_group(world: World, struck: Record) -> None:
     """Fail every unit in service of a common-cause group. The repairs start as the next events."""
     for place in range(struck.group_from, struck.group_to):
@@ -116,7 +116,7 @@ def fail_group(world: World, struck: Record) -> None:
                 schedule(world.work, index, unit.work_due)
 
 
-@inlined
+@spliced
 def finish(world: World, index: int) -> None:
     """Return a unit to service after its repair or renewal."""
     plant, unit = world.plant, world.units[index]

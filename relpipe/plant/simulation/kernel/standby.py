@@ -1,7 +1,7 @@
 """Which members of a standby block run, and how fast the others age."""
 
 from relpipe.plant.simulation.kernel.ageing import catch_up, expect_wear
-from relpipe.plant.simulation.kernel.compiling import compiled
+from relpipe.plant.simulation.kernel.compiling import compiled, spliced
 from relpipe.plant.simulation.kernel.draws import STEP, uniform
 from relpipe.plant.simulation.kernel.records import (
     BY_FAILURE,
@@ -50,7 +50,7 @@ def change_over(world: World, node: Record) -> float:
     return carried if running == node.needed else 0.0
 
 
-@compiled
+@spliced
 def _hand_over(world: World, node: Record) -> None:
     """Put the chosen members on duty. A shared node ages at the pace of its busiest use."""
     for number in range(node.members_from, node.members_to):
