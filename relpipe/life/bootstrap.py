@@ -13,20 +13,19 @@ from typing import Any, Literal
 import numpy as np
 
 from relpipe.life.arrays import Floats, floats, quiet
-from relpipe.life.distributions import Distribution, Normal
+from relpipe.life.distributions import Distribution, Normal, Weibull
 from relpipe.life.fitting import Method, Sample, fit_batch
 from relpipe.life.lives import Lives
 from relpipe.life.models import Model, first_failure, from_record, parameters, to_record
 from relpipe.life.runs import Runs
 from relpipe.life.sampling import simulate_lives, simulate_runs
-from relpipe.life.weibull import fit_weibull
+from relpipe.life.weibull import first_failure_age, fit_weibull
 
 Resampling = Literal["parametric", "non_parametric"]
 Columns = dict[str, Floats]
 
 _CELLS = 60_000  # lives in one batch of refits: small enough to stay in the processor's cache
 _ENOUGH_CYCLES = 20
-_PLAIN = ("weibull3", "kijima")  # a location or a q that may sit on a bound cannot be turned round
 _SHAPES, _TIMES = (0.02, 1e4), (1e-9, 1e30)
 
 
@@ -60,6 +59,12 @@ def bootstrap(
         columns = _posterior(method, sample, model, samples, rng)
         return Draws(_like(model, _bounded(columns)), samples, 0, "posterior", True)
 
+    if method.model == "weibull3":
+        assert isinstance(sample, Lives) and isinstance(model, Weibull)
+        lives, plain = sample.shifted(model.location), Weibull(model.shape, model.scale)
+        fixed = bootstrap(replace(method, model="weibull"), lives, plain, samples, rng, resampling)
+        return replace(fixed, model=fixed.model and _relocated(fixed.model, model, sample, rng))
+
     # A prior would pull every refit the same way, and so hide its own uncertainty.
     method = replace(method, shape_between=None)
     parts: list[Columns] = []
@@ -67,13 +72,11 @@ def bootstrap(
     for done in range(0, samples, rows):
         size = min(rows, samples - done)
         fits = fit_batch(method, resample(sample, model, size, rng, resampling))
-        values = {"location_h": 0.0} | parameters(fits.model)
-        parts.append(
-            {k: np.broadcast_to(values[k], (size, 1))[fits.found] for k in parameters(model)}
-        )
+        values = parameters(fits.model).items()
+        parts.append({key: np.broadcast_to(v, (size, 1))[fits.found] for key, v in values})
     columns = {key: np.concatenate([part[key] for part in parts]) for key in parts[0]}
     found = len(next(iter(columns.values())))
-    corrected = method.model not in _PLAIN
+    corrected = method.model != "kijima"  # a q that may sit on a bound cannot be turned round
     if found and corrected:
         columns = _bounded(_turned(model, _bounded(columns), _middle_failure(sample)))
     draws = _like(model, columns) if found else None
@@ -152,6 +155,25 @@ def _posterior(
         shape, log_scale = np.exp(log_shape), np.interp(log_shape, grid, np.log(scales))
     scale = np.exp(log_scale - np.log(rng.gamma(failures, 1 / failures, size)) / shape)
     return {"shape": shape[:, None], "scale_h": scale[:, None]}
+
+
+@quiet
+def _relocated(draws: Model, model: Weibull, lives: Lives, rng: np.random.Generator) -> Weibull:
+    """Give draws that share the fitted location each a location of its own.
+
+    Refitted locations crowd towards the first failure, and would make ranges far too narrow. So
+    locations are drawn in proportion to their likelihood, and each draw's error in shape and
+    scale is carried over to the best fit at its location.
+    """
+    assert isinstance(draws, Weibull)
+    first = float(first_failure_age(lives))
+    gaps = first * np.geomspace(1, 1e-4, 200)[:, None]
+    fits = fit_weibull(lives.shifted(first - gaps))
+    weights = gaps[:, 0] * np.exp(fits.peak - fits.peak.max())
+    chosen = rng.choice(len(gaps), np.size(draws.shape), p=weights / weights.sum())
+    stretch = fits.shape[chosen, None] / model.shape
+    scale = fits.scale[chosen, None] * (draws.scale / model.scale) ** (1 / stretch)
+    return Weibull(draws.shape * stretch, np.clip(scale, *_TIMES), first - gaps[chosen])
 
 
 def _middle_failure(sample: Sample) -> float:

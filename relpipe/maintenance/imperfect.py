@@ -3,8 +3,9 @@
 import math
 
 import numpy as np
+from numpy.typing import ArrayLike
 
-from relpipe.life.arrays import Floats, floats, quiet
+from relpipe.life.arrays import Floats, Parameter, floats, quiet
 from relpipe.life.processes import Kijima
 from relpipe.maintenance.renewal import FailureCurve
 
@@ -33,11 +34,39 @@ def kijima_curve(model: Kijima, failures: float) -> FailureCurve:
 
 
 @quiet
+def kijima_failures(model: Kijima, curve: FailureCurve, t: ArrayLike) -> Floats:
+    """Expected failures by `t`: from the model's table, and approximately beyond it.
+
+    Beyond it, kind 2 keeps its rate, and kind 1 speeds up as its typical run shortens.
+    """
+    beyond = np.maximum(floats(t) - curve.horizon, 0.0)
+    if not beyond.any():
+        return curve(t)
+    kept = (floats(model.q) if model.kind == 1 else floats(model.q) == 1) / model.scale
+    last_run = _typical_run(model.shape, kept * curve.horizon)
+    speed = sum(
+        weight
+        / 2
+        * last_run
+        / _typical_run(model.shape, kept * (curve.horizon + beyond * (1 + x) / 2))
+        for x, weight in zip(*np.polynomial.legendre.leggauss(6), strict=True)
+    )
+    return floats(curve(t) + beyond * curve.final_rate * np.nan_to_num(speed - 1))
+
+
+def _typical_run(shape: Parameter, age: Floats) -> Floats:
+    """The time to one more unit of cumulative hazard, in scale lengths."""
+    used = age**shape
+    young = (used + 1) ** (1 / shape) - age
+    return np.where(used < 1e3, young, age * np.expm1(np.log1p(1 / used) / shape))
+
+
+@quiet
 def _typical_time(model: Kijima, failures: int) -> Floats:
     """When that many failures have come, if each comes after one unit of cumulative hazard."""
     age = time = np.zeros_like(floats(model.shape))
     for _ in range(failures):
-        run = (age**model.shape + 1) ** (1 / model.shape) - age
+        run = _typical_run(model.shape, age)
         age, time = model.age_after_repair(age, run), time + run
     return np.minimum(np.nan_to_num(time, nan=np.inf), 1e12)
 

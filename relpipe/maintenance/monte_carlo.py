@@ -11,7 +11,7 @@ from relpipe.maintenance.policies import AgeReplacement, Policy
 
 MOST_CYCLES = 1_000_000
 MOST_FAILURES_A_CYCLE = 500
-_FAILURES_WANTED = 100_000
+_FAILURES_WANTED = 50_000
 
 
 @dataclass(frozen=True)
@@ -27,7 +27,7 @@ class Check:
 
 
 def cycles_needed(policy: Policy, interval: float) -> int:
-    """Enough cycles for about 100,000 failures, up to a million; 0 if one cycle holds too many."""
+    """Enough cycles for about 50,000 failures, up to a million; 0 if one cycle holds too many."""
     failures = float(np.max(policy.cycle(np.array([interval])).failures))
     if failures > MOST_FAILURES_A_CYCLE:
         return 0

@@ -17,7 +17,7 @@ from relpipe.life.arrays import Floats, Parameter, floats, quiet
 from relpipe.life.distributions import Distribution
 from relpipe.life.models import Model, first_failure
 from relpipe.life.processes import Kijima, PowerLaw
-from relpipe.maintenance.imperfect import kijima_curve
+from relpipe.maintenance.imperfect import kijima_curve, kijima_failures
 from relpipe.maintenance.renewal import FailureCurve, renewal_curve
 
 YEAR_H = 8766.0
@@ -200,7 +200,7 @@ class PeriodicRenewal(Policy):
         """The mean number of failures in the `t` operating hours after a renewal."""
         if isinstance(self.model, PowerLaw):
             return self.model.expected_failures(t)
-        return self._table(t)
+        return kijima_failures(self.model, self._table, t)
 
     def cycle(self, interval: Floats) -> Cycle:
         return self._cycle(self.expected_failures(interval), 1.0, interval)

@@ -83,6 +83,16 @@ def test_the_range_of_a_power_laws_shape_covers_the_truth():
     assert 0.92 <= np.mean(covered) <= 0.98
 
 
+def test_the_range_of_an_optimum_near_a_fitted_location_covers_the_truth():
+    rng, truth, covered = np.random.default_rng(3), Weibull(2.0, 800.0, 400.0), []
+    best = optimise_rows(AgeReplacement(truth, 8, 1))[0].item()
+    for seed in range(100):
+        _, draws = draw("weibull3", Lives.of(truth.ppf(rng.random(55))), 119, seed=seed)
+        low, high = ends(optimise_rows(AgeReplacement(draws.model, 8, 1))[0])
+        covered.append(low <= best <= high)
+    assert np.mean(covered) >= 0.9
+
+
 def test_samples_of_55_from_the_fan_give_a_range_of_hundreds_of_days():
     fan = Weibull(1.23236, 636.54088, 14.39004)
     _, draws = draw("weibull", Lives.of(fan.ppf((np.arange(55) + 0.5) / 55)))

@@ -5,7 +5,7 @@ from scipy import special
 
 from relpipe.life.distributions import Exponential, Gamma, NeverFails, Weibull
 from relpipe.life.processes import Kijima
-from relpipe.maintenance.imperfect import kijima_curve
+from relpipe.maintenance.imperfect import kijima_curve, kijima_failures
 from relpipe.maintenance.renewal import renewal_curve, renewal_function
 
 
@@ -57,3 +57,10 @@ def test_kijima_counts_agree_with_simulated_histories(kind):
         counts += now < 3
     expected = kijima_curve(Kijima(shape, 1, q, kind), 8)(3.0).item()
     assert counts.mean() == approx(expected, abs=4 * counts.std() / paths**0.5)
+
+
+@pytest.mark.parametrize(("q", "kind"), [(0.3, 1), (1.0, 1), (0.5, 2), (1.0, 2)])
+def test_a_short_kijima_table_extends_to_what_a_long_one_holds(q, kind):
+    model = Kijima(2.3, 1000, q, kind)
+    short, long = kijima_curve(model, 8), kijima_curve(model, 64)
+    assert kijima_failures(model, short, long.horizon) == approx(long(long.horizon), rel=0.03)
