@@ -36,13 +36,13 @@ class Checks:
             for name, item in recommended.items.items()
         }
         self.plant = replace(recommended, items=items)
-        # Together the trials cost as much as this many cases, and each gets half the runs or more.
-        allowance = min(max(2000 // len(recommended.structure.units), 3), 24)
+        # The trials cost as much as this many cases, and each gets at least a quarter of the runs.
+        allowance = min(max(2000 // len(recommended.structure.units), 3), 12)
         self.trials: list[Trial] = []
         self.left_out: list[str] = []
         for name in sorted(items, key=lambda name: -_stake(cases, name)):
             trials = list(_trials(name, cases.items[name]))
-            if len(self.trials) + len(trials) <= 2 * allowance:
+            if len(self.trials) + len(trials) <= 4 * allowance:
                 self.trials += trials
             elif trials:
                 self.left_out.append(name)
