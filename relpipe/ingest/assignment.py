@@ -51,7 +51,7 @@ def assign(
     """
     owners = Owners(items, [source.tag for source in sources if source.tag])
     tag_codes, tags = distinct(rows.tag)
-    names = spellings(count_tags(rows.tag))
+    names = spellings(dict(zip(tags, np.bincount(tag_codes).tolist(), strict=True)))
     claims = [owners.claims(tag, names[identity(tag)]) if tag else [] for tag in tags]
     takers = [owners.units(tag, each) for tag, each in zip(tags, claims, strict=True)]
 

@@ -52,11 +52,10 @@ def find_events(
     inside &= windows.from_s[unit] <= windows.to_s[unit]
     row, unit = row[inside], unit[inside]
 
-    codes, orders = distinct(rows.order[row])
-    ranks, _ = distinct(np.array(list(map(identity, orders)), object), sort=True)
-    order, failed = ranks[codes], rows.role[row] == Role.FAILURE
-    by_time = np.lexsort((rows.cost[row], order, finish_s[row], rows.start_s[row], ~failed, unit))
-    row, unit, order, failed = row[by_time], unit[by_time], order[by_time], failed[by_time]
+    failed = rows.role[row] == Role.FAILURE
+    by_time = _by_time(rows, row, 2 * unit + ~failed)
+    row, unit, failed = row[by_time], unit[by_time], failed[by_time]
+    order, _ = distinct(rows.order[row])
 
     lane = (2 * unit + ~failed) * _LANE_S
     reach = np.maximum.accumulate(lane + finish_s[row].astype(np.int64))
@@ -90,6 +89,19 @@ def find_events(
     )
     _set_aside_outsiders(rows, is_event, events)
     return events
+
+
+def _by_time(rows: Rows, row: Indices, lane: Indices) -> Indices:
+    """The order of `row` by lane and start. Ties go by content, never by the place in a file."""
+    keys = lane * _LANE_S + rows.start_s[row].astype(np.int64)
+    by_time = np.argsort(keys, kind="stable")
+    same = np.diff(keys[by_time]) == 0
+    places = np.flatnonzero(np.append(same, False) | np.append(False, same))
+    tied = by_time[places]
+    numbers, _ = distinct(np.array(list(map(identity, rows.order[row[tied]])), object), sort=True)
+    content = (rows.cost[row[tied]], numbers, rows.finish_s[row[tied]], keys[tied])
+    by_time[places] = tied[np.lexsort(content)]
+    return by_time
 
 
 def _set_aside_outsiders(rows: Rows, is_event: Flags, events: Events) -> None:

@@ -35,7 +35,8 @@ class Ledger:
         for timeline in timelines:
             number[timeline.rows[timeline.failed]] = np.arange(timeline.failed.sum()) + 1
 
-        became = np.where(used, _ROLES[rows.role], "set aside")
+        became = _ROLES[rows.role]
+        became[~used] = "set aside"
         became[merged] = "merged"
         merged_into = np.full(len(rows), "", object)
         merged_into[merged] = [rows.where(row) for row in leader[merged].tolist()]
@@ -52,9 +53,11 @@ class Ledger:
             "tag": rows.tag,
             "item": links.item_of_row,
             "date": _dates(rows.wall_s),
-            "age_h": _blank_where(np.isnan(rows.age_h), rows.age_h),
+            "age_h": _ages(rows.age_h),
             "became": became,
-            "failure": _blank_where(number[leader] == 0, number[leader]),
+            "failure": np.array(["", *map(str, range(1, number.max() + 1))], object)[
+                number[leader]
+            ],
             "merged_into": merged_into,
             "reason": _REASONS[rows.reason],
             "note": note,
@@ -140,7 +143,7 @@ def _dates(wall_s: Floats) -> Texts:
     return texts
 
 
-def _blank_where(blank: Any, values: Any) -> Texts:
-    cells = np.full(len(values), None, object)
-    cells[~blank] = values[~blank].astype(object)
+def _ages(age_h: Floats) -> Texts:
+    cells = np.full(len(age_h), "", object)
+    cells[~np.isnan(age_h)] = age_h[~np.isnan(age_h)].astype(object)
     return cells

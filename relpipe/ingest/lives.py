@@ -41,8 +41,11 @@ def find_lives(
     """Every item's lives, with equal ones counted together."""
     in_kind = np.array([source.kind == "lifetimes" for source in sources], bool)[rows.source]
     wanted = np.flatnonzero((in_kind & rows.used)[links.row])
-    found = {}
+    none = np.zeros(0)
+    found = dict.fromkeys(items, Lives(none, none, none, none, 0, wanted[:0]))
     for name, at in zip(items, grouped(links.item[links.unit[wanted]], len(items)), strict=True):
+        if not at.size:
+            continue
         row, link = links.row[wanted[at]], wanted[at]
         failed = (rows.role[row] == Role.FAILURE) & links.own[link]
         renewed = (rows.role[row] == Role.RENEWAL) & links.applies[link]

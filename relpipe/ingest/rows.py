@@ -140,7 +140,8 @@ class Rows:
 
     def having(self, *reasons: Reason) -> Flags:
         """The rows with one of `reasons`."""
-        return np.isin(self.reason, reasons)
+        flags: Flags = np.logical_or.reduce([self.reason == int(each) for each in reasons])
+        return flags
 
     def flawed(self, flaw: Flaw) -> Flags:
         """The rows with `flaw`."""

@@ -106,7 +106,7 @@ def read_below(header: Header, name: str, captions: Collection[str]) -> Table:
     collectors = {at: _Collector() for at in positions.values()}
     fingerprints: list[int] = []
     for block in sieve.blocks():
-        fingerprints.extend(map(hash, zip(*block, strict=True)))
+        fingerprints.extend(map(hash, map("\0".join, zip(*block, strict=True))))
         for at, collector in collectors.items():
             collector.add(block[at])
     if not fingerprints:

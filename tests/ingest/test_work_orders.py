@@ -79,7 +79,7 @@ def test_the_ledger_says_what_each_row_became(pump):
     found = ingest(pump, RENEWED + JANUARY)
     assert found.ledger("line") == [2, 3, 4, 5]
     assert found.ledger("became") == ["renewal", "failure", "merged", "failure"]
-    assert found.ledger("failure") == [None, 1, 1, 2]
+    assert found.ledger("failure") == ["", "1", "1", "2"]
     assert found.ledger("merged_into") == ["", "", "o.csv, line 3", ""]
     assert found.totals == {"rows": 4, "used": 4, "set_aside": {}}
 
@@ -109,6 +109,14 @@ def test_merging_agrees_with_an_hour_by_hour_calendar(tmp_path):
             ages = [sum(hour not in down for hour in range(first)) for first in firsts]
             assert found.unit(tag)["events_h"] == ages
             assert found.unit(tag)["end_h"] == 744 - len(down)
+
+
+def test_which_order_leads_a_failure_does_not_depend_on_the_files_order(tmp_path):
+    tied = [f"{number},A,F,2024-01-03,2024-01-04,1" for number in (7, 5, 6)]
+    for rows in (tied, tied[::-1]):
+        orders(tmp_path, *rows)
+        found = ingest(tmp_path, ORDERS)
+        assert found.ledger("order")[found.ledger("became").index("failure")] == "5"
 
 
 def test_a_failure_found_during_an_overhaul_ends_the_life_before_it(tmp_path):
