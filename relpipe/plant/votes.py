@@ -30,8 +30,16 @@ def at_least(k: int, members: Sequence[Floats]) -> Floats:
     surplus = stacked.sum(axis=0) - k
     open_ = np.abs(surplus) < 28 + 9 * np.sqrt((stacked * (1 - stacked)).sum(axis=0))
     result = np.where(surplus > 0, 1.0, 0.0)
-    result[open_] = _count(k, stacked[:, open_])
+    if open_.any():
+        pieces = _pieces(stacked[:, open_], 50_000 // min(k, n - k))
+        result[open_] = np.concatenate([_count(k, piece) for piece in pieces])
     return result
+
+
+def _pieces(columns: Floats, width: int) -> list[Floats]:
+    """Few enough columns at a time for the work on them to stay small."""
+    step = max(width, 1)
+    return [columns[:, start : start + step].copy() for start in range(0, columns.shape[1], step)]
 
 
 def _count(k: int, members: Floats) -> Floats:
@@ -52,9 +60,11 @@ def decisive(k: int, members: Sequence[Floats]) -> Floats:
     stacked = np.stack(np.broadcast_arrays(*members))
     n = len(stacked)
     wanted, counted = (k - 1, stacked) if k - 1 <= n - k else (n - k, 1 - stacked)
-    before = _tallies(wanted, counted)
-    after = _tallies(wanted, counted[::-1])[::-1]
-    return floats((before * after[:, ::-1]).sum(axis=1))
+    results = [
+        (_tallies(wanted, piece) * _tallies(wanted, piece[::-1])[::-1, ::-1]).sum(axis=1)
+        for piece in _pieces(counted.reshape(n, -1), 2_000_000 // (n * (wanted + 1)))
+    ]
+    return floats(np.hstack(results).reshape(stacked.shape))
 
 
 def _tallies(most: int, chances: Floats) -> Floats:

@@ -21,7 +21,7 @@ from relpipe.study.base import (
 MOST_PARTS = 20_000
 """Units and blocks in one diagram, once every copy is counted."""
 MOST_LEVELS = 100
-MOST_IN_STANDBY = 50
+MOST_IN_VOTE, MOST_IN_STANDBY = 3000, 20
 KINDS = ("series", "parallel", "of", "standby", "network")
 _COPIES = re.compile(r"([-+]?\d+(?:\.\d+)?)\s*[xX\N{MULTIPLICATION SIGN}]\s+(\S.*)")
 
@@ -123,6 +123,8 @@ class Block(Section):
                 f"at_least is {self.at_least}, but the block has only {self.size} "
                 f"member{'s' * (self.size > 1)}; write copies as '6 x cell'"
             )
+        if self.of is not None and self.size > MOST_IN_VOTE:
+            raise ValueError(f"an at_least block holds at most {MOST_IN_VOTE:,} members")
         if self.standby is not None:
             self._check_standby()
         elif self.switch_success != 1 or self.idle_ageing != 0:

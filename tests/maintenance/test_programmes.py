@@ -88,7 +88,9 @@ def test_work_on_a_redundant_pair_costs_only_the_overlap_with_repairs():
 def test_a_cold_spare_does_not_wear_and_its_switch_costs_time():
     models = {"main": Exponential(1000.0), "spare": Exponential(500.0)}
     block = Standby("oil", (Unit("main"), Unit("spare")), switch_success=0.9)
-    found = Plant(Structure(block), models, 10_000.0).evaluate({}, alike(models, 20.0, 5.0))
+    plant, terms = Plant(Structure(block), models, 10_000.0), alike(models, 20.0, 5.0)
+    found, renewed = plant.evaluate({}, terms), plant.evaluate({"main": [100.0]}, terms)
+    assert renewed.unplanned_h - found.unplanned_h == pytest.approx(5 * 0.04 * 0.98)
     assert found.expected_failures == pytest.approx({"main": 10, "spare": 0})
     assert found.unplanned_h == pytest.approx(200 * (0.1 + 0.9 * 0.04))
 

@@ -90,3 +90,10 @@ def test_weak_ground_is_flagged(tmp_path):
         ("downtime_exceeds_horizon", "y"),
         ("shutdowns_overlap", "z"),
     }
+
+
+def test_many_jobs_at_once_are_flagged_unless_the_shutdown_is_stated(tmp_path):
+    plant = PLANT.split("equipment")[0] + "equipment: {a: {}, b: {}, c: {}, d: {}}\n"
+    assert planned(tmp_path, "search: true", plant).warnings("shutdown_not_stated")
+    stated = planned(tmp_path, "search: true, shutdown: {first: 1 d}", plant)
+    assert not stated.warnings("shutdown_not_stated")

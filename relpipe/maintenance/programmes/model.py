@@ -58,6 +58,15 @@ class Work:
 
 
 @dataclass(frozen=True)
+class Exposure:
+    """Plant hours lost for each further hour that a unit is out."""
+
+    repair: dict[Unit, float]
+    job: dict[Unit, float]
+    """For preventive work with the plant running."""
+
+
+@dataclass(frozen=True)
 class Evaluation:
     """A schedule's expected outcome over the horizon."""
 
@@ -70,8 +79,7 @@ class Evaluation:
     cost: float | None
     """None where an item that fails or is renewed has no cost."""
     work: tuple[Work, ...]
-    exposure: dict[Unit, float] = field(repr=False)
-    """Plant hours lost for each further hour that a unit is out."""
+    exposure: Exposure = field(repr=False)
 
 
 @dataclass(frozen=True)
@@ -156,7 +164,7 @@ class Plant:
         for item, units in self.units.items():
             if item not in self.stopping:
                 hours = len(renewals[item]) * terms.job_h(item)
-                unplanned += hours * sum(exposure[unit] for unit in units)
+                unplanned += hours * sum(exposure.job[unit] for unit in units)
         work = self.work(schedule, terms)
         stops = [job.duration_h for job in work if job.stops_plant]
         down = min(unplanned + sum(stops), self.horizon)
@@ -167,15 +175,14 @@ class Plant:
         availability = float(1 - down / self.horizon)
         return Evaluation(availability, float(sum(stops)), unplanned, by_item, cost, work, exposure)
 
-    def _repairs(
-        self, failures: dict[Unit, float], terms: Terms
-    ) -> tuple[float, dict[Unit, float]]:
+    def _repairs(self, failures: dict[Unit, float], terms: Terms) -> tuple[float, Exposure]:
+        """The plant's hours down for repairs, from each unit's mean unavailability."""
         out = {
             unit: terms.costs[unit.name].repair_h
             * (count / self.horizon + self._while_waiting.get(unit, 0.0))
             for unit, count in failures.items()
         }
-        alone = {unit: (1 - self._common.get(unit, 0.0)) * share for unit, share in out.items()}
+        alone = {unit: 1 - self._common.get(unit, 0.0) for unit in out}
 
         def works(event: Event) -> Floats:
             if isinstance(event, Switch):
@@ -184,30 +191,26 @@ class Plant:
                 share = event.share * sum(out[unit] for unit in event.units) / len(event.units)
             else:
                 assert isinstance(event, Unit)
-                share = 0.0 if event in self._fatal else alone[event]
+                share = 0.0 if event in self._fatal else alone[event] * out[event]
             return np.array(max(1 - share, 0.0))
 
-        values = self._logic.probabilities(works)
-        slopes = self._logic.gradient(values)
-        exposure = dict.fromkeys(failures, 0.0)
-        for event, gate in self._logic.events.items():
+        logic = self._logic
+        values = logic.probabilities(works)
+        slopes = planned = logic.gradient(values)
+        if any(isinstance(event, Switch) for event in logic.events):  # a planned changeover works
+            sure = logic.probabilities(lambda e: np.ones(()) if isinstance(e, Switch) else works(e))
+            planned = logic.gradient(sure)
+        exposure = Exposure(dict.fromkeys(out, 0.0), dict.fromkeys(out, 0.0))
+        for event, gate in logic.events.items():
             if isinstance(event, Unit):
-                exposure[event] = (
-                    1.0 if event in self._fatal else float(slopes[gate] * values[gate])
-                )
-        lost = sum(share for unit, share in alone.items() if unit in self._fatal)
-        return self.horizon * (lost + 1 - float(values[self._logic.top])), exposure
-
-    def repair_weights(self, exposure: Mapping[Unit, float]) -> dict[Unit, float]:
-        """Plant hours lost for each hour of a unit's repairs, its common cause included."""
-        weights = {u: (1 - self._common.get(u, 0.0)) * share for u, share in exposure.items()}
-        values = self._logic.probabilities(lambda event: np.ones(()))
-        slopes = self._logic.gradient(values)
-        for event, gate in self._logic.events.items():
-            if isinstance(event, CommonCause):
+                slope = 1.0 if event in self._fatal else float(slopes[gate])
+                exposure.repair[event] += alone[event] * slope
+                exposure.job[event] = float(planned[gate] * values[gate])
+            elif isinstance(event, CommonCause):
                 for unit in event.units:
-                    weights[unit] += float(slopes[gate]) * event.share / len(event.units)
-        return weights
+                    exposure.repair[unit] += float(slopes[gate]) * event.share / len(event.units)
+        lost = sum(alone[unit] * share for unit, share in out.items() if unit in self._fatal)
+        return self.horizon * (lost + 1 - float(values[logic.top])), exposure
 
     def _job_costs(
         self, failures: Mapping[str, float], renewals: Schedule, terms: Terms

@@ -1,16 +1,15 @@
 """The best grouped schedule of a plant, for availability or for cost."""
 
 import math
-from collections.abc import Mapping, Sequence
+from collections.abc import Sequence
 from dataclasses import dataclass
 from typing import Literal
 
 import numpy as np
 
 from relpipe.maintenance.programmes.grouping import Grouping
-from relpipe.maintenance.programmes.model import Evaluation, Plant, Terms, Wear
+from relpipe.maintenance.programmes.model import Evaluation, Exposure, Plant, Terms, Wear
 from relpipe.maintenance.programmes.proof import best_grouping
-from relpipe.plant.structure import Unit
 
 Goal = Literal["availability", "cost"]
 _RELUCTANCE = 1e-6
@@ -86,7 +85,7 @@ class _Search:
             return 1 - evaluation.availability + WORTHWHILE * jobs
         return math.inf if evaluation.cost is None else evaluation.cost
 
-    def renewals(self, items: list[str], exposure: Mapping[Unit, float], weight: float) -> Found:
+    def renewals(self, items: list[str], exposure: Exposure, weight: float) -> Found:
         """Of items that all stop the plant, or all do not; `weight` scales a job's exposure."""
         if self.goal == "cost":  # work of unknown cost cannot be weighed
             items = [i for i in items if self.terms.costs[i].preventive_cost is not None]
@@ -96,12 +95,11 @@ class _Search:
         times = [[slot * self.step for slot in path] for path in paths]
         return Found(dict(zip(items, times, strict=True)), gap)
 
-    def _problem(self, items: list[str], exposure: Mapping[Unit, float], weight: float) -> Grouping:
+    def _problem(self, items: list[str], exposure: Exposure, weight: float) -> Grouping:
         plant, terms = self.plant, self.terms
         shutdowns = items[0] in plant.stopping
         money = float(self.goal == "cost")
         hour = terms.downtime_cost_per_hour if money else 1.0
-        weights = plant.repair_weights(exposure)
         times = self.step * np.array([0, *slots_within(plant.horizon, self.step)])
         until, between, rest = np.zeros((3, len(items), len(times)))
         renewal = np.zeros(len(items))
@@ -109,14 +107,15 @@ class _Search:
             costs, units = terms.costs[item], plant.units[item]
             failure: dict[Wear, float] = {}
             for unit in units:
-                each = hour * weights[unit] * costs.repair_h + money * (costs.repair_cost or 0.0)
+                each = hour * exposure.repair[unit] * costs.repair_h
+                each += money * (costs.repair_cost or 0.0)
                 failure[plant.wear[unit]] = failure.get(plant.wear[unit], 0.0) + each
             for wear, each in failure.items():
                 until[i] += each * wear.from_start(wear.duty * times)
                 between[i] += each * wear.from_renewal(wear.duty * times)
                 rest[i, 0] += each * wear.failures((), plant.horizon)
                 rest[i, 1:] += each * wear.from_renewal(wear.duty * (plant.horizon - times[1:]))
-            exposed = weight * terms.job_h(item) * sum(exposure[unit] for unit in units)
+            exposed = weight * terms.job_h(item) * sum(exposure.job[unit] for unit in units)
             renewal[i] = hour * (terms.each_further if shutdowns else exposed)
             renewal[i] += money * len(units) * (costs.preventive_cost or 0.0)
             renewal[i] += 0.0 if money or shutdowns else WORTHWHILE * plant.horizon

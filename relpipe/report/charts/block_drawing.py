@@ -64,7 +64,11 @@ class Drawing:
             shape = self._sheet(name)
             boxes = [look for look in _looks(shape) if look["kind"] == "box"]
             key = self._key(boxes) if not done else []
-            yield name, template.render(shape=shape, width=WIDTH, key=key, kit=kit)
+            alone = not done and not any(look["closed"] for look in boxes)
+            # A small diagram is shown larger, as far as its legend allows.
+            needed = max(shape.width + 4, 1.5 * shape.height, 370 + 110 * len(key[4:]), WIDTH / 1.5)
+            width = round(min(needed, WIDTH)) if alone else WIDTH
+            yield name, template.render(shape=shape, width=width, key=key, kit=kit)
             done.append(name)
             waiting += [str(look["name"]) for look in boxes if look["closed"]]
             waiting = [other for other in dict.fromkeys(waiting) if other not in done]
@@ -205,7 +209,7 @@ def _rule(block: Block) -> str:
 def _lines(title: str, letters: int) -> list[str]:
     """Two narrow lines. Tags often differ only at the end, so a long one loses its middle."""
     text = kit.label(title, 400).strip()
-    longest_word = max(map(len, text.replace("-", "- ").split()), default=0)
+    longest_word = max(map(len, text.split()), default=0)
     for width in range(min(max(longest_word, 8), letters), letters + 4):
         if len(lines := textwrap.wrap(text, width) or [""]) <= 2:
             return lines
