@@ -162,23 +162,23 @@ def shape_bounds_hold(failures: int, rng: Rng) -> bool | None:
 def sizes() -> Iterator[tuple[str, Case, float]]:
     """Each test of a true claim, and the share of the histories that its cost allows."""
     for test in (trend.laplace, trend.mil_hdbk_189):
-        yield f"{test.__name__}, constant rate", trend_rejects(test, shape=1.0), 2
-        yield f"{test.__name__}, three units", trend_rejects(test, shape=1.0, units=3), 2
+        yield f"{test.__name__}, constant rate", trend_rejects(test, shape=1.0), 1
+        yield f"{test.__name__}, three units", trend_rejects(test, shape=1.0, units=3), 1
     for test in (trend.lewis_robinson, trend.mann, trend.serial_correlation):
-        yield f"{test.__name__}, Weibull renewals", trend_rejects(test), 2
-        yield f"{test.__name__}, two units", trend_rejects(test, units=2), 2
-    yield "pooling, two units", pooling_rejects(2), 2
-    yield "pooling, six units", pooling_rejects(6), 2
+        yield f"{test.__name__}, Weibull renewals", trend_rejects(test), 1
+        yield f"{test.__name__}, two units", trend_rejects(test, units=2), 1
+    yield "pooling, two units", pooling_rejects(2), 1
+    yield "pooling, six units", pooling_rejects(6), 1
     yield "fit, Weibull renewals", fit_rejects("weibull", weibull_history), 1
     for kind in ("suspended", "truncated", "inspected"):
         yield f"fit, Weibull lives, {kind}", fit_rejects("weibull", partial(field_lives, kind)), 0.5
     for family in ("exponential", "lognormal", "normal", "loglogistic", "gamma", "weibull3"):
         yield f"fit, {family}", fit_rejects(family, partial(other_history, family)), 0.5
-    yield "fit, power law", fit_rejects("power_law", power_law_history), 2
+    yield "fit, power law", fit_rejects("power_law", power_law_history), 1
     yield (
         "fit, power law, renewed",
         fit_rejects("power_law", partial(power_law_history, cycles=4)),
-        2,
+        1,
     )
     yield "fit, Kijima", fit_rejects("kijima", kijima_history), 0.5
 

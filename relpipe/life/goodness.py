@@ -194,6 +194,7 @@ def cramer_von_mises(
     return _ranked("cramer_von_mises", float(statistics[0]), statistics[1:])
 
 
+@quiet
 def curve_errors(model: PowerLaw, runs: Runs) -> CurveErrors:
     """SSE, RMSE and R squared between the counted and the expected cumulative failures."""
     age, counted, weight = (values[0] for values in cumulative_points(runs.batch()))

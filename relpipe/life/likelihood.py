@@ -186,9 +186,10 @@ def fit_location_scale(
     start = np.stack([0.5 * np.log(crowd), np.full(crowd.shape, slope or 1.0)])
     if slope is not None:
         start[0] += slope * np.max(scaled.time, axis=1) / 2
+    elif prior is None:
+        start[:, ~lives.has_spread] = np.nan  # not searched, and so not found
     (a, b), found, _ = maximise(objective, start)
-    if slope is None and prior is None:
-        found &= lives.has_spread & (b > 1e-4)
+    found &= b > 1e-4
     return scaled.centre + scaled.spread * a / b, scaled.spread / b, found
 
 
@@ -216,5 +217,6 @@ def fit_gamma(lives: Lives) -> tuple[Floats, Floats, Flags]:
     shape = np.clip(1 / scaled.deviation**2 + 0.5 / scaled.deviation, 0.1, 1e5)
     crowd = np.log(lives.exposure / lives.failures) - scaled.centre
     start = np.stack([crowd / np.sqrt(np.maximum(shape, 1.0)), np.log(shape)])
+    start[:, ~lives.has_spread] = np.nan
     (log_mean, log_shape), found, _ = maximise(objective, start)
-    return np.exp(log_shape), np.exp(scaled.centre + log_mean - log_shape), found & lives.has_spread
+    return np.exp(log_shape), np.exp(scaled.centre + log_mean - log_shape), found

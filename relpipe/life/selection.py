@@ -25,6 +25,8 @@ A rising rate needs less, because overlooking one costs far more than seeing one
 """
 FAMILY_EVIDENCE = 8.0
 """How far another distribution's AICc must lie below the Weibull's."""
+LOCATION_EVIDENCE = 4.0
+"""The handicap of a location: it promises a time free of failures, and AICc flatters it."""
 FEWEST_FOR_FAMILY = 15
 """With fewer failures, no other distribution replaces the Weibull."""
 
@@ -163,7 +165,10 @@ def _automatic(history: History, method: Method, trend: Trend, rivals: bool) -> 
         return replace(choice, reason=_sentence(reason))
     ranking = rank(history.lives)
     weibull = next(candidate for candidate in ranking if candidate.name == "weibull")
-    rival = next(candidate for candidate in (*ranking, weibull) if _usable(candidate, method))
+    rival = min(
+        (candidate for candidate in ranking if _usable(candidate, method)),
+        key=lambda candidate: candidate.aicc + LOCATION_EVIDENCE * (candidate.name == "weibull3"),
+    )
     lead = weibull.aicc - rival.aicc
     if lead >= FAMILY_EVIDENCE:
         other = _named(history, replace(method, model=rival.name), trend)

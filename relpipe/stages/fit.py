@@ -28,7 +28,7 @@ def run_item(job: ItemJob) -> Outcome:
     """Choose or take the model, then check it against the history."""
     life, history = job.item.life, history_of(job.history)
     given = given_model(life)
-    stated = given and Choice(given, "given", _STATED, trend_tests(history.units))
+    stated = None if given is None else Choice(given, "given", _STATED, trend_tests(history.units))
     try:
         outcome = _checked(job, history, stated or choose(history, method_of(life)))
         outcome.record()  # raises on NaN

@@ -85,8 +85,10 @@ def _by_calendar(checks: Assessment) -> Json:
         cut = max(ends) - period
         before = float(mean_cumulative(runs, at=[cut]).value[0])
         expected, low, high = before + floats(counts) / len(units)
-        curve["backtest"] = {"cut_h": cut, "before": before, "expected": expected}
-        curve["backtest"]["range"] = [low, high]
+        top = 2.5 * curve["high"][-1]  # anything higher would flatten the observed curve
+        if expected < top:
+            curve["backtest"] = {"cut_h": cut, "before": before, "expected": expected}
+            curve["backtest"]["range"] = [low, min(high, top)]
     return curve
 
 

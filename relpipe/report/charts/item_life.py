@@ -36,7 +36,7 @@ def item_charts(data: ReportData, item_id: str) -> Iterator[Chart]:
 
 def _paper(share: ArrayLike) -> NDArray[np.float64]:
     """The height of a share failed on Weibull paper."""
-    return np.log(-np.log1p(-np.asarray(share, dtype=np.float64).clip(1e-12, 1 - 1e-12)))
+    return np.asarray(np.log(-np.log1p(-np.clip(share, 1e-12, 1 - 1e-12))))
 
 
 def _probability(data: ReportData, curve: Json, title: str, axes: Axes) -> None:
@@ -85,11 +85,8 @@ def _cumulative(data: ReportData, curve: Json, title: str, axes: Axes) -> None:
         _model(data, curve["model"], title, axes)
     if backtest := curve.get("backtest"):
         cut, end = values([backtest["cut_h"], curve["end_h"]], data.unit_hours)
-        low, high = backtest["range"]
         axes.plot([cut, end], [backtest["before"], backtest["expected"]], "--", color=ORANGE)
-        # An open or a very wide range would flatten the observed curve.
-        top = min(np.inf if high is None else high, 2.5 * max(curve["high"][-1], low))
-        axes.plot([end, end], [low, top], color=ORANGE, lw=2.5, label="backtest")
+        axes.plot([end, end], backtest["range"], color=ORANGE, lw=2.5, label="backtest")
     renewed = curve["since"] == "renewal"
     since = "a preventive renewal" if renewed else "the start"
     each = f" per {'cycle' if renewed else 'unit'}" if curve["each"] > 1 else ""
@@ -108,6 +105,6 @@ def _intensity(data: ReportData, curve: Json, _title: str, axes: Axes) -> None:
     if curve["today_h"]:
         axes.axvline(curve["today_h"] / data.unit_hours, color=GREY, ls=":", label="end of history")
         axes.legend(loc="upper center")
-    top = np.nanmax(rate, initial=0.0)
+    top = np.max(rate, initial=0.0, where=rate < 1e300)
     axes.set(xlim=(0, ages[-1]), ylim=(0, 1.6 * top if top > 0 else 1.0))
     axes.set(xlabel=f"Age ({data.unit})", ylabel="Failures a year")
