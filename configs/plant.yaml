@@ -118,7 +118,8 @@ equipment:
     name: Cooling water pump motor
     tags: [CWM-01]
     repair: *stops-unit
-    preventive: {cost: 110000, duration: 16 h, downtime_cost_per_hour: 3850}
+    life: {model: power_law}             # a repair leaves it as old
+    preventive: {interval: 6 years, downtime_cost_per_hour: 3850}
   auxiliary-water-pump:
     name: Auxiliary water pump
     tags: [ACW-*]
@@ -129,7 +130,7 @@ equipment:
     name: Lube oil cooler
     tags: [LOC-*]
     life: {model: kijima}                # cleaning removes only part of the fouling
-    preventive: {cost: 9000, duration: 12 h}
+    preventive: {interval: 5 years}
   main-oil-pump:
     name: Main oil pump
     tags: [MOP-01]
@@ -176,6 +177,7 @@ equipment:
   ups:
     name: Uninterruptible power supply
     tags: [UPS-*]
+    repair: {cost: 14000, duration: 8 h}
     preventive: {interval: 3 years}
 
 diagram:

@@ -65,9 +65,9 @@ KINDS = (
     Kind("HWP", 2, "Bearing vibration high", 1.9, 1500, 50, 30000, part="BEARING"),
     Kind("INJ", 3, "Pump seized by silica", 2.2, 560, 44, 21000, 365, 6000),
     Kind("CTF", 6, "Fan gearbox failed", 1.9, 640, 40, 84000, 730, 16000),
-    Kind("CWM", 1, "Winding temperature high", 2.6, 1500, 30, 26000, age_kept=1),
+    Kind("CWM", 1, "Winding temperature high", 2.6, 1050, 30, 26000, 2190, 110000, age_kept=1),
     Kind("ACW", 2, "Coupling worn", 2.0, 820, 12, 4200),
-    Kind("LOC", 2, "Cooler tubes fouled", 2.8, 700, 18, 5200, age_kept=0.3),
+    Kind("LOC", 2, "Cooler tubes fouled", 2.8, 700, 18, 5200, 1826, 9000, age_kept=0.3),
     Kind("MOP", 1, "Oil pressure low", 2.1, 1100, 20, 11000),
     Kind("AOP", 1, "Motor tripped", 1.0, 3500, 12, 6000),
     Kind("AT", 2, "Tap changer fault", 1.3, 2600, 60, 28000),
@@ -81,11 +81,11 @@ WITHOUT_FAILURES = ("ST", "COND", "LOT", "GCB", "PROT", "DCS")
 
 def unit_orders(kind, tag, rng):
     """The breakdowns and planned renewals of one unit, as (start, type, text, hours, cost)."""
-    now, age = START, 0.0
+    now, age, since_renewal = START, 0.0, 0.0
     while True:
         drawn = ((age / kind.scale) ** kind.shape - math.log(1 - rng.random())) ** (1 / kind.shape)
         life = kind.scale * drawn - age
-        planned = kind.renew_every * (0.95 + 0.1 * rng.random())
+        planned = max(kind.renew_every * (0.95 + 0.1 * rng.random()) - since_renewal, 1)
         now += timedelta(days=min(life, planned) / kind.running)
         spread = math.exp(0.35 * rng.gauss(0, 1) - 0.06)
         hours = spread * (kind.repair_hours if life < planned else kind.repair_hours / 4)
@@ -98,9 +98,10 @@ def unit_orders(kind, tag, rng):
                 later = now + timedelta(hours=hours / 2)
                 yield later, "PM01", tag, kind.part, "Scaffold for the repair", hours / 4, 400
             age += kind.age_kept * life
+            since_renewal += life if kind.age_kept else 0
         else:
             yield now, "PM02", tag, kind.part, "Planned overhaul", hours, kind.renewal_cost * spread
-            age = 0.0
+            age = since_renewal = 0.0
         now += timedelta(hours=hours)
 
 

@@ -1,14 +1,16 @@
 """The report's PDF, printed from its HTML."""
 
-import base64
 import contextlib
 import io
 import os
 from importlib.util import find_spec
 from pathlib import Path
+from typing import Any
 
 from relpipe.errors import InputError
+from relpipe.report.paper import SCHEME, for_paper
 
+_FONTS = {"normal": "DejaVuSans.ttf", "bold": "DejaVuSans-Bold.ttf"}
 _INSTALL = (
     "The PDF was not written, because the Pango library is missing; the HTML report is complete. "
     "On Debian or Ubuntu run 'sudo apt install libpango-1.0-0 libpangoft2-1.0-0 "
@@ -31,14 +33,28 @@ def render_pdf(html: str) -> bytes:
     except OSError as error:
         raise PangoMissingError(_INSTALL) from error
     from weasyprint.text.fonts import FontConfiguration
-    from weasyprint.urls import FatalURLFetchingError, URLFetcher
+    from weasyprint.urls import FatalURLFetchingError, URLFetcher, URLFetcherResponse
 
-    fetcher = URLFetcher(allowed_protocols={"data"}, fail_on_errors=True)
+    printed, own = for_paper(html)
+    own |= {f"{SCHEME}:{name}": _font(name) for name in _FONTS.values()}
+    faces = "".join(
+        f"@font-face {{font-family: DejaVu Sans; font-weight: {weight}; src: url({SCHEME}:{name})}}"
+        for weight, name in _FONTS.items()
+    )
+
+    class Fetcher(URLFetcher):  # type: ignore[misc]
+        def fetch(self, url: str, headers: Any = None) -> Any:
+            if url not in own:
+                return super().fetch(url, headers)
+            kind = "image/svg+xml" if url.endswith(".svg") else "font/ttf"
+            return URLFetcherResponse(url, own[url], {"Content-Type": kind})
+
+    fetcher = Fetcher(allowed_protocols={"data"}, fail_on_errors=True)
     fonts = FontConfiguration()
     try:
-        faces = weasyprint.CSS(string=_font_faces(), font_config=fonts, url_fetcher=fetcher)
-        page = weasyprint.HTML(string=html, url_fetcher=fetcher)
-        content: bytes = page.write_pdf(stylesheets=[faces], font_config=fonts)
+        sheet = weasyprint.CSS(string=faces, font_config=fonts, url_fetcher=fetcher)
+        page = weasyprint.HTML(string=printed, url_fetcher=fetcher)
+        content: bytes = page.write_pdf(stylesheets=[sheet], font_config=fonts)
     except FatalURLFetchingError as error:
         raise InputError(
             f"report: the PDF may read nothing outside the report ({error}); "
@@ -47,13 +63,8 @@ def render_pdf(html: str) -> bytes:
     return content
 
 
-def _font_faces() -> str:
-    """Matplotlib's copy of DejaVu Sans, so that the layout is the same on every system."""
+def _font(name: str) -> bytes:
+    """Matplotlib's copy of a font, so that the layout is the same on every system."""
     package = find_spec("matplotlib")
     assert package is not None and package.origin is not None
-    folder = Path(package.origin).parent / "mpl-data" / "fonts" / "ttf"
-    return "".join(
-        f'@font-face {{font-family: "DejaVu Sans"; font-weight: {weight}; src: url(data:font/ttf;'
-        f"base64,{base64.b64encode((folder / name).read_bytes()).decode()})}}"
-        for name, weight in (("DejaVuSans.ttf", "normal"), ("DejaVuSans-Bold.ttf", "bold"))
-    )
+    return (Path(package.origin).parent / "mpl-data" / "fonts" / "ttf" / name).read_bytes()

@@ -16,6 +16,8 @@ _FIRST = (
     "tag_not_in_export",
     "no_history",
     "safety_run_to_failure",
+    "risk_limit_shortens_interval",
+    "safety_interval_on_cost",
     "never_profitable",
     "check_disagrees",
     "simulation_contradicts",

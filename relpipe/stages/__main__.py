@@ -3,6 +3,7 @@
 The cause of a failure goes to standard output, in a sentence; a traceback goes to standard error.
 """
 
+import gc
 import sys
 import traceback
 from pathlib import Path
@@ -11,6 +12,8 @@ from relpipe.errors import RelpipeError, describe
 from relpipe.stages.runner import run_job
 
 if __name__ == "__main__":
+    # Jobs build many small objects that stay alive; looking for garbage among them is in vain.
+    gc.set_threshold(200_000, 50, 100)
     try:
         run_job(Path(sys.argv[1]))
     except (RelpipeError, OSError, MemoryError) as error:

@@ -2,6 +2,7 @@
 
 from collections.abc import Iterable, Mapping, Sized
 from dataclasses import asdict
+from datetime import datetime, timedelta
 
 from relpipe.pipeline.catalogue import ANALYSES, STAGES
 from relpipe.pipeline.job import Job, Json, Outcome
@@ -38,7 +39,7 @@ def run(job: Job) -> Outcome:
         detail={
             "detailed": _detailed(results, job.study.report.detailed_items),
             "total_saving": sum(savings) if savings else None,
-            "as_of": max(filter(None, ends), default=None),
+            "as_of": _last_day(ends),
             "counts": counts,
             "sources": [{k: s[k] for k in ("file", "rows", "last")} for s in ingest["sources"]],
         }
@@ -78,15 +79,26 @@ def _contexts(job: Job, tracked: Json) -> dict[str, Context]:
 
         units = build_structure(job.study.diagram, job.items).units_of
     rcm = job.outcome("rcm")
-    simulation = job.outcome("simulation") if job.study.simulation else None
+    simulation = job.outcome("simulation")
     guarded = {*rcm.detail["safety_items"], *rcm.detail["hidden_items"]} if rcm else set()
     contradicted = set(simulation.detail["headline"]["contradicted"]) if simulation else set()
     return {
         name: Context(
-            tracked[name], len(units.get(name, ())), name in guarded, name in contradicted
+            tracked=tracked[name],
+            copies=len(units.get(name, ())),
+            guarded=name in guarded,
+            limit_h=rcm.detail["interval_limits_h"].get(name) if rcm else None,
+            contradicted=name in contradicted,
+            unit=job.study.study.time_unit,
         )
         for name in job.items
     }
+
+
+def _last_day(ends: Iterable[str | None]) -> str | None:
+    """The last day that the records cover; midnight belongs to the day before."""
+    end = max(filter(None, ends), default=None)
+    return end and (datetime.fromisoformat(end) - timedelta(seconds=1)).date().isoformat()
 
 
 def _detailed(results: Json, limit: int) -> list[str]:

@@ -1,7 +1,6 @@
 """One look for every chart, and its rendering as SVG that repeats byte for byte."""
 
 import io
-import re
 import textwrap
 import warnings
 from collections.abc import Callable, Iterable
@@ -12,10 +11,13 @@ import matplotlib as mpl
 import numpy as np
 from matplotlib import ticker
 from matplotlib.axes import Axes
+from matplotlib.backends.backend_svg import FigureCanvasSVG
 from matplotlib.figure import Figure
+from matplotlib.layout_engine import ConstrainedLayoutEngine
 from numpy.typing import NDArray
 
 from relpipe import display
+from relpipe.report.charts.svg import lean
 
 # Okabe and Ito's palette, which stays distinct under the common kinds of colour blindness.
 BLUE, ORANGE, GREEN, RED = "#0072b2", "#e69f00", "#009e73", "#d55e00"
@@ -33,6 +35,8 @@ _STYLE: dict[Any, Any] = {
     "text.parse_math": False,
     "text.color": INK,
     "text.hinting": "none",
+    "axes.facecolor": "none",
+    "legend.facecolor": "white",
     "axes.edgecolor": GREY,
     "axes.labelcolor": INK,
     "axes.linewidth": 0.6,
@@ -101,14 +105,16 @@ def render(chart: Chart) -> str:
         warnings.filterwarnings("ignore", "Glyph .* missing from font")
         warnings.filterwarnings("ignore", "Matplotlib currently does not support")
         width = _FULL_INCHES if chart.wide else _HALF_INCHES
-        figure = Figure(figsize=(width, chart.height), layout="constrained")
+        figure = Figure(figsize=(width, chart.height), dpi=72, layout="constrained")
         chart.draw(figure.add_subplot())
         for axes in figure.axes:
             _plain_ticks(axes)
-        buffer = io.StringIO()
-        metadata = dict.fromkeys(("Date", "Creator", "Format", "Type"))
-        figure.savefig(buffer, format="svg", metadata=metadata)
-    return _tidy(buffer.getvalue())
+        # savefig would draw everything once more, only to lay it out.
+        canvas, buffer = FigureCanvasSVG(figure), io.StringIO()
+        ConstrainedLayoutEngine().execute(figure)
+        figure.set_layout_engine("none")
+        canvas.print_svg(buffer, metadata=dict.fromkeys(("Date", "Creator", "Format", "Type")))
+    return lean(buffer.getvalue())
 
 
 def _plain_ticks(axes: Axes) -> None:
@@ -134,17 +140,3 @@ def _tick(value: float) -> str:
         if size <= abs(value) < 1e15:
             return f"{value / size:.6g}{suffix}"
     return display.number(float(f"{value:.6g}"), 6) if abs(value) > 1e-14 else "0"
-
-
-def _tidy(svg: str) -> str:
-    """Drop what would leak into a page that holds many charts, and the digits nobody sees."""
-    svg = svg[svg.index("<svg") :]
-    svg = re.sub(r"<defs>\s*<style.*?</style>\s*</defs>", "", svg, count=1, flags=re.DOTALL)
-    svg = svg.replace("<svg ", '<svg stroke-linejoin="round" ', 1)
-
-    def tidy_tag(match: re.Match[str]) -> str:
-        tag = re.sub(r'^<g id="[^"]*"', "<g", match[0])
-        tag = tag.replace("'DejaVu Sans'", "'DejaVu Sans', Verdana, sans-serif")
-        return re.sub(r"(\.\d\d)\d+", r"\1", tag) if tag.startswith(("<path", "<use")) else tag
-
-    return re.sub(r"\s*\n\s*", " ", re.sub(r"<[^>]+>", tidy_tag, svg)).replace("> <", "><") + "\n"
