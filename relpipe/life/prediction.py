@@ -9,8 +9,9 @@ from numpy.typing import ArrayLike
 from scipy import special
 
 from relpipe.life.arrays import Floats, floats, quiet
+from relpipe.life.bootstrap import Resampling, bootstrap
 from relpipe.life.distributions import Distribution, Exponential, NeverFails
-from relpipe.life.fitting import fit_batch
+from relpipe.life.fitting import NoMaximumError
 from relpipe.life.history import FEWEST_FAILURES, History, Unit
 from relpipe.life.models import Model, first_failure, rescaled, take
 from relpipe.life.processes import Kijima, PowerLaw
@@ -24,7 +25,7 @@ HELD_BACK = 0.3
 _PATHS = 500
 _MOST_LIVES = 200
 _MOST_STEPS = 2000
-_MOST_CELLS = 200_000
+_MOST_CELLS = 20_000
 
 
 class Prediction(NamedTuple):
@@ -80,20 +81,23 @@ def gathered_hazard(model: Model, unit: Unit, after: float = 0.0) -> Floats:
 def parameter_draws(choice: Choice, rng: np.random.Generator) -> Model:
     """A batch of models that the history allows; a given model comes back as it is.
 
-    They are refits with random weights on the lives, of which none can lose every failure as a
-    resample can. With the shape known, the rate has a gamma distribution and is drawn from that.
+    They come from a short bootstrap. A constant rate has a gamma distribution, which also serves
+    for one or two failures.
     """
     method, sample, model = choice.method, choice.sample, choice.model
     if method is None or sample is None:
         return model
-    if isinstance(model, Exponential) or method.knows_shape:
+    if isinstance(model, Exponential):
         failures = max(float(sample.failures), 1.0)
-        stretch = failures / rng.gamma(failures + 0.5, size=(DRAWS, 1))
-        return rescaled(model, stretch ** (1 / getattr(model, "shape", 1.0)))
-    # A very long history leaves little doubt, which a few refits show well enough.
-    refits = int(np.clip(_MOST_CELLS // sample.count.size, 20, DRAWS))
-    weights = rng.gamma(np.broadcast_to(sample.count, (refits, sample.count.size)))
-    return take(fit_batch(method, sample.weighted(weights)).model, np.arange(DRAWS) % refits)
+        return rescaled(model, failures / rng.gamma(failures + 0.5, size=(DRAWS, 1)))
+    # A long history leaves little doubt, which fewer refits show well enough.
+    size = max(sample.count.size, float(sample.failures))
+    refits = int(np.clip(_MOST_CELLS / size, 20, DRAWS))
+    resampling: Resampling = "parametric" if sample.failures < _MOST_STEPS else "non_parametric"
+    draws = bootstrap(method, sample, model, refits, rng, resampling)
+    if draws.model is None:
+        raise NoMaximumError("no resample of the history has a best fit")
+    return take(draws.model, np.arange(DRAWS) % (draws.samples - draws.failed))
 
 
 def forecast(
