@@ -12,6 +12,7 @@ from relpipe.life.risk_sets import risk_sets
 from relpipe.life.trend import Verdict
 
 _FEWEST_FAILURES = 5
+_MOST_UNITS = 10
 
 
 class Pooling(NamedTuple):
@@ -25,8 +26,10 @@ class Pooling(NamedTuple):
 def pooling_test(samples: Sequence[Lives]) -> Pooling | None:
     """The log-rank test, sum((O - E)^2 / E), on one sample of lives for each unit.
 
-    It needs no model. A fleet has few failures for each unit, so the chi-squared distribution is
-    scaled to the variance that the statistic has at these expected counts (Haldane, 1937).
+    It needs no model. Each unit has few failures, so the chi-squared distribution is scaled to the
+    variance that the statistic has at these expected counts. In a fleet that wears out, some unit
+    always fails young, with a tiny E; so beyond ten units all squares share one divisor, which
+    errs towards calling the units alike.
     None where fewer than two units or five failures can be compared.
     """
     unit = np.repeat(np.arange(len(samples)), [sample.time.size for sample in samples])
@@ -50,8 +53,13 @@ def pooling_test(samples: Sequence[Lives]) -> Pooling | None:
     k = due.size
     if k < 2:
         return None
-    statistic = float(np.sum((seen - due) ** 2 / due))
-    variance = 2 * (k - 1) + np.sum(1 / due) - (k**2 + 2 * k - 2) / due.sum()
+    if k <= _MOST_UNITS:
+        statistic = float(np.sum((seen - due) ** 2 / due))
+        variance = 2 * (k - 1) + np.sum(1 / due) - (k**2 + 2 * k - 2) / due.sum()
+    else:
+        weight = (k - 1) / (due.sum() - np.sum(due**2) / due.sum())
+        statistic = float(weight * np.sum((seen - due) ** 2))
+        variance = weight**2 * (2 * np.sum(due**2) + due.sum())
     stretch = max(float(variance) / (2 * (k - 1)), 1.0)
     p = special.chdtrc((k - 1) / stretch, statistic / stretch)
     return Pooling(Verdict(statistic, float(p)), observed, expected)

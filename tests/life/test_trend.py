@@ -88,3 +88,11 @@ def test_pooling_of_processes_shares_failures_by_time_watched():
     units = Unit([1, 2, 3, 4, 5, 12], [True] * 6, 20), Unit([6], [True], 10)
     pooling = pooling_test([unit.runs().as_lives() for unit in units])
     assert pooling.expected.tolist() == [4, 3]
+
+
+@pytest.mark.parametrize(("spread", "differ"), [(0.0, False), (0.5, True)])
+def test_a_fleet_that_wears_out_differs_only_if_its_units_do(spread, differ):
+    rng = np.random.default_rng(0)
+    events = np.cumsum(rng.weibull(3, (300, 20)) * rng.lognormal(0, spread, (300, 1)), axis=1)
+    units = (Unit(row[row < 1.5], row[row < 1.5] > 0, 1.5) for row in events)
+    assert (pooling_test([unit.lives() for unit in units]).verdict.p < 0.01) == differ
