@@ -43,10 +43,10 @@ class FailureCurve:
         x = position - left
         cubic = (x - 2) * (x - 3) * (3 * x * y1 - (x - 1) * y0) / 6
         cubic += x * (x - 1) * ((x - 2) * y3 - 3 * (x - 3) * y2) / 6
-        # Within the first steps, a cubic is coarser than the bounds that any such count obeys.
+        # Within the first step, second failures grow as the square of the first, unlike any cubic.
         failed = self.first.cdf(within)
-        early = np.minimum(cubic, y1 * (failed / self._first_step_failed()) ** 2)
-        later = np.where(position < 1, np.maximum(early, 0.0), cubic)
+        early = y1 * np.minimum(failed / self._first_step_failed(), 1.0) ** 2
+        later = np.where(position < 1, early, cubic)
         return np.asarray(failed + later + (times - within) * self.final_rate)
 
     def _first_step_failed(self) -> Array:

@@ -13,7 +13,7 @@ from relpipe.stages import policy_checks as checks
 from relpipe.stages import policy_setup as setup
 from relpipe.stages.advice import Wording
 from relpipe.stages.economics import costs_of
-from relpipe.stages.evidence import Evidence, doubt_about, evidence_of
+from relpipe.stages.evidence import Doubt, Evidence, doubt_about, evidence_of
 from relpipe.stages.models import fitted_model
 from relpipe.streams import stream
 from relpipe.study.equipment import Equipment
@@ -54,7 +54,7 @@ def run_item(job: ItemJob) -> Outcome:
         "interval_h": interval,
         "window_h": None if held else best.window,
         "current_interval_h": today,
-        **_money(policy, interval, today, evidence, in_money, status, firm=doubt is None),
+        **_money(policy, interval, today, evidence, in_money, status, doubt),
         "availability": _availability(policy, interval, status),
         "supported": doubt is None,
         "reason": wording.reason(),
@@ -129,7 +129,7 @@ def _money(
     evidence: Evidence,
     in_money: bool,
     status: str,
-    firm: bool,
+    doubt: Doubt | None,
 ) -> Json:
     """Costs per hour of the advice, of running to failure and of today's practice."""
     keys = "cost_per_h", "run_to_failure_cost_per_h", "current_cost_per_h", "saving_per_h"
@@ -137,13 +137,13 @@ def _money(
         return dict.fromkeys(keys)
     intervals = [interval, math.inf, today or math.inf]
     cost, unplanned, current = outlook(policy, intervals, evidence.since_renewal_h).ravel().tolist()
-    saving = current - cost if firm and math.isfinite(current + cost) else None
+    saving = current - cost if doubt is None and math.isfinite(current + cost) else None
     if saving is not None and policy.objective == "cost" and policy.reliability_floor is None:
         saving = max(saving, 0.0)  # a young unit with a trend has nothing to gain yet
     if math.isinf(policy.cost_rate(math.inf).item()):
         unplanned = math.inf
     money = dict(zip(keys, (cost, unplanned, current if today else None, saving), strict=True))
-    if status == "no_failures" or (status not in ("given", "fitted") and math.isfinite(interval)):
+    if status == "no_failures" or (doubt and doubt.hold and math.isfinite(interval)):
         money["run_to_failure_cost_per_h"] = None  # the renewals may be why it so seldom fails
     if status == "no_failures" and math.isinf(interval):
         money["cost_per_h"] = None

@@ -32,6 +32,11 @@ def test_an_impossible_time_is_refused(time):
         renewal_function(Weibull(2, 1), time)
 
 
+def test_early_failures_are_counted_within_the_first_step_of_a_table():
+    exact = special.gammainc(0.2 * np.arange(1, 50), 1e-5).sum()
+    assert renewal_curve(Gamma(0.2, 1), 0.3, 1024)(1e-5).item() == approx(exact, rel=0.02)
+
+
 def test_each_row_of_a_batch_has_its_own_curve():
     shapes, times = np.array([[1.5], [4.0]]), [0.2, 1.1, 3.0]
     batch = renewal_curve(Weibull(shapes, 1.0), [[3.0], [4.0]], 128)(times)

@@ -63,6 +63,13 @@ def test_the_saving_is_against_todays_interval(tmp_path):
     assert item.ranges is None
 
 
+def test_on_a_duty_clock_a_repair_loses_only_the_running_hours_within_it(tmp_path):
+    keys = f"{WORN}, duty: 0.25, repair: {{cost: 5, duration: 400 h}}, preventive: {{cost: 1}}"
+    item = Item(tmp_path, keys)
+    assert item.policy["run_to_failure_cost_per_h"] == approx(5 / (1000 * math.gamma(1.4) + 100))
+    assert item.detail["recommendation"].endswith("h of operation.")
+
+
 def test_an_interval_inside_the_window_is_kept(tmp_path):
     item = Item(tmp_path, f"{WORN}, repair: {{cost: 5}}, preventive: {{cost: 1, interval: 510 h}}")
     assert not item.detail["changes"]
@@ -104,6 +111,7 @@ def test_an_item_that_seldom_fails_under_renewal_keeps_its_interval(tmp_path, fa
     item = Item(tmp_path, f"repair: {{cost: 5}}, preventive: {{cost: 1{stated}}}", events)
     assert (item.policy["action"], item.policy["interval_h"]) == ("age", 500)
     assert (item.policy["supported"], item.policy["saving_per_h"]) == (False, None)
+    assert item.policy["run_to_failure_cost_per_h"] is None
     assert "advice_withheld" in item.warnings
     assert item.detail["recommendation"].startswith("Keep renewing at an age of 500 h for now")
 
