@@ -182,6 +182,7 @@ def test_another_script_needs_its_code_page(read):
 def test_a_file_with_lines_in_two_encodings_keeps_its_accents(read):
     content = "Tag\nÖl\n".encode() + "Lüfter\n".encode("cp1252")
     assert read(content)["Tag"].texts() == ["Öl", "Lüfter"]
+    assert read("Tag\nÖl 80 ".encode() + b"\xb0C\n")["Tag"].texts() == ["Öl 80 °C"]
 
 
 @pytest.mark.parametrize(

@@ -71,12 +71,8 @@ def _western_lines(data: bytes, name: str) -> list[str]:
         if in_runs <= len(re.findall(rb"[\x80-\xff]", sample)) / 2:
             if data.decode("utf-8", "ignore").isascii():
                 return io.TextIOWrapper(io.BytesIO(data), "cp1252").readlines()
-            return [
-                line.encode("utf-8", "surrogateescape").decode("cp1252")
-                if _RAW_BYTE.search(line)
-                else line
-                for line in io.TextIOWrapper(io.BytesIO(data), "utf-8", "surrogateescape")
-            ]
+            mixed = io.TextIOWrapper(io.BytesIO(data), "utf-8", "surrogateescape")
+            return [_mended(line) if _RAW_BYTE.search(line) else line for line in mixed]
     from charset_normalizer import from_bytes
 
     guess, line = from_bytes(sample).best(), data.count(b"\n", 0, start) + 1
@@ -84,3 +80,14 @@ def _western_lines(data: bytes, name: str) -> list[str]:
         f"{name}, line {line}: the text is neither Unicode nor Windows-1252. "
         f"Name its code page, perhaps encoding: {guess.encoding if guess else 'cp1250'}"
     )
+
+
+def _mended(line: str) -> str:
+    """A line that is not UTF-8. If most of its accents are, only the stray bytes are reread."""
+
+    def western(text: str) -> str:
+        return text.encode("utf-8", "surrogateescape").decode("cp1252")
+
+    if 2 * len(_RAW_BYTE.findall(line)) > sum(not character.isascii() for character in line):
+        return western(line)
+    return _RAW_BYTE.sub(lambda stray: western(stray[0]), line)
