@@ -53,6 +53,11 @@ class Run:
             {i: [self.outcome(name, i) for name in done if STAGES[name].per_item] for i in items},
         )
 
+    @property
+    def published(self):
+        """results.json as the results stage wrote it, with the plan."""
+        return read_json(self.file("results.json"))
+
     def warnings(self, code):
         return [warning for warning in self.results["warnings"] if warning["code"] == code]
 
