@@ -100,8 +100,8 @@ def folder_faults(folder: Path, hashes: Mapping[str, str]) -> Iterator[str]:
         elif file_hash(folder / name) != digest:
             yield f"{folder / name} has been altered"
     for path in sorted([*(folder / own for own in _OWN), *folder.glob("*/*")]):
-        name = path.relative_to(folder)
-        if name.parts[0] in _OWN and path.is_file() and name.as_posix() not in hashes:
+        below = path.relative_to(folder)
+        if below.parts[0] in _OWN and path.is_file() and below.as_posix() not in hashes:
             yield f"{path} is not part of the run"
 
 

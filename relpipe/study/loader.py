@@ -97,7 +97,7 @@ def _overridden(data: Any, overrides: Any) -> Any:
 def _resolve(written: dict[str, Any]) -> dict[str, Any]:
     """Merge the defaults into the items. A bare heading is a section with nothing set."""
     headings = Study.model_fields.keys() - {"relpipe", "history"}
-    data = {
+    data: dict[str, Any] = {
         key: {} if value is None and key in headings else value for key, value in written.items()
     }
     equipment = data.get("equipment")

@@ -45,7 +45,7 @@ _STYLE: dict[Any, Any] = {
     "axes.grid": True,
     "axes.axisbelow": True,
     "axes.titlesize": 8,
-    "axes.prop_cycle": mpl.rcsetup.cycler(color=SERIES),
+    "axes.prop_cycle": f"cycler(color={list(SERIES)})",
     "grid.color": FAINT,
     "grid.linewidth": 0.5,
     "lines.linewidth": 1.4,
@@ -80,7 +80,7 @@ class Chart:
 
 def values(numbers: Iterable[Any], per: float = 1.0) -> NDArray[np.float64]:
     """Stored numbers as an array to draw, divided by `per`. None leaves a gap."""
-    return np.array(list(numbers), dtype=float) / per
+    return np.asarray(np.array(list(numbers), dtype=float) / per)
 
 
 def label(text: str, width: int = 30) -> str:
@@ -113,7 +113,8 @@ def render(chart: Chart) -> str:
         canvas, buffer = FigureCanvasSVG(figure), io.StringIO()
         ConstrainedLayoutEngine().execute(figure)
         figure.set_layout_engine("none")
-        canvas.print_svg(buffer, metadata=dict.fromkeys(("Date", "Creator", "Format", "Type")))
+        metadata = dict.fromkeys(("Date", "Creator", "Format", "Type"))
+        canvas.print_svg(buffer, metadata=metadata)  # type: ignore[no-untyped-call]
     return lean(buffer.getvalue())
 
 
