@@ -10,13 +10,13 @@ from datetime import datetime, timedelta
 from relpipe import display
 from relpipe.nightly.archive import Archive, DamagedError, Entry
 from relpipe.pipeline.storage import Json
+from relpipe.study.life import RESULT_KEYS
 
 MAX_LISTED = 100
 MOVED = 0.01
 """A parameter counts as changed once it moves by this share, or where failures came or went."""
 A_NIGHT = timedelta(hours=20)
 _NOT_OF_THE_MODEL = {"name", "repair", "preventive", "policy"}
-_PARAMETERS = ("shape", "scale_h", "location_h", "mean_h", "median_h", "sigma", "sd_h", "q")
 _OF_EVERY_ITEM = {"format", "study", "warnings", "equipment", "ingest"}
 
 
@@ -137,7 +137,7 @@ class _Comparison:
         for name in self.items:
             old, new = self.old.found(name, "life"), self.new.found(name, "life")
             least = MOVED if self.old.failures(name) == self.new.failures(name) else 0
-            pairs = ((old[key], new[key]) for key in _PARAMETERS if old.get(key) and new.get(key))
+            pairs = ((old[key], new[key]) for key in RESULT_KEYS if old.get(key) and new.get(key))
             if any(old.get(key) != new.get(key) for key in ("model", "status")) or any(
                 abs(after - before) > least * before for before, after in pairs
             ):
@@ -198,7 +198,7 @@ class _Comparison:
             f"{key[:-2]} {self._time(life[key])}"
             if key.endswith("_h")
             else f"{key} {display.number(life[key], 4)}"
-            for key in _PARAMETERS
+            for key in RESULT_KEYS
             if life.get(key) is not None
         )
         status = str(life.get("status")).replace("_", " ")

@@ -4,6 +4,8 @@ from collections.abc import Callable
 
 import numpy as np
 
+from relpipe.analysis.diagram.plant_inputs import PlantInputs
+from relpipe.analysis.diagram.subsystems import Named
 from relpipe.life.arrays import Floats, floats
 from relpipe.life.bootstrap import central_range
 from relpipe.life.models import from_record, rescaled
@@ -11,8 +13,6 @@ from relpipe.pipeline.job import Job, Outcome
 from relpipe.plant.bands import centred_reliabilities, centred_times
 from relpipe.plant.curves import Curve, times_at
 from relpipe.plant.standby import ROUGH
-from relpipe.stages.plant_inputs import PlantInputs
-from relpipe.stages.subsystems import Named
 
 Centring = Callable[[Floats, Floats], Floats]
 _CELLS = 20_000_000

@@ -5,6 +5,9 @@ from collections.abc import Iterator
 
 import numpy as np
 
+from relpipe.analysis.life.models import fitted_model, refit_of
+from relpipe.analysis.policy.policy_checks import rounded
+from relpipe.analysis.policy.policy_setup import build_policy
 from relpipe.display import count, percent
 from relpipe.life.arrays import Floats, floats
 from relpipe.life.bootstrap import Draws, bootstrap, central_range
@@ -12,9 +15,6 @@ from relpipe.life.models import Model, parameters, take, to_record
 from relpipe.life.processes import Kijima
 from relpipe.maintenance.uncertainty import spread
 from relpipe.pipeline.job import ItemJob, Json, Notice, Outcome
-from relpipe.stages.models import fitted_model, refit_of
-from relpipe.stages.policy_checks import rounded
-from relpipe.stages.policy_setup import build_policy
 from relpipe.streams import stream
 
 _KEPT_DRAWS = 200

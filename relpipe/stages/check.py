@@ -2,9 +2,9 @@
 
 from collections.abc import Iterator
 
+from relpipe.analysis.risk import heat_rate
 from relpipe.pipeline.job import InputFile, Outcome
 from relpipe.pipeline.workspace import RESULT, Workspace
-from relpipe.stages import heat_rate
 from relpipe.stages.runner import read_history, run_here
 from relpipe.study.loader import StudyFile
 

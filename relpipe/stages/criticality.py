@@ -5,6 +5,11 @@ from collections.abc import Iterator, Mapping
 from statistics import fmean
 
 from relpipe import display
+from relpipe.analysis.diagram.structure import build_structure
+from relpipe.analysis.life.failure_rates import failure_rate
+from relpipe.analysis.life.models import current_ages, fitted_model
+from relpipe.analysis.policy.economics import mean_duration
+from relpipe.analysis.risk.remarks import some
 from relpipe.errors import InputError
 from relpipe.life.distributions import Distribution, Exponential, NeverFails
 from relpipe.life.processes import PowerLaw
@@ -13,11 +18,6 @@ from relpipe.plant.diagram import BlockDiagram
 from relpipe.plant.structure import Structure
 from relpipe.risk.rates import band_of
 from relpipe.risk.screening import PLACES, Redundancy
-from relpipe.stages.economics import mean_duration
-from relpipe.stages.failure_rates import failure_rate
-from relpipe.stages.models import current_ages, fitted_model
-from relpipe.stages.remarks import some
-from relpipe.stages.structure import build_structure
 from relpipe.study.criticality import Criticality, ItemCriticality
 from relpipe.study.units import HOURS_PER_YEAR
 

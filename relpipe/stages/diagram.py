@@ -6,6 +6,9 @@ from collections.abc import Mapping
 
 import numpy as np
 
+from relpipe.analysis.diagram.diagram_notices import notices
+from relpipe.analysis.diagram.plant_inputs import PlantInputs, refusals
+from relpipe.analysis.diagram.subsystems import Named, items_in, subsystems_of
 from relpipe.life.arrays import Floats, floats
 from relpipe.pipeline.job import Job, Json, Notice, Outcome
 from relpipe.plant.cutsets import minimal_cut_sets
@@ -14,9 +17,6 @@ from relpipe.plant.gates import Event, Switch
 from relpipe.plant.importance import Importance, Part, importance
 from relpipe.plant.logic import single_points
 from relpipe.plant.structure import CommonCause, NoExactSolution, Structure, Unit
-from relpipe.stages.diagram_notices import notices
-from relpipe.stages.plant_inputs import PlantInputs, refusals
-from relpipe.stages.subsystems import Named, items_in, subsystems_of
 from relpipe.study.diagram import Diagram
 from relpipe.study.units import HOURS_PER_YEAR, UNIT_HOURS
 

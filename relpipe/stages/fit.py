@@ -3,6 +3,9 @@
 from dataclasses import asdict, replace
 from functools import partial
 
+from relpipe.analysis.life.fit_curves import curves
+from relpipe.analysis.life.fit_notices import notices
+from relpipe.analysis.life.models import given_model, history_of, method_of
 from relpipe.life.arrays import floats
 from relpipe.life.assessment import LEVEL, Assessment, life_figures
 from relpipe.life.bounds import rate_upper_bound
@@ -15,9 +18,6 @@ from relpipe.life.selection import Choice, choose, constant_rate
 from relpipe.life.trend import trend_tests
 from relpipe.life.wording import TITLES
 from relpipe.pipeline.job import ItemJob, Json, Notice, Outcome
-from relpipe.stages.fit_curves import curves
-from relpipe.stages.fit_notices import notices
-from relpipe.stages.models import given_model, history_of, method_of
 from relpipe.streams import stream
 from relpipe.study.units import HOURS_PER_YEAR
 

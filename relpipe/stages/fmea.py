@@ -6,12 +6,12 @@ from statistics import fmean
 
 import numpy as np
 
+from relpipe.analysis.risk.fmea_history import Occurrence, occurrences
+from relpipe.analysis.risk.fmea_system import drawn, gap_notices, system_of
+from relpipe.analysis.risk.remarks import first_of, refuse, some
 from relpipe.pipeline.job import Job, Json, Notice, Outcome
 from relpipe.risk.fuzzy import INPUTS, FuzzySystem
 from relpipe.risk.ranking import rank_correlation, ranks, stability
-from relpipe.stages.fmea_history import Occurrence, occurrences
-from relpipe.stages.fmea_system import drawn, gap_notices, system_of
-from relpipe.stages.remarks import first_of, refuse, some
 from relpipe.study.failure_mode import Facts, Mode
 from relpipe.study.fmea import Fmea
 
@@ -73,7 +73,9 @@ def run(job: Job) -> Outcome:
 def _read(job: Job, fmea: Fmea) -> tuple[list[tuple[str, Mode]], list[Notice]]:
     modes, notices = [], []
     if fmea.file is not None:
-        from relpipe.stages.fmea_sheet import read_modes  # imports the table reader, which is slow
+        from relpipe.analysis.risk.fmea_sheet import (
+            read_modes,  # imports the table reader, which is slow
+        )
 
         for file in job.files(fmea.file):
             found, remarks = read_modes(file, fmea)

@@ -5,9 +5,9 @@ from collections.abc import Iterator
 
 import numpy as np
 
+from relpipe.analysis.risk.remarks import some
 from relpipe.pipeline.job import Job, Json, Notice, Outcome
 from relpipe.risk.slim import calibrate, human_reliability, success_index
-from relpipe.stages.remarks import some
 from relpipe.study.human_error import HumanError
 
 

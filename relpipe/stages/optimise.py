@@ -3,18 +3,18 @@
 import math
 from collections.abc import Iterator
 
+from relpipe.analysis.life.models import fitted_model
+from relpipe.analysis.policy import policy_checks as checks
+from relpipe.analysis.policy import policy_setup as setup
+from relpipe.analysis.policy.advice import Wording
+from relpipe.analysis.policy.economics import costs_of
+from relpipe.analysis.policy.evidence import Doubt, Evidence, doubt_about, evidence_of
 from relpipe.display import duration
 from relpipe.life.distributions import NeverFails
 from relpipe.life.models import Model, name_of, wears_out
 from relpipe.maintenance.optimum import Optimum, optimise, outlook
 from relpipe.maintenance.policies import PeriodicRenewal, Policy
 from relpipe.pipeline.job import ItemJob, Json, Notice, Outcome
-from relpipe.stages import policy_checks as checks
-from relpipe.stages import policy_setup as setup
-from relpipe.stages.advice import Wording
-from relpipe.stages.economics import costs_of
-from relpipe.stages.evidence import Doubt, Evidence, doubt_about, evidence_of
-from relpipe.stages.models import fitted_model
 from relpipe.streams import stream
 from relpipe.study.equipment import Equipment
 

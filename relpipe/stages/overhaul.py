@@ -7,6 +7,8 @@ from dataclasses import replace
 import numpy as np
 
 from relpipe import display
+from relpipe.analysis.risk.overhaul_inputs import Inputs
+from relpipe.analysis.risk.overhaul_notices import advice, notices
 from relpipe.errors import InputError
 from relpipe.life.arrays import Floats
 from relpipe.maintenance.overhaul import OverhaulModel, negative_from
@@ -14,8 +16,6 @@ from relpipe.maintenance.overhaul_fits import equivalent_weibull
 from relpipe.maintenance.overhaul_search import OverhaulPlan, objective, plan_overhaul, sensitivity
 from relpipe.maintenance.solvers import Minimum
 from relpipe.pipeline.job import Job, Json, Notice, Outcome
-from relpipe.stages.overhaul_inputs import Inputs
-from relpipe.stages.overhaul_notices import advice, notices
 from relpipe.streams import stream
 from relpipe.study.overhaul import Overhaul
 

@@ -5,6 +5,9 @@ from collections.abc import Mapping
 from dataclasses import replace
 
 from relpipe import display
+from relpipe.analysis.diagram.plant_inputs import PlantInputs, refusals, some_of
+from relpipe.analysis.diagram.programmes_notices import notices
+from relpipe.analysis.policy.economics import costs_of_work
 from relpipe.errors import InputError
 from relpipe.life.distributions import NeverFails
 from relpipe.maintenance.costs import Costs
@@ -13,9 +16,6 @@ from relpipe.maintenance.programmes.model import Evaluation, Plant, Schedule, Te
 from relpipe.maintenance.programmes.search import Found, best_schedule, slots_within
 from relpipe.maintenance.programmes.techniques import Rules, caught_early, generate
 from relpipe.pipeline.job import Job, Json, Outcome
-from relpipe.stages.economics import costs_of_work
-from relpipe.stages.plant_inputs import PlantInputs, refusals, some_of
-from relpipe.stages.programmes_notices import notices
 from relpipe.study.programmes import MONTHS, Programme, Programmes
 from relpipe.study.units import UNIT_HOURS
 

@@ -7,11 +7,11 @@ from functools import cache, partial
 from typing import Any, get_args
 
 from relpipe import display
+from relpipe.analysis.life.models import claims_wear_out, fitted_model
+from relpipe.analysis.risk.remarks import first_of, some
 from relpipe.life.models import first_failure
 from relpipe.pipeline.job import Job, Json, Notice, Outcome
 from relpipe.risk.rcm import HARMFUL, Case, Task, Words, decide
-from relpipe.stages.models import claims_wear_out, fitted_model
-from relpipe.stages.remarks import first_of, some
 from relpipe.study.units import parse_positive_duration
 
 _RENEWALS = ("restoration", "discard", "restoration_or_discard")

@@ -4,12 +4,12 @@ from collections.abc import Iterable, Mapping, Sized
 from dataclasses import asdict
 from datetime import datetime, timedelta
 
+from relpipe.analysis.policy import plan_tables
+from relpipe.analysis.policy.actions import Context, plan_line, ranked
 from relpipe.pipeline.catalogue import ANALYSES, STAGES
 from relpipe.pipeline.job import Job, Json, Outcome
 from relpipe.pipeline.storage import json_bytes, write_bytes
 from relpipe.pipeline.workspace import FAILURES
-from relpipe.stages import plan_tables
-from relpipe.stages.actions import Context, plan_line, ranked
 from relpipe.study.root import Study
 
 FORMAT = 1
@@ -75,7 +75,7 @@ def _merge(target: Json, addition: Json) -> None:
 def _contexts(job: Job, tracked: Json) -> dict[str, Context]:
     units: Mapping[str, Sized] = {}
     if job.study.diagram:
-        from relpipe.stages.structure import build_structure
+        from relpipe.analysis.diagram.structure import build_structure
 
         units = build_structure(job.study.diagram, job.items).units_of
     rcm = job.outcome("rcm")

@@ -3,6 +3,8 @@
 from collections.abc import Collection
 from dataclasses import asdict
 
+from relpipe.analysis.simulation.cases import Cases
+from relpipe.analysis.simulation.checks import Checks
 from relpipe.errors import InputError
 from relpipe.pipeline.job import Job, Json, Outcome
 from relpipe.plant.simulation.engine import (
@@ -13,8 +15,6 @@ from relpipe.plant.simulation.engine import (
 )
 from relpipe.plant.simulation.figures import COSTS, Runs
 from relpipe.plant.simulation.model import Plant
-from relpipe.stages.simulation_cases import Cases
-from relpipe.stages.simulation_checks import Checks
 from relpipe.study.simulation import PRACTICES
 
 _FOR_TRIALS = (*COSTS, "lost_h")

@@ -4,11 +4,11 @@ from collections.abc import Iterator, Sequence
 
 import numpy as np
 
+from relpipe.analysis.simulation.verdicts import contradictions, verdicts
 from relpipe.display import percent
 from relpipe.life.arrays import Floats
 from relpipe.pipeline.job import Job, Json, Notice, Outcome
 from relpipe.plant.simulation.figures import COSTS, Runs, Sample, percentile
-from relpipe.stages.simulation_verdicts import contradictions, verdicts
 from relpipe.study.simulation import PRACTICES, Simulation
 
 _CAPTIONS = {

@@ -77,21 +77,22 @@ def suggest(name: str, choices: Collection[str]) -> str:
     return f"; choose from {', '.join(choices)}" if 0 < len(choices) <= 16 else ""
 
 
-def _listed(value: object) -> object:
+def as_list(value: object) -> object:
+    """A single value stands for a list of one."""
     return value if isinstance(value, list | tuple) else [value]
 
 
-_SCALAR = {"type": ["string", "number", "boolean"], "title": "text"}
+SCALAR = {"type": ["string", "number", "boolean"], "title": "text"}
 _DURATION = WithJsonSchema(
     {"type": "string", "pattern": rf"^\s*{NUMBER}\s*[A-Za-z]+\s*$", "title": "duration"}
 )
 
-Text = Annotated[str, Field(min_length=1), WithJsonSchema(_SCALAR)]
+Text = Annotated[str, Field(min_length=1), WithJsonSchema(SCALAR)]
 """An id, a tag, a caption or a phrase."""
 Texts = Annotated[
     tuple[Text, ...],
-    BeforeValidator(_listed),
-    WithJsonSchema({"anyOf": [_SCALAR, {"type": "array", "items": _SCALAR}]}),
+    BeforeValidator(as_list),
+    WithJsonSchema({"anyOf": [SCALAR, {"type": "array", "items": SCALAR}]}),
 ]
 """A list of texts; a single one may stand without brackets."""
 Duration = Annotated[float, BeforeValidator(parse_duration), _DURATION]

@@ -16,6 +16,7 @@ from relpipe.study.base import (
     Section,
     Text,
     Texts,
+    as_list,
 )
 
 MOST_PARTS = 20_000
@@ -50,10 +51,6 @@ def _pair(value: object) -> object:
     if not isinstance(value, list | tuple) or len(value) != 2:
         raise ValueError("an edge is a pair [from, to], such as [in, pump]")
     return value
-
-
-def _listed(value: object) -> object:
-    return value if isinstance(value, list | tuple) else [value]
 
 
 Edge = Annotated[tuple[Text, Text], BeforeValidator(_pair)]
@@ -203,10 +200,10 @@ class Diagram(Section):
         description="The blocks or items among which the critical one is named; by default the "
         "members of the top block.",
     )
-    times: Annotated[tuple[Duration, ...], BeforeValidator(_listed)] = Field(
+    times: Annotated[tuple[Duration, ...], BeforeValidator(as_list)] = Field(
         (), max_length=2000, description="When to state reliability; by default a few round times."
     )
-    targets: Annotated[tuple[Fraction, ...], BeforeValidator(_listed)] = Field(
+    targets: Annotated[tuple[Fraction, ...], BeforeValidator(as_list)] = Field(
         (0.99, 0.97, 0.95, 0.9, 0.85, 0.8),
         min_length=1,
         max_length=100,

@@ -4,19 +4,12 @@ from typing import Annotated, Any, Self
 
 from pydantic import AfterValidator, BeforeValidator, Field, WithJsonSchema, model_validator
 
-from relpipe.study.base import Section, Text, Texts
-
-_SCALAR = {"type": ["string", "number", "boolean"], "title": "text"}
-
-
-def _listed(value: object) -> object:
-    return value if isinstance(value, list | tuple) else [value]
-
+from relpipe.study.base import SCALAR, Section, Text, Texts, as_list
 
 Values = Annotated[
     tuple[str, ...],
-    BeforeValidator(_listed),
-    WithJsonSchema({"anyOf": [_SCALAR, {"type": "array", "items": _SCALAR}]}),
+    BeforeValidator(as_list),
+    WithJsonSchema({"anyOf": [SCALAR, {"type": "array", "items": SCALAR}]}),
 ]
 """Like `Texts`, but "" stands for an empty cell."""
 
@@ -74,7 +67,7 @@ _Test = Annotated[Condition, BeforeValidator(_condition)]
 
 Filter = Annotated[
     tuple[dict[Text, _Test], ...],
-    BeforeValidator(_listed, json_schema_input_type=_Written | list[_Written]),
+    BeforeValidator(as_list, json_schema_input_type=_Written | list[_Written]),
     AfterValidator(_names_a_column),
 ]
 """Alternatives, each a mapping from captions to conditions; a row must meet all of any one."""

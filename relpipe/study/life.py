@@ -37,6 +37,8 @@ PARAMETERS: dict[str, tuple[str, ...]] = {
 """The keys that together make each model a given one."""
 
 _ALL_PARAMETERS = ("mean", "shape", "scale", "location", "median", "sigma", "sd", "q")
+RESULT_KEYS = ("shape", "scale_h", "location_h", "mean_h", "median_h", "sigma", "sd_h", "q")
+"""The parameters as results.json names them."""
 _HELD = {
     "auto": ("shape",),
     "weibull": ("shape",),

@@ -14,20 +14,16 @@ from relpipe.study.base import (
     Section,
     Text,
     Unit,
+    as_list,
 )
 from relpipe.study.history import TableFile
 from relpipe.study.life import Life
-
-
-def _listed(value: object) -> object:
-    return value if isinstance(value, list | tuple) else [value]
-
 
 _NUMBER = {"type": "number"}
 Polynomial = Annotated[
     tuple[float, ...],
     Field(min_length=1),
-    BeforeValidator(_listed),
+    BeforeValidator(as_list),
     WithJsonSchema({"anyOf": [_NUMBER, {"type": "array", "items": _NUMBER}]}),
 ]
 """Coefficients of powers of the operating hours since the last overhaul, constant first."""
@@ -141,7 +137,7 @@ class Overhaul(Section):
     )
     major_failure: Annotated[
         tuple[MajorFailure, ...],
-        BeforeValidator(_listed, json_schema_input_type=MajorFailure | tuple[MajorFailure, ...]),
+        BeforeValidator(as_list, json_schema_input_type=MajorFailure | tuple[MajorFailure, ...]),
     ] = Field((), description="The major failure, or a list of them.")
     shutdown_cost: Money = Field(0, description="The cost of the shutdown after a plant failure.")
     production_loss: Polynomial = Field(

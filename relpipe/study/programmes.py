@@ -15,6 +15,7 @@ from relpipe.study.base import (
     Section,
     Text,
     Texts,
+    as_list,
     suggest,
 )
 from relpipe.study.units import HOURS_PER_YEAR
@@ -42,10 +43,6 @@ def _month(value: object) -> int:
     raise ValueError(f"'{value}' is not a month of the year{suggest(text, MONTHS)}")
 
 
-def _listed(value: object) -> object:
-    return value if isinstance(value, list | tuple) else [value]
-
-
 def _switch(value: object) -> object:
     if not isinstance(value, str | bool):
         return value
@@ -59,7 +56,7 @@ def _switch(value: object) -> object:
 Month = Annotated[
     int, BeforeValidator(_month), WithJsonSchema({"type": ["string", "integer"], "title": "month"})
 ]
-Times = Annotated[tuple[PositiveDuration, ...], BeforeValidator(_listed)]
+Times = Annotated[tuple[PositiveDuration, ...], BeforeValidator(as_list)]
 
 
 class Shutdown(Section):
@@ -122,7 +119,7 @@ class Search(Section):
     goal: Literal["availability", "cost"] = Field(
         "availability", description="Whether to seek the greatest availability or the least cost."
     )
-    months: Annotated[tuple[Month, ...], BeforeValidator(_listed)] | None = Field(
+    months: Annotated[tuple[Month, ...], BeforeValidator(as_list)] | None = Field(
         None, min_length=1, description="The months of the year in which planned work may start."
     )
 

@@ -5,10 +5,10 @@ import html
 import numpy as np
 import pytest
 
+from relpipe.analysis.life.models import claims_wear_out, current_ages, fitted_model, refit_of
 from relpipe.life.distributions import Exponential, NeverFails
 from relpipe.life.fitting import fit
 from relpipe.stages import fit as stage
-from relpipe.stages.models import claims_wear_out, current_ages, fitted_model, refit_of
 from tests.support import CONFIGS, run_study
 
 STUDY = """

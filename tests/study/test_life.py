@@ -3,10 +3,10 @@
 import pytest
 from pydantic import ValidationError
 
+from relpipe.analysis.life.models import given_model, method_of
 from relpipe.life.distributions import Lognormal, NeverFails, Normal, Weibull
 from relpipe.life.fitting import Method
 from relpipe.life.processes import Kijima
-from relpipe.stages.models import given_model, method_of
 from relpipe.study.life import Life
 
 

@@ -8,12 +8,12 @@ from typing import Any
 import numpy as np
 from pydantic import ValidationError
 
+from relpipe.analysis.risk.remarks import refuse, some
 from relpipe.errors import InputError
 from relpipe.ingest.numbers import read_numbers
 from relpipe.ingest.tables import Table, read_table
 from relpipe.pipeline.job import InputFile, Notice
 from relpipe.risk.fuzzy import INPUTS
-from relpipe.stages.remarks import refuse, some
 from relpipe.study.failure_mode import Facts, Mode
 from relpipe.study.fmea import Fmea, FmeaColumns
 from relpipe.study.messages import reword

@@ -3,12 +3,12 @@
 from collections.abc import Iterator
 
 from relpipe import display
+from relpipe.analysis.diagram.plant_inputs import PlantInputs, some_of
 from relpipe.life.distributions import Exponential
 from relpipe.pipeline.job import Job, Notice
 from relpipe.plant.diagram import BlockDiagram
 from relpipe.plant.standby import is_sampled
 from relpipe.plant.structure import KOutOfN, Standby
-from relpipe.stages.plant_inputs import PlantInputs, some_of
 from relpipe.study.diagram import Diagram
 
 

@@ -4,14 +4,14 @@ from collections import Counter
 from collections.abc import Iterator
 from dataclasses import dataclass, replace
 
+from relpipe.analysis.diagram.plant_inputs import duty_paces, some_of
+from relpipe.analysis.diagram.structure import build_structure
+from relpipe.analysis.policy.economics import costs_of
+from relpipe.analysis.simulation.items import SimulatedItem
 from relpipe.errors import InputError
 from relpipe.pipeline.job import Job, Notice
 from relpipe.plant.simulation.model import Item, Plant, Shutdown, Store
 from relpipe.plant.structure import Structure, Unit
-from relpipe.stages.economics import costs_of
-from relpipe.stages.plant_inputs import duty_paces, some_of
-from relpipe.stages.simulation_items import SimulatedItem
-from relpipe.stages.structure import build_structure
 from relpipe.study.base import suggest
 from relpipe.study.simulation import PRACTICES, Resources, Scenario
 

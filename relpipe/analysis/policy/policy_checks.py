@@ -6,6 +6,7 @@ from dataclasses import asdict
 import numpy as np
 from numpy.typing import ArrayLike
 
+from relpipe.analysis.policy.policy_setup import changed_costs
 from relpipe.life.arrays import Floats
 from relpipe.life.models import first_failure
 from relpipe.maintenance.monte_carlo import cycles_needed, simulate
@@ -13,7 +14,6 @@ from relpipe.maintenance.optimum import Optimum
 from relpipe.maintenance.policies import Policy
 from relpipe.maintenance.sensitivity import COST_RATIOS, sweep, tornado
 from relpipe.pipeline.job import Json
-from relpipe.stages.policy_setup import changed_costs
 from relpipe.study.equipment import Equipment
 
 _CURVE_POINTS = 40

@@ -4,6 +4,7 @@ from collections.abc import Iterator
 from dataclasses import replace
 from typing import Any, TypeVar
 
+from relpipe.analysis.policy.economics import costs_of, costs_of_work, fixed_cost, mean_duration
 from relpipe.life.distributions import Distribution, Exponential, Weibull
 from relpipe.life.models import Model, name_of
 from relpipe.life.processes import PowerLaw
@@ -11,7 +12,6 @@ from relpipe.maintenance.costs import Costs
 from relpipe.maintenance.policies import AgeReplacement, BlockReplacement, PeriodicRenewal, Policy
 from relpipe.maintenance.sensitivity import FACTORS
 from relpipe.pipeline.job import Json
-from relpipe.stages.economics import costs_of, costs_of_work, fixed_cost, mean_duration
 from relpipe.study.equipment import Equipment
 from relpipe.study.work import Work
 

@@ -5,6 +5,8 @@ from dataclasses import dataclass, field
 import numpy as np
 
 from relpipe import display
+from relpipe.analysis.diagram.structure import build_structure
+from relpipe.analysis.life.models import current_ages, fitted_model, given_model
 from relpipe.errors import InputError
 from relpipe.life.distributions import NeverFails
 from relpipe.life.models import Model, first_failure, rescaled
@@ -14,8 +16,6 @@ from relpipe.pipeline.job import Job, Json, Notice
 from relpipe.plant.curves import Curve, Table
 from relpipe.plant.diagram import BlockDiagram
 from relpipe.risk.screening import modelled_items
-from relpipe.stages.models import current_ages, fitted_model, given_model
-from relpipe.stages.structure import build_structure
 from relpipe.study import overhaul as section
 from relpipe.study.life import Life
 
@@ -137,7 +137,7 @@ class Inputs:
         return Income(output, income.tariff_per_kwh, line, price, income.basis)
 
     def _regress(self, readings: section.HeatRateReadings) -> Polynomial:
-        from relpipe.stages.heat_rate import read_readings  # imports the slow table reader
+        from relpipe.analysis.risk.heat_rate import read_readings  # imports the slow table reader
 
         times, rates, notices = read_readings(self.job.files(readings.file), readings)
         self.notices += notices

@@ -3,9 +3,9 @@
 from collections.abc import Mapping
 from typing import TYPE_CHECKING, Any
 
+from relpipe.analysis.life.models import given_model
 from relpipe.life.distributions import Distribution
 from relpipe.maintenance.costs import Costs
-from relpipe.stages.models import given_model
 from relpipe.study.life import Life
 from relpipe.study.work import Preventive, Repair, Work
 

@@ -56,15 +56,16 @@ def _steps(steps: Steps, end: float) -> Json:
 
 
 def _probability(checks: Assessment, model: Distribution) -> Json:
+    """Points as shares failed; the model as cumulative hazard, which rounding spares near 100%."""
     lives = checks.history.lives
     points, failed = plotting_positions(lives)
     kept = _thinned(points.size)
     first = lives.latest[lives.failed].min()
     ages = np.geomspace(first / 1.3, lives.latest.max() * 1.3, _CURVE_POINTS)
-    curve = {"age_h": _short(ages), "fit": _short(model.cdf(ages))}
+    curve = {"age_h": _short(ages), "fit": _short(-model.logsf(ages))}
     if checks.region is not None:
         low, high = band(checks.region, ages)
-        curve |= {"low": _short(-np.expm1(-low)), "high": _short(-np.expm1(-high))}
+        curve |= {"low": _short(low), "high": _short(high)}
     return {"age_h": _short(points[kept]), "failed": _short(failed[kept]), "model": curve}
 
 

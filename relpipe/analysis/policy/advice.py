@@ -3,12 +3,12 @@
 import math
 from dataclasses import dataclass
 
+from relpipe.analysis.policy.evidence import Doubt
 from relpipe.display import duration, number, percent
 from relpipe.life.distributions import NeverFails
 from relpipe.life.models import wears_out
 from relpipe.maintenance.optimum import Optimum
 from relpipe.maintenance.policies import Policy
-from relpipe.stages.evidence import Doubt
 
 
 @dataclass(frozen=True)

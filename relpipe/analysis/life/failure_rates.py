@@ -3,10 +3,10 @@
 from dataclasses import dataclass
 
 from relpipe import display
+from relpipe.analysis.life.models import given_model
 from relpipe.life.models import first_failure
 from relpipe.pipeline.job import Json
 from relpipe.risk.rates import Rate, observed_rate
-from relpipe.stages.models import given_model
 from relpipe.study.life import Life
 from relpipe.study.units import HOURS_PER_YEAR
 

@@ -5,11 +5,11 @@ from typing import Any
 
 from relpipe.display import unit_label
 from relpipe.pipeline.job import Json
+from relpipe.study.life import RESULT_KEYS
 from relpipe.study.root import Study
 from relpipe.study.units import UNIT_HOURS
 
 Columns = dict[str, list[Any]]
-_PARAMETERS = ("shape", "scale_h", "location_h", "mean_h", "median_h", "sigma", "sd_h", "q")
 
 
 def tables(study: Study, results: Json) -> dict[str, Columns]:
@@ -56,7 +56,7 @@ def tables(study: Study, results: Json) -> dict[str, Columns]:
         "Renewals": column("history", "renewals"),
         "Model": column("life", "model"),
         "Status": column("life", "status"),
-        **{c: v for c, v in map(parameter, _PARAMETERS) if any(x is not None for x in v)},
+        **{c: v for c, v in map(parameter, RESULT_KEYS) if any(x is not None for x in v)},
         "Reason": column("life", "reason"),
     }
     dates = sorted(

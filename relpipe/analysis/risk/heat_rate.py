@@ -4,11 +4,11 @@ from collections.abc import Callable, Sequence
 
 import numpy as np
 
+from relpipe.analysis.risk.remarks import refuse, some
 from relpipe.ingest.hours import read_hours
 from relpipe.ingest.numbers import read_numbers
 from relpipe.ingest.tables import read_table
 from relpipe.pipeline.job import InputFile, Notice
-from relpipe.stages.remarks import refuse, some
 from relpipe.study.overhaul import HeatRateReadings
 from relpipe.study.root import Study
 

@@ -7,10 +7,10 @@ from dataclasses import dataclass
 from statistics import fmean
 
 from relpipe import display
+from relpipe.analysis.life.failure_rates import Evidence, failure_rate
+from relpipe.analysis.risk.remarks import MOST_FAULTS
 from relpipe.pipeline.job import Job
 from relpipe.risk.rates import Rate, occurrence_score
-from relpipe.stages.failure_rates import Evidence, failure_rate
-from relpipe.stages.remarks import MOST_FAULTS
 from relpipe.study.base import suggest
 from relpipe.study.failure_mode import Mode
 

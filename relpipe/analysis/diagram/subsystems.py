@@ -5,12 +5,12 @@ from graphlib import TopologicalSorter
 
 import numpy as np
 
+from relpipe.analysis.diagram.structure import structure_of
 from relpipe.life.arrays import Floats
 from relpipe.life.models import Model
 from relpipe.plant.diagram import BlockDiagram
 from relpipe.plant.standby import FINE, Accuracy
 from relpipe.plant.structure import Structure, postorder
-from relpipe.stages.structure import structure_of
 from relpipe.study.diagram import Diagram
 
 

@@ -4,12 +4,12 @@ from collections.abc import Iterator, Sequence
 from contextlib import contextmanager
 from dataclasses import dataclass
 
+from relpipe.analysis.diagram.structure import build_structure
+from relpipe.analysis.life.models import current_ages, fitted_model
 from relpipe.errors import InputError
 from relpipe.life.models import Model, rescaled
 from relpipe.pipeline.job import Job, Json, Outcome
 from relpipe.plant.structure import NoExactSolution, Standby, Structure, Unit, walk
-from relpipe.stages.models import current_ages, fitted_model
-from relpipe.stages.structure import build_structure
 
 
 @dataclass(frozen=True)

@@ -3,14 +3,14 @@
 from dataclasses import astuple, dataclass
 from typing import cast
 
+from relpipe.analysis.life.models import current_ages, fitted_model
+from relpipe.analysis.policy.economics import costs_of, duration_of
+from relpipe.analysis.policy.policy_setup import choose_kind
 from relpipe.life.distributions import Distribution, NeverFails, Weibull
 from relpipe.life.models import Model, rescaled, wears_out
 from relpipe.life.processes import PowerLaw
 from relpipe.pipeline.job import Job, Json, Outcome
 from relpipe.plant.simulation import model as simulated
-from relpipe.stages.economics import costs_of, duration_of
-from relpipe.stages.models import current_ages, fitted_model
-from relpipe.stages.policy_setup import choose_kind
 from relpipe.study.equipment import Equipment
 from relpipe.study.work import Work
 

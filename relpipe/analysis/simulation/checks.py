@@ -8,9 +8,9 @@ start settled, so that the end of the horizon favours neither.
 from collections.abc import Iterator
 from dataclasses import dataclass, replace
 
+from relpipe.analysis.simulation.cases import Cases
+from relpipe.analysis.simulation.items import SimulatedItem
 from relpipe.plant.simulation.model import Plant
-from relpipe.stages.simulation_cases import Cases
-from relpipe.stages.simulation_items import SimulatedItem
 
 
 @dataclass(frozen=True)

@@ -1,0 +1,1 @@
+"""The inputs and warnings of the FMEA and the overhaul."""
