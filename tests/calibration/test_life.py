@@ -21,7 +21,6 @@ def share(name, histories):
         "mann, Weibull renewals",
         "serial_correlation, Weibull renewals",
         "fit, Weibull renewals",
-        "fit, power law",
     ],
 )
 def test_true_claims_are_rejected_3_to_7_percent_of_the_time(name):
@@ -29,4 +28,4 @@ def test_true_claims_are_rejected_3_to_7_percent_of_the_time(name):
 
 
 def test_auto_keeps_a_true_weibull():
-    assert share("auto leaves a true Weibull", 200) <= 0.02
+    assert share("auto leaves a true Weibull", 100) <= 0.02

@@ -42,11 +42,10 @@ def _paper(share: ArrayLike) -> NDArray[np.float64]:
 def _probability(data: ReportData, curve: Json, title: str, axes: Axes) -> None:
     model = curve["model"]
     ages, heights = values(model["age_h"], data.unit_hours), _paper(curve["failed"])
-    if "low" in model:
-        axes.fill_between(
-            ages, _paper(model["low"]), _paper(model["high"]), color=BLUE, alpha=0.15, lw=0
-        )
-    axes.plot(ages, _paper(model["fit"]), color=BLUE, label=title)
+    line = {key: np.log(values(model[key]).clip(1e-30, 1e30)) for key in model}
+    if "low" in line:
+        axes.fill_between(ages, line["low"], line["high"], color=BLUE, alpha=0.15, lw=0)
+    axes.plot(ages, line["fit"], color=BLUE, label=title)
     points = values(curve["age_h"], data.unit_hours)
     axes.plot(points, heights, "o", color=INK, markersize=2.5, label="failures")
     low, high = heights.min(initial=-1.0) - 0.7, heights.max(initial=-7.0) + 0.7
