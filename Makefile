@@ -23,6 +23,18 @@ lint: .venv/installed-dev
 reference: .venv/installed
 	$(BIN)/python scripts/study_reference.py > docs/study.md
 
+calibration: .venv/installed
+	$(BIN)/python benchmarks/calibration.py
+	$(BIN)/python benchmarks/life_calibration.py
+	$(BIN)/python benchmarks/diagram_bands.py
+
+# Each prints its figures; all run even where one misses its target.
+benchmarks: .venv/installed .venv-peers/installed
+	@status=0; \
+	for name in pipeline ingest programmes risk; do $(BIN)/python benchmarks/$$name.py || status=1; done; \
+	for name in life_refit policy_speed diagram simulation; do $(PEERS)/python benchmarks/$$name.py || status=1; done; \
+	exit $$status
+
 slurm: .venv/installed
 	$(BIN)/python -m pip install --quiet --constraint requirements.txt --editable ".[slurm]"
 	scripts/slurm_check.sh
@@ -34,6 +46,7 @@ $(BIN)/python:
 .venv/installed: requirements.txt pyproject.toml | $(BIN)/python
 	$(BIN)/python -m pip install --quiet --requirement requirements.txt
 	$(BIN)/python -m pip install --quiet --no-deps --editable .
+	$(BIN)/python -m compileall -q relpipe
 	touch $@
 
 .venv/installed-dev: requirements-dev.txt .venv/installed

@@ -104,6 +104,7 @@ equipment:
     components: [BEARING]
     life: {shape_between: [1.3, 3]}      # a prior, for an item with few failures
     preventive: {cost: 7000, duration: 12 h}
+    policy: {objective: availability}
   injection-pump:
     name: Injection pump
     tags: [INJ-*]
@@ -225,6 +226,8 @@ diagram:
     hotwell-suction: {of: [hotwell-seal], share: 0.05}
   times: [30 d, 90 d, 1 year]
   targets: [0.99, 0.97, 0.95, 0.9, 0.85, 0.8]
+
+bootstrap: {samples: 2000, confidence: 0.95}
 
 simulation:
   horizon: 10 years

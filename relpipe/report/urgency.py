@@ -27,6 +27,7 @@ _FIRST = (
     "interval_not_stated",
     "silent_tail",
     "trend_not_modelled",
+    "repair_effect_unclear",
     "fit_rejected",
     "units_differ",
 )

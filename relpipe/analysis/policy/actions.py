@@ -124,6 +124,7 @@ def _evidence(results: Json, checks: Json, context: Context) -> tuple[str, str]:
             "poor fit": checks.get("fit_rejected"),
             "units differ": checks.get("units_differ"),
             "backtest missed": checks.get("backtest_ok") is False,
+            "repairs may not renew": checks.get("repair_unclear"),
             "no bootstrap": not ranges,
         }.items()
         if raised
