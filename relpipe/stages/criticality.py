@@ -5,12 +5,12 @@ from collections.abc import Iterator, Mapping
 from statistics import fmean
 
 from relpipe import display
+from relpipe.analysis.diagram.plant_inputs import refusals
 from relpipe.analysis.diagram.structure import build_structure
 from relpipe.analysis.life.failure_rates import failure_rate
 from relpipe.analysis.life.models import current_ages, fitted_model
 from relpipe.analysis.policy.economics import mean_duration
-from relpipe.analysis.risk.remarks import some
-from relpipe.errors import InputError
+from relpipe.analysis.remarks import some_of
 from relpipe.life.distributions import Distribution, Exponential, NeverFails
 from relpipe.life.processes import PowerLaw
 from relpipe.pipeline.job import Job, Json, Notice, Outcome
@@ -153,10 +153,8 @@ def _rest_mtbf(
         known = {name: life for name in rest.units_of if (life := lives[name]) is not None}
         if len(known) < len(rest.units_of):
             return None
-        try:
+        with refusals():
             means.append(BlockDiagram(rest, known).mean())
-        except ValueError as error:
-            raise InputError(f"diagram: {error}") from None
     return min(means)
 
 
@@ -196,7 +194,7 @@ def _notices(job: Job, structure: Structure, rows: list[Json]) -> Iterator[Notic
             yield Notice(
                 "criticality_not_rated",
                 "criticality",
-                f"These items {cause}, so they have no place in the risk matrix: {some(names)}. "
+                f"These items {cause}, so they have no place in the risk matrix: {some_of(names)}. "
                 f"State their {axis} under criticality.items.",
             )
     untimed = [
@@ -209,7 +207,7 @@ def _notices(job: Job, structure: Structure, rows: list[Json]) -> Iterator[Notic
             "overhaul_duration_unknown",
             "criticality",
             f"These redundant items pass the screening only because the duration of their overhaul "
-            f"is unknown: {some(untimed)}. State it as overhaul under criticality.items.",
+            f"is unknown: {some_of(untimed)}. State it as overhaul under criticality.items.",
         )
     guessed = any(row["consequence_basis"] != "stated" for row in rows)
     if job.study.diagram is None and guessed and len(structure.units) > 1:

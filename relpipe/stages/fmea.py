@@ -6,9 +6,9 @@ from statistics import fmean
 
 import numpy as np
 
+from relpipe.analysis.remarks import first_of, refuse, some_of
 from relpipe.analysis.risk.fmea_history import Occurrence, occurrences
 from relpipe.analysis.risk.fmea_system import drawn, gap_notices, system_of
-from relpipe.analysis.risk.remarks import first_of, refuse, some
 from relpipe.pipeline.job import Job, Json, Notice, Outcome
 from relpipe.risk.fuzzy import INPUTS, FuzzySystem
 from relpipe.risk.ranking import rank_correlation, ranks, stability
@@ -235,7 +235,7 @@ def _notices(rows: list[Json], history: dict[int, Occurrence]) -> Iterator[Notic
     }
     for code, (titles, message) in summaries.items():
         if titles:
-            yield Notice(code, "fmea", f"""{message}: {some([f"'{t}'" for t in titles])}.""")
+            yield Notice(code, "fmea", f"""{message}: {some_of([f"'{t}'" for t in titles])}.""")
 
 
 def _write_tables(job: Job, unordered: list[Json]) -> None:

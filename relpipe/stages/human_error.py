@@ -5,7 +5,7 @@ from collections.abc import Iterator
 
 import numpy as np
 
-from relpipe.analysis.risk.remarks import some
+from relpipe.analysis.remarks import some_of
 from relpipe.pipeline.job import Job, Json, Notice, Outcome
 from relpipe.risk.slim import calibrate, human_reliability, success_index
 from relpipe.study.human_error import HumanError
@@ -81,5 +81,6 @@ def _notices(study: HumanError, tasks: list[Json]) -> Iterator[Notice]:
             "beyond_anchors",
             "human_error.anchors",
             f"Some tasks are rated better or worse than both anchors, so their probability of "
-            f"error is extrapolated: {some(outside)}.{capped} Choose anchors that span the tasks.",
+            f"error is extrapolated: {some_of(outside)}.{capped} Choose anchors that span the "
+            "tasks.",
         )

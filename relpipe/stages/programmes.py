@@ -5,9 +5,10 @@ from collections.abc import Mapping
 from dataclasses import replace
 
 from relpipe import display
-from relpipe.analysis.diagram.plant_inputs import PlantInputs, refusals, some_of
+from relpipe.analysis.diagram.plant_inputs import PlantInputs, refusals, repaired_model
 from relpipe.analysis.diagram.programmes_notices import notices
 from relpipe.analysis.policy.economics import costs_of_work
+from relpipe.analysis.remarks import some_of
 from relpipe.errors import InputError
 from relpipe.life.distributions import NeverFails
 from relpipe.maintenance.costs import Costs
@@ -25,11 +26,12 @@ def run(job: Job) -> Outcome:
     section, inputs = job.study.programmes, PlantInputs.of(job)
     assert section is not None
     ages = inputs.ages() if section.ages == "today" else {}
+    models = {i: repaired_model(inputs.models[i], job.items[i].policy.kind) for i in job.items}
     with refusals():
-        exact = Plant(inputs.structure, inputs.models, section.horizon, ages)
+        exact = Plant(inputs.structure, models, section.horizon, ages)
     plant = exact
     if section.renewal_function == "jiang":
-        plant = Plant(inputs.structure, inputs.models, section.horizon, ages, approximate=True)
+        plant = Plant(inputs.structure, models, section.horizon, ages, approximate=True)
     common = _terms(job, inputs, plant, None)
     schedules = {name: _schedule(plant, section, own) for name, own in section.compare.items()}
     terms = {name: _terms(job, inputs, plant, own) for name, own in section.compare.items()}

@@ -8,7 +8,7 @@ from typing import Any, get_args
 
 from relpipe import display
 from relpipe.analysis.life.models import claims_wear_out, fitted_model
-from relpipe.analysis.risk.remarks import first_of, some
+from relpipe.analysis.remarks import first_of, some_of
 from relpipe.life.models import first_failure
 from relpipe.pipeline.job import Job, Json, Notice, Outcome
 from relpipe.risk.rcm import HARMFUL, Case, Task, Words, decide
@@ -194,7 +194,7 @@ def _notices(rows: list[Json], items: dict[str, Json]) -> Iterator[Notice]:
             "rcm_needs_review",
             "fmea",
             f"RCM gives no task yet for {len(waiting):,} of {len(rows):,} failure modes: "
-            f"{some([_title(row) for row in waiting], 3)}.{remedy if facts else ''}",
+            f"{some_of([_title(row) for row in waiting], 3)}.{remedy if facts else ''}",
         )
 
 

@@ -304,3 +304,14 @@ def test_the_examples_readings_come_from_their_script(tmp_path, monkeypatch):
     runpy.run_path(str(ROOT / "data" / "make_heat_rate.py"), run_name="__main__")
     name = "geothermal-heat-rate.csv"
     assert (tmp_path / name).read_text() == (ROOT / "data" / name).read_text()
+
+
+def test_a_standby_pair_with_a_duty_is_as_reliable_as_in_the_diagram(tmp_path):
+    study = """
+    equipment: {pump: {life: {model: exponential, mean: 1000 h}, duty: 0.5}}
+    diagram: {blocks: {pumps: {standby: [2 x pump]}}}
+    overhaul: {maintenance_cost: [1000, 0, 0.001], interval: 1000 h}
+    """
+    marks = run_study(study, tmp_path, "overhaul").outcome("overhaul").detail["marks"]
+    (today,) = [mark for mark in marks if mark["name"] == "today"]
+    assert today["failure_probability"] == pytest.approx(1 - 2 / math.e, abs=1e-4)

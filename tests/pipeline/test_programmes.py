@@ -97,3 +97,13 @@ def test_many_jobs_at_once_are_flagged_unless_the_shutdown_is_stated(tmp_path):
     assert planned(tmp_path, "search: true", plant).warnings("shutdown_not_stated")
     stated = planned(tmp_path, "search: true, shutdown: {first: 1 d}", plant)
     assert not stated.warnings("shutdown_not_stated")
+
+
+def test_minimal_repair_is_counted_as_in_the_simulation(tmp_path):
+    plant = (
+        "equipment:\n"
+        "  motor: {life: {model: weibull, shape: 2, scale: 6 months}, "
+        "policy: {kind: minimal_repair}}\n"
+    )
+    found = planned(tmp_path, "search: true", plant).results["programmes"]
+    assert found["no_preventive"]["expected_failures"]["motor"] == pytest.approx((24 / 6) ** 2)

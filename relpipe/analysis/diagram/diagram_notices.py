@@ -3,7 +3,8 @@
 from collections.abc import Iterator
 
 from relpipe import display
-from relpipe.analysis.diagram.plant_inputs import PlantInputs, some_of
+from relpipe.analysis.diagram.plant_inputs import PlantInputs
+from relpipe.analysis.remarks import some_of
 from relpipe.life.distributions import Exponential
 from relpipe.pipeline.job import Job, Notice
 from relpipe.plant.diagram import BlockDiagram

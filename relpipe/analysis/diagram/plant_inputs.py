@@ -6,8 +6,11 @@ from dataclasses import dataclass
 
 from relpipe.analysis.diagram.structure import build_structure
 from relpipe.analysis.life.models import current_ages, fitted_model
+from relpipe.analysis.policy.policy_setup import choose_kind
 from relpipe.errors import InputError
+from relpipe.life.distributions import Weibull
 from relpipe.life.models import Model, rescaled
+from relpipe.life.processes import PowerLaw
 from relpipe.pipeline.job import Job, Json, Outcome
 from relpipe.plant.structure import NoExactSolution, Standby, Structure, Unit, walk
 
@@ -34,15 +37,25 @@ class PlantInputs:
         return cls(structure, fits, histories, paces, models)
 
     def ages(self) -> dict[Unit, float]:
-        """Each unit's age today, oldest first; ages repeat where the history has fewer units."""
+        """Each unit's age today, where its item has a dated history."""
         ages = {}
         for item, units in self.structure.units_of.items():
             known = current_ages(self.fits[item])
-            if len(known) != len(units):
-                known.sort(reverse=True)
+            places = stand_ins(known, len(units))
             for unit in units if known else ():
-                ages[unit] = known[unit.copy % len(known)] / self.paces[item]
+                ages[unit] = known[places[unit.copy]] / self.paces[item]
         return ages
+
+
+def stand_ins(ages: Sequence[float], copies: int) -> list[int]:
+    """Which of the history's units each of the diagram's copies stands for.
+
+    Where their numbers differ, the oldest come first, and repeat if they are too few.
+    """
+    order = list(range(len(ages)))
+    if len(ages) != copies:
+        order.sort(key=lambda unit: -ages[unit])
+    return [order[copy % len(order)] for copy in range(copies)] if order else []
 
 
 def duty_paces(structure: Structure, clock_rates: dict[str, float]) -> dict[str, float]:
@@ -69,7 +82,8 @@ def refusals() -> Iterator[None]:
         raise InputError(f"diagram: {error}") from None
 
 
-def some_of(names: Sequence[str], most: int = 6) -> str:
-    """Names for a message: `a, b and c`, or the first few and how many more."""
-    shown = list(names) if len(names) <= most else [*names[:most], f"{len(names) - most:,} more"]
-    return " and ".join(filter(None, [", ".join(shown[:-1]), *shown[-1:]]))
+def repaired_model(model: Model, policy_kind: str) -> Model:
+    """Where the policy says that repairs are minimal, a Weibull life stands for a power law."""
+    if isinstance(model, Weibull) and choose_kind(model, policy_kind) == "minimal_repair":
+        return PowerLaw(model.shape, model.scale)
+    return model

@@ -6,7 +6,7 @@ from itertools import pairwise
 import numpy as np
 
 from relpipe import display
-from relpipe.analysis.diagram.plant_inputs import some_of
+from relpipe.analysis.remarks import some_of
 from relpipe.life.distributions import Exponential, NeverFails, Weibull
 from relpipe.maintenance.programmes.counts import suits_jiang
 from relpipe.maintenance.programmes.model import Evaluation, Plant, Terms

@@ -8,7 +8,7 @@ from statistics import fmean
 
 from relpipe import display
 from relpipe.analysis.life.failure_rates import Evidence, failure_rate
-from relpipe.analysis.risk.remarks import MOST_FAULTS
+from relpipe.analysis.remarks import MOST_FAULTS
 from relpipe.pipeline.job import Job
 from relpipe.risk.rates import Rate, occurrence_score
 from relpipe.study.base import suggest

@@ -8,7 +8,7 @@ from typing import Any
 import numpy as np
 from pydantic import ValidationError
 
-from relpipe.analysis.risk.remarks import refuse, some
+from relpipe.analysis.remarks import refuse, some_of
 from relpipe.errors import InputError
 from relpipe.ingest.numbers import read_numbers
 from relpipe.ingest.tables import Table, read_table
@@ -143,7 +143,9 @@ class _Sheet:
             ],
         }
         notices = [
-            Notice("fmea_sheet_layout", self.name, f"{message}: {self.name}, line {some(lines)}.")
+            Notice(
+                "fmea_sheet_layout", self.name, f"{message}: {self.name}, line {some_of(lines)}."
+            )
             for message, lines in messages.items()
             if lines
         ]

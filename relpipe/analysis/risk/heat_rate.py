@@ -4,7 +4,7 @@ from collections.abc import Callable, Sequence
 
 import numpy as np
 
-from relpipe.analysis.risk.remarks import refuse, some
+from relpipe.analysis.remarks import refuse, some_of
 from relpipe.ingest.hours import read_hours
 from relpipe.ingest.numbers import read_numbers
 from relpipe.ingest.tables import read_table
@@ -64,7 +64,7 @@ def read_readings(
             ),
         }
         notices += [
-            Notice(code, file.name, f"{message}: {file.name}, line {some([*map(str, lines)])}.")
+            Notice(code, file.name, f"{message}: {file.name}, line {some_of([*map(str, lines)])}.")
             for code, (message, lines) in remarks.items()
             if lines
         ]

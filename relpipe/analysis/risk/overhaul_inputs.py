@@ -1,15 +1,16 @@
 """Puts the overhaul model together from the study and from what earlier stages found."""
 
 from dataclasses import dataclass, field
+from functools import cached_property
 
 import numpy as np
 
 from relpipe import display
-from relpipe.analysis.diagram.structure import build_structure
-from relpipe.analysis.life.models import current_ages, fitted_model, given_model
+from relpipe.analysis.diagram.plant_inputs import PlantInputs, refusals
+from relpipe.analysis.life.models import current_ages, given_model
 from relpipe.errors import InputError
 from relpipe.life.distributions import NeverFails
-from relpipe.life.models import Model, first_failure, rescaled
+from relpipe.life.models import Model, first_failure
 from relpipe.maintenance.overhaul import Income, MajorFailure, OverhaulModel, Polynomial
 from relpipe.maintenance.overhaul_fits import fit_line
 from relpipe.pipeline.job import Job, Json, Notice
@@ -53,16 +54,15 @@ class Inputs:
             income=self._income(study.income) if study.income else None,
         )
 
-    def _item_model(self, name: str) -> Model:
-        """In calendar hours."""
-        model = fitted_model(self.job.item_outcome("fit", name))
-        return rescaled(model, 1 / self.job.history(name)["clock_rate"])
+    @cached_property
+    def _plant(self) -> PlantInputs:
+        return PlantInputs.of(self.job)
 
     def _reliability(self) -> Curve:
         if self.study.reliability is not None:
             return _given(self.study.reliability).sf
-        structure = build_structure(self.job.study.diagram, self.job.items)
-        models = {name: self._item_model(name) for name in structure.units_of}
+        structure = self._plant.structure
+        models = {name: self._plant.models[name] for name in structure.units_of}
         # The searches ask thousands of times, and a large diagram is dear to evaluate.
         low, high = self.study.between
         today = self.study.interval or low
@@ -70,10 +70,8 @@ class Inputs:
 
         def curve(modelled: set[str]) -> Curve:
             lives = {name: models[name] if name in modelled else NeverFails() for name in models}
-            try:
+            with refusals():
                 return Table(times, BlockDiagram(structure, lives).sf(times))
-            except ValueError as error:
-                raise InputError(f"diagram: {error}") from None
 
         modelled, self.source = set(models), "diagram"
         if screening := self.job.outcome("criticality"):
@@ -108,13 +106,13 @@ class Inputs:
     def _major_failure(self, major: section.MajorFailure) -> MajorFailure:
         where, name, age = f"overhaul.major_failure[{len(self.majors) + 1}]", major.item, major.age
         if name is not None and age is None:
-            ages = current_ages(self.job.item_outcome("fit", name))
+            ages = current_ages(self._plant.fits[name])
             if not ages:
                 raise InputError(
                     f"{where}: '{name}' has no dated history to give its age; write age"
                 )
-            age = max(ages) / self.job.history(name)["clock_rate"]
-        life = first_failure(_given(major.life) if major.life else self._item_model(str(name)))
+            age = max(ages) / self._plant.paces[name]
+        life = first_failure(_given(major.life) if major.life else self._plant.models[str(name)])
         if isinstance(life, NeverFails) and not major.life:
             self._warn(
                 "major_failure_never_occurs",

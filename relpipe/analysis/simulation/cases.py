@@ -4,9 +4,10 @@ from collections import Counter
 from collections.abc import Iterator
 from dataclasses import dataclass, replace
 
-from relpipe.analysis.diagram.plant_inputs import duty_paces, some_of
+from relpipe.analysis.diagram.plant_inputs import duty_paces
 from relpipe.analysis.diagram.structure import build_structure
 from relpipe.analysis.policy.economics import costs_of
+from relpipe.analysis.remarks import some_of
 from relpipe.analysis.simulation.items import SimulatedItem
 from relpipe.errors import InputError
 from relpipe.pipeline.job import Job, Notice

@@ -3,12 +3,12 @@
 from dataclasses import astuple, dataclass
 from typing import cast
 
+from relpipe.analysis.diagram.plant_inputs import repaired_model, stand_ins
 from relpipe.analysis.life.models import current_ages, fitted_model
 from relpipe.analysis.policy.economics import costs_of, duration_of
 from relpipe.analysis.policy.policy_setup import choose_kind
-from relpipe.life.distributions import Distribution, NeverFails, Weibull
+from relpipe.life.distributions import Distribution, NeverFails
 from relpipe.life.models import Model, rescaled, wears_out
-from relpipe.life.processes import PowerLaw
 from relpipe.pipeline.job import Job, Json, Outcome
 from relpipe.plant.simulation import model as simulated
 from relpipe.study.equipment import Equipment
@@ -38,11 +38,8 @@ class SimulatedItem:
 
     @property
     def model(self) -> Model:
-        """The fitted model; under minimal repair a Weibull life is a power law."""
-        model = fitted_model(self.fit)
-        if self.action == "minimal_repair" and isinstance(model, Weibull):
-            return PowerLaw(model.shape, model.scale)
-        return model
+        """How it fails between renewals."""
+        return repaired_model(fitted_model(self.fit), self.equipment.policy.kind)
 
     @property
     def supported(self) -> bool:
@@ -70,17 +67,13 @@ class SimulatedItem:
 
     def starts(self, units: int | None) -> list[simulated.Start]:
         """The pasts of that many units, paired with the history's as in the diagram stage."""
-        known = []
-        for unit, age in zip(self.history["units"], current_ages(self.fit), strict=False):
+        known, ages = [], current_ages(self.fit)
+        for unit, age in zip(self.history["units"], ages, strict=False):
             events = list(zip(unit["events_h"], unit["failed"], strict=True))
             since = unit["end_h"] - max((time for time, _ in events), default=0.0)
             renewed = max((time for time, failed in events if not failed), default=0.0)
-            start = simulated.Start(since, unit["end_h"] - renewed, max(age - since, 0.0))
-            known.append((age, start))
-        if known and units is not None and units != len(known):
-            known.sort(key=lambda entry: -entry[0])
-            known = [known[copy % len(known)] for copy in range(units)]
-        return [start for _, start in known]
+            known.append(simulated.Start(since, unit["end_h"] - renewed, max(age - since, 0.0)))
+        return known if units is None else [known[unit] for unit in stand_ins(ages, units)]
 
     def build(
         self, pace: float, starts: list[simulated.Start], price: float | None

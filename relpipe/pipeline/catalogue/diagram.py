@@ -20,7 +20,7 @@ STAGES = (
     Stage(
         "programmes",
         sections=("programmes", "study.time_unit", *_WIRING),
-        item_keys=("repair", "preventive"),
+        item_keys=("repair", "preventive", "policy.kind"),
         needs=("history", "fit"),
         when=lambda study: study.programmes is not None,
     ),

@@ -26,7 +26,7 @@ def first_of(notices: Sequence[Notice], table: str) -> list[Notice]:
     return shown
 
 
-def some(names: Sequence[str], most: int = 5) -> str:
-    """The first few names, for a sentence."""
-    rest = f" and {len(names) - most:,} more" if len(names) > most else ""
-    return ", ".join(names[:most]) + rest
+def some_of(names: Sequence[str], most: int = 6) -> str:
+    """Names for a message: `a, b and c`, or the first few and how many more."""
+    shown = list(names) if len(names) <= most else [*names[:most], f"{len(names) - most:,} more"]
+    return " and ".join(filter(None, [", ".join(shown[:-1]), *shown[-1:]]))
