@@ -35,8 +35,7 @@ benchmarks: .venv/installed .venv-peers/installed
 	for name in life_refit policy_speed diagram simulation; do $(PEERS)/python benchmarks/$$name.py || status=1; done; \
 	exit $$status
 
-slurm: .venv/installed
-	$(BIN)/python -m pip install --quiet --constraint requirements.txt --editable ".[slurm]"
+slurm: .venv-slurm/installed
 	scripts/slurm_check.sh
 
 $(BIN)/python:
@@ -53,7 +52,8 @@ $(BIN)/python:
 	$(BIN)/python -m pip install --quiet --requirement requirements-dev.txt
 	touch $@
 
-.venv-peers/installed: requirements.txt pyproject.toml
-	$(PYTHON) -m venv .venv-peers
-	$(PEERS)/python -m pip install --quiet --constraint requirements.txt --editable ".[peers]"
+# The extras have environments of their own: Snakemake loads every plugin at each start.
+.venv-%/installed: requirements.txt pyproject.toml
+	$(PYTHON) -m venv .venv-$*
+	.venv-$*/bin/python -m pip install --quiet --constraint requirements.txt --editable ".[$*]"
 	touch $@

@@ -6,7 +6,7 @@
 # /etc/slurm for it alone, and its daemons end with the script.
 set -euo pipefail
 checkout=$(cd "$(dirname "$0")/.." && pwd)
-relpipe=$checkout/.venv/bin/relpipe
+relpipe=$checkout/.venv-slurm/bin/relpipe
 study=${STUDY:-$checkout/configs/plant.yaml}
 
 if [ "${1:-}" != inside ]; then

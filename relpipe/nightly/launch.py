@@ -8,9 +8,12 @@ from collections.abc import Iterable, Sequence
 from datetime import datetime
 from pathlib import Path
 
-from relpipe.nightly.session import PREFIX, STUDY_VARIABLE
 from relpipe.pipeline.packaged import PROFILES, SNAKEFILE
 
+STUDY_VARIABLE = "RELPIPE_STUDY"
+"""Names the study to the Snakefile, so that Snakemake's own YAML reader never sees it."""
+PREFIX = "relpipe: "
+"""Marks relpipe's lines among Snakemake's."""
 _STEPS = re.compile(r"(\d+) of (\d+) steps")
 _JOB_DONE = re.compile(r"\w+ done in [\d.]+ s")
 _LAST_LINES = 60

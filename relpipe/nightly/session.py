@@ -12,15 +12,13 @@ from typing import Any
 from filelock import BaseFileLock, FileLock, Timeout
 
 from relpipe.errors import InputError, RelpipeError, describe
+from relpipe.nightly.launch import PREFIX, STUDY_VARIABLE
 from relpipe.nightly.publish import check_owner, publish
 from relpipe.pipeline.plan import Plan, Snapshot
 from relpipe.pipeline.storage import read_json
 from relpipe.pipeline.workspace import LOG, RESULT, TASK, WORK_FOLDER, Workspace
 from relpipe.study.loader import StudyFile, load_study
 
-STUDY_VARIABLE = "RELPIPE_STUDY"
-"""How `relpipe run` names the study, so that Snakemake's own YAML reader never sees it."""
-PREFIX = "relpipe: "
 _JOB_ENVIRONMENT = {
     # One thread keeps sums in one order, whatever the number of cores.
     **dict.fromkeys(("OMP_NUM_THREADS", "OPENBLAS_NUM_THREADS", "MKL_NUM_THREADS"), "1"),

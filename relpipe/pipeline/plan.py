@@ -63,6 +63,12 @@ class Plan:
         """The keys of each planned stage's jobs, in the order in which the stages run."""
         self.item_keys: dict[str, dict[str, str]] = {}
         self._batches: list[list[str]] = []
+        sections = {name: value for name, value in self.study if name != "equipment"}
+        self._patterns = [
+            (path[0], str(value))
+            for path, value in walk(sections)
+            if isinstance(value, FilePattern)
+        ]
         self._add_stage(STAGES["ingest"])
         self.ingest = self.folders("ingest")[0]
 
@@ -129,10 +135,7 @@ class Plan:
                 study["equipment"] = {name: self._item(stage, name) for name in names}
             elif stage.item_keys:
                 study["defaults"] = _select(whole.get("defaults", {}), stage.item_keys)
-        patterns = []
-        if self.snapshot.files and not stage.per_item:
-            values = walk(Study.model_validate(study))
-            patterns = [str(value) for _, value in values if isinstance(value, FilePattern)]
+        patterns = [pattern for section, pattern in self._patterns if section in study]
         return {
             "stage": stage.name,
             "software": content_key(versions()),
