@@ -2,8 +2,9 @@
 
     python benchmarks/ingest.py
 
-Each run is a process of its own, timed from its start until the ledger and the histories of 2,000
-items are on disk. The export is a hard one: semicolons, day-first dates to the second, decimal
+Each run is a process of its own that loads the study and runs the ingest job as the workflow does.
+It is timed from its start until the ledger and the histories of 2,000 items are on disk and the
+later jobs are planned. The export is a hard one: semicolons, day-first dates to the second, decimal
 commas, and a different order number, time, cost and text in nearly every row.
 """
 
@@ -32,15 +33,20 @@ history:
     merge_within: 12 h
 """
 INGEST = """
+import runpy
 import sys
 from pathlib import Path
+from relpipe.pipeline.plan import Plan, Snapshot
 from relpipe.pipeline.workspace import Workspace
-from relpipe.stages.runner import read_history
 from relpipe.study.loader import load_study
 
-folder = Path(sys.argv[1])
-plan = read_history(load_study(folder / "study.yaml"), Workspace.of("benchmark", folder))
-assert len(plan.items) == int(sys.argv[2])
+folder, items = Path(sys.argv[1]), int(sys.argv[2])
+workspace = Workspace.of("benchmark", folder)
+plan = Plan(Snapshot.take(load_study(folder / "study.yaml"), workspace), workspace)
+sys.argv[1:] = [str(plan.ingest)]
+runpy.run_module("relpipe.stages", run_name="__main__")
+plan.complete()
+assert len(plan.items) == items
 """
 
 

@@ -76,21 +76,21 @@ class Ledger:
         codes, names = distinct(self.columns["became"][self._rows.used], sort=True)
         return dict(zip(names, np.bincount(codes).tolist(), strict=True))
 
-    def failures(self, first_rows: Indices, tag: str | None = None) -> list[Json]:
-        """Failures by their first rows, in a form that stays the same from night to night."""
+    def failures(self, lives: Indices, timelines: Sequence[Timeline]) -> dict[str, list[Any]]:
+        """An item's failures, in a form that stays the same from night to night.
+
+        `lives` are the rows of its failed lives. `when` is a date, or else an age in hours.
+        """
         rows = self._rows
-        return [
-            {"tag": tag or own, "date": date, "order": order}
-            if date
-            else {"tag": tag or own, "age_h": age_h, "order": order}
-            for own, date, age_h, order in zip(
-                rows.tag[first_rows].tolist(),
-                self.columns["date"][first_rows].tolist(),
-                np.fmax(rows.age_h[first_rows], rows.failed_by_h[first_rows]).tolist(),
-                rows.order[first_rows].tolist(),
-                strict=True,
-            )
-        ]
+        leaders = [each.rows[each.failed] for each in timelines]
+        tags = rows.tag[lives].tolist()
+        for timeline, own in zip(timelines, leaders, strict=True):
+            tags += [timeline.unit.tag] * len(own)
+        first = np.concatenate([lives, *leaders])
+        when = self.columns["date"][first]
+        undated = np.isnan(rows.wall_s[first])
+        when[undated] = np.fmax(rows.age_h[first[undated]], rows.failed_by_h[first[undated]])
+        return {"tag": tags, "when": when.tolist(), "order": rows.order[first].tolist()}
 
     def by_item(self, items: Sequence[str]) -> dict[str, Json]:
         """Each item's number of rows and the latest of them, the used ones before the others."""

@@ -55,15 +55,14 @@ def _items(intake: Intake) -> Json:
     ledger = intake.ledger
     items = ledger.by_item(list(intake.histories))
     for name, history in intake.histories.items():
-        failures, units = ledger.failures(history.lives.failure_rows), list(history.ages())
+        units = list(history.ages())
         for timeline, unit in zip(history.timelines, units, strict=True):
-            failures += ledger.failures(timeline.rows[timeline.failed], timeline.unit.tag)
             unit["renewals"] = ledger.columns["date"][timeline.rows[~timeline.failed]].tolist()
         items[name] |= {
             "units": units,
             "dated": any(unit["start_date"] for unit in units),
             "clock_rate": history.clock_rate,
-            "failures": failures,
+            "failures": ledger.failures(history.lives.failure_rows, history.timelines),
             "years": by_year(history.timelines),
             "mean_cost": history.repairs.mean_cost,
         }

@@ -56,8 +56,9 @@ def _without_history(items: dict[str, Equipment]) -> Outcome:
         }
         for name, item in items.items()
     }
+    failures: Json = {"tag": [], "when": [], "order": []}
     shown = {
-        name: {"units": [], "clock_rate": item.duty or 1.0, "failures": [], "row_count": 0}
+        name: {"units": [], "clock_rate": item.duty or 1.0, "failures": failures, "row_count": 0}
         for name, item in items.items()
     }
     return Outcome(

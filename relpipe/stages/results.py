@@ -115,13 +115,17 @@ def _detailed(results: Json, limit: int) -> list[str]:
 
 
 def _failures(job: Job, tracked: Json) -> Json:
-    def told(failure: Json) -> str:
-        when = failure.get("date") or f"age {failure['age_h']:.6g} h"
-        order = f", order {failure['order']}" if failure.get("order") else ""
-        return f"{failure['tag']}, {when}{order}"
+    def told(failures: Json) -> list[str]:
+        return [
+            f"{tag}, {when if isinstance(when, str) else f'age {when:.6g} h'}"
+            + (f", order {order}" if order else "")
+            for tag, when, order in zip(
+                failures["tag"], failures["when"], failures["order"], strict=True
+            )
+        ]
 
     keys = job.task["item_keys"]["history"]
     return {
-        name: {"history": keys[name], "failures": [told(each) for each in item["failures"]]}
+        name: {"history": keys[name], "failures": told(item["failures"])}
         for name, item in tracked.items()
     }

@@ -17,7 +17,7 @@ def item_charts(data: ReportData, item_id: str) -> Iterator[Chart]:
     """Each unit's failures and renewals in the calendar, where the history has dates."""
     item = (data.detail("ingest") or {}).get("items", {}).get(item_id, {})
     units = [unit for unit in item.get("units", []) if unit["start_date"]]
-    if not units or not (item["failures"] or any(unit["renewals"] for unit in units)):
+    if not units or not (item["failures"]["when"] or any(unit["renewals"] for unit in units)):
         return
     shown = units[:_MOST_UNITS]
     some = f" of the first {len(shown)} of {len(units):,} units" if units != shown else ""
@@ -30,10 +30,12 @@ def item_charts(data: ReportData, item_id: str) -> Iterator[Chart]:
     )
 
 
-def _timeline(units: list[Json], failures: list[Json], axes: Axes) -> None:
+def _timeline(units: list[Json], failures: Json, axes: Axes) -> None:
     for place, unit in enumerate(units):
         failed = [
-            each["date"] for each in failures if each["tag"] == unit["tag"] and "date" in each
+            when
+            for tag, when in zip(failures["tag"], failures["when"], strict=True)
+            if tag == unit["tag"] and isinstance(when, str)
         ]
         for moments, style, colour, size in (
             ([unit["start_date"], unit["observed_to"]], "-", GREY, 0),
