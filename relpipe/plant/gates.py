@@ -140,7 +140,7 @@ class _Wiring:
                     f"'{part.name}' serves some members of the standby block '{block.name}' and is "
                     "also used elsewhere, which has no exact solution; write "
                     f"'1 x {part.name}' if it is a unit of its own, or describe the block as "
-                    "parallel"
+                    "parallel. One spare for two duties is {at_least: 2, standby: [a, b, spare]}"
                 )
         return parts
 

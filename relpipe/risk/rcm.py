@@ -24,6 +24,7 @@ Task = Literal[
     "needs_review",
 ]
 HARMFUL = ("safety", "environment")
+RENEWALS = ("restoration", "discard", "restoration_or_discard")
 HAZARDOUS_FROM = 9
 """The severity from which the scale speaks of injury or death."""
 _NO_INTERVAL_YET = "It wears out, but the costs or the history support no interval yet."
@@ -103,6 +104,18 @@ def decide(case: Case, shortest_interval: float = 8.0, words: Words = _hours) ->
     if case.wears_out and case.renewal_pays is not False and not case.own_tasks:
         return _review(_NO_INTERVAL_YET)
     return _tolerate(case, "The mode is not critical")
+
+
+def longest_safe_interval(case: Case, decision: Decision) -> float | None:
+    """The age at which a mode that comes with wear reaches its risk limit.
+
+    It bounds any interval chosen on cost, unless another task takes care of the mode.
+    """
+    relies_on_renewal = case.consequence and decision.task in (*RENEWALS, "needs_review")
+    if not (relies_on_renewal and case.wears_out and case.risk_limit and case.life):
+        return None
+    age = float(case.life.ppf(case.risk_limit))
+    return age if 0 < age < math.inf else None
 
 
 def on_condition_interval(pf_interval: float, time_to_act: float = 0.0) -> float:

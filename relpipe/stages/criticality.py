@@ -5,7 +5,7 @@ from collections.abc import Iterator, Mapping
 from statistics import fmean
 
 from relpipe import display
-from relpipe.analysis.diagram.plant_inputs import refusals
+from relpipe.analysis.diagram.plant_inputs import duty_paces, refusals
 from relpipe.analysis.diagram.structure import build_structure
 from relpipe.analysis.life.failure_rates import failure_rate
 from relpipe.analysis.life.models import current_ages, fitted_model
@@ -38,7 +38,13 @@ def run(job: Job) -> Outcome:
     structure = build_structure(job.study.diagram, job.items)
     redundancy = Redundancy(structure)
     rows = {name: _rated(job, matrix, redundancy, name) for name in job.items}
-    lives = {name: _constant_rate(row["rate"]) for name, row in rows.items()}
+    clocks = {name: job.history(name)["clock_rate"] for name in job.items}
+    paces = duty_paces(structure, clocks)
+    # A standby unit runs full time while its partner is overhauled.
+    lives = {
+        name: _constant_rate(row["rate"] and row["rate"] * paces[name] / clocks[name])
+        for name, row in rows.items()
+    }
     for row in rows.values():
         row.update(_screened(row, redundancy, lives))
 

@@ -1,6 +1,5 @@
 """Compares maintenance programmes, and searches for the best one."""
 
-import math
 from collections.abc import Mapping
 from dataclasses import replace
 
@@ -18,7 +17,6 @@ from relpipe.maintenance.programmes.search import Found, best_schedule, slots_wi
 from relpipe.maintenance.programmes.techniques import Rules, caught_early, generate
 from relpipe.pipeline.job import Job, Json, Outcome
 from relpipe.study.programmes import MONTHS, Programme, Programmes
-from relpipe.study.units import UNIT_HOURS
 
 
 def run(job: Job) -> Outcome:
@@ -69,7 +67,7 @@ def run(job: Job) -> Outcome:
         "shutdowns": {name: [vars(work) for work in e.work] for name, e in evaluated.items()},
         "repair_h": {name: _other_repairs(own, common) for name, own in terms.items()},
         "months": {
-            name: [MONTHS[_month(section, work.at_h) - 1] for work in result.work]
+            name: [MONTHS[section.month_at(work.at_h) - 1] for work in result.work]
             for name, result in evaluated.items()
         },
         "stopping": [item for item in plant.models if item in plant.stopping],
@@ -135,13 +133,7 @@ def _search(section: Programmes, plant: Plant, terms: Terms) -> Found:
     assert search is not None
     slots = slots_within(section.horizon, section.step)
     if search.months is not None:
-        slots = [slot for slot in slots if _month(section, slot * section.step) in search.months]
-        if not slots:
-            raise InputError(
-                "programmes.search.months: no step of the horizon falls in "
-                f"{some_of([MONTHS[month - 1] for month in search.months], 12)}; change the "
-                "months, 'step' or 'starts_in'"
-            )
+        slots = [slot for slot in slots if section.month_at(slot * section.step) in search.months]
     unknown = [
         item
         for item, model in plant.models.items()
@@ -153,11 +145,6 @@ def _search(section: Programmes, plant: Plant, terms: Terms) -> Found:
             f"preventive costs of {some_of(unknown)}; state them, or search for availability"
         )
     return best_schedule(plant, terms, section.step, search.goal, slots)
-
-
-def _month(section: Programmes, hours: float) -> int:
-    """The month of the year, from 1, at a time from the start."""
-    return (section.starts_in - 1 + math.floor(hours / UNIT_HOURS["month"] + 1e-6)) % 12 + 1
 
 
 def _other_repairs(own: Terms, common: Terms) -> dict[str, float]:

@@ -11,10 +11,9 @@ from relpipe.analysis.life.models import claims_wear_out, fitted_model
 from relpipe.analysis.remarks import first_of, some_of
 from relpipe.life.models import first_failure
 from relpipe.pipeline.job import Job, Json, Notice, Outcome
-from relpipe.risk.rcm import HARMFUL, Case, Task, Words, decide
+from relpipe.risk.rcm import HARMFUL, RENEWALS, Case, Task, Words, decide, longest_safe_interval
 from relpipe.study.units import parse_positive_duration
 
-_RENEWALS = ("restoration", "discard", "restoration_or_discard")
 _GRAVE = (*HARMFUL, "hidden")
 _STATED = ("consequence", "pf_interval", "time_to_act", "renewal", "risk_limit", "testable")
 _DESCRIBED = ("function", "functional_failure", "effect")
@@ -33,6 +32,7 @@ def run(job: Job) -> Outcome:
     items = {name: _item_evidence(job, name) for name in linked}
 
     rows: list[Json] = []
+    limits: dict[str, float] = {}
     for mode in modes:
         facts, item = mode["facts"], items.get(mode["item"], {})
         own = [
@@ -45,7 +45,9 @@ def run(job: Job) -> Outcome:
         ]
         case = _case(mode, item, own)
         decision = decide(case, fmea.shortest_interval, words)
-        renews = decision.task in _RENEWALS
+        renews = decision.task in RENEWALS
+        if limit := longest_safe_interval(case, decision):
+            limits[mode["item"]] = min(limit, limits.get(mode["item"], math.inf))
         rows.append(
             {key: mode[key] for key in ("rank", "part", "mode", "item", "label", "critical")}
             | {key: facts.get(key) for key in (*_DESCRIBED, "consequence", "risk_limit")}
@@ -62,10 +64,6 @@ def run(job: Job) -> Outcome:
     ordered = [rows[index] for index in ranked.detail["order"]]
     _write_tables(job, ordered)
     counts = Counter(row["task"] for row in rows)
-    limits: dict[str, float] = {}
-    for row in rows:
-        if row["task"] in _RENEWALS and row["interval_h"] < items[row["item"]]["interval"]:
-            limits[row["item"]] = min(row["interval_h"], limits.get(row["item"], math.inf))
     warnings = [*_notices(ordered, items), *_limit_notices(limits, items, words)]
     results = {
         "tasks": [{key: row[key] for key in _PUBLIC} for row in rows],
@@ -94,6 +92,7 @@ def _item_evidence(job: Job, name: str) -> Json:
     return {
         "wears_out": wears_out,
         "interval": policy["interval_h"] if pays else None,
+        "optimum": policy.get("interval_h"),
         "runs_to_failure": runs_to_failure,
         "renewal_pays": False if runs_to_failure and supported else None,
         "life": first_failure(fitted_model(fit)),
@@ -113,7 +112,7 @@ def _case(mode: Json, item: Json, own: list[Json]) -> Case:
         wears_out=wears_out,
         renewal_interval=interval,
         renewal_pays=item.get("renewal_pays") if item.get("wears_out") else None,
-        life=item.get("life"),
+        life=item.get("life") if item.get("wears_out") else None,
         required_availability=facts.get("required_availability"),
         mtbf=facts.get("mtbf") or _mtbf(mode["history"]),
         own_tasks=bool(own),
@@ -183,7 +182,7 @@ def _notices(rows: list[Json], items: dict[str, Json]) -> Iterator[Notice]:
             "chosen on cost. State risk_limit, the tolerable chance of failure before a renewal.",
         )
         for row in rows
-        if row["task"] in _RENEWALS and row["consequence"] in _GRAVE and not row["risk_limit"]
+        if row["task"] in RENEWALS and row["consequence"] in _GRAVE and not row["risk_limit"]
     ]
     yield from first_of(on_cost, "rcm")
     if waiting := [row for row in rows if row["task"] == "needs_review"]:
@@ -204,9 +203,10 @@ def _limit_notices(limits: dict[str, float], items: dict[str, Json], words: Word
             "risk_limit_shortens_interval",
             name,
             f"Renew it every {words(limit)}, to keep within the risk_limit in the FMEA, and not at "
-            f"its optimised interval of {words(items[name]['interval'])}.",
+            f"its optimised interval of {words(optimum)}.",
         )
         for name, limit in limits.items()
+        if limit < (optimum := items[name]["optimum"] or 0)
     ]
     return first_of(notices, "rcm")
 

@@ -58,6 +58,7 @@ def run(job: Job) -> Outcome:
             for name, item in in_plant.items()
             if item.interval("recommended") != item.interval("today")
         ],
+        "recommended_h": {name: item.interval("recommended") for name, item in in_plant.items()},
         "unsupported": [
             name for name, item in in_plant.items() if item.can_fail and not item.supported
         ],

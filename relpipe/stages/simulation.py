@@ -126,7 +126,15 @@ def run(job: Job) -> Outcome:
         "worst": [entry for entry in worst if entry["share"] > 0],
         "contradicted": [i for i, check in checks.items() if check["verdict"] == "contradicted"],
     }
-    kept = ("units", "outside", "from_history", "changed", "unsupported", "untried")
+    kept = (
+        "units",
+        "outside",
+        "from_history",
+        "changed",
+        "recommended_h",
+        "unsupported",
+        "untried",
+    )
     detail = {key: about[key] for key in kept} | {
         "headline": headline,
         "ranked": ranked,

@@ -64,6 +64,8 @@ class MajorFailure(Section):
     def problems(self, known: Known) -> Iterator[Problem]:
         if self.item is not None:
             yield from known.item(self.item, "item")
+            if self.age is None and "history" not in known.sections:
+                yield Problem((), f"'{self.item}' has no dated history to give its age; write age")
 
 
 class ReadingColumns(Section):

@@ -1,5 +1,6 @@
 """The `programmes` section: schedules of preventive work, compared and searched."""
 
+import math
 from collections.abc import Iterator
 from typing import Annotated, Literal, Self
 
@@ -18,7 +19,7 @@ from relpipe.study.base import (
     as_list,
     suggest,
 )
-from relpipe.study.units import HOURS_PER_YEAR
+from relpipe.study.units import HOURS_PER_YEAR, UNIT_HOURS
 
 MOST_STEPS = 600
 MONTHS = (
@@ -157,6 +158,10 @@ class Programmes(Section):
         """The programmes that other sections may name; the search's is `best`."""
         return (*self.compare, *(("best",) if self.search else ()))
 
+    def month_at(self, hours: float) -> int:
+        """The month of the year, from 1, at a time from the start."""
+        return (self.starts_in - 1 + math.floor(hours / UNIT_HOURS["month"] + 1e-6)) % 12 + 1
+
     def problems(self, known: Known) -> Iterator[Problem]:
         """Unknown items, and times that do not fit the horizon or its grid."""
         if not self.compare and self.search is None:
@@ -168,6 +173,15 @@ class Programmes(Section):
         elif self.horizon / self.step > MOST_STEPS + 1e-6:
             message = f"the horizon holds more than {MOST_STEPS} steps; choose a longer step"
             yield Problem(("step",), message)
+        elif self.search and (months := self.search.months):
+            steps = range(1, math.ceil(self.horizon / self.step - 1e-9))
+            if not any(self.month_at(step * self.step) in months for step in steps):
+                names = " or ".join(MONTHS[month - 1] for month in months)
+                yield Problem(
+                    ("search", "months"),
+                    f"no step of the horizon falls in {names}; change the months, 'step' or "
+                    "'starts_in'",
+                )
         for name, programme in self.compare.items():
             for index, item in enumerate(programme.high_risk):
                 yield from known.item(item, "compare", name, "high_risk", index)

@@ -4,8 +4,10 @@ import numpy as np
 import pytest
 from scipy import stats
 
+from relpipe.analysis.plant_check import check_plant
 from relpipe.errors import InputError
-from tests.support import SHARED, run_study
+from relpipe.study.loader import load_study
+from tests.support import SHARED, run_study, write_study
 
 P = 0.9
 EQUIPMENT = f"""
@@ -199,3 +201,26 @@ def test_real_outages_give_the_vote_of_their_fits(tmp_path, shared):
         chances = [found["reliability"][unit][i] for unit in units]
         assert value == pytest.approx(stats.poisson_binom(chances).sf(2), abs=1e-12)
     assert found["single_points"] == []
+
+
+@pytest.mark.parametrize(
+    ("sections", "message"),
+    [
+        (
+            "diagram: {blocks: {p: {series: [x, y]}, x: {standby: [a, c]}, y: {standby: [b, c]}}}",
+            "One spare for two duties",
+        ),
+        ("diagram: {top: a, common_cause: {g: {of: a, share: 0.1}}}", "at least two units"),
+        (
+            "diagram: {top: a}\nsimulation: {spares: {b: {stock: 1, lead_time: 1 d}}}",
+            "'b' is not in the diagram",
+        ),
+    ],
+)
+def test_a_check_refuses_the_structures_that_a_run_refuses(tmp_path, sections, message):
+    lives = "defaults: {life: {model: exponential, mean: 1 year}}"
+    path = write_study(tmp_path, f"{lives}\nequipment: {{a: {{}}, b: {{}}, c: {{}}}}\n{sections}")
+    with pytest.raises(InputError, match=message):
+        run_study(path, tmp_path)
+    with pytest.raises(InputError, match=message):
+        check_plant(load_study(path, None).study, ["a", "b", "c"])

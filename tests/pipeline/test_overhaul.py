@@ -315,3 +315,40 @@ def test_a_standby_pair_with_a_duty_is_as_reliable_as_in_the_diagram(tmp_path):
     marks = run_study(study, tmp_path, "overhaul").outcome("overhaul").detail["marks"]
     (today,) = [mark for mark in marks if mark["name"] == "today"]
     assert today["failure_probability"] == pytest.approx(1 - 2 / math.e, abs=1e-4)
+
+
+def test_no_gain_is_claimed_over_an_interval_that_looks_cheaper(tmp_path):
+    study = """
+    overhaul:
+      reliability: {model: weibull, shape: 3, scale: 10000 h}
+      maintenance_cost: 1000
+      shutdown_cost: 10000
+      interval: 10 years
+    """
+    run = run_study(study, tmp_path, "overhaul")
+    found = run.results["overhaul"]
+    assert found["current_cost_per_h"] < found["least_cost_per_h"]
+    assert "looks better on paper" in found["advice"]
+    assert "too good" in run.warnings("overhaul_long_intervals_ignored")[0]["message"]
+
+
+def test_a_narrow_search_does_not_call_a_plant_unprofitable(tmp_path):
+    study = """
+    overhaul:
+      reliability: {model: never_fails}
+      maintenance_cost: [1000000, 0, 0.01]
+      income: {capacity_mw: 1, tariff_per_kwh: 0.3}
+      between: [1 d, 100 d]
+    """  # at 10,000 h it would earn 100 an hour
+    advice = run_study(study, tmp_path, "overhaul").results["overhaul"]["advice"]
+    assert "that was tried, but its loss still falls at the longest" in advice
+
+
+def test_a_standby_unit_runs_full_time_while_its_partner_is_overhauled(tmp_path):
+    study = """
+    equipment: {pump: {life: {model: exponential, mean: 100 h}, duty: 0.5}}
+    diagram: {blocks: {pumps: {standby: [2 x pump]}}}
+    criticality: {items: {pump: {overhaul: 150 h}}}
+    """
+    pump = run_study(study, tmp_path, "criticality").results["criticality"]["items"]["pump"]
+    assert (pump["rest_mtbf_h"], pump["screening"]) == (pytest.approx(100), "kept")

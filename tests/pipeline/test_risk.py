@@ -287,6 +287,22 @@ def test_rcm_takes_wear_out_and_intervals_from_the_models(tmp_path):
     assert [w["subject"] for w in run.warnings("risk_limit_shortens_interval")] == ["worn"]
 
 
+@pytest.mark.parametrize(
+    "work",
+    [
+        # Today's 520 h is within 1% of the optimum of 493 h, so on cost it would be kept.
+        "{repair: {cost: 5}, preventive: {cost: 1, interval: 520 h}}",
+        "{repair: {cost: 1}, preventive: {cost: 1, interval: 520 h}}",
+    ],
+)
+def test_the_plan_keeps_within_a_risk_limit_that_the_optimum_does_not_reach(tmp_path, work):
+    more = "equipment: {worn: {life: {model: weibull, shape: 2.5, scale: 1000 h}}}\n"
+    text = f"{HEADER},item,consequence,pf_interval,risk_limit\nA,a,8,5,5,worn,safety,none,0.165\n"
+    run = sheet(tmp_path, text, more=f"{more}defaults: {work}", stage="results")
+    (line,) = run.published["plan"]
+    assert line["interval_h"] == pytest.approx(1000 * (-math.log(1 - 0.165)) ** 0.4)
+
+
 def test_a_thin_history_schedules_no_renewal_and_tests_cautiously(tmp_path):
     rows = "A,a,8,2,5,valve,operational,none,\nA,b,8,2,5,valve,hidden,none,0.999\n"
     practice = "defaults: {repair: {cost: 9}, preventive: {cost: 1, interval: 1 year}}"

@@ -269,3 +269,28 @@ def test_faults_name_their_cause(tmp_path, settings, message):
     """
     with pytest.raises(InputError, match=message):
         run_study(study, tmp_path, "simulation")
+
+
+WORN = """
+equipment:
+  seal:
+    life: {{model: weibull, shape: 2.5, scale: 1000 h}}
+    repair: {{cost: 5}}
+    preventive: {{cost: 1, interval: {}}}
+simulation: {{runs: 10, horizon: 1 year}}
+report: {{detailed_items: 0}}
+"""
+
+
+def test_an_interval_that_the_plan_keeps_is_kept_in_the_recommended_case(tmp_path):
+    run = run_study(WORN.format("520 h"), tmp_path, "results")
+    assert not run.published["plan"][0]["change"]
+    assert run.results["simulation"]["recommended"]["difference"]["cost_per_year"]["mean"] == 0
+
+
+@pytest.mark.parametrize(("limit", "overruled"), [(0.01, True), (0.5, False)])
+def test_the_chapter_says_where_the_fmea_overrules_what_was_simulated(tmp_path, limit, overruled):
+    mode = "part: a, mode: b, item: seal, severity: 9, detection: 5, consequence: safety"
+    study = WORN.format("900 h") + f"fmea: {{modes: [{{{mode}, risk_limit: {limit}}}]}}"
+    page = run_study(study, tmp_path, "html").file("report.html").read_text(encoding="utf-8")
+    assert ("(simulated: every 493 h)" in page) == overruled

@@ -66,8 +66,9 @@ def _left_out(section: Diagram, inputs: PlantInputs) -> Iterator[Notice]:
         yield Notice(
             "not_in_diagram",
             section.plant,
-            f"The top block {section.plant} does not hold {some_of(unused)}, so no plant figure "
-            "counts their failures. Add whatever can stop the plant to a block.",
+            f"The top block {section.plant} does not hold {some_of(unused)}, so their failures "
+            "do not count in the plant's reliability or availability. Add whatever can stop the "
+            "plant to a block.",
         )
     for item, units in units_of.items():
         if (tags := len(inputs.histories[item]["units"])) > len(units):

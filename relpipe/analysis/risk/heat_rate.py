@@ -1,13 +1,15 @@
-"""Reads a plant's heat-rate readings."""
+"""Reads a plant's heat-rate readings, and fits their line."""
 
 from collections.abc import Callable, Sequence
 
 import numpy as np
 
 from relpipe.analysis.remarks import refuse, some_of
+from relpipe.errors import InputError
 from relpipe.ingest.hours import read_hours
 from relpipe.ingest.numbers import read_numbers
 from relpipe.ingest.tables import read_table
+from relpipe.maintenance.overhaul_fits import Line, fit_line
 from relpipe.pipeline.job import InputFile, Notice
 from relpipe.study.overhaul import HeatRateReadings
 from relpipe.study.root import Study
@@ -16,10 +18,30 @@ _FAR_FROM_MEDIAN = 1.5
 
 
 def check_files(study: Study, files: Callable[[str], list[InputFile]]) -> None:
-    """Raise InputError if the study names readings that cannot be read."""
+    """Raise InputError if the study names readings that give no line."""
     income = study.overhaul.income if study.overhaul else None
     if income and income.heat_rate_readings:
-        read_readings(files(income.heat_rate_readings.file), income.heat_rate_readings)
+        read_line(files(income.heat_rate_readings.file), income.heat_rate_readings)
+
+
+def read_line(
+    files: Sequence[InputFile], source: HeatRateReadings
+) -> tuple[Line, list[float], list[float], list[Notice]]:
+    """The line through the readings, then what `read_readings` gives."""
+    times, rates, notices = read_readings(files, source)
+    try:
+        line = fit_line(times, rates)
+    except ValueError:
+        raise InputError(
+            f"{source.file}: a heat-rate line needs at least three readings, at more than "
+            "one time since the overhaul"
+        ) from None
+    if line.intercept <= 0:
+        raise InputError(
+            f"{source.file}: the line through these readings starts below zero; the time "
+            "must count from the last overhaul, and not from when the plant was new"
+        )
+    return line, times, rates, notices
 
 
 def read_readings(

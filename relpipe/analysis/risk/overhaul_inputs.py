@@ -12,7 +12,6 @@ from relpipe.errors import InputError
 from relpipe.life.distributions import NeverFails
 from relpipe.life.models import Model, first_failure
 from relpipe.maintenance.overhaul import Income, MajorFailure, OverhaulModel, Polynomial
-from relpipe.maintenance.overhaul_fits import fit_line
 from relpipe.pipeline.job import Job, Json, Notice
 from relpipe.plant.curves import Curve, Table
 from relpipe.plant.diagram import BlockDiagram
@@ -135,22 +134,10 @@ class Inputs:
         return Income(output, income.tariff_per_kwh, line, price, income.basis)
 
     def _regress(self, readings: section.HeatRateReadings) -> Polynomial:
-        from relpipe.analysis.risk.heat_rate import read_readings  # imports the slow table reader
+        from relpipe.analysis.risk.heat_rate import read_line  # imports the slow table reader
 
-        times, rates, notices = read_readings(self.job.files(readings.file), readings)
+        line, times, rates, notices = read_line(self.job.files(readings.file), readings)
         self.notices += notices
-        try:
-            line = fit_line(times, rates)
-        except ValueError:
-            raise InputError(
-                f"{readings.file}: a heat-rate line needs at least three readings, at more than "
-                "one time since the overhaul"
-            ) from None
-        if line.intercept <= 0:
-            raise InputError(
-                f"{readings.file}: the line through these readings starts below zero; the time "
-                "must count from the last overhaul, and not from when the plant was new"
-            )
         self.readings = {"time_h": times, "heat_rate": rates}
         self.heat_rate = {
             "intercept": line.intercept,

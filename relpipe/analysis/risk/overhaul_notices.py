@@ -15,16 +15,29 @@ _BEYOND_READINGS = 1.25
 def advice(results: Json, best: Minimum, unit: str) -> str:
     """What to do about the overhaul interval."""
     time, today = duration(best.x, unit), results["current_interval_h"]
+    way = "longest" if best.at_bound == "high" else "shortest"
     if results["profitable"] is False:
-        least = "" if best.at_bound else f"; it loses least with an overhaul every {time}"
-        return f"The plant makes no profit at any overhaul interval{least}."
+        if best.at_bound:
+            return (
+                "The plant makes no profit at any overhaul interval that was tried, but its loss "
+                f"still falls at the {way}, {time}."
+            )
+        return (
+            "The plant makes no profit at any overhaul interval; it loses least with an overhaul "
+            f"every {time}."
+        )
     aim = "profit" if results["profitable"] else "cost"
     if best.at_bound:
-        way = "longest" if best.at_bound == "high" else "shortest"
         return f"No overhaul interval is best: {aim} still improves at the {way} tried, {time}."
     goal = "the best profit" if results["profitable"] else "the least cost"
     if today is None:
         return f"An overhaul every {time} gives {goal}."
+    if results["gain_per_h"] is None:
+        return (
+            f"Of the intervals considered, {time} gives {goal}. Today's {duration(today, unit)} "
+            "lies outside them and looks better on paper, so no gain is shown; read the warnings "
+            "before changing it."
+        )
     low, high = results["window_h"]
     if (low or 0) <= today <= (high or today):
         return (
@@ -49,7 +62,7 @@ def _messages(
     if results["profitable"] is False:
         yield (
             "never_profitable",
-            "The plant's costs exceed its income at every overhaul interval, so there is no "
+            "The plant's costs exceed its income at every overhaul interval tried, so there is no "
             "break-even point. Check the tariff, the fuel price and that all use one currency.",
         )
     if plan.best.at_bound:
@@ -64,7 +77,9 @@ def _messages(
             "overhaul_long_intervals_ignored",
             f"Intervals beyond {duration(plan.ridge, unit, 2)} were not considered. Some look "
             "better, but only because the method charges one plant failure to an interval in "
-            "which several would occur.",
+            "which several would occur."
+            + " The figures for today's interval are too good for the same reason."
+            * (today is not None and today > plan.ridge),
         )
     low, high = detail["range_h"]
     if today is not None and not low <= today <= high:

@@ -5,16 +5,14 @@ from collections.abc import Iterator
 from dataclasses import dataclass, replace
 
 from relpipe.analysis.diagram.plant_inputs import duty_paces
-from relpipe.analysis.diagram.structure import build_structure
 from relpipe.analysis.policy.economics import costs_of
 from relpipe.analysis.remarks import some_of
 from relpipe.analysis.simulation.items import SimulatedItem
-from relpipe.errors import InputError
+from relpipe.analysis.simulation.structures import structures_of
 from relpipe.pipeline.job import Job, Notice
 from relpipe.plant.simulation.model import Item, Plant, Shutdown, Store
 from relpipe.plant.structure import Structure, Unit
-from relpipe.study.base import suggest
-from relpipe.study.simulation import PRACTICES, Resources, Scenario
+from relpipe.study.simulation import PRACTICES, Scenario
 
 SHORT_BASELINE = "today, over the programmes' horizon"
 
@@ -35,14 +33,9 @@ class Cases:
         assert job.study.simulation is not None
         self.job = job
         self.settings = job.study.simulation
-        self.structure = build_structure(job.study.diagram, job.items)
-        self._structures = {
-            name: self._changed_structure(name, scenario)
-            for name, scenario in self.settings.scenarios.items()
-        }
+        self.structure, self._structures = structures_of(job.study, job.items)
         used = {item for s in (self.structure, *self._structures.values()) for item in s.units_of}
         self.items = {item: SimulatedItem.of(job, item) for item in job.items if item in used}
-        self._require_known_names()
         self._built: dict[tuple[str, float], Item] = {}
         self.paces = self._paces(self.structure)
 
@@ -66,44 +59,6 @@ class Cases:
     def practice(self, name: str) -> Plant:
         """The study's own plant under one of the three practices."""
         return self._plant(self.structure, Scenario.model_construct(practice=name))  # type: ignore[arg-type]
-
-    def _changed_structure(self, name: str, scenario: Scenario) -> Structure:
-        diagram = self.job.study.diagram
-        if diagram is None or not scenario.blocks:
-            return self.structure
-        changed = {"top": diagram.plant, "blocks": diagram.blocks | scenario.blocks}
-        try:
-            structure = build_structure(diagram.model_copy(update=changed), self.job.items)
-        except InputError as error:
-            raise InputError(f"simulation.scenarios.{name}: with its blocks, {error}") from None
-        present = {node.name for node in structure.nodes}
-        for block in scenario.blocks:
-            if block not in present:
-                raise InputError(
-                    f"simulation.scenarios.{name}.blocks: '{block}' is no part of the plant, so it "
-                    f"would change nothing{suggest(block, diagram.blocks)}"
-                )
-        return structure
-
-    def _require_known_names(self) -> None:
-        """A setting for something that is not simulated would be silently without effect."""
-        places: list[tuple[str, Resources, list[Structure]]] = [
-            ("simulation", self.settings, [self.structure, *self._structures.values()])
-        ]
-        for name, scenario in self.settings.scenarios.items():
-            places.append((f"simulation.scenarios.{name}", scenario, [self._structures[name]]))
-        for path, settings, structures in places:
-            nodes = dict.fromkeys(node.name for s in structures for node in s.nodes)
-            renewed = [item for outage in settings.shutdowns or () for item in outage.renews]
-            keys = ("spares", "carries_mw", "derated_mw", "intervals")
-            named = {key: getattr(settings, key, ()) for key in keys} | {"shutdowns": renewed}
-            for key, names in named.items():
-                for name in names:
-                    if name not in nodes:
-                        raise InputError(
-                            f"{path}.{key}: '{name}' is not in the diagram, and only what is in "
-                            f"the diagram is simulated{suggest(name, nodes)}"
-                        )
 
     def _paces(self, structure: Structure) -> dict[str, float]:
         rates = {name: item.history["clock_rate"] for name, item in self.items.items()}

@@ -48,10 +48,10 @@ class SimulatedItem:
         return policy is not None and bool(policy["supported"])
 
     def interval(self, practice: str) -> float | None:
-        """The interval under one of the three practices."""
+        """The interval under one of the three practices. Today's stays if it is about as good."""
         if practice == "run_to_failure":
             return None
-        if practice == "recommended" and self.supported:
+        if practice == "recommended" and self.supported and self.advice.detail["changes"]:
             return cast(float | None, self.advice.results["policy"]["interval_h"])
         return self.equipment.preventive.interval
 
