@@ -1,7 +1,7 @@
-"""How often the trend, fit and pooling tests reject a claim that is true, at the 5% level.
+"""How often the trend and fit tests reject a claim that is true, at the 5% level.
 
-Also how often `model: auto` leaves a true Weibull, how often it finds a true power law, and how
-often likelihood-ratio bounds and the backtest's range hold. Every history is simulated here, from
+Also how often `model: auto` leaves a true Weibull or finds a true power law, how often like units
+are split, and how often bounds and the backtest's range hold. Every history is simulated here, from
 a seed and without relpipe's own samplers. Exits with status 1 if a test's size is outside 3 to 7%.
 
     python benchmarks/life_calibration.py [histories for each figure, default 2000] [row filter]
@@ -167,8 +167,6 @@ def sizes() -> Iterator[tuple[str, Case, float]]:
     for test in (trend.lewis_robinson, trend.mann, trend.serial_correlation):
         yield f"{test.__name__}, Weibull renewals", trend_rejects(test), 1
         yield f"{test.__name__}, two units", trend_rejects(test, units=2), 1
-    yield "pooling, two units", pooling_rejects(2), 1
-    yield "pooling, six units", pooling_rejects(6), 1
     yield "fit, Weibull renewals", fit_rejects("weibull", weibull_history), 1
     for kind in ("suspended", "truncated", "inspected"):
         yield f"fit, Weibull lives, {kind}", fit_rejects("weibull", partial(field_lives, kind)), 0.5
@@ -191,6 +189,8 @@ def others() -> Iterator[tuple[str, Case, float]]:
     yield "auto finds a power law", auto_picks("power_law".__eq__, power_law_history), 0.25
     renewed = partial(power_law_history, cycles=4)
     yield "auto finds a power law, renewed", auto_picks("power_law".__eq__, renewed), 0.25
+    yield "pooling splits two like units", pooling_rejects(2), 1
+    yield "pooling splits six like units", pooling_rejects(6), 1
     yield "95% bounds hold the shape", shape_bounds_hold, 1
     for name, share in (("run to failure", 0.0), ("renewed by age", 1.0)):
         make = partial(weibull_history, preventive=share)

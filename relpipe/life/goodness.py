@@ -9,10 +9,10 @@ from typing import NamedTuple
 import numpy as np
 
 from relpipe.life.arrays import Floats, floats, quiet
-from relpipe.life.distributions import Distribution
+from relpipe.life.distributions import Distribution, Weibull
 from relpipe.life.fitting import Fits, Method, fit_batch
 from relpipe.life.lives import Lives
-from relpipe.life.models import Model
+from relpipe.life.models import Model, parameters
 from relpipe.life.processes import Kijima, PowerLaw
 from relpipe.life.regression import cumulative_points
 from relpipe.life.risk_sets import risk_sets
@@ -53,7 +53,14 @@ def fit_test(
     """The test that suits `model`, which `method` fitted to `sample`; None for a given model."""
 
     def refit(drawn: Lives | Runs) -> Fits:
-        return fit_batch(method, drawn) if method else Fits(model, np.ones(samples, dtype=bool))
+        if method is None:
+            return Fits(model, np.ones(samples, dtype=bool))
+        fits = fit_batch(method, drawn)
+        if isinstance(model, Weibull) and model.location > 0:
+            # A refit without a location has one parameter fewer, and would flatter the sample.
+            located = np.ravel(parameters(fits.model).get("location_h", 0.0)) > 0
+            return Fits(fits.model, fits.found & located)
+        return fits
 
     if isinstance(sample, Lives) and isinstance(model, Distribution):
         drawn = simulate_lives(model, sample, samples, rng)
