@@ -1,27 +1,22 @@
 """Solves the block diagram: reliability, the critical subsystem, importance and cut sets."""
 
 import math
-from collections import Counter
-from collections.abc import Mapping
 
 import numpy as np
 
+from relpipe.analysis.diagram.cut_sets import cut_sets_at, kinds_of
 from relpipe.analysis.diagram.diagram_notices import notices
 from relpipe.analysis.diagram.plant_inputs import PlantInputs, refusals
+from relpipe.analysis.diagram.ranking import by_name, criticality_by_name, shared_names, target_rows
 from relpipe.analysis.diagram.subsystems import Named, items_in, subsystems_of
-from relpipe.life.arrays import Floats, floats
-from relpipe.pipeline.job import Job, Json, Notice, Outcome
-from relpipe.plant.cutsets import minimal_cut_sets
-from relpipe.plant.diagram import BlockDiagram
-from relpipe.plant.gates import Event, Switch
-from relpipe.plant.importance import Importance, Part, importance
+from relpipe.life.arrays import floats
+from relpipe.pipeline.job import Job, Json, Outcome
+from relpipe.plant.importance import importance
 from relpipe.plant.logic import single_points
-from relpipe.plant.structure import CommonCause, NoExactSolution, Structure, Unit
-from relpipe.study.diagram import Diagram
+from relpipe.plant.structure import CommonCause, Unit
 from relpipe.study.units import HOURS_PER_YEAR, UNIT_HOURS
 
-_CURVES, _CUT_SETS = 4, 50
-_NOTHING = Importance(0.0, 0.0)
+_CURVES = 4
 
 
 def run(job: Job) -> Outcome:
@@ -42,16 +37,16 @@ def run(job: Job) -> Outcome:
     grid = end * np.linspace(0, 1, 41) ** 1.5
 
     parts = importance(plant, ranked_at)
-    units = _by_name(parts, Unit)
+    units = by_name(parts, Unit)
     measured = {part.name for part in parts if not isinstance(part, CommonCause)}
     fatal = {unit.name for unit in single_points(inputs.structure)}
     order = sorted(units, key=lambda item: -round(units[item].criticality, 12))
     subsystems = subsystems_of(section)
     at_targets = named.at(np.where(np.isfinite(target_times), target_times, 0.0), subsystems)
-    rows = _targets(section, target_times, at_targets, order)
+    rows = target_rows(section, target_times, at_targets, order)
     curves = named.at(np.append(grid, ranked_at), [section.plant, *subsystems])
     subsystems.sort(key=lambda name: round(curves[name][-1], 12))
-    cut_sets, cut_notices = _cut_sets(plant, ranked_at)
+    cut_sets, cut_notices = cut_sets_at(plant, ranked_at)
     ages = inputs.ages()
     aged = plant.from_ages(ages) if ages else None
     results = {
@@ -65,7 +60,7 @@ def run(job: Job) -> Outcome:
         "importance": {
             "time_h": ranked_at,
             "equipment": {item: vars(units[item]) for item in order},
-            "common_cause": {k: vars(v) for k, v in _by_name(parts, CommonCause).items()},
+            "common_cause": {k: vars(v) for k, v in by_name(parts, CommonCause).items()},
         },
         "cut_sets": cut_sets,
         "today": aged
@@ -93,11 +88,11 @@ def run(job: Job) -> Outcome:
         "subsystems": [[name, at_targets[name]] for name in subsystems],
         "subsystems_when_ranked": [curves[name][-1] for name in subsystems],
         "ranking": order,
-        "cut_sets": _alike(cut_sets["likeliest"]) if cut_sets else [],
-        "criticality": _colours(section, parts),
+        "cut_sets": kinds_of(cut_sets["likeliest"]) if cut_sets else [],
+        "criticality": criticality_by_name(section, parts),
         "estimated": [name for name in section.blocks if name not in measured],
         "units": {item: len(own) for item, own in inputs.structure.units_of.items()},
-        "shared": _shared(inputs.structure),
+        "shared": shared_names(inputs.structure),
     }
     _write_tables(job, results, detail)
     return Outcome({"diagram": results}, detail, [*notices(job, inputs, plant), *cut_notices])
@@ -108,107 +103,6 @@ def _round_times(end: float, unit: float) -> list[float]:
     power = math.floor(math.log10(end / unit))
     steps = [m * 10.0**e * unit for e in range(power - 2, power + 1) for m in (1, 2, 5)]
     return [time for time in steps if time <= end * (1 + 1e-9)][-5:]
-
-
-def _by_name(parts: Mapping[Part, Importance], kind: type[Part]) -> dict[str, Importance]:
-    """The most critical part of each name."""
-    found: dict[str, Importance] = {}
-    for part, own in parts.items():
-        known = found.get(part.name, _NOTHING)
-        if isinstance(part, kind):
-            found[part.name] = max(own, known, key=lambda i: (i.criticality, i.birnbaum))
-    return found
-
-
-def _colours(section: Diagram, parts: Mapping[Part, Importance]) -> dict[str, float]:
-    """The criticality of each name. A block that shares parts takes that of its worst item."""
-    found: dict[str, float] = {}
-    for part, own in parts.items():
-        if not isinstance(part, CommonCause):
-            found[part.name] = max(found.get(part.name, 0.0), own.criticality)
-    return {
-        name: found[name] if name in found else max(found[i] for i in items_in(section, name))
-        for name in section.below(section.plant)
-    }
-
-
-def _shared(structure: Structure) -> list[str]:
-    """The names of the nodes that are members in more than one place."""
-    seen, shared = set(), set()
-    for node in structure.nodes:
-        for member in () if isinstance(node, Unit) else node.members:
-            if member in seen:
-                shared.add(member.name)
-            seen.add(member)
-    return sorted(shared)
-
-
-def _targets(
-    section: Diagram, times: Floats, reliability: Mapping[str, Floats], order: list[str]
-) -> list[Json]:
-    rows = []
-    for i, (target, time) in enumerate(zip(section.targets, times, strict=True)):
-        least = min(reliability, key=lambda name: round(reliability[name][i], 12))
-        inside = set(items_in(section, least))
-        row: Json = {
-            "critical": least,
-            "critical_reliability": reliability[least][i],
-            "equipment": [item for item in order if item in inside],
-        }
-        if math.isinf(time):
-            row = {"critical": None, "critical_reliability": None, "equipment": []}
-        rows.append({"reliability": target, "time_h": time, **row})
-    return rows
-
-
-def _cut_sets(plant: BlockDiagram, time: float) -> tuple[Json | None, list[Notice]]:
-    def fails(event: Event) -> float:
-        if isinstance(event, Unit | CommonCause):
-            return 1 - float(plant.survival(event, floats(time)))
-        assert isinstance(event, Switch)
-        return 1 - event.block.switch_success
-
-    def describe(event: Event) -> Json:
-        if isinstance(event, Unit):
-            several = len(plant.structure.units_of[event.name]) > 1
-            return {"kind": "unit", "id": event.name, "unit": event.copy + 1 if several else None}
-        kind = "switch" if isinstance(event, Switch) else "common_cause"
-        return {"kind": kind, "id": event.name, "unit": None}
-
-    try:
-        found = minimal_cut_sets(plant.structure, fails, keep=_CUT_SETS)
-    except NoExactSolution:
-        message = (
-            "The diagram has too many interlocking minimal cut sets to count, so none are listed. "
-            "Its reliability and single points of failure are not affected."
-        )
-        return None, [Notice("cut_sets_not_counted", plant.structure.top.name, message)]
-    place = {unit: i for i, unit in enumerate(plant.structure.units)}
-    listed = [
-        (chance, sorted(events, key=lambda e: place[e] if isinstance(e, Unit) else len(place)))
-        for sets in found.likeliest.values()
-        for chance, events in sets
-    ]
-    listed.sort(key=lambda pair: -float(f"{pair[0]:.10g}"))
-    return {
-        "counts": [{"size": size, "count": count} for size, count in found.counts.items()],
-        "has_larger": found.has_larger,
-        "likeliest": [
-            {"probability": chance, "events": [describe(event) for event in events]}
-            for chance, events in listed[:_CUT_SETS]
-        ],
-    }, []
-
-
-def _alike(likeliest: list[Json]) -> list[Json]:
-    """The likeliest kinds of cut set: those that differ only in which copies fail are one row."""
-    rows: dict[tuple[object, ...], Json] = {}
-    for found in likeliest:
-        events = Counter((event["kind"], event["id"]) for event in found["events"])
-        key = (f"{found['probability']:.6g}", *sorted(events.items()))
-        named = [[{"kind": kind, "id": name}, units] for (kind, name), units in events.items()]
-        rows.setdefault(key, {"probability": found["probability"], "events": named})
-    return [row for row in rows.values() if row["probability"] > 0][:10]
 
 
 def _write_tables(job: Job, results: Json, detail: Json) -> None:

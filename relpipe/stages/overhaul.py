@@ -1,18 +1,21 @@
 """Finds the interval between overhauls, and what it gains over today's."""
 
 import math
-from collections.abc import Iterator
 from dataclasses import replace
 
 import numpy as np
 
 from relpipe import display
+from relpipe.analysis.risk.overhaul_curves import (
+    curves_at,
+    marked_times,
+    reliability_curves,
+    times_to_draw,
+)
 from relpipe.analysis.risk.overhaul_inputs import Inputs
 from relpipe.analysis.risk.overhaul_notices import advice, notices
 from relpipe.errors import InputError
-from relpipe.life.arrays import Floats
 from relpipe.maintenance.overhaul import OverhaulModel, negative_from
-from relpipe.maintenance.overhaul_fits import equivalent_weibull
 from relpipe.maintenance.overhaul_search import OverhaulPlan, objective, plan_overhaul, sensitivity
 from relpipe.maintenance.solvers import Minimum
 from relpipe.pipeline.job import Job, Json, Notice, Outcome
@@ -20,7 +23,6 @@ from relpipe.streams import stream
 from relpipe.study.overhaul import Overhaul
 
 STEP = 0.2
-_POINTS = 160
 
 
 def run(job: Job) -> Outcome:
@@ -51,19 +53,19 @@ def run(job: Job) -> Outcome:
         results["unscreened_best_h"] = _optimum(whole.best)
     results["advice"] = advice(results, plan.best, unit)
 
-    marks = dict(_marks(results))
-    times = _times(list(marks.values()), low, high)
-    curves = _curves(model, times)
+    marks = dict(marked_times(results))
+    times = times_to_draw(list(marks.values()), low, high)
+    curves = curves_at(model, times)
     detail = {
         "range_h": (low, high),
         "step": STEP,
         "best_h": _optimum(plan.best),
         "curves": curves,
         "marks": [
-            {"name": name} | {key: row[0] for key, row in _curves(model, np.array([t])).items()}
+            {"name": name} | {key: row[0] for key, row in curves_at(model, np.array([t])).items()}
             for name, t in sorted(marks.items(), key=lambda mark: mark[1])
         ],
-        "reliability": _reliability(inputs, model, times[-1], results["reliability"]),
+        "reliability": reliability_curves(inputs, model, times[-1], results["reliability"]),
         "readings": inputs.readings,
         "major_failures": [
             major | {"probability": failure.probability(plan.best.x)}
@@ -140,56 +142,6 @@ def _second_opinion(
         "generations": len(found.best.trace),
         "difference": max(abs(theirs.x / ours.x - 1) for theirs, ours in pairs),
     }
-
-
-def _marks(results: Json) -> Iterator[tuple[str, float]]:
-    first, last = results["break_even_h"] or (None, None)
-    times = {
-        "today": results["current_interval_h"],
-        "first_break_even": first,
-        "last_break_even": last,
-    } | {name: results[f"{name}_h"] for name in ("best_profit", "least_loss", "least_cost")}
-    return ((name, time) for name, time in times.items() if time is not None)
-
-
-def _times(marks: list[float], low: float, high: float) -> Floats:
-    """Dense where the curves are steep, and reaching a little beyond every point of interest."""
-    end = max(min(1.4 * max(marks, default=high), high), *marks, low * 2)
-    return np.geomspace(min([max(low, end / 200), *marks]), end, _POINTS)
-
-
-def _curves(model: OverhaulModel, times: Floats) -> dict[str, Floats]:
-    curves = {
-        "interval_h": times,
-        "failure_probability": model.failure_probability(times),
-        "risk_per_h": model.risk_rate(times),
-        "maintenance_per_h": model.maintenance_rate(times),
-        "cost_per_h": model.cost_rate(times),
-    }
-    if model.income:
-        curves |= {
-            "income_per_h": model.income.rate(times),
-            "profit_per_h": model.profit_rate(times),
-        }
-    return curves
-
-
-def _reliability(inputs: Inputs, model: OverhaulModel, end: float, summary: Json) -> Json:
-    """The curves to draw, until the plant has all but surely failed. Adds the fit to `summary`."""
-    scan = np.geomspace(0.01, max(end, inputs.study.between[1]), 600)
-    curve = model.reliability(scan)
-    times = np.linspace(0, min(scan[curve < 0.005].min(initial=end), end), 121)
-    drawn = {
-        "time_h": times,
-        "plant": model.reliability(times),
-        "unscreened": inputs.unscreened and inputs.unscreened(times),
-        "weibull": None,
-    }
-    if inputs.source != "given" and (fit := equivalent_weibull(scan, curve)):
-        weibull, error = fit
-        summary["weibull"] = {"shape": weibull.shape, "scale_h": weibull.scale, "error": error}
-        drawn["weibull"] = weibull.sf(times)
-    return drawn
 
 
 def _write_sensitivity(job: Job, effects: list[Json]) -> None:

@@ -1,4 +1,4 @@
-"""Warnings about programmes whose figures rest on weak ground."""
+"""The programmes in a sentence, and warnings where their figures rest on weak ground."""
 
 from collections.abc import Iterator, Mapping
 from itertools import pairwise
@@ -124,3 +124,30 @@ def _jiang(plant: Plant, records: Mapping[str, Json]) -> Iterator[Notice]:
             f"{shown[0]} where the exact count gives {shown[1]}. Remove 'renewal_function: jiang' "
             "before you act on these figures.",
         )
+
+
+def advice(section: Programmes, results: Json, unit: str) -> str:
+    """One sentence for the first page. Schedules are judged with the same durations."""
+    nothing, best = results["no_preventive"], results["best"]
+    over = f"Over {display.duration(section.horizon, unit)},"
+    without = display.percent(nothing["availability"], 2)
+    if section.search is None:
+        name = max(results["compared"], key=lambda n: results["compared"][n]["schedule_effect"])
+        gain = results["compared"][name]["schedule_effect"]
+        if gain <= 0:
+            return f"{over} no schedule compared beats the {without} of no preventive work."
+        subject = f"the best schedule compared, {name},"
+    elif not any(best["schedule_h"].values()):
+        aim = "lowers the cost" if section.search.goal == "cost" else "raises the availability"
+        return f"{over} no preventive schedule {aim} of a plant that is available {without}."
+    else:
+        gain, stops = best["schedule_effect"], best["shutdowns"]
+        subject = (
+            f"the best schedule for {section.search.goal}, with {stops or 'no'} "
+            f"shutdown{'s' * (stops != 1)},"
+        )
+    reached = display.percent(nothing["availability"] + gain, 2)
+    if nothing["exact_availability"] is not None:
+        exactly = display.percent(nothing["exact_availability"], 2)
+        without += f" by Jiang's formula, or {exactly} counted exactly"
+    return f"{over} {subject} gives {reached} availability; no preventive work gives {without}."
