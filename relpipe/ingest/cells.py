@@ -42,13 +42,14 @@ def by_shape(values: Sequence[str]) -> Iterator[tuple[str, Indices]]:
     A column has few shapes, so a pattern is matched once a shape, not once a cell.
     """
     joined = "\0".join(values)
-    if joined.count("\0") >= len(values) or max(map(len, values), default=0) > _LONGEST:
-        joined = "\0".join("?" if "\0" in each or each[_LONGEST:] else each for each in values)
-    shapes = joined.encode().translate(_TO_SHAPE).decode().split("\0")
-    index = defaultdict[str, int](count().__next__)
+    if joined.count("\0") >= len(values):
+        joined = "\0".join("?" if "\0" in each else each for each in values)
+    shapes = joined.encode().translate(_TO_SHAPE).split(b"\0")
+    index = defaultdict[bytes, int](count().__next__)
     codes = np.fromiter(map(index.__getitem__, shapes), np.intp, len(values))
     groups = np.split(np.argsort(codes, kind="stable"), np.cumsum(np.bincount(codes))[:-1])
-    return zip(index, groups, strict=False)
+    texts = (shape.decode() if len(shape) <= _LONGEST else "?" for shape in index)
+    return zip(texts, groups, strict=False)
 
 
 class Digits:

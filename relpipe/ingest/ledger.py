@@ -132,14 +132,12 @@ def _dates(wall_s: Floats) -> Texts:
     dated = ~np.isnan(wall_s)
     days, seconds = np.divmod(wall_s[dated].astype(np.int64), DAY_S)
     days, day_codes = np.unique(days, return_inverse=True)
-    seconds, time_codes = np.unique(seconds, return_inverse=True)
-    times = [
-        f" {s // 3600:02}:{s // 60 % 60:02}:{s % 60:02}".removesuffix(":00").removesuffix(" 00:00")
-        for s in seconds.tolist()
-    ]
+    minutes, seconds = np.divmod(seconds, 60)
+    times = np.array([f" {m // 60:02}:{m % 60:02}" for m in range(24 * 60)], object)[minutes]
+    times[minutes + seconds == 0] = ""
+    times += np.array(["", *(f":{s:02}" for s in range(1, 60))], object)[seconds]
     texts = np.full(len(wall_s), "", object)
-    day_texts = days.astype("datetime64[D]").astype(str).astype(object)
-    texts[dated] = day_texts[day_codes] + np.array(times, object)[time_codes]
+    texts[dated] = days.astype("datetime64[D]").astype(str).astype(object)[day_codes] + times
     return texts
 
 

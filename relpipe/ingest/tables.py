@@ -8,7 +8,7 @@ from array import array
 from collections import defaultdict
 from collections.abc import Callable, Collection, Sequence
 from dataclasses import dataclass
-from itertools import chain, count
+from itertools import count
 from pathlib import Path
 from typing import Any
 
@@ -106,7 +106,7 @@ def read_below(header: Header, name: str, captions: Collection[str]) -> Table:
     collectors = {at: _Collector() for at in positions.values()}
     fingerprints: list[int] = []
     for block in sieve.blocks():
-        fingerprints.extend(map(hash, map("\0".join, zip(*block, strict=True))))
+        fingerprints.extend(map(hash, zip(*block, strict=True)))
         for at, collector in collectors.items():
             collector.add(block[at])
     if not fingerprints:
@@ -139,11 +139,11 @@ class _Collector:
 
     def add(self, cells: Sequence[str]) -> None:
         if len(self._index) > max(_TRIAL_ROWS, 0.9 * len(self._codes)):
-            self._rest += cells
+            self._rest += clean_all(cells)  # Now, while they are in the processor's cache.
         else:
             self._codes.extend(map(self._index.__getitem__, cells))
 
     def column(self, caption: str) -> Column:
-        values = clean_all(chain(self._index, self._rest))
+        values = clean_all(list(self._index)) + self._rest
         rest = np.arange(len(self._index), len(values), dtype=np.int32)
         return Column(caption, np.concatenate([np.array(self._codes, np.int32), rest]), values)

@@ -2,10 +2,11 @@
 
 import re
 import unicodedata
-from collections.abc import Iterable
+from collections.abc import Iterable, Sequence
 from decimal import Decimal
 
 _INVISIBLE = dict.fromkeys(map(ord, "\ufeff\u200b\u200e\u200f\u00ad\x00"))
+_MARKS = ('\n="', "\n'", *map(chr, _INVISIBLE))
 _TYPOGRAPHY = str.maketrans("\u2010\u2011\u2013\u2014\u2212\u2018\u2019", "-----''")
 _RETYPED = re.compile(r"\d+[.,]0{1,2}|\d[.,]\d+e\+?\d\d?")
 
@@ -22,12 +23,12 @@ def clean(cell: str) -> str:
     return cell if text == cell else text
 
 
-def clean_all(cells: Iterable[str]) -> list[str]:
+def clean_all(cells: Sequence[str]) -> list[str]:
     """`clean` of each cell, which for most columns comes down to stripping them."""
-    cells = list(cells)
     stripped = list(map(str.strip, cells))
     joined = "\n".join(["", *stripped])
-    unusual = any(mark in joined for mark in ('\n="', "\n'", *map(chr, _INVISIBLE)))
+    # Looking for one character is many times quicker than looking for two.
+    unusual = any(mark[-1] in joined and mark in joined for mark in _MARKS)
     if unusual or not unicodedata.is_normalized("NFC", joined) or {*map(type, cells)} != {str}:
         return list(map(clean, cells))
     return stripped
