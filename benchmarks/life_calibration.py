@@ -145,6 +145,14 @@ def auto_picks(wanted: Callable[[str], bool], make: Callable[[int, Rng], History
     return case
 
 
+def doubts_repairs(make: Callable[[int, Rng], History]) -> Case:
+    def case(failures: int, rng: Rng) -> bool | None:
+        checks = assessed(make(failures, rng), "auto", rng)
+        return None if checks.is_process else checks.repair_unclear
+
+    return case
+
+
 def backtest_holds(model: str, make: Callable[[int, Rng], History]) -> Case:
     def case(failures: int, rng: Rng) -> bool | None:
         backtest = assessed(make(failures, rng), model, rng).backtest
@@ -189,6 +197,9 @@ def others() -> Iterator[tuple[str, Case, float]]:
     yield "auto finds a power law", auto_picks("power_law".__eq__, power_law_history), 0.25
     renewed = partial(power_law_history, cycles=4)
     yield "auto finds a power law, renewed", auto_picks("power_law".__eq__, renewed), 0.25
+    yield "repairs doubted, true Weibull", doubts_repairs(weibull_history), 0.15
+    yield "repairs doubted, missed power law", doubts_repairs(power_law_history), 0.25
+    yield "repairs doubted, missed, renewed", doubts_repairs(renewed), 0.25
     yield "pooling splits two like units", pooling_rejects(2), 1
     yield "pooling splits six like units", pooling_rejects(6), 1
     yield "95% bounds hold the shape", shape_bounds_hold, 1
@@ -202,7 +213,8 @@ def share(name: str, case: Case, failures: int, histories: int) -> float:
     """The share of the histories that could be judged in which `case` is true."""
     rng = stream(1, name, f"{failures} failures")
     outcomes = [case(failures, rng) for _ in range(histories)]
-    return float(np.mean([outcome for outcome in outcomes if outcome is not None]))
+    judged = [outcome for outcome in outcomes if outcome is not None]
+    return float(np.mean(judged)) if judged else math.nan
 
 
 def main(histories: int, only: str) -> int:

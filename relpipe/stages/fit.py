@@ -141,6 +141,7 @@ def _detail(checks: Assessment) -> Json:
             "failures": round(float(checks.sample.failures)) if shaped else history.failures,
             "fit_rejected": test is not None and test.p <= LEVEL,
             "units_differ": pooling is not None and pooling.verdict.p <= LEVEL,
+            "repair_unclear": checks.repair_unclear,
             "backtest_ok": backtest and backtest.ok,
         },
         "ranking": [

@@ -106,6 +106,7 @@ def test_a_sound_item_has_no_warning_and_good_evidence(run):
         "failures": sum(run.history("steady")["units"][0]["failed"]),
         "fit_rejected": False,
         "units_differ": False,
+        "repair_unclear": False,
         "backtest_ok": True,
     }
 

@@ -84,6 +84,13 @@ def _assumptions(checks: Assessment, unit: str) -> Iterator[Message]:
         )
     if not fitted:
         return
+    if checks.repair_unclear:
+        yield (
+            "repair_effect_unclear",
+            "Its history cannot tell whether a repair leaves it as new, which the advice assumes. "
+            "If repairs only patch it, state life.model: power_law; if they renew it, state "
+            "weibull, which ends this warning.",
+        )
     if isinstance(model, Distribution):
         median, oldest = float(model.ppf(0.5)), float(np.max(history.lives.latest, initial=0.0))
         if median > _FAR_OUTSIDE * oldest > 0:
