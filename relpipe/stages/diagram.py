@@ -71,7 +71,8 @@ def run(job: Job) -> Outcome:
         },
         "bands": None,
     }
-    critical = subsystems[0] if curves[subsystems[0]][-1] < 1 else None
+    can_fail = max(curves[section.plant][-1], curves[subsystems[0]][-1]) < 1
+    critical = subsystems[0] if can_fail else None
     inside = set(items_in(section, critical)) if critical else set()
     detail = {
         "headline": {

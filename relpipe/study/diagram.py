@@ -250,6 +250,12 @@ class Diagram(Section):
         if self.top is None and len(outermost := self.outermost) != 1:
             choices = f" (one of {', '.join(outermost[:8])})" if outermost else ""
             yield Problem((), f"add 'top' to say which block stands for the plant{choices}")
+        elif self.subsystems:
+            inside = set(self.below(self.plant))
+            for index, name in enumerate(self.subsystems):
+                if name not in inside and not any(known.member(name)):
+                    message = f"'{name}' is no part of '{self.plant}', so it cannot be critical"
+                    yield Problem(("subsystems", index), message)
         yield from self._limits(order, uses)
 
     def _names(self, known: Known) -> Iterator[Problem]:

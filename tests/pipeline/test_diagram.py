@@ -224,3 +224,28 @@ def test_a_check_refuses_the_structures_that_a_run_refuses(tmp_path, sections, m
         run_study(path, tmp_path)
     with pytest.raises(InputError, match=message):
         check_plant(load_study(path, None).study, ["a", "b", "c"])
+
+
+def test_stated_subsystems_that_cannot_stop_the_plant_are_not_called_critical(tmp_path):
+    study = """
+    equipment:
+      seal: {life: {model: exponential, mean: 100 h}}
+      wall: {life: {model: never_fails}}
+      crane: {life: {model: exponential, mean: 1 h}}
+    diagram: {blocks: {plant: {series: [seal, wall]}}, subsystems: [wall]}
+    report: {detailed_items: 0}
+    """
+    run = run_study(study, tmp_path, "html")
+    assert {row["critical"] for row in run.results["diagram"]["targets"]} == {None}
+    assert "Nothing that can fail" not in run.file("report.html").read_text(encoding="utf-8")
+    with pytest.raises(InputError, match="'crane' is no part of 'plant'"):
+        run_study(study.replace("[wall]", "[seal, crane]"), tmp_path)
+
+
+def test_a_plant_that_cannot_fail_has_no_critical_item(tmp_path):
+    study = """
+    equipment: {pump: {life: {model: exponential, mean: 100 h}}, tank: {life: {model: never_fails}}}
+    diagram: {blocks: {plant: {parallel: [pump, tank]}}}
+    """
+    headline = run_study(study, tmp_path, "diagram").outcome("diagram").detail["headline"]
+    assert headline["critical_block"] is None

@@ -352,3 +352,14 @@ def test_a_standby_unit_runs_full_time_while_its_partner_is_overhauled(tmp_path)
     """
     pump = run_study(study, tmp_path, "criticality").results["criticality"]["items"]["pump"]
     assert (pump["rest_mtbf_h"], pump["screening"]) == (pytest.approx(100), "kept")
+
+
+def test_a_life_without_a_mean_is_not_taken_for_one_that_never_ends(tmp_path):
+    study = """
+    equipment:
+      seal: {life: {model: loglogistic, shape: 0.8, scale: 700 h}}
+      wall: {life: {model: never_fails}}
+    criticality: {}
+    """
+    items = run_study(study, tmp_path, "criticality").results["criticality"]["items"]
+    assert (items["seal"]["mtbf_h"], items["wall"]["mtbf_h"]) == (pytest.approx(700), None)

@@ -59,7 +59,7 @@ def target_rows(
             "critical_reliability": reliability[least][i],
             "equipment": [item for item in order if item in inside],
         }
-        if math.isinf(time):
+        if math.isinf(time) or reliability[least][i] == 1:
             row = {"critical": None, "critical_reliability": None, "equipment": []}
         rows.append({"reliability": target, "time_h": time, **row})
     return rows

@@ -1,10 +1,11 @@
 """How often an item fails, per unit and calendar hour, for the risk stages."""
 
+import math
 from dataclasses import dataclass
 
 from relpipe import display
 from relpipe.analysis.life.models import given_model
-from relpipe.life.models import first_failure
+from relpipe.life.models import Model, first_failure
 from relpipe.pipeline.job import Json
 from relpipe.risk.rates import Rate, observed_rate
 from relpipe.study.life import Life
@@ -39,7 +40,7 @@ def failure_rate(history: Json, life: Life) -> Evidence | None:
         failures += 0 if high is None else count
         hours += count * ((low if high is None else (low + high) / 2) - entry)
     model = given_model(life)
-    given = None if model is None else history["clock_rate"] / float(first_failure(model).mean())
+    given = None if model is None else history["clock_rate"] / _typical_life(model)
     if hours <= 0:
         return None if given is None else Evidence(Rate(given, given, given))
     hours /= history["clock_rate"]
@@ -47,3 +48,10 @@ def failure_rate(history: Json, life: Life) -> Evidence | None:
     if not failures and given is not None:
         return Evidence(Rate(min(given, rate.high), 0.0, rate.high), 0, hours, modelled=True)
     return Evidence(rate, round(failures), hours)
+
+
+def _typical_life(model: Model) -> float:
+    """The mean life; the median where a long tail leaves no mean, since the item does fail."""
+    life = first_failure(model)
+    mean = float(life.mean())
+    return mean if math.isfinite(mean) else float(life.ppf(0.5))

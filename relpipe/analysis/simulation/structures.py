@@ -25,7 +25,7 @@ def structures_of(study: Study, items: Collection[str]) -> tuple[Structure, dict
 
 
 def _changed(diagram: Diagram, items: Collection[str], name: str, scenario: Scenario) -> Structure:
-    changed = {"top": diagram.plant, "blocks": diagram.blocks | scenario.blocks}
+    changed = {"top": diagram.plant, "blocks": diagram.blocks | scenario.blocks, "subsystems": ()}
     try:
         structure = build_structure(diagram.model_copy(update=changed), items)
     except InputError as error:
