@@ -12,7 +12,10 @@ _TOTAL = (
     r"(?:grand |sub-?|overall )?totals?|sum|summe|gesamt(?:summe)?|jumlah|totaal|totale|"
     r"(?:overall )?result|ergebnis"
 )
-_TOTAL_LABEL = re.compile(rf"\*+|(?:\*+ *)?(?:{_TOTAL})(?P<of>[ :].{{0,30}})?", re.IGNORECASE)
+_SUBTOTAL = r".{1,40} (?:total|ergebnis)"  # As Excel labels a group's sum.
+_TOTAL_LABEL = re.compile(
+    rf"\*+|(?:\*+ *)?(?:{_TOTAL})(?P<of>[ :].{{0,30}})?|(?P<group>{_SUBTOTAL})", re.IGNORECASE
+)
 _AMOUNT = re.compile(r"\D{0,4}[\d.,:' ]*\D{0,7}")
 _DATE_LIKE = re.compile(r"\d{1,4}([-./])\d\d?\1\d\d|(?:19|20)\d{6}$")
 
@@ -43,7 +46,7 @@ class Sieve:
     def blocks(self) -> Iterator[Sequence[Sequence[str]]]:
         """The table's rows, some at a time, as a sequence of columns."""
         caption = re.escape(self._header.captions[self._first])
-        start = rf"[\s\ufeff]*(?:$|[-#*=_]|{caption}|{_TOTAL})"
+        start = rf"[\s\ufeff]*(?:$|[-#*=_]|{caption}|{_TOTAL}|{_SUBTOTAL})"
         odd_start = re.compile(start, re.IGNORECASE)
         first, width = self._first, len(self._header.captions)
         for lines, rows in self._header.grid.blocks():
@@ -121,6 +124,8 @@ class Sieve:
 def _is_total(filled: list[str], width: int) -> bool:
     """A label such as Total or SAP's asterisk, and otherwise only amounts."""
     label = _TOTAL_LABEL.fullmatch(filled[0])
-    if label is None or (len(filled) == width and (label["of"] or "").strip(" :")):
+    if label is None or (
+        len(filled) == width and (label["group"] or label["of"] or "").strip(" :")
+    ):
         return False
     return all(_AMOUNT.fullmatch(cell) and not _DATE_LIKE.match(cell) for cell in filled[1:])

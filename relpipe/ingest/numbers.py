@@ -18,6 +18,7 @@ _AMOUNT = re.compile(
     r"(?P<body>[.,]?9(?:[9.,'\u2019\s]*9)?(?:[.,](?=-?$))?)(?:[eE](?P<exponent>[-+]?9{1,3}))?"
     rf"(?P<after>(?<![.,])-)?(?:(?<=[.,])-)?\s*(?P<suffix>{_CURRENCY})?(?(open)\))"
 )
+_NO_AMOUNT = re.compile(rf"{_CURRENCY}\s*-|-\s*{_CURRENCY}")  # Excel's accounting format
 _MARKS = {"point": (".", ","), "comma": (",", ".")}
 _BODIES = {
     convention: re.compile(
@@ -56,7 +57,8 @@ def column_numbers(table: Table, column: Column, decimal: str | None) -> Parsed:
     values = readings[decimal or shown or "point"]
     unreadable = ~np.isfinite(values)
     for at in np.flatnonzero(unreadable).tolist():
-        unreadable[at] = column.values[at].lower() not in NO_VALUE
+        text = column.values[at]
+        unreadable[at] = text.lower() not in NO_VALUE and not _NO_AMOUNT.fullmatch(text)
     values[~np.isfinite(values)] = np.nan
     return Parsed(values[column.codes], unreadable[column.codes], shown)
 

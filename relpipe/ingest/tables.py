@@ -67,6 +67,8 @@ class Table:
     """Equal for rows that agree in every cell, wanted or not. They differ from run to run."""
     columns: dict[str, Column]
     skipped: list[Skipped]
+    doubts: Sequence[str] = ()
+    """Sentences on text that may have been decoded wrongly, to be passed on as warnings."""
 
     def __len__(self) -> int:
         return len(self.lines)
@@ -126,6 +128,7 @@ def read_below(header: Header, name: str, captions: Collection[str]) -> Table:
         np.array(fingerprints),
         columns,
         sieve.skipped,
+        header.grid.doubts,
     )
 
 

@@ -3,10 +3,12 @@
 import codecs
 import io
 import re
+from collections.abc import Container
 from contextlib import suppress
 from pathlib import Path
 
 from relpipe.errors import InputError
+from relpipe.ingest.text import counted
 
 _MARKS = (
     (codecs.BOM_UTF32_LE, "utf-32"),
@@ -16,30 +18,33 @@ _MARKS = (
 )
 _SAMPLE_BYTES = 1 << 16
 _RAW_BYTE = re.compile("[\udc80-\udcff]")
+_LATIN_UTF8 = re.compile("[\xa0-\xff\u2010-\u20bf\ufeff]")
+"""Characters whose bytes, such as those of Ã¼, hardly ever make sense in Windows-1252."""
 _BINARY = re.compile(r"[\x00-\x08\x0e-\x19]")
 
 
-def read_lines(path: Path, name: str, encoding: str | None) -> list[str]:
-    """The file's lines, each ending in a line feed whatever the file used."""
+def read_lines(path: Path, name: str, encoding: str | None) -> tuple[list[str], list[str]]:
+    """The file's lines, each ending in a line feed whatever the file used, and any doubt."""
     with path.open("rb") as file:
         head = file.read(_SAMPLE_BYTES)
     encoding = _unicode_form(head) or encoding
+    doubts: list[str] = []
     try:
         with path.open(encoding=encoding or "utf-8") as text:
             lines = text.readlines()
     except UnicodeError:
         _refuse_binary(head.decode(encoding or "latin-1", "ignore"), name)
-        if encoding:
+        if encoding and not head.startswith(codecs.BOM_UTF8):
             raise InputError(
                 f"{name} is not valid {encoding} text: it is cut off or has another encoding. "
                 "Export it again, or correct the key encoding"
             ) from None
-        lines = _western_lines(path.read_bytes(), name)
+        lines, doubts = _western_lines(path.read_bytes(), name)
     _refuse_binary("".join(lines[:50])[:_SAMPLE_BYTES], name)
     if lines:
         lines[0] = lines[0].lstrip("\ufeff")
         lines[-1] = lines[-1].rstrip("\x1a\x00")
-    return lines
+    return lines, doubts
 
 
 def _unicode_form(head: bytes) -> str | None:
@@ -57,37 +62,54 @@ def _refuse_binary(sample: str, name: str) -> None:
         raise InputError(f"{name} is not a table; export it as CSV, xlsx, xls or ods")
 
 
-def _western_lines(data: bytes, name: str) -> list[str]:
-    """Windows-1252, where that is plausible. A file that was appended to can hold UTF-8 as well."""
-    start = 0
-    try:
-        data.decode()
-    except UnicodeDecodeError as error:
-        start = data.rfind(b"\n", 0, error.start) + 1
-    sample = data[start : start + _SAMPLE_BYTES]
-    # Accents stand alone among plain letters; other scripts fill whole words with high bytes.
-    in_runs = sum(map(len, re.findall(rb"[\x80-\xff]{3,}", sample)))
+def _western_lines(data: bytes, name: str) -> tuple[list[str], list[str]]:
+    """Windows-1252, where that is plausible. An edited file can hold UTF-8 as well."""
+    if not data.decode("utf-8", "ignore").isascii():
+        lines = io.TextIOWrapper(io.BytesIO(data), "utf-8", "surrogateescape").readlines()
+        spoilt = [at for at, line in enumerate(lines) if _RAW_BYTE.search(line)]
+        sound = [line for line in lines if not line.isascii() and not _RAW_BYTE.search(line)]
+        if len(sound) > len(spoilt) or (
+            any(map(_LATIN_UTF8.search, lines)) and _has_lone_accents(_first_fault(data)[1])
+        ):
+            known = set("".join(sound))
+            for at in spoilt:
+                lines[at] = "".join(_mended(character, known) for character in lines[at])
+            return lines, [
+                f"{name} has UTF-8 text, but {counted(len(spoilt), 'line')} with bytes that are "
+                f"not UTF-8, the first on line {spoilt[0] + 1}. Those bytes are read as "
+                "Windows-1252; check that they have not changed a tag or an order type."
+            ]
+    line, sample = _first_fault(data)
     with suppress(UnicodeDecodeError):
-        if in_runs <= len(re.findall(rb"[\x80-\xff]", sample)) / 2:
-            if data.decode("utf-8", "ignore").isascii():
-                return io.TextIOWrapper(io.BytesIO(data), "cp1252").readlines()
-            mixed = io.TextIOWrapper(io.BytesIO(data), "utf-8", "surrogateescape")
-            return [_mended(line) if _RAW_BYTE.search(line) else line for line in mixed]
+        if _has_lone_accents(sample):
+            return io.TextIOWrapper(io.BytesIO(data), "cp1252").readlines(), []
     from charset_normalizer import from_bytes
 
-    guess, line = from_bytes(sample).best(), data.count(b"\n", 0, start) + 1
+    guess = from_bytes(sample).best()
     raise InputError(
         f"{name}, line {line}: the text is neither Unicode nor Windows-1252. "
         f"Name its code page, perhaps encoding: {guess.encoding if guess else 'cp1250'}"
     )
 
 
-def _mended(line: str) -> str:
-    """A line that is not UTF-8. If most of its accents are, only the stray bytes are reread."""
+def _first_fault(data: bytes) -> tuple[int, bytes]:
+    """The number of the first line that is not UTF-8, and a sample that begins with it."""
+    start = 0
+    try:
+        data.decode()
+    except UnicodeDecodeError as error:
+        start = data.rfind(b"\n", 0, error.start) + 1
+    return data.count(b"\n", 0, start) + 1, data[start : start + _SAMPLE_BYTES]
 
-    def western(text: str) -> str:
-        return text.encode("utf-8", "surrogateescape").decode("cp1252")
 
-    if 2 * len(_RAW_BYTE.findall(line)) > sum(not character.isascii() for character in line):
-        return western(line)
-    return _RAW_BYTE.sub(lambda stray: western(stray[0]), line)
+def _has_lone_accents(sample: bytes) -> bool:
+    """Accents stand alone among plain letters; other scripts fill whole words with high bytes."""
+    in_runs = sum(map(len, re.findall(rb"[\x80-\xff]{3,}", sample)))
+    return in_runs <= len(re.findall(rb"[\x80-\xff]", sample)) / 2
+
+
+def _mended(character: str, known: Container[str]) -> str:
+    """One of a line that is not UTF-8, in a file whose sound lines have the characters `known`."""
+    if character.isascii() or character in known or _LATIN_UTF8.match(character):
+        return character
+    return character.encode("utf-8", "surrogateescape").decode("cp1252", "replace")

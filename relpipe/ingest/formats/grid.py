@@ -31,6 +31,8 @@ class Grid:
     delimiter: str | None = None
     cut_off: int | None = None
     """The last line, if no line ending follows it: the file may have been cut there."""
+    doubts: Sequence[str] = ()
+    """Sentences on text that may have been decoded wrongly."""
 
     def rows(self) -> Rows:
         """The rows one by one."""

@@ -67,7 +67,9 @@ class _Tables(HTMLParser):
         self._title: str | None = None
         self._cell: list[str] | None = None
         self._is_number = False
-        self._spans = 0
+        self._spans = self._depth = 0
+        self._merged: dict[int, dict[int, tuple[int, str]]] = {}
+        """By open table and column: the last row of a cell that spans rows, and its text."""
 
     def handle_starttag(self, tag: str, attrs: list[tuple[str, str | None]]) -> None:
         tag, given = tag.removeprefix("ss:"), dict(attrs)
@@ -77,13 +79,17 @@ class _Tables(HTMLParser):
             self._title = given.get("ss:name")
         elif tag == "table":
             self.open.append([])
+            self._merged[len(self.open)] = {}
             self.tables.append((self._title or f"table {len(self.tables) + 1}", self.open[-1]))
         elif tag in ("tr", "row") and self.open:
             self.open[-1].append([])
         elif tag in ("td", "th", "cell") and self.open and self.open[-1]:
             row = self.open[-1][-1]
+            self._fill_from_above()
             row.extend([""] * (_position(given.get("ss:index")) - 1 - len(row)))
             self._cell, self._is_number = [], False
+            self._depth = _position(given.get("ss:mergedown"))
+            self._depth += max(_position(given.get("rowspan")) - 1, 0)
             self._spans = _position(given.get("ss:mergeacross"))
             self._spans += max(_position(given.get("colspan")) - 1, 0)
         elif tag == "data":
@@ -105,8 +111,17 @@ class _Tables(HTMLParser):
     def _end_cell(self) -> None:
         if self._cell is not None:
             text = " ".join("".join(self._cell).split())
-            self.open[-1][-1] += [
-                StoredNumber(text) if self._is_number and _NUMBER.fullmatch(text) else text
-            ]
-            self.open[-1][-1] += [""] * self._spans
+            stored = self._is_number and _NUMBER.fullmatch(text)
+            rows, merged = self.open[-1], self._merged[len(self.open)]
+            for cell in [StoredNumber(text) if stored else text, *[""] * self._spans]:
+                if self._depth:
+                    merged[len(rows[-1])] = len(rows) + self._depth, cell
+                rows[-1].append(cell)
+            self._fill_from_above()
         self._cell = None
+
+    def _fill_from_above(self) -> None:
+        """A cell that spans rows is written once, and belongs to each of them."""
+        rows, merged = self.open[-1], self._merged[len(self.open)]
+        while (above := merged.get(len(rows[-1]))) and above[0] >= len(rows):
+            rows[-1].append(above[1])

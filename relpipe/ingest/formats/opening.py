@@ -1,5 +1,6 @@
 """Which format a file has, judged by its content."""
 
+from dataclasses import replace
 from pathlib import Path
 
 from relpipe.errors import InputError
@@ -24,7 +25,8 @@ def open_grids(path: Path, name: str, sheet: str | None, encoding: str | None) -
             mark = file.read(4)
         if mark in (ZIP_MARK, OLE_MARK):
             return sheet_grids(path, name, sheet)
-        lines = read_lines(path, name, encoding)
+        lines, doubts = read_lines(path, name, encoding)
     except OSError as error:
         raise InputError(f"{name} cannot be read: {error.strerror}") from None
-    return markup_grids(lines, name, sheet) if is_markup(lines) else text_grids(lines)
+    grids = markup_grids(lines, name, sheet) if is_markup(lines) else text_grids(lines)
+    return [replace(each, doubts=doubts) for each in grids]
