@@ -4,6 +4,9 @@ from collections.abc import Sequence
 
 from relpipe.ingest.text import fold
 
+STATUS = ("System status", "STTXT", "Systemstatus", "Status")
+_BEFORE_WORK = frozenset(("crtd", "rel", "erof", "frei", "wappr", "appr", "wsch", "wmatl"))
+_AFTER_WORK = frozenset(("pcnf", "cnf", "teco", "clsd", "trüc", "rück", "tabg", "abgs"))
 KNOWN = {
     "id": "Order|AUFNR|Notification|QMNUM|wonum|Work Order|Work Order Number|Order Number|WO"
     "|Auftrag|Meldung|Outage MRID|Outage ID|Event ID|ID",
@@ -19,11 +22,13 @@ KNOWN = {
     "finish": "Malfunct.end|AUSBS|Actual finish|Actual finish date|GLTRI|GETRI|actfinish"
     "|Basic fin. date|Basic finish date|GLTRP|Eckendtermin|Curtailment end date time"
     "|Timestamp end|Outage end|Finish date|End date|End time|Finish|End",
+    "notification": "Notification|QMNUM|Meldung",
+    "notified": "Malfunct. start|Malfunction start|AUSVN|Notif.date|QMDAT",
     "duration": "Breakdown dur.|Breakdown duration|AUSZT|Downtime|Duration",
     "cost": "Total actual costs|Total act.costs|acttotalcost|Actual total cost|Actual cost"
     "|Summe Istkosten|Total cost|Cost|Costs",
     "description": "Description|KTEXT|QMTXT|Short text|Kurztext|OriginalShorttext|Message",
-    "status": "System status|STTXT|Systemstatus|Status",
+    "status": "|".join(STATUS),
 }
 TIMES = {
     "Malfunct. start|Malfunction start|AUSVN": "Start Malfn (T)|AUZTV",
@@ -53,6 +58,12 @@ def time_of(date: str, header: Sequence[str]) -> str | None:
     """The caption of the time of day that belongs to the caption `date`."""
     times = next((times for dates, times in TIMES.items() if _matching(dates, [date])), "")
     return next(iter(_matching(times, header)), None) if times else None
+
+
+def not_begun(status: str) -> bool:
+    """Whether a system status, which is alike at every site, shows that no work is booked yet."""
+    words = fold(status).split()
+    return _AFTER_WORK.isdisjoint(words) and not _BEFORE_WORK.isdisjoint(words)
 
 
 def _matching(known: str, header: Sequence[str]) -> list[str]:

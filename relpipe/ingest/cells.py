@@ -14,8 +14,8 @@ Floats = NDArray[np.float64]
 Flags = NDArray[np.bool_]
 Indices = NDArray[np.intp]
 
-_DASHES = ("-", "--", "---", "\N{EN DASH}", "\N{EM DASH}")
-NO_VALUE = frozenset(("", *_DASHES, "#", "n/a", "#n/a", "na", "nan", "nat", "null", "none"))
+DASHES = frozenset(("-", "--", "---", "\N{EN DASH}", "\N{EM DASH}"))
+NO_VALUE = frozenset(("", *DASHES, "#", "n/a", "#n/a", "na", "nan", "nat", "null", "none"))
 """What exports write for an empty cell, in lower case."""
 _LONGEST = 64
 _TO_SHAPE = bytes.maketrans(b"0123456789", b"9999999999")

@@ -39,10 +39,21 @@ def check_rows(rows: Rows, index: int, source: Source) -> Iterator[Finding]:
             "out, so the equipment may look better than it is",
         ),
         (
+            "incomplete_rows",
+            own & (rows.role == Role.READING) & rows.having(Reason.NO_DATE, Reason.NO_TAG),
+            "of meter readings without a date or a tag. Such rows are left out",
+        ),
+        (
             "no_finish",
             used & rows.flawed(Flaw.NO_FINISH) & ~rows.flawed(Flaw.UNREADABLE_CELL),
             "with no finish: the work is open, or its end was not recorded. Such rows count as "
             "events, but add no downtime and are left out of the mean duration",
+        ),
+        (
+            "open_renewals",
+            used & rows.flawed(Flaw.NOT_BEGUN) & (rows.role == Role.RENEWAL),
+            "of renewal with a status such as CRTD, REL or APPR, under which no work is booked "
+            "yet. Such rows count as done; if they are only plans, test the status in the filter",
         ),
         (
             "impossible_finish",
@@ -73,12 +84,12 @@ def check_rows(rows: Rows, index: int, source: Source) -> Iterator[Finding]:
             f"No filter selects {counted(int(which.sum()), 'row')} of {name}{kinds}. List them "
             "under failure, under renewal if the work leaves the item as new, or under ignore.",
         )
-    suspended = used & (rows.role == Role.SUSPENSION)
+    suspended = used & ((rows.role == Role.SUSPENSION) | (rows.role == Role.OBSERVATION))
     if len(set(map(identity, count_tags(rows.label[suspended])))) > 1:
         yield Finding(
             "mixed_suspensions",
             name,
-            f"Several kinds of row in {name} count as lives that ended without a failure: "
+            f"Several kinds of row in {name} count as ages reached without a failure: "
             f"{_commonest(rows.label[suspended])}. Check that none of them is a failure.",
         )
     if (which := own & rows.having(Reason.TAG_NOT_IN_STUDY)).any():

@@ -6,7 +6,8 @@ from collections.abc import Sequence
 import numpy as np
 
 from relpipe.ingest import selection
-from relpipe.ingest.cells import Flags, Floats, Parsed
+from relpipe.ingest.captions import STATUS, not_begun
+from relpipe.ingest.cells import DASHES, Flags, Floats, Parsed
 from relpipe.ingest.dates import Moments, read_dates
 from relpipe.ingest.hours import read_hours
 from relpipe.ingest.numbers import read_numbers
@@ -30,6 +31,10 @@ def captions_of(source: Source) -> list[str]:
     named = [value for _, value in source.columns if value is not None]
     flat = [one for value in named for one in ([value] if isinstance(value, str) else value)]
     return list(dict.fromkeys(flat + selection.captions_of(*filters_of(source).values())))
+
+
+def _without_dash(cell: str) -> str:
+    return "" if cell in DASHES else cell
 
 
 class FileReading:
@@ -92,6 +97,8 @@ class FileReading:
         rows.order[:] = self._texts(columns.id)
         rows.description[:] = self._texts(columns.description)
         self._dates(source, [columns.start, *([columns.finish] if columns.finish else [])])
+        if status := next((caption for caption in STATUS if caption in self.table), None):
+            rows.flag(self.table[status].map(not_begun, bool), Flaw.NOT_BEGUN)
         if columns.cost:
             rows.cost[:] = self._optional(columns.cost, self._numbers(columns.cost), "an amount")
         if columns.duration:
@@ -179,7 +186,10 @@ class FileReading:
         )
 
     def _texts(self, caption: str | None) -> Texts | str:
-        return self.table[caption].array() if caption else ""
+        if not caption:
+            return ""
+        column = self.table[caption]
+        return column.array() if DASHES.isdisjoint(column.values) else column.map(_without_dash)
 
     def _numbers(self, caption: str) -> Parsed:
         return self._noting_decimal(read_numbers(self.table, caption, self._source.decimal))

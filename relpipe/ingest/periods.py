@@ -19,7 +19,9 @@ from relpipe.study.history import WorkOrders
 from relpipe.study.tracking import EVERY_UNIT, Tracking
 
 _NO_WITNESS = (Reason.NOT_A_ROW, Reason.SUPERSEDED, Reason.STRAY_DATE)
-_STRAY_GAP_S, _DOUBTFUL_GAP_S = 365 * DAY_S, 60 * DAY_S
+_STRAY_GAP_S, _SPARSE_STRAY_GAP_S = 365 * DAY_S, 15 * 365 * DAY_S
+_DOUBTFUL_GAP_S, _LEAST_UNCOVERED_S = 14 * DAY_S, 60 * DAY_S
+_MANY_DAYS, _LEAST_GAPS = 30, 4
 
 
 @dataclass(frozen=True)
@@ -55,11 +57,7 @@ def find_period(rows: Rows, index: int, source: WorkOrders, zone: Zone) -> Perio
     dated = (rows.source == index) & ~np.isnan(rows.start_s) & ~rows.having(*_NO_WITNESS)
     if not dated.any():
         raise InputError(f"{source.file}: no row has a date in '{source.columns.start[0]}'")
-    dates = np.concatenate([rows.start_s[dated], rows.finish_s[dated]])
-    days = np.unique(np.floor(dates[~np.isnan(dates)] / DAY_S)) * DAY_S
-    # Real rows can follow a silence of a year, so only a gap that rivals the history is stray.
-    middle_s = float(np.subtract(*np.quantile(days, [0.75, 0.25])))
-    low, high = _body(days, max(_STRAY_GAP_S, middle_s))
+    low, high = _body(_days(rows, dated))
     late_finish = dated & (rows.finish_s >= high) & (rows.start_s < high)
     rows.finish_s[late_finish] = np.nan
     rows.flag(late_finish, Flaw.BAD_FINISH)
@@ -81,35 +79,57 @@ def find_period(rows: Rows, index: int, source: WorkOrders, zone: Zone) -> Perio
             "lies in the observed period. Correct the key observed, or the export"
         )
     rows.set_aside(dated & outside, Reason.OUTSIDE_PERIOD)
-    findings = list(_doubts(rows, source, zone, stray, days[(days >= low) & (days < high)]))
+    findings = list(_doubts(rows, source, zone, stray, _days(rows, witnesses)))
     return Period(source, zone, witnesses & ~outside, first_s, last_s, from_s, to_s, findings)
+
+
+def _days(rows: Rows, which: Flags) -> Floats:
+    """The days on which some rows start or finish."""
+    dates = np.concatenate([rows.start_s[which], rows.finish_s[which]])
+    days: Floats = np.unique(np.floor(dates[~np.isnan(dates)] / DAY_S)) * DAY_S
+    return days
 
 
 def _planned(rows: Rows, dated: Flags) -> Flags:
     """Unfinished work dated after all finished work. A failure among it is still under repair."""
-    finished = dated & ~np.isnan(rows.finish_s)
-    if 2 * finished.sum() < dated.sum():
+    finished = dated & ~rows.flawed(Flaw.NO_FINISH) & ~rows.flawed(Flaw.NOT_BEGUN)
+    if 2 * finished.sum() < dated.sum():  # This site does not close its orders.
         return np.zeros(len(rows), bool)
-    planned: Flags = dated & rows.flawed(Flaw.NO_FINISH) & (rows.role != Role.FAILURE)
-    planned &= rows.start_s > rows.finish_s[finished].max()
+    reached_s = np.fmax(rows.start_s, rows.finish_s)[finished].max()
+    planned: Flags = dated & rows.pending & (rows.start_s > reached_s)
     rows.set_aside(planned & (rows.role == Role.RENEWAL), Reason.NOT_YET_DONE)
     return planned
 
 
-def _body(days: Floats, least_gap_s: float) -> tuple[float, float]:
+def _body(days: Floats) -> tuple[float, float]:
     """The bounds of `days` without the few at either end that lie far from the others.
 
-    Far is five times the longest gap within the body, or its whole span if it has few dates.
+    Real rows can follow a silence of a year, and in a sparse history one of many years, so only
+    a gap that rivals the history, and is five times any within it, is far.
     """
-    gaps, ends = np.diff(days), max(2, len(days) // 20)
+    gaps, ends = np.diff(days), _ends(days)
     inner = gaps[ends:-ends]
-    if len(inner) < 2:
+    if not inner.size:
         return -np.inf, np.inf
-    far = gaps > max(least_gap_s, 5 * (inner.max() if len(days) >= 30 else inner.sum()))
+    least_s = _STRAY_GAP_S if len(days) >= _MANY_DAYS else _SPARSE_STRAY_GAP_S
+    far = gaps > max(least_s, np.subtract(*np.quantile(days, [0.75, 0.25])), 5 * inner.max())
     head, tail = np.flatnonzero(far[:ends]), np.flatnonzero(far[-ends:])
     low = days[head[-1] + 1] if head.size else -np.inf
     high = days[len(gaps) - ends + tail[0]] + DAY_S if tail.size else np.inf
     return float(low), float(high)
+
+
+def _ends(days: Floats) -> int:
+    """How many dates at either end are few."""
+    return max(2 if len(days) > 6 else 1, len(days) // 20)
+
+
+def _thin_after(days: Floats) -> float | None:
+    """The day before a gap among the last few dates that is three times any before it."""
+    gaps = np.diff(days)
+    usual = np.maximum(3 * np.maximum.accumulate(gaps), _DOUBTFUL_GAP_S)
+    last = range(max(_LEAST_GAPS, len(gaps) - _ends(days)), len(gaps))
+    return next((float(days[at]) for at in last if gaps[at] > usual[at - 1]), None)
 
 
 def _doubts(
@@ -125,18 +145,17 @@ def _doubts(
             f"({zone.day(rows.start_s[stray][0])}). If such a date is true, state the period "
             "with observed: {from: ..., to: ...}.",
         )
-    if len(days) < 30:
-        return
-    high = _body(days, _DOUBTFUL_GAP_S)[1]
-    if observed.to is None and high < np.inf:
+    if observed.to is None and (thin_s := _thin_after(days)) is not None:
         yield Finding(
             "stray_dates",
             name,
-            f"The rows of {name} thin out after {zone.day(high - 1)} and go on to "
+            f"The rows of {name} thin out after {zone.day(thin_s + DAY_S - 1)} and go on to "
             f"{zone.day(days[-1])}. If the last are only planned or mistyped, state the end "
             "with observed: {to: ...}; until then, the time between counts as free of failures.",
         )
-    usual = max(_DOUBTFUL_GAP_S, 5 * np.diff(days).max())
+    if len(days) < _MANY_DAYS:
+        return
+    usual = max(_LEAST_UNCOVERED_S, 5 * np.diff(days).max())
     for side, date, outwards, edge in (
         ("begins", observed.from_, -1, days[0]),
         ("ends", observed.to, 1, days[-1]),

@@ -72,6 +72,7 @@ class Flaw(IntEnum):
     BAD_FINISH = 2
     UNREADABLE_CELL = 4
     BOTH_FILTERS = 8
+    NOT_BEGUN = 16
 
 
 @dataclass
@@ -137,6 +138,13 @@ class Rows:
     def used(self) -> Flags:
         """The rows that nothing has set aside."""
         return self.having(Reason.USED)
+
+    @property
+    def pending(self) -> Flags:
+        """Work other than failures that has no finish, or whose status says that it is a plan."""
+        undone = self.flawed(Flaw.NO_FINISH) | self.flawed(Flaw.NOT_BEGUN)
+        pending: Flags = undone & (self.role != Role.FAILURE)
+        return pending
 
     def having(self, *reasons: Reason) -> Flags:
         """The rows with one of `reasons`."""

@@ -1,6 +1,5 @@
 """Reading the sources of the history: their files, and each order once."""
 
-import re
 from collections import defaultdict
 from collections.abc import Callable, Iterator, Sequence
 from dataclasses import dataclass
@@ -13,16 +12,16 @@ from relpipe.ingest import captions, selection
 from relpipe.ingest.cells import Undecided
 from relpipe.ingest.fields import FileReading, captions_of, filters_of
 from relpipe.ingest.findings import Finding
-from relpipe.ingest.rows import Flaw, Reason, Role, Rows, distinct, repeated
+from relpipe.ingest.overlaps import supersede
+from relpipe.ingest.rows import Flaw, Reason, Role, Rows, repeated
 from relpipe.ingest.tables import Table, read_table
-from relpipe.ingest.text import counted, fold, identity
+from relpipe.ingest.text import counted, fold
 from relpipe.ingest.zones import Zone
-from relpipe.study.history import Lifetimes, MeterReadings, Source, WorkOrders
+from relpipe.study.history import Lifetimes, MeterReadings, Recurrences, Source, WorkOrders
 
 Files = Callable[[str], Sequence[tuple[str, Path]]]
 """For a path or glob, each file's name as the user knows it, and where to read it."""
-_DATE_IN_NAME = re.compile(r"(?<!\d)((?:19|20)\d\d)[-_.]?([01]\d)[-_.]?([0-3]\d)")
-_DAY_FIRST_IN_NAME = re.compile(r"(?<!\d)([0-3]\d)\.([01]\d)\.((?:19|20)\d\d)")
+_UNREADABLE_SHARE, _FEW_ROWS, _SMALL_FILE_SHARE = 0.05, 3, 0.25
 
 
 @dataclass(frozen=True)
@@ -56,8 +55,9 @@ def _sift(index: int, source: Source, readings: Sequence[FileReading], zone: Zon
     parts = [_with_skipped(reading, index) for reading in readings]
     for part in parts:
         _check_readable(part, source.max_unreadable)
+    if isinstance(source, WorkOrders | Recurrences):
+        supersede(parts)
     if isinstance(source, WorkOrders):
-        _supersede(parts)
         for part in parts:
             used = np.flatnonzero(part.used)
             part.set_aside(used[repeated(part.fingerprint[used])], Reason.DUPLICATE)
@@ -65,6 +65,9 @@ def _sift(index: int, source: Source, readings: Sequence[FileReading], zone: Zon
         finding
         for key, each in filters_of(source).items()
         for finding in selection.idle_values(tables, key, each, source.file)
+    ]
+    findings += [
+        Finding("mixed_encodings", source.file, doubt) for table in tables for doubt in table.doubts
     ]
     rows = Rows.joined(parts)
     findings += _all_or_none(source, tables[0], rows)
@@ -75,7 +78,11 @@ def _sift(index: int, source: Source, readings: Sequence[FileReading], zone: Zon
 def _read_files(index: int, source: Source, files: Sequence[tuple[str, Path]]) -> list[FileReading]:
     """A file too small to show its conventions follows the others, where they all agree."""
     wanted = captions_of(source)
-    tables = [read_table(path, name, wanted, source.sheet, source.encoding) for name, path in files]
+    optional = captions.STATUS if isinstance(source, WorkOrders) else ()
+    tables = [
+        read_table(path, name, wanted, source.sheet, source.encoding, optional)
+        for name, path in files
+    ]
     shown = defaultdict[str, set[str]](set)
     readings: dict[int, FileReading] = {}
     for at, table in enumerate(tables):
@@ -109,64 +116,30 @@ def _with_skipped(reading: FileReading, index: int) -> Rows:
     return rows
 
 
-def _check_readable(rows: Rows, limit: float) -> None:
+def _check_readable(rows: Rows, limit: float | None) -> None:
     """Stop on a broken export, which would otherwise read as a plant without failures."""
     real = ~rows.having(Reason.NOT_A_ROW)
     failures = (rows.role == Role.FAILURE) & real & ~rows.having(Reason.IGNORED)
     undated = failures & rows.having(Reason.NO_DATE)
     untagged = failures & rows.having(Reason.NO_TAG)
-    bad = rows.having(Reason.UNREADABLE) | undated | (rows.used & rows.flawed(Flaw.UNREADABLE_CELL))
+    bad = rows.having(Reason.UNREADABLE) | (rows.used & rows.flawed(Flaw.UNREADABLE_CELL))
     lost = failures & (rows.having(Reason.UNREADABLE) | undated | untagged)
     rows.note[undated], rows.note[untagged] = "a failure has no date", "a failure has no tag"
     if not real.any():
         raise InputError(f"{rows.file[0]} has a header but no rows; check the job that exports it")
+    if limit is None:
+        limit = max(_UNREADABLE_SHARE, min(_FEW_ROWS / real.sum(), _SMALL_FILE_SHARE))
     for which, among, noun, share in (
         (bad, real, "row", limit),
         (lost, failures, "failure", max(limit, 0.5)),
     ):
-        if which.sum() > share * among.sum():
+        if which.any() and which.sum() / among.sum() > share:
             raise InputError(
                 f"{rows.file[0]}: {which.sum():,} of {counted(int(among.sum()), noun)} cannot be "
-                f"read, which is more than {share:.3g} of them. The first is "
+                f"read, which is more than {100 * share:.3g}% of them. The first is "
                 f"{rows.example(which)}. Correct the export or the study's columns; to go on "
                 "without these rows, select them with ignore or raise max_unreadable"
             )
-
-
-def _supersede(parts: Sequence[Rows]) -> None:
-    """Keep each order as the newest file has it. Without a number, tag, date and text name it."""
-    if len(parts) == 1:
-        return
-    newer: dict[object, str] = {}
-    for part in _newest_first(parts):
-        readable = np.flatnonzero(~part.having(Reason.NOT_A_ROW, Reason.UNREADABLE))
-        codes, orders = distinct(part.order[readable])
-        keys: list[object] = np.array(list(map(identity, orders)), object)[codes].tolist()
-        for at in np.flatnonzero(part.order[readable] == "").tolist():
-            row = readable[at]
-            keys[at] = (identity(part.tag[row]), part.start_s[row], fold(part.description[row]))
-        for row, key in zip(readable.tolist(), keys, strict=True):
-            if key in newer:
-                part.reason[row], part.note[row] = Reason.SUPERSEDED, newer[key]
-        newer = dict.fromkeys(keys, f"{part.file[0]} has it") | newer
-
-
-def _newest_first(parts: Sequence[Rows]) -> list[Rows]:
-    """By the date in the name if every name has one, then by the latest row, then by name."""
-    named = [_date_in(part.file[0]) for part in parts]
-
-    def age(at: int) -> tuple[object, ...]:
-        part = parts[at]
-        name = re.sub(r"\d+", lambda digits: digits[0].zfill(20), part.file[0])
-        dates = [np.nanmax(column, initial=-np.inf) for column in (part.start_s, part.finish_s)]
-        return (named[at], name) if all(named) else (max(dates), min(dates), name)
-
-    return [parts[at] for at in sorted(range(len(parts)), key=age, reverse=True)]
-
-
-def _date_in(name: str) -> tuple[str, ...]:
-    dates = _DATE_IN_NAME.findall(name) or [date[::-1] for date in _DAY_FIRST_IN_NAME.findall(name)]
-    return tuple(dates[-1]) if dates else ()
 
 
 def _all_or_none(source: Source, table: Table, rows: Rows) -> Iterator[Finding]:

@@ -130,8 +130,10 @@ class _Source(TableFile):
     columns: Columns
     tag: Text | None = Field(None, description="The item, where the file has no tag column.")
     ignore: Filter | None = Field(None, description="Rows to set aside, whatever else they match.")
-    max_unreadable: Probability = Field(
-        0.05, description="The share of a file's rows that may be unreadable before the run stops."
+    max_unreadable: Probability | None = Field(
+        None,
+        description="The share of a file's rows that may be unreadable before the run stops; by "
+        "default 0.05, or in a small file three rows, but no more than a quarter.",
     )
 
     @model_validator(mode="after")
