@@ -20,7 +20,8 @@ from relpipe.ingest.tags import spellings
 from relpipe.ingest.text import identity, listing, quoted
 
 _MOST_TYPES, _MOST_VALUES = 200, 20
-_NEARLY_AS_FULL = 0.95
+_NEARLY_AS_FULL, _NEARLY_AS_DATED = 0.95, 0.8
+"""Open orders have no actual start yet, which is no reason to fall back on planned dates."""
 
 
 @dataclass(frozen=True)
@@ -81,13 +82,13 @@ def survey(path: Path) -> Survey:
     dates, filled = cache(partial(_dated, table)), cache(partial(_filled, table))
     known = list(table.columns)
 
-    def best(field: str, rows: Callable[[str], int]) -> str | None:
+    def best(field: str, rows: Callable[[str], int], share: float = _NEARLY_AS_FULL) -> str | None:
         found = [caption for caption in captions.candidates(field, known) if rows(caption)]
-        enough = _NEARLY_AS_FULL * max(map(rows, found), default=0)
+        enough = share * max(map(rows, found), default=0)
         return next((caption for caption in found if rows(caption) >= enough), None)
 
     finishes = captions.candidates("finish", known)
-    start = best("start", dates) or next(
+    start = best("start", dates, _NEARLY_AS_DATED) or next(
         (c for c in known if c not in finishes and _looks_dated(table, c, dates(c))), None
     )
     if start is None:
@@ -98,8 +99,10 @@ def survey(path: Path) -> Survey:
         )
     # A planned start goes with a planned finish, and an actual one with an actual one.
     finishes = [c for c in finishes if dates(c) and _is_planned(c) == _is_planned(start)]
+    # Several notifications can lead to one order, so a list of them goes by their own number.
+    notified = "notification" if captions.candidates("notified", [start]) else "id"
     found = {
-        "id": best("id", filled),
+        "id": best(notified, filled) or best("id", filled),
         "tag": best("tag", filled),
         "start": start,
         "finish": next(iter(finishes), None),
