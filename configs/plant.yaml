@@ -119,7 +119,7 @@ equipment:
     name: Cooling water pump motor
     tags: [CWM-01]
     repair: *stops-unit
-    life: {model: power_law}             # a repair leaves it as old
+    life: {model: power_law, forecast: 2 years}  # a repair leaves it as old
     preventive: {interval: 6 years, downtime_cost_per_hour: 3850}
   auxiliary-water-pump:
     name: Auxiliary water pump

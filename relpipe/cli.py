@@ -1,5 +1,6 @@
 """The `relpipe` command."""
 
+import os
 import sys
 import tempfile
 from pathlib import Path
@@ -91,8 +92,9 @@ def verify(
     ] = False,
 ) -> None:
     """Check an archived run's hashes, compute it again, and name what differs."""
-    from relpipe.nightly import audit, lookup
+    from relpipe.nightly import audit, launch, lookup
 
+    os.environ.update(launch.ONE_THREAD)
     failed = False
     for found in lookup.find_runs(run):
         findings = audit.verify(found, recompute=not hashes_only)

@@ -14,6 +14,8 @@ STUDY_VARIABLE = "RELPIPE_STUDY"
 """Names the study to the Snakefile, so that Snakemake's own YAML reader never sees it."""
 PREFIX = "relpipe: "
 """Marks relpipe's lines among Snakemake's."""
+ONE_THREAD = dict.fromkeys(("OMP_NUM_THREADS", "OPENBLAS_NUM_THREADS", "MKL_NUM_THREADS"), "1")
+"""Keeps sums in one order, whatever the number of cores. It must be set before numpy loads."""
 _STEPS = re.compile(r"(\d+) of (\d+) steps")
 _JOB_DONE = re.compile(r"\w+ done in [\d.]+ s")
 _LAST_LINES = 60

@@ -12,19 +12,14 @@ from typing import Any
 from filelock import BaseFileLock, FileLock, Timeout
 
 from relpipe.errors import InputError, RelpipeError, describe
-from relpipe.nightly.launch import PREFIX, STUDY_VARIABLE
+from relpipe.nightly.launch import ONE_THREAD, PREFIX, STUDY_VARIABLE
 from relpipe.nightly.publish import check_owner, publish
 from relpipe.pipeline.plan import Plan, Snapshot
 from relpipe.pipeline.storage import read_json
 from relpipe.pipeline.workspace import LOG, RESULT, TASK, WORK_FOLDER, Workspace
 from relpipe.study.loader import StudyFile, load_study
 
-_JOB_ENVIRONMENT = {
-    # One thread keeps sums in one order, whatever the number of cores.
-    **dict.fromkeys(("OMP_NUM_THREADS", "OPENBLAS_NUM_THREADS", "MKL_NUM_THREADS"), "1"),
-    "PYTHONHASHSEED": "0",
-    "PYTHONUTF8": "1",
-}
+_JOB_ENVIRONMENT = {**ONE_THREAD, "PYTHONUTF8": "1"}
 
 
 class Session:

@@ -1,6 +1,5 @@
 """Tables as CSV that Excel opens safely. Column by column, since a ledger has a million rows."""
 
-import re
 from collections.abc import Mapping
 from pathlib import Path
 from typing import Any
@@ -9,7 +8,6 @@ from relpipe.pipeline.storage import plain, replacing
 from relpipe.text import any_formula, spreadsheet_text
 
 _ROWS_AT_ONCE = 20_000
-_NEEDS_QUOTES = re.compile(r'[",\r\n]')
 
 
 def write_csv(path: Path, columns: Mapping[str, list[Any]]) -> None:
@@ -33,6 +31,10 @@ def _cells(values: list[Any]) -> list[str]:
     if kinds != {str} or any_formula(values):
         safe = (spreadsheet_text(v) if isinstance(v, str) else plain(v) for v in values)
         values = ["" if value is None else str(value) for value in safe]
-    if not _NEEDS_QUOTES.search("".join(values)):
+    if not _needs_quotes("".join(values)):
         return values
-    return ['"' + v.replace('"', '""') + '"' if _NEEDS_QUOTES.search(v) else v for v in values]
+    return ['"' + v.replace('"', '""') + '"' if _needs_quotes(v) else v for v in values]
+
+
+def _needs_quotes(text: str) -> bool:
+    return "," in text or '"' in text or "\n" in text or "\r" in text

@@ -2,10 +2,8 @@
 
 from collections.abc import Callable
 from dataclasses import dataclass
-from typing import TYPE_CHECKING
 
-if TYPE_CHECKING:
-    from relpipe.study.root import Study
+from relpipe.study.root import Study
 
 
 @dataclass(frozen=True)
@@ -25,9 +23,9 @@ class Stage:
     """Earlier stages. `history` stands for the items' histories. Skipped stages are left out."""
     per_item: bool = False
     """True where each item is computed and kept on its own, by `run_item`."""
-    when: Callable[["Study"], bool] = lambda study: True
+    when: Callable[[Study], bool] = lambda study: True
     """Whether the study gives this stage anything to do."""
-    parts: Callable[["Study"], int] = lambda study: 1
+    parts: Callable[[Study], int] = lambda study: 1
     """The number of jobs that share the work of a stage that is not per item."""
     stamped: bool = False
     """True where the output names the run and its inputs, and so depends on all of them."""

@@ -91,8 +91,9 @@ def plain(value: Any) -> Any:
                 raise NotANumberError(f"{key} {error}") from None
         return result
     if isinstance(value, list | tuple):
-        # Most of a fleet's values are long lists of ordinary numbers.
-        if set(map(type, value)) <= {float, int, bool} and math.isfinite(sum(value)):
+        # Most of a fleet's values are long lists of texts or ordinary numbers.
+        kinds = set(map(type, value))
+        if kinds == {str} or (kinds <= {float, int, bool} and math.isfinite(sum(value))):
             return list(value)
         return [plain(member) for member in value]
     if hasattr(value, "tolist"):

@@ -2,6 +2,7 @@
 
 from collections.abc import Iterator
 
+from relpipe.analysis.plant_check import check_plant
 from relpipe.analysis.risk import heat_rate
 from relpipe.pipeline.job import InputFile, Outcome
 from relpipe.pipeline.workspace import RESULT, Workspace
@@ -15,6 +16,7 @@ _QUICK = ("fmea", "human_error")
 def check_study(source: StudyFile, workspace: Workspace) -> Iterator[str]:
     """Lines for the user. A fault in the study or one of its files raises InputError."""
     plan = read_history(source, workspace)
+    check_plant(source.study, plan.items)
     ingest = Outcome.read(plan.ingest / RESULT)
     # These two stages need no fit, and are where a bad score or anchor comes to light.
     run_here(plan, _QUICK)

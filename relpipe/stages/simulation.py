@@ -109,4 +109,4 @@ def _write_tables(job: Job, cases: dict[str, Json], items: Json) -> None:
         figures = [item[key] or {} for item in items.values()]
         columns[caption] = [figure.get("mean") for figure in figures]
         columns[f"{caption}: standard error"] = [figure.get("standard_error") for figure in figures]
-    job.write_table("simulation-items", columns)
+    job.write_table("simulation_items", columns)

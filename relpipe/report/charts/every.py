@@ -1,20 +1,26 @@
 """The list of all charts in a report."""
 
-import pkgutil
 from collections.abc import Iterator
-from importlib import import_module
 
-from relpipe.report import charts
+from relpipe.report.charts import data as history
+from relpipe.report.charts import (
+    diagram,
+    fmea,
+    item_history,
+    item_life,
+    item_policy,
+    overhaul,
+    programmes,
+    simulation,
+)
 from relpipe.report.charts.kit import Chart
 from relpipe.report.data import ReportData
 
 
 def every_chart(data: ReportData) -> Iterator[Chart]:
     """Each chapter's charts and those of each detailed item, in a fixed order."""
-    for found in pkgutil.iter_modules(charts.__path__):
-        module = import_module(f"{charts.__name__}.{found.name}")
-        if callable(getattr(module, "charts", None)) and found.name != "every":
-            yield from module.charts(data)
-        if hasattr(module, "item_charts"):
-            for item_id in data.detailed:
-                yield from module.item_charts(data, item_id)
+    for chapter in (diagram, simulation, programmes, fmea, overhaul, history):
+        yield from chapter.charts(data)
+    for part in (item_policy, item_life, item_history):
+        for item_id in data.detailed:
+            yield from part.item_charts(data, item_id)

@@ -1,0 +1,128 @@
+"""Every stage and what it may read, in the order in which they run."""
+
+import math
+
+from relpipe.pipeline.stage import Stage
+from relpipe.study.root import Study
+from relpipe.study.tracking import Tracking
+from relpipe.study.units import HOURS_PER_YEAR
+
+_WIRING = ("diagram.top", "diagram.blocks", "diagram.shared", "diagram.common_cause")
+_UNIT_YEARS_PER_PART = 25_000_000
+_MOST_PARTS = 16
+
+
+def _simulation_parts(study: Study) -> int:
+    """Enough parts that each takes some ten seconds, since starting one takes two."""
+    assert study.simulation is not None
+    members = sum(block.size for block in study.diagram.blocks.values()) if study.diagram else 0
+    units = max(len(study.equipment), members, 10)
+    cases = 6 + len(study.simulation.scenarios)  # three practices, and as much again for checks
+    years = study.simulation.runs * study.simulation.horizon / HOURS_PER_YEAR
+    return min(math.ceil(units * cases * years / _UNIT_YEARS_PER_PART), _MOST_PARTS)
+
+
+_ANALYSES = (
+    # An item whose life is given needs no rows.
+    Stage("ingest", sections=("history",), item_keys=(*Tracking.model_fields, "life")),
+    Stage(
+        "fit",
+        sections=("study.seed", "study.time_unit", "bootstrap.confidence"),
+        item_keys=("life",),
+        needs=("history",),
+        per_item=True,
+    ),
+    Stage(
+        "optimise",
+        sections=("optimisation", "study.seed", "study.time_unit"),
+        item_keys=("life", "repair", "preventive", "policy"),
+        needs=("history", "fit"),
+        per_item=True,
+    ),
+    Stage(
+        "bootstrap",
+        sections=("bootstrap", "study.seed"),
+        item_keys=("life",),
+        needs=("history", "fit", "optimise"),
+        per_item=True,
+        when=lambda study: study.bootstrap.samples > 0,
+    ),
+    Stage(
+        "diagram",
+        sections=("diagram", "study.time_unit"),
+        needs=("history", "fit"),
+        when=lambda study: study.diagram is not None,
+    ),
+    Stage(
+        "bands",
+        sections=("diagram", "bootstrap.confidence"),
+        needs=("history", "fit", "bootstrap", "diagram"),
+        when=lambda study: bool(study.diagram and study.history and study.bootstrap.samples),
+    ),
+    Stage(
+        "programmes",
+        sections=("programmes", "study.time_unit", *_WIRING),
+        item_keys=("repair", "preventive", "policy.kind"),
+        needs=("history", "fit"),
+        when=lambda study: study.programmes is not None,
+    ),
+    Stage(
+        "simulate",
+        sections=("simulation", "programmes", "study.seed", *_WIRING),
+        item_keys=("repair", "preventive", "policy"),
+        needs=("history", "fit", "optimise", "programmes"),
+        when=lambda study: study.simulation is not None,
+        parts=_simulation_parts,
+    ),
+    Stage(
+        "simulation",
+        sections=("simulation", "study.time_unit", "study.currency"),
+        needs=("simulate",),
+        when=lambda study: study.simulation is not None,
+    ),
+    Stage(
+        "fmea",
+        sections=("fmea",),
+        item_keys=("life",),
+        needs=("history",),
+        when=lambda study: study.fmea is not None,
+    ),
+    Stage(
+        "rcm",
+        sections=("fmea", "study.time_unit"),
+        needs=("history", "fit", "optimise", "bootstrap", "fmea"),
+        when=lambda study: study.fmea is not None,
+    ),
+    Stage(
+        "human_error",
+        sections=("human_error",),
+        when=lambda study: study.human_error is not None,
+    ),
+    # Screening and the overhaul do not read the FMEA, so a new score or weight leaves them alone.
+    Stage(
+        "criticality",
+        sections=("criticality", "diagram"),
+        item_keys=("life", "repair.duration", "preventive.duration"),
+        needs=("history", "fit"),
+        when=lambda study: study.criticality is not None,
+    ),
+    Stage(
+        "overhaul",
+        sections=("overhaul", "diagram", "study.seed", "study.time_unit"),
+        needs=("history", "fit", "human_error", "criticality"),
+        when=lambda study: study.overhaul is not None,
+    ),
+)
+ANALYSES = tuple(stage.name for stage in _ANALYSES)
+_SHOWN = (*ANALYSES, "history", "results")
+STAGES = {
+    stage.name: stage
+    for stage in (
+        *_ANALYSES,
+        Stage("results", sections=("*",), needs=(*ANALYSES, "history")),
+        Stage("charts", sections=("*",), needs=_SHOWN, parts=lambda study: 2),
+        Stage("html", sections=("*",), needs=(*_SHOWN, "charts"), stamped=True),
+        Stage("pdf", needs=("html",), when=lambda study: study.report.pdf),
+        Stage("workbook", sections=("study",), needs=(*ANALYSES, "results")),
+    )
+}
