@@ -44,7 +44,11 @@ def by_shape(values: Sequence[str]) -> Iterator[tuple[str, Indices]]:
     joined = "\0".join(values)
     if joined.count("\0") >= len(values):
         joined = "\0".join("?" if "\0" in each else each for each in values)
-    shapes = joined.encode().translate(_TO_SHAPE).split(b"\0")
+    shaped = joined.encode().translate(_TO_SHAPE) + b"\0"
+    first = shaped[: shaped.index(0) + 1]
+    if len(first) <= _LONGEST and shaped == first * len(values):
+        return iter([(first[:-1].decode(), np.arange(len(values)))])
+    shapes = shaped.split(b"\0")
     index = defaultdict[bytes, int](count().__next__)
     codes = np.fromiter(map(index.__getitem__, shapes), np.intp, len(values))
     groups = np.split(np.argsort(codes, kind="stable"), np.cumsum(np.bincount(codes))[:-1])
@@ -56,8 +60,8 @@ class Digits:
     """Texts of one shape, from which the number at any position can be cut."""
 
     def __init__(self, values: Sequence[str], members: Indices) -> None:
-        joined = "".join(map(values.__getitem__, members.tolist()))
-        text = np.frombuffer(joined.encode("ascii", "replace"), np.uint8)
+        own = values if len(members) == len(values) else map(values.__getitem__, members.tolist())
+        text = np.frombuffer("".join(own).encode("ascii", "replace"), np.uint8)
         self._text = text.reshape(len(members), -1)
 
     def number(self, start: int, stop: int) -> Floats:
@@ -65,5 +69,6 @@ class Digits:
         total = np.zeros(len(self._text))
         for at in range(start, stop):
             if 48 <= self._text[0, at] <= 57:
-                total = total * 10 + (self._text[:, at] - 48)
+                total *= 10
+                total += self._text[:, at] - 48
         return total

@@ -48,6 +48,7 @@ _FORMS = [
     ),
     re.compile(rf"(?P<year>9999)(?P<month>99)(?P<day>99)[t ]{TIME}", re.IGNORECASE),
 ]
+_MONTH_STARTS = np.arange("1900-01", "2200-02", dtype="M8[M]").astype("M8[D]").astype(float)
 _SERIAL = re.compile(r"99999(?:[.,](?P<part>9+))?")
 _SERIAL_OF_1970 = 25_569
 _PLACEHOLDER = re.compile(
@@ -155,9 +156,8 @@ def _month(name: str) -> float:
 
 def _days(year: Floats, month: Floats, day: Floats) -> Floats:
     """Days since 1970; NaN for a date that is not in the calendar, or not from 1901 to 2199."""
-    months = ((year - 1970) * 12 + month - 1).astype(np.int64).astype("datetime64[M]")
-    first = months.astype("datetime64[D]").astype(np.int64)
-    length = (months + np.timedelta64(1, "M")).astype("datetime64[D]").astype(np.int64) - first
+    months = np.clip((year - 1900) * 12 + month - 1, 0, len(_MONTH_STARTS) - 2).astype(np.intp)
+    first, length = _MONTH_STARTS[months], np.diff(_MONTH_STARTS)[months]
     valid = (month >= 1) & (month <= 12) & (day >= 1) & (day <= length)
     return np.where(valid & (year > 1900) & (year < 2200), first + day - 1, np.nan)
 

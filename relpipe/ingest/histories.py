@@ -3,6 +3,7 @@
 from collections import defaultdict
 from collections.abc import Iterable, Iterator, Mapping, Sequence
 from dataclasses import dataclass
+from functools import cached_property
 from typing import Any
 
 import numpy as np
@@ -23,12 +24,12 @@ class Work:
     duration_h: Floats
     cost: Floats
 
-    @property
+    @cached_property
     def mean_h(self) -> float | None:
         """The mean duration, where any is known."""
         return _mean(self.duration_h)
 
-    @property
+    @cached_property
     def mean_cost(self) -> float | None:
         """The mean cost. A column of zeros says that costs were not booked, not that none arose."""
         return _mean(self.cost) or None
@@ -57,6 +58,11 @@ class ItemHistory:
         metered = [timeline for timeline in self.timelines if timeline.metered]
         hours = sum(timeline.end_h for timeline in metered)
         return hours / sum(each.uptime_h for each in metered) if hours else self.duty or 1.0
+
+    @cached_property
+    def years(self) -> list[Json]:
+        """Its observed availability, year by year."""
+        return by_year(self.timelines)
 
     def record(self) -> Json:
         """What the models are fitted to. It does not depend on the files' form or order."""
@@ -88,10 +94,9 @@ class ItemHistory:
 
     def statistics(self) -> Json:
         """`equipment.<id>.history` of results.json."""
-        timelines, lives = self.timelines, self.lives
+        timelines, lives, years = self.timelines, self.lives, self.years
         failures = lives.failures + sum(int(each.failed.sum()) for each in timelines)
         operating_h = lives.observed_h + sum(each.end_h for each in timelines)
-        years = by_year(timelines)
         observed_h, down_h = (sum(year[key] for year in years) for key in ("observed_h", "down_h"))
         return {
             "failures": failures,

@@ -53,7 +53,8 @@ class Sieve:
             if lines[0] > self._header.line and {*map(len, rows)} == {width}:
                 columns = list(zip(*rows, strict=True))
                 never_alone = width == 1 or any(map(all, columns[first + 1 :]))
-                if never_alone and not any(map(odd_start.match, set(columns[first]))):
+                numbered = all(map(str.isdecimal, columns[first])) and not caption.isdecimal()
+                if never_alone and (numbered or not any(map(odd_start.match, set(columns[first])))):
                     self.lines.extend(lines)
                     yield columns
                     continue

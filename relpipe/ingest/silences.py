@@ -29,11 +29,15 @@ def check_silences(
     ends_s = np.fmax(rows.start_s, rows.finish_s)
     for at, group in enumerate(grouped(links.unit[seen], len(links.units))):
         row = links.row[seen[group]]
+        if not row.size:
+            continue
+        last_s, first_s = ends_s[row].max(), rows.start_s[row].min()
+        if max(windows.to_s[at] - last_s, first_s - windows.from_s[at]) <= _LEAST_SILENCE_S:
+            continue
         days_s = np.unique(np.floor(rows.start_s[row] / DAY_S)) * DAY_S
         if len(days_s) < 5:
             continue
         item, tag = links.units[at]
-        last_s, first_s = ends_s[row].max(), rows.start_s[row].min()
         usual = f"one every {max(1, round(np.diff(days_s).mean() / DAY_S)):,} d"
         if not windows.retired[at] and _too_long(windows.to_s[at] - last_s, days_s):
             yield Finding(

@@ -63,7 +63,7 @@ def _items(intake: Intake) -> Json:
             "dated": any(unit["start_date"] for unit in units),
             "clock_rate": history.clock_rate,
             "failures": ledger.failures(history.lives.failure_rows, history.timelines),
-            "years": by_year(history.timelines),
+            "years": history.years,
             "mean_cost": history.repairs.mean_cost,
         }
     return items

@@ -4,6 +4,7 @@ from collections import defaultdict
 from collections.abc import Iterator, Mapping, Sequence
 from dataclasses import dataclass, field
 from datetime import datetime
+from functools import cache
 from itertools import pairwise
 
 import numpy as np
@@ -152,11 +153,16 @@ def _years(
     uptime: Uptime, from_s: float, to_s: float, zone: Zone
 ) -> dict[int, tuple[float, float]]:
     years = range(zone.wall(from_s).year, zone.wall(to_s).year + 1)
-    edges_s = np.array([from_s, *(zone.instant(datetime(y, 1, 1)) for y in years[1:]), to_s])
+    edges_s = np.array([from_s, *(_new_year(year, zone) for year in years[1:]), to_s])
     observed_h = np.diff(edges_s) / 3600
     down_h = np.maximum(np.round(observed_h - np.diff(uptime(edges_s)), 6), 0)
     hours = zip(years, observed_h.tolist(), down_h.tolist(), strict=True)
     return {year: (observed, down) for year, observed, down in hours if observed > 0}
+
+
+@cache
+def _new_year(year: int, zone: Zone) -> float:
+    return zone.instant(datetime(year, 1, 1))
 
 
 def _meter_doubts(timeline: Timeline, meter: Meter | None) -> Iterator[Finding]:

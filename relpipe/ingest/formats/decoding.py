@@ -64,7 +64,8 @@ def _refuse_binary(sample: str, name: str) -> None:
 
 def _western_lines(data: bytes, name: str) -> tuple[list[str], list[str]]:
     """Windows-1252, where that is plausible. An edited file can hold UTF-8 as well."""
-    if not data.decode("utf-8", "ignore").isascii():
+    pieces = (data[at : at + _SAMPLE_BYTES] for at in range(0, len(data), _SAMPLE_BYTES))
+    if not all(map(str.isascii, codecs.iterdecode(pieces, "utf-8", "ignore"))):
         lines = io.TextIOWrapper(io.BytesIO(data), "utf-8", "surrogateescape").readlines()
         spoilt = [at for at, line in enumerate(lines) if _RAW_BYTE.search(line)]
         sound = [line for line in lines if not line.isascii() and not _RAW_BYTE.search(line)]
@@ -95,10 +96,10 @@ def _western_lines(data: bytes, name: str) -> tuple[list[str], list[str]]:
 def _first_fault(data: bytes) -> tuple[int, bytes]:
     """The number of the first line that is not UTF-8, and a sample that begins with it."""
     start = 0
-    try:
-        data.decode()
-    except UnicodeDecodeError as error:
-        start = data.rfind(b"\n", 0, error.start) + 1
+    for line in io.BytesIO(data):
+        if not line.isascii() and _RAW_BYTE.search(line.decode("utf-8", "surrogateescape")):
+            break
+        start += len(line)
     return data.count(b"\n", 0, start) + 1, data[start : start + _SAMPLE_BYTES]
 
 
