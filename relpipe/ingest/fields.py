@@ -95,7 +95,8 @@ class FileReading:
     def _orders(self, source: WorkOrders) -> None:
         rows, columns = self.rows, source.columns
         rows.order[:] = self._texts(columns.id)
-        rows.description[:] = self._texts(columns.description)
+        if columns.description:
+            rows.description = self.table[columns.description].array()
         self._dates(source, [columns.start, *([columns.finish] if columns.finish else [])])
         if status := next((caption for caption in STATUS if caption in self.table), None):
             rows.flag(self.table[status].map(not_begun, bool), Flaw.NOT_BEGUN)

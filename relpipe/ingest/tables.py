@@ -42,7 +42,7 @@ class Column:
 
     def array(self) -> NDArray[np.object_]:
         """Like `texts`, as an array."""
-        return np.array(self.values, object)[self.codes]
+        return np.fromiter(self.values, object, len(self.values))[self.codes]
 
     def map(self, function: Callable[[str], object], dtype: DTypeLike = object) -> NDArray[Any]:
         """`function` of every row's cell."""
