@@ -81,13 +81,11 @@ class History:
 
     units: tuple[Unit, ...] = ()
     lifetimes: Lives = field(default_factory=lambda: Lives.of([]))
-    failed_new: int = 0
-    """Further lives that failed at age zero, which no life distribution can hold."""
 
     @cached_property
     def failures(self) -> int:
         """Every failure, whether or not it ends a known life."""
-        undated = round(float(self.lifetimes.failures)) + self.failed_new
+        undated = round(float(self.lifetimes.failures))
         return undated + sum(int(unit.failed.sum()) for unit in self.units)
 
     @cached_property
@@ -105,7 +103,7 @@ class History:
     def instant_failures(self) -> int:
         """Failures at the same moment as the event before them, which end no life."""
         instant = ((u.lengths[:-1] == 0) & u.failed for u in self.units)
-        return self.failed_new + sum(
+        return sum(
             int(np.sum(flags[0 if unit.new_at_start else 1 :]))
             for unit, flags in zip(self.units, instant, strict=True)
         )

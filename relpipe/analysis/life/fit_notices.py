@@ -17,6 +17,7 @@ Message = tuple[str, str]
 """A warning's code and its text."""
 
 _FAR_OUTSIDE = 10
+_TOO_REGULAR = 0.15  # from B10 to B90, as a share of the median: a Weibull shape of 20
 _MISFITS = "Look for mixed failure modes, bursts, or dates too coarse for its short lives."
 _STATE_A_SHAPE = "If you know how it wears, state life.shape or life.shape_between for it."
 _CAUTIONS = {
@@ -100,10 +101,17 @@ def _assumptions(checks: Assessment, unit: str) -> Iterator[Message]:
                 f"data: the oldest life observed is {display.duration(oldest, unit)}. Do not "
                 "rely on the model, or on its mean life, much beyond that age.",
             )
-    left_out = history.instant_failures
-    if isinstance(model, PowerLaw | Exponential):  # these can hold two failures at one moment
-        left_out = history.failed_new
-    if left_out:
+        early, late = model.ppf([0.1, 0.9]).tolist()
+        if late - early < _TOO_REGULAR * median and not checks.asked.knows_shape:
+            yield (
+                "too_regular",
+                "The fit says that nearly every unit fails close to an age of "
+                f"{display.duration(median, unit)}, which is more regular than wear usually is. "
+                "Check that planned work is not counted as failures. If it is not, a few failures "
+                "may have fallen together by chance, so keep a margin or state life.shape_between.",
+            )
+    holds_ties = isinstance(model, PowerLaw | Exponential)
+    if (left_out := history.instant_failures) and not holds_ties:
         yield (
             "instant_failures",
             f"The fit leaves out {counted(left_out, 'failure')} at age zero or at the very "

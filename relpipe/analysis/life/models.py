@@ -50,7 +50,7 @@ def method_of(life: Life) -> Method:
 
 
 def history_of(record: Json) -> History:
-    """An item's history as ingest stores it. Lives that failed at age zero are left out."""
+    """An item's history as ingest stores it."""
     units = tuple(
         Unit(unit["events_h"], unit["failed"], unit["end_h"], unit["new_at_start"], unit["tag"])
         for unit in record["units"]
@@ -58,11 +58,7 @@ def history_of(record: Json) -> History:
     low, high, count, entry = (
         floats(record["lives"][key]) for key in ("low_h", "high_h", "count", "entry_h")
     )
-    lived = high != 0
-    columns = (low, ~np.isnan(high), count, entry, high)
-    return History(
-        units, Lives.of(*(column[lived] for column in columns)), int(count[~lived].sum())
-    )
+    return History(units, Lives.of(low, ~np.isnan(high), count, entry, high))
 
 
 def refit_of(outcome: Outcome, history: Json) -> tuple[Method, Sample] | None:
