@@ -86,7 +86,8 @@ def outlook(policy: Policy, interval: ArrayLike, ages: Sequence[float]) -> Float
     if not isinstance(policy, PeriodicRenewal):
         return cost
     if not len(ages):
-        return np.where(np.isinf(interval) & (cost == 0), np.inf, cost)
+        dies_away = (cost == 0) & (floats(policy.repair_cost) > 0)
+        return np.where(np.isinf(interval) & dies_away, np.inf, cost)
     return np.where(np.isinf(interval), policy.measure(policy.coming_year(ages), "cost"), cost)
 
 

@@ -13,7 +13,7 @@ from typing import ClassVar, Literal, NamedTuple
 import numpy as np
 from numpy.typing import ArrayLike
 
-from relpipe.life.arrays import Floats, Parameter, floats, quiet
+from relpipe.life.arrays import Flags, Floats, Parameter, floats, quiet
 from relpipe.life.distributions import Distribution
 from relpipe.life.models import Model, first_failure
 from relpipe.life.processes import Kijima, PowerLaw
@@ -210,24 +210,44 @@ class PeriodicRenewal(Policy):
         unbounded = np.where(model.shape > 1, np.inf, (model.shape == 1) / floats(model.scale))
         if isinstance(model, PowerLaw):
             return self._cycle(unbounded, 0.0, 1.0)
-        settles = floats(model.q) == 0 if model.kind == 1 else floats(model.q) < 1
-        return self._cycle(np.where(settles, self._table.final_rate, unbounded), 0.0, 1.0)
+        return self._cycle(np.where(_settles(model), self._table.final_rate, unbounded), 0.0, 1.0)
 
+    @quiet
     def coming_year(self, ages: ArrayLike) -> Cycle:
         """The next operating year without a renewal, as a mean over units of these ages."""
         now = floats(ages).reshape(1, -1)
         failures = self.expected_failures(now + YEAR_H) - self.expected_failures(now)
+        failures = np.where(np.isnan(failures), np.inf, failures)  # both counts overflowed
         return self._cycle(failures.mean(axis=1, keepdims=True), 0.0, YEAR_H)
 
     def search_range(self) -> tuple[Floats, Floats]:
         low = self._shortest()
         if isinstance(self.model, Kijima):
-            return np.minimum(low, self._table.horizon / 10), self._table.horizon
+            horizon = self._table.horizon
+            return np.minimum(low, horizon / 10), np.maximum(horizon, 3 * self._distant_optimum())
         many = 1e4 * np.maximum(self.break_even_failures(), 1.0)
         high = self.model.scale * many ** (1 / np.maximum(self.model.shape, 1.0))
         return low, np.clip(high, 10 * low, 1e20)
 
     @quiet
+    def _distant_optimum(self) -> Floats:
+        """The optimum of a Kijima model whose cycle holds many failures; 0 if its rate settles.
+
+        Its age is then q t, so that m(t) is about q^(shape - 1) (t / scale)^shape.
+        """
+        model = self.model
+        assert isinstance(model, Kijima)
+        rise = floats(model.shape) - 1
+        power = self.break_even_failures() / (rise * floats(model.q) ** rise)
+        interval = np.minimum(model.scale * power ** (1 / model.shape), 1e19)
+        return np.where((rise > 0) & ~_settles(model), interval, 0.0)
+
+    @quiet
     def _cycle(self, failures: Floats, renewals: float, running: Parameter) -> Cycle:
         down = failures * self.repair_h + renewals * self.preventive_h
         return Cycle(failures, renewals, running, running + down)
+
+
+def _settles(model: Kijima) -> Flags:
+    """Whether repairs keep the virtual age, and so the failure rate, within bounds."""
+    return np.asarray(floats(model.q) == 0 if model.kind == 1 else floats(model.q) < 1)

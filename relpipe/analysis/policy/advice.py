@@ -75,6 +75,8 @@ class Wording:
             )
         if isinstance(policy.model, NeverFails):
             return "The study states that it never fails."
+        if by_cost and not policy.repair_cost and math.isinf(self.optimum.interval):
+            return "A failure costs nothing, so no renewal can pay."
         multiple = 1 / float(policy.break_even_failures())
         weight = (
             f"a failure costs {number(multiple, 2)} times as much as a renewal"
