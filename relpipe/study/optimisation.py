@@ -6,8 +6,6 @@ from pydantic import Field, field_validator
 
 from relpipe.study.base import Fraction, PositiveDuration, Section
 
-_FEWEST_SAMPLES = 100
-
 
 class Optimisation(Section):
     """How the best interval of each item is searched for."""
@@ -46,13 +44,3 @@ class Bootstrap(Section):
         default="parametric",
         description="Whether resamples are drawn from the fitted model or from the records.",
     )
-
-    @field_validator("samples")
-    @classmethod
-    def _enough(cls, samples: int) -> int:
-        if 0 < samples < _FEWEST_SAMPLES:
-            raise ValueError(
-                f"{samples} resamples are too few for a range; write {_FEWEST_SAMPLES} or more, "
-                "or 0 to turn the bootstrap off"
-            )
-        return samples

@@ -7,6 +7,7 @@ import pytest
 from pytest import approx
 
 from relpipe.errors import InputError
+from relpipe.stages import bootstrap, optimise
 from tests.support import run_study
 
 WORN = "life: {model: weibull, shape: 2.5, scale: 1000 h}"
@@ -244,9 +245,74 @@ def test_an_hourly_rate_without_a_duration_is_pointed_out(tmp_path):
         ("repair: {duration: {model: never_fails}}", "", "a duration is a time"),
         ("policy: {reliability_floor: 90}", "", "reliability_floor"),
         (WORN, "optimisation: {between: [9 h, 1 h]}", "shorter interval first"),
-        (WORN, "bootstrap: {samples: 5}", "too few for a range"),
+        (WORN, "bootstrap: {samples: -5}", "samples"),
     ],
 )
 def test_a_wrong_key_says_what_to_write(tmp_path, keys, more, says):
     with pytest.raises(InputError, match=says):
         Item(tmp_path, keys, more=more)
+
+
+@pytest.mark.parametrize("samples", [1, 20])
+def test_a_tiny_bootstrap_runs_with_a_warning(tmp_path, samples):
+    item = Item(tmp_path, COSTS, history(3, 20), f"bootstrap: {{samples: {samples}}}")
+    assert item.ranges["samples"] == samples
+    assert item.ranges["interval_h"][0] <= item.policy["interval_h"]
+    assert "few_resamples" in item.warnings
+
+
+@pytest.mark.parametrize("kind", [1, 2])
+def test_a_kijima_optimum_of_hundreds_of_failures_is_found(tmp_path, kind):
+    life = f"life: {{model: kijima, shape: 2, scale: 1000 h, q: 1, kind: {kind}}}"
+    item = Item(tmp_path, f"{life}, repair: {{cost: 1}}, preventive: {{cost: 200}}")
+    assert item.policy["interval_h"] == approx(1000 * math.sqrt(200), rel=0.01)
+    assert item.policy["cost_per_h"] == approx(2 * math.sqrt(200) / 1000, rel=0.01)
+
+
+def test_wear_between_failures_is_no_ground_for_minimal_repair(tmp_path):
+    item = Item(tmp_path, f"{COSTS}, policy: {{kind: minimal_repair}}", history(3, 20))
+    assert (item.policy["supported"], item.policy["saving_per_h"]) == (False, None)
+    assert "power_law" in item.warnings["advice_tentative"]
+
+
+def test_free_repairs_cost_nothing(tmp_path):
+    life = "life: {model: power_law, shape: 2, scale: 1000 h}"
+    item = Item(tmp_path, f"{life}, repair: {{cost: 0}}, preventive: {{cost: 9, interval: 90 h}}")
+    assert (item.policy["cost_per_h"], item.policy["saving_per_h"]) == (0, approx(0.1))
+    assert item.policy["reason"] == "A failure costs nothing, so no renewal can pay."
+
+
+@pytest.mark.parametrize(("hours", "warned"), [(100, False), (300, True)])
+def test_the_block_formula_is_doubted_where_repairs_are_long(tmp_path, hours, warned):
+    work = f"repair: {{cost: 5, duration: {hours} h}}, preventive: {{cost: 1}}"
+    item = Item(tmp_path, f"{WORN}, {work}, policy: {{kind: block}}")
+    assert ("long_repairs" in item.warnings) == warned
+
+
+def test_failures_like_clockwork_are_questioned(tmp_path):
+    item = Item(tmp_path, COSTS, [(1000, "fail"), (2001, "fail"), (3003, "fail")])
+    assert "planned work" in item.warnings["too_regular"]
+
+
+@pytest.mark.parametrize(
+    ("stage", "work", "key", "code"),
+    [
+        (optimise, "decide", "policy", "optimise_broke_down"),
+        (bootstrap, "resampled", "bootstrap", "bootstrap_broke_down"),
+    ],
+)
+def test_a_nan_in_one_item_stops_no_run(tmp_path, monkeypatch, stage, work, key, code):
+    sound = getattr(stage, work)
+
+    def faulty(job):
+        outcome = sound(job)
+        if job.id == "pump":
+            outcome.results[key]["interval_h"] = math.nan
+        return outcome
+
+    monkeypatch.setattr(stage, work, faulty)
+    item = Item(tmp_path, COSTS, history(3, 20), f"  fan: {{{WORN}, {COSTS}}}")
+    equipment = item.run.results["equipment"]
+    assert equipment["pump"][key] is None
+    assert equipment["fan"]["policy"]["interval_h"] == approx(493.047)
+    assert code in item.warnings

@@ -113,3 +113,19 @@ def doubt_about(
     remedy = "Lengthen the interval in steps on one unit, and inspect it at each renewal"
     rare = evidence.failures < FEW_FAILURES or unseen > 0.9
     return Doubt("advice_withheld" if rare else "advice_tentative", cause, remedy, hold=rare)
+
+
+def mixed_repairs(model: Model, kind: str, history: Json) -> Doubt | None:
+    """A doubt where the fit took dated repairs as renewals and the policy takes them as minimal.
+
+    The wear in the times between failures then says nothing of wear since the last renewal.
+    """
+    repaired = any(any(unit["failed"]) for unit in history["units"])
+    if kind != "minimal_repair" or not isinstance(model, Distribution) or not repaired:
+        return None
+    cause = (
+        "Its life was fitted as if each repair left it as new, but policy.kind minimal_repair "
+        "takes each to leave it as old"
+    )
+    remedy = "If repairs only patch it, state life.model: power_law; if not, leave policy.kind out"
+    return Doubt("advice_tentative", cause, remedy, hold=False)
