@@ -316,3 +316,20 @@ def test_a_nan_in_one_item_stops_no_run(tmp_path, monkeypatch, stage, work, key,
     assert equipment["pump"][key] is None
     assert equipment["fan"]["policy"]["interval_h"] == approx(493.047)
     assert code in item.warnings
+
+
+def test_an_optimum_below_the_search_is_not_called_running_to_failure(tmp_path):
+    life = "life: {model: power_law, shape: 1.5, scale: 1000 h}"
+    item = Item(tmp_path, f"{life}, repair: {{cost: 1000000000}}, preventive: {{cost: 0.000001}}")
+    assert item.policy is None
+    assert "optimise_broke_down" in item.warnings
+
+
+def test_a_cheap_standstill_does_not_hide_the_optimum(tmp_path):
+    work = "repair: {cost: 50000}, preventive: {cost: 100, duration: 48 h}"
+    item = Item(tmp_path, f"life: {{model: weibull, shape: 1.15, scale: 1000 h}}, {work}")
+    ages = np.linspace(0.01, 200, 20_000)
+    survive = np.exp(-((ages / 1000) ** 1.15))
+    costs = (100 * survive + 50_000 * (1 - survive)) / (0.01 * np.cumsum(survive))
+    assert item.policy["interval_h"] == approx(ages[costs.argmin()], rel=0.01)
+    assert "downtime_not_priced" in item.warnings

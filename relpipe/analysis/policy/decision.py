@@ -17,7 +17,7 @@ from relpipe.analysis.policy.evidence import (
 )
 from relpipe.life.distributions import NeverFails
 from relpipe.life.models import Model, wears_out
-from relpipe.maintenance.optimum import Optimum, optimise, outlook
+from relpipe.maintenance.optimum import WINDOW, Optimum, optimise, outlook
 from relpipe.maintenance.policies import PeriodicRenewal, Policy
 from relpipe.pipeline.job import ItemJob, Json, Notice, Outcome
 from relpipe.streams import stream
@@ -115,7 +115,9 @@ def _solve(
         return _solve(job, model, terms, warnings)
     rng = stream(job.study.study.seed, job.id, "solver")
     best = optimise(policy, settings.solver, settings.between, rng)
-    idle = best.interval < _LEAST_RUNS_PER_RENEWAL * policy.preventive_h and not best.at_floor
+    shorter = _better_than_found(policy, best)
+    interval = shorter or (math.inf if best.at_floor else best.interval)
+    idle = interval < _LEAST_RUNS_PER_RENEWAL * policy.preventive_h
     if idle and policy.objective == "cost" and not policy.per_running_hour:
         terms["per_running_hour"] = True
         message = (
@@ -125,7 +127,16 @@ def _solve(
         )
         warnings.append(("downtime_not_priced", message))
         return _solve(job, model, terms, warnings)
+    if shorter:
+        raise ValueError("the shorter the interval, the better, down to the least that is searched")
     return policy, best
+
+
+def _better_than_found(policy: Policy, best: Optimum) -> float | None:
+    """The low end of the search, if it beats `best`: the optimum then lies below the search."""
+    low = float(policy.search_range()[0].item())
+    better = low < best.interval and policy.loss(low).item() < best.loss * (1 - WINDOW)
+    return low if better and wears_out(policy.model) else None
 
 
 def _money(
