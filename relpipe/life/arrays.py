@@ -37,3 +37,8 @@ def require_positive(**parameters: Parameter) -> None:
     for name, value in parameters.items():
         if not np.all((floats(value) > 0) & np.isfinite(value)):
             raise ValueError(f"{name} must be finite and more than zero")
+
+
+def rounded(values: ArrayLike, digits: int = 6) -> list[float]:
+    """A flat list without the digits that no chart shows."""
+    return [float(f"{value:.{digits}g}") for value in floats(values).ravel().tolist()]

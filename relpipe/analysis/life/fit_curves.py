@@ -3,7 +3,7 @@
 import numpy as np
 from numpy.typing import ArrayLike
 
-from relpipe.life.arrays import Floats, floats, quiet
+from relpipe.life.arrays import Floats, floats, quiet, rounded
 from relpipe.life.assessment import Assessment
 from relpipe.life.bounds import band
 from relpipe.life.distributions import Distribution
@@ -43,7 +43,7 @@ def curves(checks: Assessment) -> Json:
 
 
 def _short(values: ArrayLike) -> list[float]:
-    return [float(f"{value:.5g}") for value in floats(values).tolist()]
+    return rounded(values, 5)
 
 
 def _thinned(size: int) -> Rows:

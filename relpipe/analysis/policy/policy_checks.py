@@ -4,10 +4,9 @@ import math
 from dataclasses import asdict
 
 import numpy as np
-from numpy.typing import ArrayLike
 
 from relpipe.analysis.policy.policy_setup import changed_costs
-from relpipe.life.arrays import Floats
+from relpipe.life.arrays import Floats, rounded
 from relpipe.life.models import first_failure
 from relpipe.maintenance.monte_carlo import cycles_needed, simulate
 from relpipe.maintenance.optimum import Optimum
@@ -17,11 +16,6 @@ from relpipe.pipeline.job import Json
 from relpipe.study.equipment import Equipment
 
 _CURVE_POINTS = 40
-
-
-def rounded(values: ArrayLike, digits: int = 6) -> list[float]:
-    """A flat list without the digits that no chart shows."""
-    return [float(f"{value:.{digits}g}") for value in np.ravel(values).tolist()]
 
 
 def curve(policy: Policy, best: Optimum, today: float | None) -> Json:

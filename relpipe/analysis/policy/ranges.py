@@ -6,10 +6,9 @@ from collections.abc import Iterator
 import numpy as np
 
 from relpipe.analysis.life.models import fitted_model, refit_of
-from relpipe.analysis.policy.policy_checks import rounded
 from relpipe.analysis.policy.policy_setup import build_policy
 from relpipe.display import count, percent
-from relpipe.life.arrays import Floats, floats
+from relpipe.life.arrays import Floats, floats, rounded
 from relpipe.life.bootstrap import Draws, bootstrap, central_range
 from relpipe.life.models import Model, parameters, take, to_record
 from relpipe.life.processes import Kijima
