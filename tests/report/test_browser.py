@@ -9,7 +9,7 @@ from xml.etree import ElementTree
 import openpyxl
 import pypdf
 import pytest
-from playwright.sync_api import sync_playwright
+from playwright.sync_api import expect, sync_playwright
 
 from relpipe.report.pdf import render_pdf
 from tests.small_plant import STUDY, edit, write_plant
@@ -95,7 +95,7 @@ def test_every_link_has_one_target_and_an_item_links_to_its_rows(page):
     assert len(ids) == len(set(ids))
     assert {link.removeprefix("#") for link in links} <= set(ids)
     page.locator("a[href='#rows-item-fan']").first.click()
-    assert 0 <= page.locator("#rows-item-fan").bounding_box()["y"] < page.viewport_size["height"]
+    expect(page.locator("#rows-item-fan")).to_be_in_viewport()
 
 
 def test_it_reads_on_a_phone_without_scripts(browser, run):
