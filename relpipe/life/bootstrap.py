@@ -25,6 +25,7 @@ Resampling = Literal["parametric", "non_parametric"]
 Columns = dict[str, Floats]
 
 _CELLS = 60_000  # lives in one batch of refits: small enough to stay in the processor's cache
+_ENOUGH_FOR_A_RATE = 8
 _ENOUGH_CYCLES = 20
 _SHAPES, _TIMES = (0.02, 1e4), (1e-9, 1e30)
 
@@ -39,7 +40,7 @@ class Draws:
     failed: int
     """Resamples without a best fit, such as those that hold no failure."""
     method: str
-    """`parametric`, `non_parametric`, or `posterior` where the shape is stated or has a prior."""
+    """`parametric`, `non_parametric`, or `posterior` where too little is left to resample."""
     corrected: bool
     """False where the draws are the refits as they came."""
 
@@ -58,6 +59,12 @@ def bootstrap(
     if method.knows_shape and method.model != "kijima":
         columns = _posterior(method, sample, model, samples, rng)
         return Draws(_like(model, _bounded(columns)), samples, 0, "posterior", True)
+
+    failures = float(sample.failures)
+    if method.model == "exponential" and failures < _ENOUGH_FOR_A_RATE:
+        # Many resamples would hold no failure, and leaving those out makes the rate look low.
+        means = parameters(model)["mean_h"] / rng.gamma(failures, 1 / failures, (samples, 1))
+        return Draws(_like(model, _bounded({"mean_h": means})), samples, 0, "posterior", True)
 
     if method.model == "weibull3":
         assert isinstance(sample, Lives) and isinstance(model, Weibull)

@@ -152,3 +152,11 @@ def test_every_models_range_holds_its_fit(method, resampling):
 def test_a_range_may_end_in_infinity_and_leaves_out_the_right_share():
     assert central_range(np.arange(1.0, 2000), 0.95).tolist() == [50, 1950]
     assert central_range(np.append(np.arange(90.0), [np.inf] * 10), 0.9)[1] == math.inf
+
+
+def test_a_rate_from_two_failures_has_the_chi_squared_range():
+    lives, method = Lives.of([400.0, 900.0, 8700.0], [True, True, False]), Method("exponential")
+    draws = bootstrap(method, lives, fit(method, lives), 40_000, np.random.default_rng(1))
+    expected = 2 * 10_000 / stats.chi2.ppf([0.975, 0.025], 4)
+    assert draws.failed == 0
+    assert central_range(draws.model.mean(), 0.95).ravel() == pytest.approx(expected, rel=0.05)
