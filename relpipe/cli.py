@@ -1,5 +1,6 @@
 """The `relpipe` command."""
 
+import io
 import os
 import sys
 import tempfile
@@ -24,6 +25,9 @@ _RUN = "A run's id, a study's name or file, or a report's folder."
 
 def main() -> None:
     """Run a command; a fault ends in a message and a status, not in a traceback."""
+    if isinstance(sys.stdout, io.TextIOWrapper):
+        # Under cron the locale may have no letter for what a user's text holds.
+        sys.stdout.reconfigure(errors="backslashreplace")
     try:
         app()
     except (RelpipeError, OSError, MemoryError) as error:

@@ -67,8 +67,8 @@ def _syntax_error(error: yaml.MarkedYAMLError, lines: list[str]) -> UnreadableEr
         return UnreadableError(at + 1, _TOO_DEEP)
     if "\t" in lines[at]:
         hint = "indent with spaces, not tabs"
-    elif "\xa0" in lines[at]:
-        hint = "replace the non-breaking spaces with plain ones"
+    elif any("\xa0" in line for line in lines[max(at - 1, 0) : at + 1]):
+        hint = "replace the non-breaking spaces in this line, or the one above, with plain ones"
     elif "flow" in context or "quoted" in context:
         hint = f"check the commas, and the bracket or quote that opens on line {opened + 1}"
     else:

@@ -87,6 +87,7 @@ bootsrap: {samples: 5}
         ("report: {pdf: maybe}", "expected true or false"),
         ("report: {pdf: }", "this is empty"),
         ("defaults: {tags: [a]}", "belongs to one item"),
+        ("report:\xa0{}\nbootstrap: {}", "non-breaking spaces"),
         ("equipment:\n\ta: {}", "indent with spaces"),
         ("equipment: {a: {}\nreport: {}", "opens on line 3"),
         ("equipment: {a: {tags: [*x]}}", "quotes round a text that starts with *"),
