@@ -42,5 +42,9 @@ include: "workflow/rules/pdf.smk"
 include: "workflow/rules/workbook.smk"
 
 
+onsuccess:
+    session.finish()
+
+
 onerror:
     session.explain_failure()

@@ -213,7 +213,7 @@ class _Comparison:
 def _stalled(sources: list[Json], before: list[Json], last: Entry) -> list[str]:
     return [
         f"The export {new['file']} has stopped advancing: its newest row is of {new['last'][:10]}, "
-        f"no later than on {last.time[:10]}. Check that it is still being refreshed."
+        f"no later than in the run of {last.time[:10]}. Check that it is still being refreshed."
         for old, new in _paired(before, sources)
         if old["last"] and new["last"] and new["last"] <= old["last"]
     ]

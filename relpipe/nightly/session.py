@@ -3,6 +3,7 @@
 import os
 import subprocess
 import sys
+import threading
 import time
 from collections.abc import Callable, Iterator
 from contextlib import contextmanager, suppress
@@ -102,6 +103,12 @@ class Session:
         say(summary)
         with suppress(OSError):
             Path(self.summary_log).write_text(summary + "\n", "utf-8")
+
+    def finish(self) -> None:
+        """Spare the second for which Snakemake's idle rate limiter would keep the process alive."""
+        for thread in threading.enumerate():
+            if isinstance(thread, threading.Timer):
+                thread.cancel()
 
     def explain_failure(self) -> None:
         """Repeat the causes below Snakemake's own messages, and exit with their status."""

@@ -18,7 +18,7 @@ from relpipe.study.files import walk
 from relpipe.study.loader import BARE, StudyFile
 from relpipe.study.root import Study
 
-ITEMS_PER_BATCH = 128
+ITEMS_PER_BATCH = 256
 EVERYTHING = "*"
 
 

@@ -11,6 +11,8 @@ from contextlib import contextmanager
 from pathlib import Path
 from typing import Any
 
+from pydantic_core import from_json, to_json
+
 Json = dict[str, Any]
 KEY_LENGTH = 20
 _WRITERS = 16
@@ -61,12 +63,15 @@ def write_many(files: Iterable[tuple[Path, bytes]]) -> None:
 
 def json_bytes(value: Any, indent: int | None = None) -> bytes:
     """JSON text for a value that `plain` has prepared."""
+    if indent is None:
+        # A fleet's work files hold millions of numbers, which pydantic writes far faster.
+        return to_json(value) + b"\n"
     return (json.dumps(value, indent=indent, ensure_ascii=False, allow_nan=False) + "\n").encode()
 
 
 def read_json(path: Path) -> Json:
     """A JSON object from a file."""
-    value: Json = json.loads(path.read_bytes())
+    value: Json = from_json(path.read_bytes())
     return value
 
 

@@ -67,7 +67,7 @@ def test_a_new_item_changes_one_batch_of_a_fleet():
     fleet = [f"P-{number}" for number in range(2000)]
     before, after = batches(fleet), batches(["new", *fleet])
     assert sorted(name for batch in before for name in batch) == sorted(fleet)
-    assert len(before) == len(after) == 16
+    assert len(before) == len(after) == 8
     assert sum(one != other for one, other in zip(before, after, strict=True)) == 1
 
 
