@@ -344,3 +344,15 @@ def test_the_report_keeps_a_sheets_text_as_text(tmp_path):
     page = run.file("report.html").read_text(encoding="utf-8")
     assert "&lt;script&gt;a&lt;/script&gt;: $x^2$ {{ 7*7 }}" in page
     assert not any(tag in page for tag in ("<script>a", "<i>f", "<b>t</b>"))
+
+
+def test_a_stray_byte_in_the_fmea_sheet_is_warned_of(tmp_path):
+    rows = "part,mode,severity,occurrence,detection\nKühler,Leak,6,4,6\nLüfter,Noise,3,3,3\n"
+    (tmp_path / "modes.csv").write_bytes(rows.encode() + "Ölpumpe,Wear,4,4,4\n".encode("cp1252"))
+    run = run_study("fmea: {file: modes.csv}", tmp_path, "fmea")
+    assert [mode["part"] for mode in run.results["fmea"]["modes"]] == [
+        "Kühler",
+        "Lüfter",
+        "Ölpumpe",
+    ]
+    assert len(run.warnings("mixed_encodings")) == 1

@@ -149,6 +149,7 @@ class _Sheet:
             for message, lines in messages.items()
             if lines
         ]
+        notices += [Notice("mixed_encodings", self.name, doubt) for doubt in self.table.doubts]
         if self.unread:
             message = (
                 f"{self.name} has columns for {', '.join(self.unread)}, which were not read. To "
