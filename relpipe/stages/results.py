@@ -39,6 +39,9 @@ def run(job: Job) -> Outcome:
         detail={
             "detailed": _detailed(results, job.study.report.detailed_items),
             "total_saving": sum(savings) if savings else None,
+            "weak_saving": sum(
+                line["saving_per_year"] or 0 for line in changes if line["evidence"] == "weak"
+            ),
             "as_of": _last_day(ends),
             "counts": counts,
             "sources": [{k: s[k] for k in ("file", "rows", "last")} for s in ingest["sources"]],
