@@ -1,8 +1,8 @@
 """From CMMS exports to a maintenance report: snakemake --configfile plant.yaml"""
 
-from relpipe.nightly.session import Session
+from relpipe.nightly.driver import Driver
 
-session = Session(workflow, checkpoints)
+driver = Driver(workflow, checkpoints)
 
 
 wildcard_constraints:
@@ -13,12 +13,12 @@ wildcard_constraints:
 rule all:
     """Archive the run and replace the report's folder in one step."""
     input:
-        results=session.everything,
+        results=driver.everything,
     log:
-        session.summary_log,
+        driver.summary_log,
     localrule: True
     run:
-        session.publish()
+        driver.publish()
 
 
 include: "workflow/rules/ingest.smk"
@@ -43,8 +43,8 @@ include: "workflow/rules/workbook.smk"
 
 
 onsuccess:
-    session.finish()
+    driver.finish()
 
 
 onerror:
-    session.explain_failure()
+    driver.explain_failure()

@@ -14,7 +14,7 @@ from pathlib import Path
 
 import pytest
 
-from relpipe.nightly.session import lock
+from relpipe.nightly.driver import lock
 from relpipe.pipeline.workspace import Workspace
 from tests.small_plant import STUDY, add_orders, contents, edit, write_plant
 from tests.support import ROOT, command

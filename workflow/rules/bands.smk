@@ -1,11 +1,11 @@
 rule bands:
     """Carry the bootstrap's draws through the block diagram."""
     input:
-        earlier=ancient(session.earlier("bands")),
+        earlier=ancient(driver.earlier("bands")),
     output:
-        result=session.result("bands"),
+        result=driver.result("bands"),
     log:
-        text=session.log("bands"),
+        text=driver.log("bands"),
     localrule: True
     run:
-        session.run(output.result)
+        driver.run(output.result)

@@ -1,14 +1,14 @@
 rule bootstrap:
     """Refit and re-optimise the resamples of a batch of items."""
     input:
-        earlier=ancient(session.earlier("bootstrap")),
+        earlier=ancient(driver.earlier("bootstrap")),
     output:
-        result=session.result("bootstrap"),
+        result=driver.result("bootstrap"),
     log:
-        text=session.log("bootstrap"),
+        text=driver.log("bootstrap"),
     threads: 1
     resources:
         mem_mb=1500,
         runtime=60,
     run:
-        session.run(output.result)
+        driver.run(output.result)

@@ -1,11 +1,11 @@
 rule charts:
     """Draw one share of the charts."""
     input:
-        earlier=ancient(session.earlier("charts")),
+        earlier=ancient(driver.earlier("charts")),
     output:
-        result=session.result("charts"),
+        result=driver.result("charts"),
     log:
-        text=session.log("charts"),
+        text=driver.log("charts"),
     localrule: True
     run:
-        session.run(output.result)
+        driver.run(output.result)

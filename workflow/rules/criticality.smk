@@ -1,11 +1,11 @@
 rule criticality:
     """Place the items in the risk matrix, and screen them."""
     input:
-        earlier=ancient(session.earlier("criticality")),
+        earlier=ancient(driver.earlier("criticality")),
     output:
-        result=session.result("criticality"),
+        result=driver.result("criticality"),
     log:
-        text=session.log("criticality"),
+        text=driver.log("criticality"),
     localrule: True
     run:
-        session.run(output.result)
+        driver.run(output.result)

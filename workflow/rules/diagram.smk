@@ -1,11 +1,11 @@
 rule diagram:
     """Solve the block diagram exactly."""
     input:
-        earlier=ancient(session.earlier("diagram")),
+        earlier=ancient(driver.earlier("diagram")),
     output:
-        result=session.result("diagram"),
+        result=driver.result("diagram"),
     log:
-        text=session.log("diagram"),
+        text=driver.log("diagram"),
     localrule: True
     run:
-        session.run(output.result)
+        driver.run(output.result)

@@ -1,11 +1,11 @@
 rule fmea:
     """Rank the failure modes by fuzzy inference."""
     input:
-        earlier=ancient(session.earlier("fmea")),
+        earlier=ancient(driver.earlier("fmea")),
     output:
-        result=session.result("fmea"),
+        result=driver.result("fmea"),
     log:
-        text=session.log("fmea"),
+        text=driver.log("fmea"),
     localrule: True
     run:
-        session.run(output.result)
+        driver.run(output.result)

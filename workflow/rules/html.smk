@@ -1,11 +1,11 @@
 rule html:
     """Write the HTML report."""
     input:
-        earlier=ancient(session.earlier("html")),
+        earlier=ancient(driver.earlier("html")),
     output:
-        result=session.result("html"),
+        result=driver.result("html"),
     log:
-        text=session.log("html"),
+        text=driver.log("html"),
     localrule: True
     run:
-        session.run(output.result)
+        driver.run(output.result)

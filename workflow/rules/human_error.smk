@@ -1,11 +1,11 @@
 rule human_error:
     """Estimate the overhaul's human reliability by SLIM."""
     input:
-        earlier=ancient(session.earlier("human_error")),
+        earlier=ancient(driver.earlier("human_error")),
     output:
-        result=session.result("human_error"),
+        result=driver.result("human_error"),
     log:
-        text=session.log("human_error"),
+        text=driver.log("human_error"),
     localrule: True
     run:
-        session.run(output.result)
+        driver.run(output.result)

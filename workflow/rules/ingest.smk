@@ -1,9 +1,9 @@
 checkpoint ingest:
     """Read the exports into each item's history, with a ledger of every row."""
     output:
-        result=session.result("ingest"),
+        result=driver.result("ingest"),
     log:
-        text=session.log("ingest"),
+        text=driver.log("ingest"),
     localrule: True
     run:
-        session.run(output.result)
+        driver.run(output.result)

@@ -1,14 +1,14 @@
 rule optimise:
     """Find the best interval of a batch of items, and check it."""
     input:
-        earlier=ancient(session.earlier("optimise")),
+        earlier=ancient(driver.earlier("optimise")),
     output:
-        result=session.result("optimise"),
+        result=driver.result("optimise"),
     log:
-        text=session.log("optimise"),
+        text=driver.log("optimise"),
     threads: 1
     resources:
         mem_mb=1000,
         runtime=30,
     run:
-        session.run(output.result)
+        driver.run(output.result)

@@ -1,11 +1,11 @@
 rule overhaul:
     """Find the plant's overhaul interval."""
     input:
-        earlier=ancient(session.earlier("overhaul")),
+        earlier=ancient(driver.earlier("overhaul")),
     output:
-        result=session.result("overhaul"),
+        result=driver.result("overhaul"),
     log:
-        text=session.log("overhaul"),
+        text=driver.log("overhaul"),
     localrule: True
     run:
-        session.run(output.result)
+        driver.run(output.result)

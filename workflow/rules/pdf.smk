@@ -1,11 +1,11 @@
 rule pdf:
     """Print the HTML report as a PDF."""
     input:
-        earlier=ancient(session.earlier("pdf")),
+        earlier=ancient(driver.earlier("pdf")),
     output:
-        result=session.result("pdf"),
+        result=driver.result("pdf"),
     log:
-        text=session.log("pdf"),
+        text=driver.log("pdf"),
     localrule: True
     run:
-        session.run(output.result)
+        driver.run(output.result)

@@ -1,11 +1,11 @@
 rule programmes:
     """Compare maintenance programmes, and search for the best."""
     input:
-        earlier=ancient(session.earlier("programmes")),
+        earlier=ancient(driver.earlier("programmes")),
     output:
-        result=session.result("programmes"),
+        result=driver.result("programmes"),
     log:
-        text=session.log("programmes"),
+        text=driver.log("programmes"),
     localrule: True
     run:
-        session.run(output.result)
+        driver.run(output.result)

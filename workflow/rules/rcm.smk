@@ -1,11 +1,11 @@
 rule rcm:
     """Choose a task for each failure mode."""
     input:
-        earlier=ancient(session.earlier("rcm")),
+        earlier=ancient(driver.earlier("rcm")),
     output:
-        result=session.result("rcm"),
+        result=driver.result("rcm"),
     log:
-        text=session.log("rcm"),
+        text=driver.log("rcm"),
     localrule: True
     run:
-        session.run(output.result)
+        driver.run(output.result)

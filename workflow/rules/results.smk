@@ -1,11 +1,11 @@
 rule results:
     """Write results.json, and rank the actions."""
     input:
-        earlier=ancient(session.earlier("results")),
+        earlier=ancient(driver.earlier("results")),
     output:
-        result=session.result("results"),
+        result=driver.result("results"),
     log:
-        text=session.log("results"),
+        text=driver.log("results"),
     localrule: True
     run:
-        session.run(output.result)
+        driver.run(output.result)

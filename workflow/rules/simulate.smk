@@ -1,14 +1,14 @@
 rule simulate:
     """Simulate one share of the plant's runs."""
     input:
-        earlier=ancient(session.earlier("simulate")),
+        earlier=ancient(driver.earlier("simulate")),
     output:
-        result=session.result("simulate"),
+        result=driver.result("simulate"),
     log:
-        text=session.log("simulate"),
+        text=driver.log("simulate"),
     threads: 1
     resources:
         mem_mb=1500,
         runtime=120,
     run:
-        session.run(output.result)
+        driver.run(output.result)

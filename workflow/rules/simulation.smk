@@ -1,11 +1,11 @@
 rule simulation:
     """Gather the simulated runs and compare the cases."""
     input:
-        earlier=ancient(session.earlier("simulation")),
+        earlier=ancient(driver.earlier("simulation")),
     output:
-        result=session.result("simulation"),
+        result=driver.result("simulation"),
     log:
-        text=session.log("simulation"),
+        text=driver.log("simulation"),
     localrule: True
     run:
-        session.run(output.result)
+        driver.run(output.result)

@@ -1,11 +1,11 @@
 rule workbook:
     """Write the planner's workbook."""
     input:
-        earlier=ancient(session.earlier("workbook")),
+        earlier=ancient(driver.earlier("workbook")),
     output:
-        result=session.result("workbook"),
+        result=driver.result("workbook"),
     log:
-        text=session.log("workbook"),
+        text=driver.log("workbook"),
     localrule: True
     run:
-        session.run(output.result)
+        driver.run(output.result)

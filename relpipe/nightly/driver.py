@@ -23,7 +23,7 @@ from relpipe.study.loader import StudyFile, load_study
 _JOB_ENVIRONMENT = {**ONE_THREAD, "PYTHONUTF8": "1"}
 
 
-class Session:
+class Driver:
     """Plans a study's jobs for Snakemake, starts them, and publishes what they made.
 
     Only `rule all` reads the study. Every other rule works from its job's task file, so a job on

@@ -1,0 +1,60 @@
+"""What users stored under format 1 must open in every later release. Never edit format-1/.
+
+It holds the shipped studies with their inputs, and the archive of one run of the synthetic plant.
+"""
+
+import json
+import shutil
+from pathlib import Path
+
+import pytest
+
+from relpipe import api
+from relpipe.nightly.audit import differences, restore, verify
+from relpipe.nightly.lookup import find_runs
+from relpipe.pipeline.workspace import Workspace
+from relpipe.stages.check import check_study
+from relpipe.study.loader import load_study
+from tests.small_plant import edit, night
+
+STORED = Path(__file__).parent / "format-1"
+NAMES = """AgeReplacement BlockDiagram BlockReplacement Exponential Gamma KOutOfN Lives Loglogistic
+Lognormal NoMaximumError Normal PeriodicRenewal PowerLaw Structure Unit Weibull fit fit_batch
+optimise parallel series"""
+
+
+@pytest.fixture
+def stored(tmp_path, monkeypatch):
+    monkeypatch.chdir(shutil.copytree(STORED, tmp_path / "stored"))
+
+
+@pytest.mark.parametrize("study", sorted(STORED.glob("configs/*.yaml")), ids=lambda path: path.stem)
+def test_a_stored_study_opens(study, tmp_path):
+    assert list(check_study(load_study(study), Workspace(tmp_path)))[-1].endswith("is valid.")
+
+
+def test_an_archived_run_opens_whole_and_the_next_run_keeps_all_its_keys(stored):
+    (run,) = find_runs("plant")
+    assert verify(run, recompute=False).faults == []
+    restore(run, Path("restored"))
+    assert "Geothermal unit 1" in Path("restored/report.html").read_text("utf-8")
+
+    edit(
+        "configs/plant.yaml",
+        "\nsimulation:",
+        "\nreport: {pdf: false, detailed_items: 0}\nsimulation:",
+    )
+    night("configs/plant.yaml")
+    old, new = (
+        json.loads(Path(f, "results.json").read_bytes()) for f in ("restored", "reports/plant")
+    )
+    # A value may be corrected in a later release; a key may not go.
+    assert [line for line in differences(old, new) if line.endswith("is gone")] == []
+    assert new["ingest"] == old["ingest"]
+    assert f"Compared with run {run.record[:12]}" in Path("reports/plant/changes.md").read_text(
+        "utf-8"
+    )
+
+
+def test_the_public_names_remain():
+    assert [name for name in NAMES.split() if not callable(getattr(api, name, None))] == []
