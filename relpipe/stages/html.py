@@ -13,7 +13,9 @@ def run(job: Job) -> Outcome:
     """Write report.html."""
     files = job.outputs("charts")
     drawings = {
-        name: Drawing(files[f"charts/{name}.svg"].read_text("utf-8"), **about)
+        name: Drawing(
+            files[f"charts/{name}.svg"].read_text("utf-8"), about["caption"], about["wide"]
+        )
         for outcome in job.outcomes("charts")
         for name, about in outcome.detail.items()
     }

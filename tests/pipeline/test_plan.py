@@ -10,6 +10,7 @@ import pytest
 from relpipe.pipeline.job import Outcome
 from relpipe.pipeline.plan import batches
 from relpipe.pipeline.software import versions
+from relpipe.report.charts.kit import render
 from tests.small_plant import add_orders, edit, write_plant
 from tests.support import run_study
 
@@ -76,3 +77,21 @@ def test_an_outcome_stores_infinity_as_null_and_refuses_nan():
     assert json.dumps(record["results"]) == '{"a": [1.5, null], "n": 2}'
     with pytest.raises(ArithmeticError, match="results life shape is not a number"):
         Outcome({"life": {"shape": math.nan}}).record()
+
+
+def test_only_a_changed_items_charts_are_drawn_again(tmp_path, monkeypatch):
+    def charts(run):
+        paths = (path for folder in run.plan.folders("charts") for path in folder.rglob("*.svg"))
+        return {path.stem: path.read_bytes() for path in paths}
+
+    study = write_plant(tmp_path)
+    edit(study, "detailed_items: 0", "detailed_items: 2")
+    run_study(study, tmp_path, "charts")
+    add_orders("9001,PM01,P-1,2024-06-01,Seal", path=tmp_path / "orders.csv")
+    fresh = charts(run_study(study, tmp_path / "fresh", "charts"))
+    drawn = []
+    monkeypatch.setattr(
+        "relpipe.stages.charts.render", lambda chart: drawn.append(chart.name) or render(chart)
+    )
+    assert charts(run_study(study, tmp_path, "charts")) == fresh
+    assert set(drawn) == {name for name in fresh if "item-fan" not in name} != set(fresh)

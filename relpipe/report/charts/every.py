@@ -17,10 +17,10 @@ from relpipe.report.charts.kit import Chart
 from relpipe.report.data import ReportData
 
 
-def every_chart(data: ReportData) -> Iterator[Chart]:
-    """Each chapter's charts and those of each detailed item, in a fixed order."""
+def every_chart(data: ReportData) -> Iterator[tuple[str | None, Chart]]:
+    """Each chapter's charts and, with its id, those of each detailed item, in a fixed order."""
     for chapter in (diagram, simulation, programmes, fmea, overhaul, history):
-        yield from chapter.charts(data)
+        yield from ((None, chart) for chart in chapter.charts(data))
     for part in (item_policy, item_life, item_history):
         for item_id in data.detailed:
-            yield from part.item_charts(data, item_id)
+            yield from ((item_id, chart) for chart in part.item_charts(data, item_id))
