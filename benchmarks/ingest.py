@@ -45,8 +45,7 @@ workspace = Workspace.of("benchmark", folder)
 plan = Plan(Snapshot.take(load_study(folder / "study.yaml"), workspace), workspace)
 sys.argv[1:] = [str(plan.ingest)]
 runpy.run_module("relpipe.stages", run_name="__main__")
-plan.complete()
-assert len(plan.items) == items
+assert len(list(workspace.root.glob("history/items/*"))) == items
 """
 
 

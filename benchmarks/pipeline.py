@@ -109,12 +109,9 @@ def fleet() -> dict[str, bool]:
         folder = Path(other)
         study = write_fleet(folder, 2000)
         large, gb = run("2,000 items, 500,000 orders", study, folder)
+        # Within the period: a later last row would lengthen every item's open interval.
         add_failures(folder, 2000, END - timedelta(days=1))
         rerun, _ = run("New orders for 1% of the items", study, folder)
-        if "--later" in sys.argv:
-            # A later last row lengthens every item's open interval, so every item has changed.
-            add_failures(folder, 2000, END + timedelta(days=1))
-            run("The same, on a day after the export's end", study, folder)
     print(f"Ten times the items: {large / small:.1f} times the time; rerun: {rerun / large:.0%}")
     return {
         "10 minutes": large <= 600,

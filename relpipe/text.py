@@ -21,6 +21,8 @@ def spreadsheet_text(text: str) -> str:
     return f"'{text}" if _FORMULA.match(text) else text
 
 
-def any_formula(texts: list[str]) -> bool:
-    """Whether `spreadsheet_text` may change any of these texts, found in one pass."""
-    return bool(_FORMULA_AFTER_NUL.search("\0" + "\0".join(texts)))
+def any_formula(joined: str) -> bool:
+    """Whether `spreadsheet_text` may change any of some texts that are joined by NUL."""
+    if not any(mark in joined for mark in "-=+@\t\r"):
+        return False
+    return bool(_FORMULA.match(joined) or _FORMULA_AFTER_NUL.search(joined))

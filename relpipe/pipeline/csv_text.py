@@ -1,6 +1,9 @@
 """Tables as CSV that Excel opens safely. Column by column, since a ledger has a million rows."""
 
-from collections.abc import Mapping
+import os
+import sys
+import threading
+from collections.abc import Callable, Mapping
 from pathlib import Path
 from typing import Any
 
@@ -8,33 +11,60 @@ from relpipe.pipeline.storage import plain, replacing
 from relpipe.text import any_formula, spreadsheet_text
 
 _ROWS_AT_ONCE = 20_000
+_ROWS_FOR_A_PROCESS = 200_000
 
 
-def write_csv(path: Path, columns: Mapping[str, list[Any]]) -> None:
-    """Write a table whole or not at all. None is an empty cell; no text becomes a formula."""
+def start_csv(path: Path, columns: Mapping[str, Any]) -> Callable[[], None]:
+    """Write a table, a long one on another core. Call what is returned to wait for it."""
+    long = max(map(len, columns.values()), default=0) >= _ROWS_FOR_A_PROCESS
+    if not (long and sys.platform == "linux" and threading.active_count() == 1):
+        write_csv(path, columns)
+        return lambda: None
+    # A fork shares the columns; any other way of handing them over costs more than the writing.
+    child = os.fork()
+    if child == 0:
+        try:
+            write_csv(path, columns)
+            os._exit(0)
+        finally:
+            os._exit(1)
+
+    def wait() -> None:
+        if os.waitpid(child, 0)[1]:
+            write_csv(path, columns)  # Here, its error reaches the user.
+
+    return wait
+
+
+def write_csv(path: Path, columns: Mapping[str, Any]) -> None:
+    """Write lists or arrays whole or not at all. None is an empty cell; no text is a formula."""
     length = max(map(len, columns.values()), default=0)
     # The byte-order mark makes Excel read the file as UTF-8.
     with (
         replacing(path) as temporary,
         temporary.open("w", encoding="utf-8-sig", newline="") as file,
     ):
-        file.write(",".join(_cells(list(columns))) + "\r\n")
+        file.write(",".join(_cells([caption])[0] for caption in columns) + "\r\n")
         for start in range(0, length, _ROWS_AT_ONCE):
             cells = (_cells(values[start : start + _ROWS_AT_ONCE]) for values in columns.values())
             file.write("\r\n".join(map(",".join, zip(*cells, strict=True))) + "\r\n")
 
 
-def _cells(values: list[Any]) -> list[str]:
-    kinds = set(map(type, values))
-    if kinds <= {int, bool, type(None)}:
-        return ["" if value is None else str(value) for value in values]
-    if kinds != {str} or any_formula(values):
+def _cells(column: Any) -> list[str]:
+    """Some cells of one column. One look at them all spares most columns a look at each."""
+    values: list[Any] = column.tolist() if hasattr(column, "tolist") else column
+    try:
+        joined = "\0".join(values)
+    except TypeError:
+        if set(map(type, values)) == {int}:
+            return list(map(str, values))
+        joined = None
+    if joined is None or any_formula(joined):
         safe = (spreadsheet_text(v) if isinstance(v, str) else plain(v) for v in values)
         values = ["" if value is None else str(value) for value in safe]
-    if not _needs_quotes("".join(values)):
-        return values
-    return ['"' + v.replace('"', '""') + '"' if _needs_quotes(v) else v for v in values]
-
-
-def _needs_quotes(text: str) -> bool:
-    return "," in text or '"' in text or "\n" in text or "\r" in text
+        joined = "\0".join(values)
+    if '"' in joined:
+        return ['"' + value.replace('"', '""') + '"' for value in values]
+    if "," in joined or "\n" in joined or "\r" in joined:
+        return [f'"{value}"' for value in values]
+    return values

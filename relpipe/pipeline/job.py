@@ -1,12 +1,12 @@
 """What a stage is given, and what it gives back."""
 
-from collections.abc import Iterable, Mapping
+from collections.abc import Callable, Iterable, Mapping
 from dataclasses import asdict, dataclass, field
 from functools import cached_property
 from pathlib import Path
 from typing import Any
 
-from relpipe.pipeline.csv_text import write_csv
+from relpipe.pipeline.csv_text import start_csv
 from relpipe.pipeline.storage import Json, json_bytes, plain, read_json, write_bytes
 from relpipe.pipeline.workspace import OUT, RESULT, TASK, Workspace
 from relpipe.study.equipment import Equipment
@@ -70,6 +70,7 @@ class Job:
         self.part: int = self.task["part"]
         self.parts: int = self.task["parts"]
         self._outcomes: dict[str, list[Outcome]] = {}
+        self._writing: list[Callable[[], None]] = []
 
     @cached_property
     def study(self) -> Study:
@@ -128,12 +129,17 @@ class Job:
         None is an empty cell, and text never becomes a formula.
         """
         lists = {
-            caption: column.tolist() if hasattr(column, "tolist") else list(column)
+            caption: column if hasattr(column, "tolist") else list(column)
             for caption, column in columns.items()
         }
         if sheet:
             write_bytes(self.folder / SHEETS / f"{name}.json", json_bytes(plain(lists)))
-        write_csv(self.folder / OUT / "tables" / f"{name}.csv", lists)
+        self._writing.append(start_csv(self.folder / OUT / "tables" / f"{name}.csv", lists))
+
+    def finish_writing(self) -> None:
+        """Wait until every table is on disk."""
+        while self._writing:
+            self._writing.pop()()
 
     def sheets(self, stage: str) -> dict[str, Json]:
         """The columns of each table that an earlier stage wrote for the workbook."""

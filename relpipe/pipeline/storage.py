@@ -16,6 +16,7 @@ from pydantic_core import from_json, to_json
 Json = dict[str, Any]
 KEY_LENGTH = 20
 _WRITERS = 16
+_AS_THEY_ARE = {str, int, bool, type(None)}
 
 
 def file_hash(path: Path) -> str:
@@ -85,13 +86,13 @@ def plain(value: Any) -> Any:
         if math.isnan(value):
             raise NotANumberError("is not a number")
         return float(value) if math.isfinite(value) else None
-    if value is None or type(value) in (str, int, bool):
+    if type(value) in _AS_THEY_ARE:
         return value
-    if isinstance(value, Mapping):
+    if isinstance(value, (dict, Mapping)):
         result = {}
         for key, member in value.items():
             try:
-                result[str(key)] = plain(member)
+                result[str(key)] = member if type(member) in _AS_THEY_ARE else plain(member)
             except NotANumberError as error:
                 raise NotANumberError(f"{key} {error}") from None
         return result

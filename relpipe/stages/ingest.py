@@ -21,9 +21,9 @@ def run(job: Job) -> Outcome:
         study.defaults,
         {name for name, item in study.equipment.items() if item.life.given},
     )
+    job.write_table("ledger", intake.ledger.columns, sheet=False)
     statistics = {name: history.statistics() for name, history in intake.histories.items()}
     detail = summary.describe(intake, statistics)
-    job.write_table("ledger", intake.ledger.columns, sheet=False)
     for name, columns in summary.tables(detail, statistics).items():
         job.write_table(name, columns)
     return Outcome(

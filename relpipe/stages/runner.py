@@ -32,11 +32,13 @@ def run_job(folder: Path) -> None:
     contents = {name: json_bytes(plain(history)) for name, history in outcome.histories.items()}
     histories = {name: bytes_hash(content)[:KEY_LENGTH] for name, content in contents.items()}
     stored = {job.workspace.item(HISTORY, histories[name]): contents[name] for name in contents}
-    write_many((path, content) for path, content in stored.items() if not path.exists())
+    write_many([(path, content) for path, content in stored.items() if not path.exists()])
+    record = outcome.record()
+    job.finish_writing()
     out = folder / OUT
     written = {path.relative_to(out).as_posix(): path for path in out.rglob("[!.]*.*")}
     files = {name: file_hash(written[name]) for name in sorted(written)}
-    record = outcome.record() | {"histories": histories, "files": files}
+    record |= {"histories": histories, "files": files}
     write_bytes(folder / RESULT, json_bytes(record))
 
 
