@@ -42,7 +42,7 @@ def run(job: Job) -> Outcome:
             "weak_saving": sum(
                 line["saving_per_year"] or 0 for line in changes if line["evidence"] == "weak"
             ),
-            "as_of": _last_day(ends),
+            "as_of": _last_day(ends, ingest["sources"]),
             "counts": counts,
             "sources": [{k: s[k] for k in ("file", "rows", "last")} for s in ingest["sources"]],
         }
@@ -98,10 +98,15 @@ def _contexts(job: Job, tracked: Json) -> dict[str, Context]:
     }
 
 
-def _last_day(ends: Iterable[str | None]) -> str | None:
-    """The last day that the records cover; midnight belongs to the day before."""
+def _last_day(ends: Iterable[str | None], sources: list[Json]) -> str | None:
+    """The last day that the records cover. Midnight ends the day before, unless a row has it."""
     end = max(filter(None, ends), default=None)
-    return end and (datetime.fromisoformat(end) - timedelta(seconds=1)).date().isoformat()
+    if end is None:
+        return None
+    dated = [source for source in sources if source["last"] and source["kind"] == "work_orders"]
+    if any(source["last"][:10] == end[:10] for source in dated):
+        return end[:10]
+    return (datetime.fromisoformat(end) - timedelta(seconds=1)).date().isoformat()
 
 
 def _detailed(results: Json, limit: int) -> list[str]:

@@ -81,3 +81,11 @@ def test_safety_overrules_cost(tmp_path):
     assert lines["valve"]["interval_h"] == pytest.approx(1000 * (-math.log(0.99)) ** 0.4)
     assert lines["valve"]["saving_per_year"] is None and "safety" in lines["valve"]["advice"]
     assert lines["relay"]["advice"].startswith("Do not run it to failure")
+
+
+def test_the_records_run_to_the_stated_day_or_else_to_the_last_row(tmp_path):
+    study = write_plant(tmp_path)
+    assert run_study(study, tmp_path, "results").outcome("results").detail["as_of"] == "2024-12-31"
+    edit(study, "to: 2024-12-31, ", "")
+    last = max(row.split(",")[3] for row in orders().splitlines()[1:])
+    assert run_study(study, tmp_path, "results").outcome("results").detail["as_of"] == last
