@@ -7,26 +7,16 @@ Needs the `peers` extra:  python benchmarks/life_refit.py
 """
 
 import sys
-import time
-from collections.abc import Callable
 from functools import partial
 
 import numpy as np
 from predictr import Analysis
+from timing import best_time
 
 from relpipe.life.fitting import DISTRIBUTIONS, fit_batch
 from relpipe.life.lives import Lives
 
 BATCH, LIVES, PEER_FITS, TARGET = 2000, 55, 200, 50
-
-
-def best_time(work: Callable[[], object], repeats: int = 5) -> float:
-    times = []
-    for _ in range(repeats):
-        start = time.process_time()
-        work()
-        times.append(time.process_time() - start)
-    return min(times)
 
 
 def ours(ages: np.ndarray, failed: np.ndarray) -> np.ndarray:

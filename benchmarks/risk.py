@@ -9,12 +9,11 @@ time on the same system, see tests/risk/make_fuzzylite.py.
 
 import sys
 import tempfile
-import time
-from collections.abc import Callable
 from functools import partial
 from pathlib import Path
 
 import numpy as np
+from timing import best_time
 
 from relpipe.pipeline.workspace import Workspace
 from relpipe.risk.fuzzy import FuzzySystem
@@ -24,16 +23,6 @@ from relpipe.study.loader import load_study
 
 MODES = 10_000
 LIMIT_S = 1.0
-
-
-def seconds(work: Callable[[], object], repeats: int = 1) -> float:
-    """The least CPU time of several runs."""
-    times = []
-    for _ in range(repeats):
-        start = time.process_time()
-        work()
-        times.append(time.process_time() - start)
-    return min(times)
 
 
 def rank(scores: np.ndarray) -> object:
@@ -58,16 +47,20 @@ def write_study(folder: Path, scores: np.ndarray) -> Path:
 def main() -> int:
     """Print the times; the status is 1 if the inference misses its limit."""
     scores = np.random.default_rng(1).uniform(1, 10, (MODES, 3))
-    inference = seconds(partial(rank, scores), 5)
+    inference = best_time(partial(rank, scores), 5)
     times = {
         f"Inference, labels and ranks (limit {LIMIT_S:g} s)": inference,
-        "The same under 19 sets of weights": seconds(partial(stability, FuzzySystem(), scores), 3),
+        "The same under 19 sets of weights": best_time(
+            partial(stability, FuzzySystem(), scores), 3
+        ),
     }
     with tempfile.TemporaryDirectory() as name:
         source = load_study(write_study(Path(name), scores))
         plan = read_history(source, Workspace.of("risk", Path(name)))
         for stage in ("fmea", "rcm"):
-            times[f"The {stage} stage, with its files"] = seconds(partial(run_here, plan, [stage]))
+            times[f"The {stage} stage, with its files"] = best_time(
+                partial(run_here, plan, [stage]), 1
+            )
     for what, taken in times.items():
         print(f"{what:<45} {taken:6.3f} s")
     return int(inference > LIMIT_S)

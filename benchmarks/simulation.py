@@ -12,7 +12,6 @@ import os
 import subprocess
 import sys
 import tempfile
-import time
 from collections.abc import Callable
 from functools import partial
 from typing import Any
@@ -20,6 +19,7 @@ from typing import Any
 import numpy as np
 import repyability
 import surpyval
+from timing import best_time
 
 from relpipe.life.distributions import Lognormal, Weibull
 from relpipe.life.processes import Kijima
@@ -84,12 +84,8 @@ def peer_plant(crews: int | None, kijima: bool) -> Any:
 
 def fastest(work: Callable[[], Any]) -> tuple[float, Any]:
     """The least CPU time of five calls, after one to warm up, and the result."""
-    result, times = work(), []
-    for _ in range(5):
-        start = time.process_time()
-        work()
-        times.append(time.process_time() - start)
-    return min(times), result
+    result = work()
+    return best_time(work), result
 
 
 def compile_times() -> list[float]:

@@ -1,11 +1,23 @@
-"""Users' text made harmless for a file name, an anchor or a spreadsheet cell."""
+"""Text for any layer: counts and lists in a sentence, and users' text made harmless."""
 
 import hashlib
 import re
+from collections.abc import Sequence
 
 _FORMULA = re.compile(r" *[-=+@\t\r]")
 _FORMULA_AFTER_NUL = re.compile(rf"\0{_FORMULA.pattern}")
 _PLAIN = re.compile(r"[a-z0-9][a-z0-9_-]{0,47}")
+
+
+def counted(number: int, one: str, many: str | None = None) -> str:
+    """`1 failure`, `2 failures`."""
+    return f"{number:,} {one if number == 1 else many or one + 's'}"
+
+
+def some_of(names: Sequence[str], most: int = 6) -> str:
+    """Names for a message: `a, b and c`, or the first few and how many more."""
+    shown = list(names) if len(names) <= most else [*names[:most], f"{len(names) - most:,} more"]
+    return " and ".join(filter(None, [", ".join(shown[:-1]), *shown[-1:]]))
 
 
 def slug(text: str) -> str:

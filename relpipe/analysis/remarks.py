@@ -24,9 +24,3 @@ def first_of(notices: Sequence[Notice], table: str) -> list[Notice]:
         message = f"There are {rest:,} more warnings of this kind; see tables/{table}.csv."
         shown.append(Notice(notices[0].code, table, message))
     return shown
-
-
-def some_of(names: Sequence[str], most: int = 6) -> str:
-    """Names for a message: `a, b and c`, or the first few and how many more."""
-    shown = list(names) if len(names) <= most else [*names[:most], f"{len(names) - most:,} more"]
-    return " and ".join(filter(None, [", ".join(shown[:-1]), *shown[-1:]]))

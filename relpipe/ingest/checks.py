@@ -7,10 +7,11 @@ from relpipe.ingest.assignment import Assignment, count_tags
 from relpipe.ingest.cells import Flags
 from relpipe.ingest.findings import Finding
 from relpipe.ingest.rows import Flaw, Reason, Role, Rows, Texts
-from relpipe.ingest.text import counted, identity, listing
+from relpipe.ingest.text import identity, listing
 from relpipe.study.base import suggest
 from relpipe.study.history import Source
 from relpipe.study.tracking import EVERY_UNIT, Tracking
+from relpipe.text import counted
 
 _MOST_COMPARED = 200_000
 

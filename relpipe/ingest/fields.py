@@ -16,7 +16,7 @@ from relpipe.ingest.tables import Table
 from relpipe.ingest.text import quoted
 from relpipe.ingest.zones import Zone
 from relpipe.study.history import Lifetimes, MeterReadings, Recurrences, Source, WorkOrders
-from relpipe.study.units import HOURS_PER_YEAR
+from relpipe.year import HOURS_PER_YEAR
 
 _LONGEST_OUTAGE_H = 50 * HOURS_PER_YEAR
 

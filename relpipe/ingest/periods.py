@@ -12,11 +12,12 @@ from relpipe.ingest.daytime import DAY_S
 from relpipe.ingest.findings import Finding
 from relpipe.ingest.rows import Flaw, Reason, Role, Rows
 from relpipe.ingest.tags import Unit
-from relpipe.ingest.text import counted, identity
+from relpipe.ingest.text import identity
 from relpipe.ingest.zones import Zone
 from relpipe.study.dates import beginning, ending
 from relpipe.study.history import WorkOrders
 from relpipe.study.tracking import EVERY_UNIT, Tracking
+from relpipe.text import counted
 
 _NO_WITNESS = (Reason.NOT_A_ROW, Reason.SUPERSEDED, Reason.STRAY_DATE)
 _STRAY_GAP_S, _SPARSE_STRAY_GAP_S = 365 * DAY_S, 15 * 365 * DAY_S

@@ -11,8 +11,8 @@ from relpipe.ingest.events import Events
 from relpipe.ingest.findings import Finding
 from relpipe.ingest.periods import Period, Windows
 from relpipe.ingest.rows import Role, Rows
-from relpipe.ingest.text import counted
 from relpipe.ingest.timelines import grouped
+from relpipe.text import counted
 
 _CHANCE = 0.001
 _LEAST_SILENCE_S = 90 * DAY_S

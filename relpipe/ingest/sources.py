@@ -15,9 +15,10 @@ from relpipe.ingest.findings import Finding
 from relpipe.ingest.overlaps import supersede
 from relpipe.ingest.rows import Flaw, Reason, Role, Rows, repeated
 from relpipe.ingest.tables import Table, read_table
-from relpipe.ingest.text import counted, fold
+from relpipe.ingest.text import fold
 from relpipe.ingest.zones import Zone
 from relpipe.study.history import Lifetimes, MeterReadings, Recurrences, Source, WorkOrders
+from relpipe.text import counted
 
 Files = Callable[[str], Sequence[tuple[str, Path]]]
 """For a path or glob, each file's name as the user knows it, and where to read it."""

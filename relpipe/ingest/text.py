@@ -64,8 +64,3 @@ def quoted(cell: str) -> str:
     """A cell as a message shows it."""
     text = " ".join(cell.split())
     return f"'{text[:57]}...'" if len(text) > 60 else f"'{text}'"
-
-
-def counted(number: int, noun: str) -> str:
-    """`3 rows` or `1 row`."""
-    return f"{number:,} {noun}{'' if number == 1 else 's'}"

@@ -18,10 +18,11 @@ from relpipe.ingest.findings import Finding
 from relpipe.ingest.periods import Windows
 from relpipe.ingest.rows import Reason, Role, Rows, distinct
 from relpipe.ingest.tags import Unit
-from relpipe.ingest.text import counted, identity
+from relpipe.ingest.text import identity
 from relpipe.ingest.zones import Zone
 from relpipe.study.history import Source
 from relpipe.study.tracking import Tracking
+from relpipe.text import counted
 
 _NO_READING = (Reason.NOT_A_ROW, Reason.UNREADABLE, Reason.SUPERSEDED, Reason.STRAY_DATE)
 _UNREAD_SHARE = 0.2

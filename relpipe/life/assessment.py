@@ -17,6 +17,7 @@ from relpipe.life.pooling import Pooling, pooling_test
 from relpipe.life.processes import Kijima, PowerLaw
 from relpipe.life.ranking import Candidate, rank, rank_repairs
 from relpipe.life.selection import Choice, choose
+from relpipe.year import HOURS_PER_YEAR
 
 LEVEL = 0.05
 """A test with a p-value up to this counts as having rejected its claim."""
@@ -37,7 +38,7 @@ class Assessment:
     """The random stream for each purpose."""
     confidence: float = 0.95
     held_back: float | None = None
-    horizon: float = 8766.0
+    horizon: float = HOURS_PER_YEAR
 
     @property
     def is_process(self) -> bool:

@@ -13,7 +13,8 @@ from relpipe.life.processes import PowerLaw
 from relpipe.life.ranking import FEWEST_FOR_LOCATION, Candidate, rank
 from relpipe.life.trend import Trend, trend_tests
 from relpipe.life.weibull import fit_weibull
-from relpipe.life.wording import TITLES, counted, p_value
+from relpipe.life.wording import TITLES, p_value
+from relpipe.text import counted
 
 TREND_LEVEL = 0.05
 """The level at which a trend test speaks up."""

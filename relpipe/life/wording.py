@@ -14,11 +14,6 @@ TITLES = {
 }
 
 
-def counted(number: int, one: str, many: str | None = None) -> str:
-    """`1 failure`, `2 failures`."""
-    return f"{number:,} {one if number == 1 else many or one + 's'}"
-
-
 def p_value(p: float) -> str:
     """A p-value with no more digits than a reader needs."""
     return "p < 0.001" if p < 0.001 else f"p = {p:.3f}" if p < 0.1 else f"p = {p:.2f}"

@@ -19,8 +19,8 @@ from relpipe.life.models import Model, first_failure
 from relpipe.life.processes import Kijima, PowerLaw
 from relpipe.maintenance.imperfect import kijima_curve, kijima_failures
 from relpipe.maintenance.renewal import FailureCurve, renewal_curve
+from relpipe.year import HOURS_PER_YEAR
 
-YEAR_H = 8766.0
 _FEW_ROWS = 32  # a batch this small gets the fine table of expected failures
 
 
@@ -216,9 +216,9 @@ class PeriodicRenewal(Policy):
     def coming_year(self, ages: ArrayLike) -> Cycle:
         """The next operating year without a renewal, as a mean over units of these ages."""
         now = floats(ages).reshape(1, -1)
-        failures = self.expected_failures(now + YEAR_H) - self.expected_failures(now)
+        failures = self.expected_failures(now + HOURS_PER_YEAR) - self.expected_failures(now)
         failures = np.where(np.isnan(failures), np.inf, failures)  # both counts overflowed
-        return self._cycle(failures.mean(axis=1, keepdims=True), 0.0, YEAR_H)
+        return self._cycle(failures.mean(axis=1, keepdims=True), 0.0, HOURS_PER_YEAR)
 
     def search_range(self) -> tuple[Floats, Floats]:
         low = self._shortest()

@@ -24,6 +24,7 @@ from relpipe.pipeline.storage import (
 )
 from relpipe.pipeline.workspace import FAILURES, OUT, RESULT
 from relpipe.study.loader import StudyFile, load_name
+from relpipe.text import counted
 
 REPORTS = Path("reports")
 MANIFEST, CHANGES = "manifest.json", "changes.md"
@@ -167,7 +168,7 @@ def _missing_pdf(plan: Plan) -> Iterator[str]:
 
 def _summary(plan: Plan, manifest: Json) -> Iterator[str]:
     counts = read_json(plan.folders("results")[0] / RESULT)["detail"]["counts"]
-    told = ", ".join(f"{n:,} {noun}{'s' * (n != 1)}" for noun, n in counts.items())
+    told = ", ".join(counted(n, noun) for noun, n in counts.items())
     yield f"Run {manifest['run']} of '{plan.study.study.name}' is complete: {told}."
 
 

@@ -5,7 +5,7 @@ import math
 from relpipe.pipeline.stage import Stage
 from relpipe.study.root import Study
 from relpipe.study.tracking import Tracking
-from relpipe.study.units import HOURS_PER_YEAR
+from relpipe.year import HOURS_PER_YEAR
 
 _WIRING = ("diagram.top", "diagram.blocks", "diagram.shared", "diagram.common_cause")
 _UNIT_YEARS_PER_PART = 25_000_000

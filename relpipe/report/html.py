@@ -17,8 +17,8 @@ from relpipe.errors import InputError
 from relpipe.report.data import Json, ReportData
 from relpipe.report.urgency import by_urgency
 from relpipe.study.base import suggest
-from relpipe.study.units import HOURS_PER_YEAR
 from relpipe.text import slug
+from relpipe.year import HOURS_PER_YEAR
 
 _BUILT_IN = jinja2.PackageLoader("relpipe.report")
 _IMAGES = {b"\x89PNG": "image/png", b"\xff\xd8\xff": "image/jpeg"}
@@ -39,12 +39,6 @@ class _Sandbox(SandboxedEnvironment):
         if isinstance(obj, BaseModel) and hasattr(BaseModel, attr):
             return False
         return super().is_safe_attribute(obj, attr, value)
-
-    def getattr(self, obj: Any, attribute: str) -> Any:
-        # A key such as `items` or `values` means the entry, not the method of that name.
-        if isinstance(obj, dict) and attribute in obj and attribute not in ("items", "get"):
-            return obj[attribute]
-        return super().getattr(obj, attribute)
 
 
 def render_html(

@@ -4,11 +4,11 @@ from collections.abc import Iterator
 
 from relpipe.analysis.diagram.plant_inputs import duty_paces
 from relpipe.analysis.diagram.structure import build_structure
-from relpipe.analysis.remarks import some_of
 from relpipe.analysis.risk.criticality_rows import constant_rate, matrix_cells, rated, screened
 from relpipe.pipeline.job import Job, Json, Notice, Outcome
 from relpipe.plant.structure import Structure
 from relpipe.risk.screening import PLACES, Redundancy
+from relpipe.text import some_of
 
 _RISKS = ("high", None, "medium", "low")
 _PUBLIC = ("likelihood", "consequence", "risk", "mtbf_h", "rest_mtbf_h", "screening", "reason")

@@ -14,7 +14,8 @@ from relpipe.pipeline.job import Job, Json, Outcome
 from relpipe.plant.importance import importance
 from relpipe.plant.logic import single_points
 from relpipe.plant.structure import CommonCause, Unit
-from relpipe.study.units import HOURS_PER_YEAR, UNIT_HOURS
+from relpipe.study.units import UNIT_HOURS
+from relpipe.year import HOURS_PER_YEAR
 
 _CURVES = 4
 

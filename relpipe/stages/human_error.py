@@ -5,10 +5,10 @@ from collections.abc import Iterator
 
 import numpy as np
 
-from relpipe.analysis.remarks import some_of
 from relpipe.pipeline.job import Job, Json, Notice, Outcome
 from relpipe.risk.slim import calibrate, human_reliability, success_index
 from relpipe.study.human_error import HumanError
+from relpipe.text import some_of
 
 
 def run(job: Job) -> Outcome:

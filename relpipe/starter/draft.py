@@ -6,8 +6,9 @@ import textwrap
 from collections import Counter
 from collections.abc import Iterator
 
-from relpipe.ingest.text import counted, listing, quoted
+from relpipe.ingest.text import listing, quoted
 from relpipe.starter.survey import Survey
+from relpipe.text import counted
 
 _PLAIN = re.compile(r"[^\W\d_](?:[\w .()/-]*[\w.)])?")
 _RETYPED_BY_YAML = ("true", "false", "yes", "no", "on", "off", "null", "y", "n")

@@ -6,7 +6,7 @@ from typing import Literal
 from pydantic import Field, field_validator
 
 from relpipe.study.base import Duration, Known, PositiveDuration, Problem, Section, Text, suggest
-from relpipe.study.units import HOURS_PER_YEAR
+from relpipe.year import HOURS_PER_YEAR
 
 Risk = Literal["low", "medium", "high"]
 

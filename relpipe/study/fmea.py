@@ -19,7 +19,7 @@ from relpipe.study.base import (
 from relpipe.study.failure_mode import Mode
 from relpipe.study.fuzzy import DEFAULT_TERMS, Rule, Terms, Weights
 from relpipe.study.history import TableFile
-from relpipe.study.units import HOURS_PER_YEAR
+from relpipe.year import HOURS_PER_YEAR
 
 _OCCURRENCE_SCALE = tuple(y * HOURS_PER_YEAR for y in (50, 20, 10, 5, 2, 1, 1 / 2, 1 / 4, 1 / 12))
 

@@ -5,6 +5,7 @@ from typing import Annotated, Literal, Self
 from pydantic import Field, model_validator
 
 from relpipe.study.base import Duration, PositiveDuration, Probability, Section
+from relpipe.text import some_of
 
 ModelName = Literal[
     "auto",
@@ -118,12 +119,12 @@ class Life(Section):
         if foreign and self.model == "auto":
             raise ValueError(f"'{foreign[0]}' needs a model; add one, such as {_takers(stated)}")
         if foreign:
-            takes = _and(needed) if needed else "no parameters"
+            takes = some_of(needed) if needed else "no parameters"
             raise ValueError(f"model {self.model} has no '{foreign[0]}'; it takes {takes}")
         if not self.given and any(key not in held for key in stated):
             missing = [key for key in needed if key not in stated]
             raise ValueError(
-                f"model {self.model} lacks {_and(missing)}; state {_and(needed)}, "
+                f"model {self.model} lacks {some_of(missing)}; state {some_of(needed)}, "
                 "or leave them out to fit the model to the history"
             )
         if self.kind is not None and self.model != "kijima":
@@ -138,7 +139,7 @@ class Life(Section):
             if self.shape is not None:
                 raise ValueError("state either 'shape' or 'shape_between', not both")
             if self.model not in _HELD:
-                raise ValueError(f"shape_between works with the models {_and(tuple(_HELD))}")
+                raise ValueError(f"shape_between works with the models {some_of(tuple(_HELD))}")
         if self.method == "least_squares" and not self.given:
             if self.model in _NO_LEAST_SQUARES:
                 raise ValueError(
@@ -153,7 +154,3 @@ def _takers(keys: list[str]) -> str:
     """The first model that has all of `keys`, as a study would name it."""
     fitting = (name for name, needed in PARAMETERS.items() if set(keys) <= set(needed))
     return f"model: {next(fitting, 'weibull')}"
-
-
-def _and(words: tuple[str, ...] | list[str]) -> str:
-    return f"{', '.join(words[:-1])} and {words[-1]}" if len(words) > 1 else words[0]

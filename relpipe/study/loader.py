@@ -35,6 +35,8 @@ class StudyFile:
 
     def check_items(self, items: Collection[str]) -> None:
         """Check the names that refer to items, once the history has said which there are."""
+        if self.study.equipment:  # These are the items, and loading has checked against them.
+            return
         problems = _references(self.study, _known(self.resolved, items))
         _refuse(self.path, [_locate(self.document, problem) for problem in problems])
 

@@ -19,7 +19,8 @@ from relpipe.study.base import (
     as_list,
     suggest,
 )
-from relpipe.study.units import HOURS_PER_YEAR, UNIT_HOURS
+from relpipe.study.units import UNIT_HOURS
+from relpipe.year import HOURS_PER_YEAR
 
 MOST_STEPS = 600
 MONTHS = (

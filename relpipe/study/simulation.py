@@ -18,7 +18,8 @@ from relpipe.study.base import (
     suggest,
 )
 from relpipe.study.diagram import Block
-from relpipe.study.units import HOURS_PER_YEAR, parse_positive_duration
+from relpipe.study.units import parse_positive_duration
+from relpipe.year import HOURS_PER_YEAR
 
 PRACTICES = ("today", "recommended", "run_to_failure")
 """The cases that need no scenario."""

@@ -4,7 +4,8 @@ import difflib
 import math
 import re
 
-HOURS_PER_YEAR = 8766.0
+from relpipe.year import HOURS_PER_YEAR
+
 _UNITS = {
     1 / 3600: ("s", "sec", "second", "seconds"),
     1 / 60: ("min", "mins", "minute", "minutes"),

@@ -4,13 +4,13 @@ from collections.abc import Iterator
 
 from relpipe import display
 from relpipe.analysis.diagram.plant_inputs import PlantInputs
-from relpipe.analysis.remarks import some_of
 from relpipe.life.distributions import Exponential
 from relpipe.pipeline.job import Job, Notice
 from relpipe.plant.diagram import BlockDiagram
 from relpipe.plant.standby import is_sampled
 from relpipe.plant.structure import KOutOfN, Standby
 from relpipe.study.diagram import Diagram
+from relpipe.text import some_of
 
 
 def notices(job: Job, inputs: PlantInputs, plant: BlockDiagram) -> Iterator[Notice]:

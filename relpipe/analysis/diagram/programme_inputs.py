@@ -4,7 +4,6 @@ from dataclasses import replace
 
 from relpipe.analysis.diagram.plant_inputs import PlantInputs
 from relpipe.analysis.policy.economics import costs_of_work
-from relpipe.analysis.remarks import some_of
 from relpipe.errors import InputError
 from relpipe.life.distributions import NeverFails
 from relpipe.maintenance.costs import Costs
@@ -13,6 +12,7 @@ from relpipe.maintenance.programmes.search import Found, best_schedule, slots_wi
 from relpipe.maintenance.programmes.techniques import Rules, caught_early, generate
 from relpipe.pipeline.job import Job
 from relpipe.study.programmes import Programme, Programmes
+from relpipe.text import some_of
 
 
 def terms_of(job: Job, inputs: PlantInputs, plant: Plant, own: Programme | None) -> Terms:

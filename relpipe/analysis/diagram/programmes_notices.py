@@ -6,13 +6,13 @@ from itertools import pairwise
 import numpy as np
 
 from relpipe import display
-from relpipe.analysis.remarks import some_of
 from relpipe.life.distributions import Exponential, NeverFails, Weibull
 from relpipe.maintenance.programmes.counts import suits_jiang
 from relpipe.maintenance.programmes.model import Evaluation, Plant, Terms
 from relpipe.maintenance.programmes.techniques import time_to_floor
 from relpipe.pipeline.job import Json, Notice
 from relpipe.study.programmes import Programmes
+from relpipe.text import some_of
 
 
 def notices(

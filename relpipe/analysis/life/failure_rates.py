@@ -9,7 +9,8 @@ from relpipe.life.models import Model, first_failure
 from relpipe.pipeline.job import Json
 from relpipe.risk.rates import Rate, observed_rate
 from relpipe.study.life import Life
-from relpipe.study.units import HOURS_PER_YEAR
+from relpipe.text import counted
+from relpipe.year import HOURS_PER_YEAR
 
 
 @dataclass(frozen=True)
@@ -26,7 +27,7 @@ class Evidence:
         if self.failures is None:
             return "the given model"
         years = display.number(self.hours / HOURS_PER_YEAR, 2)
-        count = f"{self.failures:,} failure{'s' * (self.failures != 1)} in {years} unit-years"
+        count = f"{counted(self.failures, 'failure')} in {years} unit-years"
         return count + " and the given model" * self.modelled
 
 

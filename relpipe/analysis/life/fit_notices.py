@@ -11,7 +11,8 @@ from relpipe.life.distributions import Distribution, Exponential, NeverFails, No
 from relpipe.life.models import name_of, wears_out
 from relpipe.life.processes import PowerLaw
 from relpipe.life.selection import STRONG_TREND_LEVEL
-from relpipe.life.wording import TITLES, counted, p_value
+from relpipe.life.wording import TITLES, p_value
+from relpipe.text import counted
 
 Message = tuple[str, str]
 """A warning's code and its text."""

@@ -18,7 +18,7 @@ from relpipe.life.selection import Choice
 from relpipe.life.wording import TITLES
 from relpipe.pipeline.job import ItemJob, Json, Notice, Outcome
 from relpipe.streams import stream
-from relpipe.study.units import HOURS_PER_YEAR
+from relpipe.year import HOURS_PER_YEAR
 
 
 def checked(job: ItemJob, history: History, choice: Choice) -> Outcome:

@@ -7,7 +7,8 @@ from dataclasses import dataclass
 from relpipe.display import duration, percent
 from relpipe.ingest.due import due_date
 from relpipe.pipeline.job import Json, Outcome
-from relpipe.study.units import HOURS_PER_YEAR
+from relpipe.text import counted
+from relpipe.year import HOURS_PER_YEAR
 
 STRONG = (10, 0.975)
 MODERATE = (5, 0.8)
@@ -109,13 +110,13 @@ def ranked(lines: list[Json]) -> list[Json]:
 
 def _evidence(results: Json, checks: Json, context: Context) -> tuple[str, str]:
     failures = results["history"]["failures"]
-    counted = f"{failures:,} failure{'s' * (failures != 1)}"
+    seen = counted(failures, "failure")
     if context.contradicted:
         return "weak", "the plant simulation disagrees"
     if results["life"]["status"] == "given":
         return "assumed", "the study states the model"
     if not (results.get("policy") or {}).get("supported"):
-        return "weak", counted
+        return "weak", seen
     ranges = results.get("bootstrap") or {}
     pays = ranges.get("p_saving")
     doubts = [
@@ -132,7 +133,7 @@ def _evidence(results: Json, checks: Json, context: Context) -> tuple[str, str]:
     if pays is None and ranges.get("p_preventive_pays") is not None:
         preventive = results["policy"]["action"] != "run_to_failure"
         pays = ranges["p_preventive_pays"] if preventive else 1 - ranges["p_preventive_pays"]
-    reasons = [counted, *([] if pays is None else [f"{percent(min(pays, _SUREST))} sure"]), *doubts]
+    reasons = [seen, *([] if pays is None else [f"{percent(min(pays, _SUREST))} sure"]), *doubts]
     sure = MODERATE[1] if pays is None else pays
     if failures >= STRONG[0] and sure >= STRONG[1] and not doubts:
         return "strong", ", ".join(reasons)

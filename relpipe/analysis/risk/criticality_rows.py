@@ -16,7 +16,7 @@ from relpipe.plant.diagram import BlockDiagram
 from relpipe.risk.rates import band_of
 from relpipe.risk.screening import PLACES, Redundancy
 from relpipe.study.criticality import Criticality, ItemCriticality
-from relpipe.study.units import HOURS_PER_YEAR
+from relpipe.year import HOURS_PER_YEAR
 
 _PLACE_WORDS = {
     "long_stop": "stops the plant for a long repair",

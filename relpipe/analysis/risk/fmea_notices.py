@@ -3,13 +3,14 @@
 from collections import Counter
 from collections.abc import Iterator
 
-from relpipe.analysis.remarks import first_of, some_of
+from relpipe.analysis.remarks import first_of
 from relpipe.analysis.risk.fmea_history import Occurrence
 from relpipe.analysis.risk.fmea_rows import (
     WIDE_APART,
     rank_order,
 )
 from relpipe.pipeline.job import Json, Notice
+from relpipe.text import some_of
 
 
 def title_of(row: Json) -> str:

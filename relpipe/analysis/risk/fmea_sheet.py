@@ -8,7 +8,7 @@ from typing import Any
 import numpy as np
 from pydantic import ValidationError
 
-from relpipe.analysis.remarks import refuse, some_of
+from relpipe.analysis.remarks import refuse
 from relpipe.errors import InputError
 from relpipe.ingest.numbers import read_numbers
 from relpipe.ingest.tables import Table, read_table
@@ -17,6 +17,7 @@ from relpipe.risk.fuzzy import INPUTS
 from relpipe.study.failure_mode import Facts, Mode
 from relpipe.study.fmea import Fmea, FmeaColumns
 from relpipe.study.messages import reword
+from relpipe.text import some_of
 
 _FACTS = ("item", "share", *Facts.model_fields)
 _SHARES = ("share", "risk_limit", "required_availability")

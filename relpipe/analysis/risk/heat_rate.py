@@ -4,7 +4,7 @@ from collections.abc import Callable, Sequence
 
 import numpy as np
 
-from relpipe.analysis.remarks import refuse, some_of
+from relpipe.analysis.remarks import refuse
 from relpipe.errors import InputError
 from relpipe.ingest.hours import read_hours
 from relpipe.ingest.numbers import read_numbers
@@ -13,6 +13,7 @@ from relpipe.maintenance.overhaul_fits import Line, fit_line
 from relpipe.pipeline.job import InputFile, Notice
 from relpipe.study.overhaul import HeatRateReadings
 from relpipe.study.root import Study
+from relpipe.text import some_of
 
 _FAR_FROM_MEDIAN = 1.5
 

@@ -3,10 +3,11 @@
 from collections import Counter
 from collections.abc import Iterator
 
-from relpipe.analysis.remarks import first_of, some_of
+from relpipe.analysis.remarks import first_of
 from relpipe.analysis.risk.fmea_notices import title_of
 from relpipe.pipeline.job import Json, Notice
 from relpipe.risk.rcm import HARMFUL, RENEWALS, Words
+from relpipe.text import some_of
 
 _GRAVE = (*HARMFUL, "hidden")
 

@@ -6,13 +6,13 @@ from dataclasses import dataclass, replace
 
 from relpipe.analysis.diagram.plant_inputs import duty_paces
 from relpipe.analysis.policy.economics import costs_of
-from relpipe.analysis.remarks import some_of
 from relpipe.analysis.simulation.items import SimulatedItem
 from relpipe.analysis.simulation.structures import structures_of
 from relpipe.pipeline.job import Job, Notice
 from relpipe.plant.simulation.model import Item, Plant, Shutdown, Store
 from relpipe.plant.structure import Structure, Unit
 from relpipe.study.simulation import PRACTICES, Scenario
+from relpipe.text import some_of
 
 SHORT_BASELINE = "today, over the programmes' horizon"
 

@@ -8,7 +8,7 @@ from contextlib import suppress
 from pathlib import Path
 
 from relpipe.errors import InputError
-from relpipe.ingest.text import counted
+from relpipe.text import counted
 
 _MARKS = (
     (codecs.BOM_UTF32_LE, "utf-32"),

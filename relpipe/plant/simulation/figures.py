@@ -8,8 +8,8 @@ from typing import NamedTuple
 import numpy as np
 
 from relpipe.life.arrays import Floats, floats
+from relpipe.year import HOURS_PER_YEAR
 
-HOURS_PER_YEAR = 8766.0
 COSTS = ("work_cost", "downtime_cost", "trip_cost")
 """The totals that make up the whole cost."""
 

@@ -10,7 +10,7 @@ from numpy.typing import ArrayLike, NDArray
 from relpipe import display
 from relpipe.report.charts.kit import BLUE, GREY, INK, ORANGE, Chart, values
 from relpipe.report.data import Json, ReportData
-from relpipe.study.units import HOURS_PER_YEAR
+from relpipe.year import HOURS_PER_YEAR
 
 _HEIGHT = 2.0
 _SHARES = (1e-6, 1e-5, 1e-4, 0.001, 0.01, 0.05, 0.2, 0.5, 0.9, 0.999)
