@@ -11,7 +11,7 @@ report: .venv/installed
 install: .venv/installed
 
 test: .venv/installed-dev
-	$(BIN)/pytest --numprocesses auto --maxprocesses 4 --dist loadfile
+	$(BIN)/pytest --numprocesses auto --maxprocesses 4 --dist loadfile --every-warning
 
 lint: .venv/installed-dev
 	$(BIN)/ruff check .
@@ -22,6 +22,7 @@ lint: .venv/installed-dev
 
 reference: .venv/installed
 	$(BIN)/python scripts/study_reference.py > docs/study.md
+	$(BIN)/python scripts/warning_reference.py > docs/warnings.md
 
 calibration: .venv/installed
 	$(BIN)/python benchmarks/calibration.py

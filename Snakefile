@@ -1,8 +1,9 @@
 """From CMMS exports to a maintenance report: snakemake --configfile plant.yaml"""
 
-from relpipe.nightly.driver import Driver
+from relpipe.archive.publish import check_owner, publish
+from relpipe.pipeline.driver import Driver
 
-driver = Driver(workflow, checkpoints)
+driver = Driver(workflow, checkpoints, check_owner, publish)
 
 
 wildcard_constraints:
@@ -21,25 +22,10 @@ rule all:
         driver.publish()
 
 
-include: "workflow/rules/ingest.smk"
-include: "workflow/rules/fit.smk"
-include: "workflow/rules/optimise.smk"
-include: "workflow/rules/bootstrap.smk"
-include: "workflow/rules/diagram.smk"
-include: "workflow/rules/bands.smk"
-include: "workflow/rules/programmes.smk"
-include: "workflow/rules/simulate.smk"
-include: "workflow/rules/simulation.smk"
-include: "workflow/rules/fmea.smk"
-include: "workflow/rules/rcm.smk"
-include: "workflow/rules/human_error.smk"
-include: "workflow/rules/criticality.smk"
-include: "workflow/rules/overhaul.smk"
-include: "workflow/rules/results.smk"
-include: "workflow/rules/charts.smk"
-include: "workflow/rules/html.smk"
-include: "workflow/rules/pdf.smk"
-include: "workflow/rules/workbook.smk"
+# ingest, fit, optimise, bootstrap -> the plant's analyses -> results, charts, html, pdf, workbook
+include: "workflow/rules/items.smk"
+include: "workflow/rules/plant.smk"
+include: "workflow/rules/report.smk"
 
 
 onsuccess:

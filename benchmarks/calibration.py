@@ -20,15 +20,13 @@ from pathlib import Path
 import numpy as np
 from calibration_truth import Item, draw_item, reference_interval
 
-from relpipe.pipeline.job import Outcome
-from relpipe.pipeline.workspace import Workspace
-from relpipe.stages.runner import read_history, run_here
+from relpipe.pipeline.runner import read_history, run_here
+from relpipe.pipeline.workspace import OUT, Workspace
 from relpipe.streams import stream
 from relpipe.study.loader import load_study
 
 START, END = datetime(2006, 1, 1), datetime(2021, 1, 1)
 HOURS = (END - START) / timedelta(hours=1)
-STAGES = ("fit", "optimise", "bootstrap")
 
 
 def run_pipeline(items: list[Item]) -> list[dict]:
@@ -58,18 +56,10 @@ def run_pipeline(items: list[Item]) -> list[dict]:
         (folder / "orders.csv").write_text("\n".join(rows) + "\n")
         (folder / "study.yaml").write_text(json.dumps(study, indent=1))
         workspace = Workspace.of("trial", folder)
-        plan = read_history(load_study(folder / "study.yaml"), workspace)
-        run_here(plan, STAGES)
-        return [
-            {
-                key: value
-                for stage in STAGES
-                for key, value in Outcome.read(
-                    workspace.item(stage, plan.item_keys[stage][tag])
-                ).results.items()
-            }
-            for tag in equipment
-        ]
+        graph = read_history(load_study(folder / "study.yaml"), workspace)
+        run_here(graph, ["results"])
+        results = json.loads((graph.folders("results")[0] / OUT / "results.json").read_bytes())
+        return [results["equipment"][tag] for tag in equipment]
 
 
 def in_scales(hours: float | None, item: Item) -> float:

@@ -3,9 +3,9 @@
     python benchmarks/ingest.py
 
 Each run is a process of its own that loads the study and runs the ingest job as the workflow does.
-It is timed from its start until the ledger and the histories of 2,000 items are on disk and the
-later jobs are planned. The export is a hard one: semicolons, day-first dates to the second, decimal
-commas, and a different order number, time, cost and text in nearly every row.
+It is timed from its start until the ledger and the histories of 2,000 items are on disk.
+The export is a hard one: semicolons, day-first dates to the second, decimal commas, and a different
+order number, time, cost and text in nearly every row.
 """
 
 import os
@@ -36,15 +36,15 @@ INGEST = """
 import runpy
 import sys
 from pathlib import Path
-from relpipe.pipeline.plan import Plan, Snapshot
+from relpipe.pipeline.graph import JobGraph, Snapshot
 from relpipe.pipeline.workspace import Workspace
 from relpipe.study.loader import load_study
 
 folder, items = Path(sys.argv[1]), int(sys.argv[2])
 workspace = Workspace.of("benchmark", folder)
-plan = Plan(Snapshot.take(load_study(folder / "study.yaml"), workspace), workspace)
-sys.argv[1:] = [str(plan.ingest)]
-runpy.run_module("relpipe.stages", run_name="__main__")
+graph = JobGraph(Snapshot.take(load_study(folder / "study.yaml"), workspace), workspace)
+sys.argv[1:] = [str(graph.ingest)]
+runpy.run_module("relpipe.pipeline", run_name="__main__")
 assert len(list(workspace.root.glob("history/items/*"))) == items
 """
 

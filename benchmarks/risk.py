@@ -15,10 +15,10 @@ from pathlib import Path
 import numpy as np
 from timing import best_time
 
+from relpipe.pipeline.runner import read_history, run_here
 from relpipe.pipeline.workspace import Workspace
 from relpipe.risk.fuzzy import FuzzySystem
 from relpipe.risk.ranking import ranks, stability
-from relpipe.stages.runner import read_history, run_here
 from relpipe.study.loader import load_study
 
 MODES = 10_000
@@ -56,10 +56,10 @@ def main() -> int:
     }
     with tempfile.TemporaryDirectory() as name:
         source = load_study(write_study(Path(name), scores))
-        plan = read_history(source, Workspace.of("risk", Path(name)))
+        graph = read_history(source, Workspace.of("risk", Path(name)))
         for stage in ("fmea", "rcm"):
             times[f"The {stage} stage, with its files"] = best_time(
-                partial(run_here, plan, [stage]), 1
+                partial(run_here, graph, [stage]), 1
             )
     for what, taken in times.items():
         print(f"{what:<45} {taken:6.3f} s")

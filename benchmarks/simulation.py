@@ -24,7 +24,7 @@ from timing import best_time
 from relpipe.life.distributions import Lognormal, Weibull
 from relpipe.life.processes import Kijima
 from relpipe.plant.simulation.engine import simulate
-from relpipe.plant.simulation.model import Item, Plant, Work
+from relpipe.plant.simulation.model import Intervention, Item, Plant
 from relpipe.plant.structure import KOutOfN, Structure, Unit, series
 
 HORIZON = 87_660.0
@@ -55,7 +55,7 @@ def our_plant(crews: int | None, kijima: bool) -> Plant:
     items = {
         str(n): Item(
             Kijima(shape, scale, Q, 2) if kijima else Weibull(shape, scale),
-            Work(Lognormal(24, 0.6)),
+            Intervention(Lognormal(24, 0.6)),
         )
         for n, (shape, scale) in enumerate(zip(SHAPES, SCALES, strict=True))
     }

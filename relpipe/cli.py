@@ -71,7 +71,7 @@ def init(
 def check(study: StudyPath) -> None:
     """Check a study and read its files, without analysing or writing anything."""
     from relpipe.pipeline.workspace import Workspace
-    from relpipe.stages.check import check_study
+    from relpipe.starter.check import check_study
     from relpipe.study.loader import load_study
 
     source = load_study(study)
@@ -83,7 +83,7 @@ def check(study: StudyPath) -> None:
 @app.command(context_settings={"allow_extra_args": True, "ignore_unknown_options": True})
 def run(context: typer.Context, study: StudyPath) -> None:
     """Run a study and write reports/<name>/. Other options, such as --cores 1, go to Snakemake."""
-    from relpipe.nightly.launch import launch
+    from relpipe.pipeline.launch import launch
 
     raise typer.Exit(launch(study, context.args))
 
@@ -96,7 +96,8 @@ def verify(
     ] = False,
 ) -> None:
     """Check an archived run's hashes, compute it again, and name what differs."""
-    from relpipe.nightly import audit, launch, lookup
+    from relpipe.archive import audit, lookup
+    from relpipe.pipeline import launch
 
     os.environ.update(launch.ONE_THREAD)
     failed = False
@@ -115,7 +116,7 @@ def restore(
     folder: Annotated[Path, typer.Argument(help="A new folder to write into.")],
 ) -> None:
     """Write an archived run's report, study and inputs into a new folder."""
-    from relpipe.nightly import audit, lookup
+    from relpipe.archive import audit, lookup
 
     runs = lookup.find_runs(run)
     if len(runs) > 1:

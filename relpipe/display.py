@@ -2,8 +2,10 @@
 
 import math
 from collections.abc import Callable, Sequence
+from typing import Any
 
 from relpipe.study.units import UNIT_HOURS
+from relpipe.year import HOURS_PER_YEAR
 
 NO_VALUE = "\N{EN DASH}"
 _LABELS = {UNIT_HOURS[label]: label for label in ("s", "min", "h", "d", "weeks", "months", "years")}
@@ -38,6 +40,18 @@ def percent(share: float | None, decimals: int = 0) -> str:
     if 0 < 100 - 100 * share <= step / 2:
         return f">{100 - step:.{decimals}f}%"
     return f"{round(100 * share, decimals) + 0.0:,.{decimals}f}%"
+
+
+def chance(share: float) -> str:
+    """A share of resamples as a probability. That all of them agree is not certainty."""
+    return percent(min(max(share, 0.001), 0.999))
+
+
+def yearly(rate: Any) -> Any:
+    """A rate per hour, or a range of them, per year."""
+    if isinstance(rate, list | tuple):
+        return [yearly(end) for end in rate]
+    return None if rate is None else rate * HOURS_PER_YEAR
 
 
 def unit_label(unit: str) -> str:

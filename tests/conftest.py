@@ -10,12 +10,12 @@ from tests.support import SHARED
 def shared():
     """The folder of public data and reference studies that lies beside the checkout."""
     if not (SHARED / "data").is_dir():
-        pytest.skip("the public data sets are not beside this checkout, in ../shared/data")
+        _lacking("the public data, in ../shared/data,")
     return SHARED
 
 
 def _lacking(what):
-    """Skip for want of a system package, except in CI, which installs them all."""
+    """Skip for want of something, except in CI, which must have it all."""
     (pytest.fail if os.environ.get("CI") else pytest.skip)(f"{what} is not installed")
 
 

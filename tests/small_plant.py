@@ -4,10 +4,10 @@ import random
 from datetime import date, timedelta
 from pathlib import Path
 
-from relpipe.nightly.publish import check_owner, publish
+from relpipe.archive.publish import check_owner, publish
 from relpipe.pipeline.catalogue import STAGES
+from relpipe.pipeline.runner import read_history, run_here
 from relpipe.pipeline.workspace import Workspace
-from relpipe.stages.runner import read_history, run_here
 from relpipe.study.loader import load_study
 
 STUDY = """\

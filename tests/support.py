@@ -1,69 +1,96 @@
 """Ways to run a study from a test."""
 
+import json
 import os
+import re
 import subprocess
 import sys
 import textwrap
 from dataclasses import dataclass
+from functools import cached_property
 from pathlib import Path
 
-from relpipe.pipeline.catalogue import ANALYSES, STAGES
-from relpipe.pipeline.job import Outcome
-from relpipe.pipeline.plan import Plan
-from relpipe.pipeline.storage import read_json
-from relpipe.pipeline.workspace import OUT, RESULT, Workspace
-from relpipe.stages.results import gather
-from relpipe.stages.runner import read_history, run_here
+from relpipe.pipeline.catalogue import ANALYSES
+from relpipe.pipeline.graph import JobGraph
+from relpipe.pipeline.runner import read_history, run_here
+from relpipe.pipeline.storage import load
+from relpipe.pipeline.workspace import OUT, OUTPUT, RESULT, Workspace
+from relpipe.records.history import ItemHistory
 from relpipe.study.loader import load_study
 
 ROOT = Path(__file__).parent.parent
 SHARED = ROOT.parent / "shared"
 CONFIGS = ROOT / "configs"
+_OF_AN_ITEM = {
+    "fit": {"trend": "trend", "life": "life"},
+    "optimise": {"policy": "policy"},
+    "bootstrap": {"bootstrap": "ranges"},
+}
 
 
 @dataclass
 class Run:
     """The stages that have run for a study."""
 
-    plan: Plan
+    graph: JobGraph
     ran: set
     """The stages that had a job to do, as opposed to finding it done."""
 
-    def outcome(self, stage, item=None):
-        if item is not None:
-            return Outcome.read(self.plan.workspace.item(stage, self.plan.item_keys[stage][item]))
-        return Outcome.read(self.plan.folders(stage)[0] / RESULT)
+    def output(self, kind, item=None):
+        """A stage's record, such as FitOutput, for the plant or for one item."""
+        if item is None:
+            return load(kind, self.graph.folders(kind.stage)[0] / OUTPUT)
+        key = self.graph.item_keys[kind.stage][item]
+        return load(kind, self.graph.workspace.item(kind.stage, key))
 
     def history(self, item):
-        return read_json(self.plan.workspace.item("history", self.plan.item_keys["history"][item]))
+        return self.output(ItemHistory, item).model_dump()
 
-    @property
+    @cached_property
     def results(self):
-        """results.json, as far as the stages have run."""
-        done = [
-            name
-            for name in ANALYSES
-            if name in self.plan.jobs
-            and all((f / RESULT).exists() for f in self.plan.folders(name))
-        ]
-        items = self.plan.items
-        return gather(
-            self.plan.study,
-            [self.outcome(name) for name in done if not STAGES[name].per_item],
-            {i: [self.outcome(name, i) for name in done if STAGES[name].per_item] for i in items},
-        )
+        """results.json as a script would read it, as far as the stages have run."""
+        found = {"equipment": {item: {} for item in self.graph.items}, "warnings": []}
+        for stage in ANALYSES:
+            folders = self.graph.folders(stage)
+            if folders and all((folder / RESULT).exists() for folder in folders):
+                self._add(found, stage, folders[0])
+        found["warnings"] = list({repr(each): each for each in found["warnings"]}.values())
+        return found
+
+    def _add(self, found, stage, folder):
+        def read(path):
+            stored = json.loads(re.sub(rb'"-?Infinity"', b"null", path.read_bytes()))
+            found["warnings"] += stored.get("notices", [])
+            return stored
+
+        if stage in _OF_AN_ITEM:
+            for item, key in self.graph.item_keys[stage].items():
+                stored = read(self.graph.workspace.item(stage, key))
+                found["equipment"][item] |= {
+                    k: stored.get(v) for k, v in _OF_AN_ITEM[stage].items()
+                }
+            return
+        stored = read(folder / OUTPUT)
+        if stage == "ingest":
+            found["ingest"] = stored["totals"]
+            for item, tracked in stored["items"].items():
+                found["equipment"][item]["history"] = tracked["observed"]
+        elif stage == "bands":
+            found["diagram"]["bands"] = stored.get("results")
+        elif "results" in stored:
+            found["simulation" if stage == "compare_cases" else stage] = stored["results"]
 
     @property
     def published(self):
         """results.json as the results stage wrote it, with the plan."""
-        return read_json(self.file("results.json"))
+        return json.loads(self.file("results.json").read_bytes())
 
     def warnings(self, code):
         return [warning for warning in self.results["warnings"] if warning["code"] == code]
 
     def file(self, name):
         """The path of an output such as `report.html` or `tables/ledger.csv`."""
-        (path,) = [f / OUT / name for f in self.plan.folders() if (f / OUT / name).exists()]
+        (path,) = [f / OUT / name for f in self.graph.folders() if (f / OUT / name).exists()]
         return path
 
 
@@ -87,10 +114,10 @@ def run_study(study, folder, *stages, overrides=None):
     source = load_study(study if isinstance(study, Path) else write_study(folder, study), overrides)
     workspace = Workspace.of(source.study.study.name, folder)
     before = set(workspace.root.glob(f"*/*/{RESULT}"))
-    plan = read_history(source, workspace)
-    run_here(plan, stages or ANALYSES)
+    graph = read_history(source, workspace)
+    run_here(graph, stages or ANALYSES)
     after = set(workspace.root.glob(f"*/*/{RESULT}"))
-    return Run(plan, {path.parent.parent.name for path in after - before})
+    return Run(graph, {path.parent.parent.name for path in after - before})
 
 
 def command(program, *arguments, cwd, env=None):

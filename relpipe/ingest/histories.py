@@ -4,50 +4,72 @@ from collections import defaultdict
 from collections.abc import Iterable, Iterator, Mapping, Sequence
 from dataclasses import dataclass
 from functools import cached_property
-from typing import Any
 
 import numpy as np
 
-from relpipe.ingest.cells import Floats
-from relpipe.ingest.findings import Finding
-from relpipe.ingest.lives import Lives
+from relpipe.errors import InputError
+from relpipe.ingest.assignment import Assignment
+from relpipe.ingest.cells import Floats, Indices
+from relpipe.ingest.events import Events
+from relpipe.ingest.rows import Role, Rows, grouped
 from relpipe.ingest.timelines import Timeline
+from relpipe.records.history import Clock, ItemHistory, Observed, SeparateLives, UnitHistory, Year
+from relpipe.records.notices import Code, Notice
+from relpipe.study.history import Source
+from relpipe.study.tracking import Tracking
 
-Json = dict[str, Any]
 _FREE_SHARE = 0.25
 
 
 @dataclass(frozen=True)
-class Work:
-    """The durations and costs of an item's failures, or of its renewals. NaN is not known."""
+class Lives:
+    """Each life ended between `low_h` and `high_h`, which is infinite for a suspension."""
 
-    duration_h: Floats
-    cost: Floats
+    low_h: Floats
+    high_h: Floats
+    entry_h: Floats
+    count: Floats
+    renewals: int
+    failure_rows: Indices
 
-    @cached_property
-    def mean_h(self) -> float | None:
-        """The mean duration, where any is known."""
-        return _mean(self.duration_h)
+    @property
+    def failures(self) -> int:
+        """How many lives ended in failure."""
+        return int(self.count[np.isfinite(self.high_h)].sum())
 
-    @cached_property
-    def mean_cost(self) -> float | None:
-        """The mean cost. A column of zeros says that costs were not booked, not that none arose."""
-        return _mean(self.cost) or None
+    @property
+    def observed_h(self) -> float:
+        """Time at risk. A failure between two inspections counts up to their middle."""
+        ends_h = np.where(np.isfinite(self.high_h), (self.low_h + self.high_h) / 2, self.low_h)
+        return float(np.sum(self.count * (ends_h - self.entry_h)))
+
+
+class Bookings:
+    """The durations and costs of an item's failures, or of its renewals, where they are known."""
+
+    def __init__(self, events: Events, which: Indices) -> None:
+        hours, costs = (x[~np.isnan(x)] for x in (events.duration_h[which], events.cost[which]))
+        self.costs = costs
+        self.total_h = float(hours.sum()) if hours.size else None
+        self.mean_h = float(hours.mean()) if hours.size else None
+        self.total_cost = float(costs.sum()) if costs.size else None
+        # A column of zeros says that costs were not booked, not that none arose.
+        self.mean_cost = float(costs.mean()) if costs.any() else None
 
 
 @dataclass(frozen=True)
-class ItemHistory:
+class ItemEvents:
     """All that the sources say about one item."""
 
     timelines: Sequence[Timeline]
     lives: Lives
-    repairs: Work
-    renewals: Work
+    repairs: Bookings
+    renewals: Bookings
     duty: float | None
 
     @property
-    def clock(self) -> str:
-        """`meter`, `duty` or `calendar`."""
+    def clock(self) -> Clock:
+        """What its ages are counted on."""
         if any(timeline.metered for timeline in self.timelines):
             return "meter"
         return "calendar" if self.duty is None else "duty"
@@ -60,78 +82,63 @@ class ItemHistory:
         return hours / sum(each.uptime_h for each in metered) if hours else self.duty or 1.0
 
     @cached_property
-    def years(self) -> list[Json]:
+    def years(self) -> list[Year]:
         """Its observed availability, year by year."""
         return by_year(self.timelines)
 
-    def record(self) -> Json:
-        """What the models are fitted to. It does not depend on the files' form or order."""
+    def record(self) -> ItemHistory:
+        """What the models are fitted to."""
         lives = self.lives
-        return {
-            "units": [
-                {
-                    "tag": timeline.unit.tag,
-                    "new_at_start": timeline.new_at_start,
-                    "end_h": timeline.end_h,
-                    "events_h": timeline.events_h.tolist(),
-                    "failed": timeline.failed.tolist(),
-                }
+        return ItemHistory(
+            units=[
+                UnitHistory(
+                    tag=timeline.unit.tag,
+                    new_at_start=timeline.new_at_start,
+                    end_h=timeline.end_h,
+                    events_h=timeline.events_h.tolist(),
+                    failed=timeline.failed.tolist(),
+                )
                 for timeline in self.timelines
             ],
-            "lives": {
-                "low_h": lives.low_h.tolist(),
-                "high_h": [None if high == np.inf else high for high in lives.high_h.tolist()],
-                "count": lives.count.astype(int).tolist(),
-                "entry_h": lives.entry_h.tolist(),
-            },
-            "clock": self.clock,
-            "clock_rate": self.clock_rate,
-            "repair_h": self.repairs.mean_h,
-            "repair_cost": self.repairs.mean_cost,
-            "preventive_h": self.renewals.mean_h,
-            "preventive_cost": self.renewals.mean_cost,
-        }
+            lives=SeparateLives(
+                low_h=lives.low_h.tolist(),
+                high_h=lives.high_h.tolist(),
+                count=lives.count.astype(int).tolist(),
+                entry_h=lives.entry_h.tolist(),
+            ),
+            clock=self.clock,
+            clock_rate=self.clock_rate,
+            repair_h=self.repairs.mean_h,
+            repair_cost=self.repairs.mean_cost,
+            preventive_h=self.renewals.mean_h,
+            preventive_cost=self.renewals.mean_cost,
+        )
 
-    def statistics(self) -> Json:
-        """`equipment.<id>.history` of results.json."""
+    def statistics(self) -> Observed:
+        """Its counts, times and costs."""
         timelines, lives, years = self.timelines, self.lives, self.years
         failures = lives.failures + sum(int(each.failed.sum()) for each in timelines)
         operating_h = lives.observed_h + sum(each.end_h for each in timelines)
-        observed_h, down_h = (sum(year[key] for year in years) for key in ("observed_h", "down_h"))
-        return {
-            "failures": failures,
-            "renewals": lives.renewals + sum(int((~each.failed).sum()) for each in timelines),
-            "observed_h": lives.observed_h + sum(each.observed_h for each in timelines),
-            "operating_h": operating_h,
-            "clock": self.clock,
-            "mtbf_h": operating_h / failures if failures and operating_h else None,
-            "mttr_h": self.repairs.mean_h,
-            "availability": 1 - down_h / observed_h if observed_h else None,
-            "failure_downtime_h": _sum(self.repairs.duration_h),
-            "failure_cost": _sum(self.repairs.cost),
-        }
+        observed_h, down_h = sum(y.observed_h for y in years), sum(y.down_h for y in years)
+        return Observed(
+            failures=failures,
+            renewals=lives.renewals + sum(int((~each.failed).sum()) for each in timelines),
+            observed_h=lives.observed_h + sum(each.observed_h for each in timelines),
+            operating_h=operating_h,
+            clock=self.clock,
+            mtbf_h=operating_h / failures if failures and operating_h else None,
+            mttr_h=self.repairs.mean_h,
+            availability=1 - down_h / observed_h if observed_h else None,
+            failure_downtime_h=self.repairs.total_h,
+            failure_cost=self.repairs.total_cost,
+        )
 
-    def ages(self) -> Iterator[Json]:
-        """Each unit's age at the end of its window; a lower bound where it is not known."""
-        for each in self.timelines:
-            renewals_h = each.events_h[~each.failed]
-            yield {
-                "tag": each.unit.tag,
-                "start_date": each.start_date,
-                "end_date": None if each.retired else each.end_date,
-                "observed_to": each.end_date,
-                "since_renewal_h": each.end_h - renewals_h.max(initial=0),
-                "since_event_h": each.end_h - each.events_h.max(initial=0),
-                "age_known": each.new_at_start or bool(each.events_h.size),
-                "renewal_known": each.new_at_start or bool(renewals_h.size),
-            }
-
-    def free_repairs(self, name: str) -> Iterator[Finding]:
+    def free_repairs(self, name: str) -> Iterator[Notice]:
         """A warning where many failures cost nothing, which lowers the mean."""
-        costs = self.repairs.cost[~np.isnan(self.repairs.cost)]
+        costs = self.repairs.costs
         if (costs == 0).sum() > max(1, _FREE_SHARE * len(costs)) and costs.any():
-            yield Finding(
-                "zero_costs",
+            yield Notice(
+                Code.ZERO_COSTS,
                 name,
                 f"{(costs == 0).sum():,} of {len(costs):,} failures have a cost of zero in the "
                 "orders. If their costs were booked elsewhere, their mean is too low, and the "
@@ -139,7 +146,59 @@ class ItemHistory:
             )
 
 
-def by_year(timelines: Iterable[Timeline]) -> list[Json]:
+def find_histories(
+    rows: Rows,
+    links: Assignment,
+    events: Events,
+    timelines: Sequence[Timeline],
+    sources: Sequence[Source],
+    items: Mapping[str, Tracking],
+) -> dict[str, ItemEvents]:
+    """Each item's timelines, lives and bookings together."""
+    by_item = defaultdict[str, dict[str, Timeline]](dict)
+    for timeline in timelines:
+        item, tag = timeline.unit
+        if by_item[item].setdefault(tag, timeline) is not timeline:
+            raise InputError(
+                f"history: '{tag}' has both work orders and recurrences, which cannot be put on "
+                "one clock; keep it in one of these sources only"
+            )
+    lives = _find_lives(rows, links, sources, list(items))
+    histories = {}
+    for name, own in zip(items, grouped(links.item[events.unit], len(items)), strict=True):
+        kept = own[events.counted[own]]
+        repairs = Bookings(events, kept[events.failed[kept]])
+        renewals = Bookings(events, kept[~events.failed[kept]])
+        units = list(by_item[name].values())
+        histories[name] = ItemEvents(units, lives[name], repairs, renewals, items[name].duty)
+    return histories
+
+
+def _find_lives(
+    rows: Rows, links: Assignment, sources: Sequence[Source], items: Sequence[str]
+) -> dict[str, Lives]:
+    """Every item's lives, with equal ones counted together."""
+    in_kind = np.array([source.kind == "lifetimes" for source in sources], bool)[rows.source]
+    wanted = np.flatnonzero((in_kind & rows.used)[links.row])
+    none = np.zeros(0)
+    found = dict.fromkeys(items, Lives(none, none, none, none, 0, wanted[:0]))
+    for name, at in zip(items, grouped(links.item[links.unit[wanted]], len(items)), strict=True):
+        if not at.size:
+            continue
+        row, link = links.row[wanted[at]], wanted[at]
+        failed = (rows.role[row] == Role.FAILURE) & links.own[link]
+        renewed = (rows.role[row] == Role.RENEWAL) & links.applies[link]
+        high_h = np.where(failed, np.fmax(rows.age_h[row], rows.failed_by_h[row]), np.inf)
+        lives = np.column_stack([rows.age_h[row], high_h, rows.entry_h[row]])
+        lives, same = np.unique(lives, axis=0, return_inverse=True)
+        count = np.bincount(same.ravel(), rows.count[row], len(lives)).astype(float)
+        renewals = int(rows.count[row[renewed]].sum())
+        failures = row[failed][np.lexsort((high_h[failed], rows.age_h[row[failed]]))]
+        found[name] = Lives(lives[:, 0], lives[:, 1], lives[:, 2], count, renewals, failures)
+    return found
+
+
+def by_year(timelines: Iterable[Timeline]) -> list[Year]:
     """Calendar hours observed and down in each year, over all units."""
     hours = defaultdict[int, list[tuple[float, float]]](list)
     for timeline in timelines:
@@ -147,31 +206,11 @@ def by_year(timelines: Iterable[Timeline]) -> list[Json]:
             hours[year].append(pair)
     totals = {year: tuple(map(sum, zip(*hours[year], strict=True))) for year in sorted(hours)}
     return [
-        {
-            "year": year,
-            "observed_h": round(seen, 6),
-            "down_h": round(down, 6),
-            "availability": round(1 - down / seen, 9),
-        }
+        Year(
+            year=year,
+            observed_h=round(seen, 6),
+            down_h=round(down, 6),
+            availability=round(1 - down / seen, 9),
+        )
         for year, (seen, down) in totals.items()
     ]
-
-
-def pareto(values: Mapping[str, float | None]) -> list[Json]:
-    """The items with a value above zero, largest first, with their share and the running share."""
-    ranked = sorted(((v, name) for name, v in values.items() if v), key=lambda p: (-p[0], p[1]))
-    running = np.cumsum([value for value, _ in ranked]).tolist()
-    return [
-        {"item": name, "value": value, "share": value / running[-1], "running": sum_ / running[-1]}
-        for (value, name), sum_ in zip(ranked, running, strict=True)
-    ]
-
-
-def _mean(values: Floats) -> float | None:
-    known = values[~np.isnan(values)]
-    return float(known.mean()) if known.size else None
-
-
-def _sum(values: Floats) -> float | None:
-    known = values[~np.isnan(values)]
-    return float(known.sum()) if known.size else None

@@ -1,12 +1,13 @@
 """Durations and ages as exports write them: 211:08:29, 3:00, 1,5 or 36 h."""
 
 import re
+from dataclasses import replace
 
 import numpy as np
 
 from relpipe.ingest.cells import Digits, Parsed, by_shape
-from relpipe.ingest.numbers import column_numbers
-from relpipe.ingest.tables import Column, Table
+from relpipe.ingest.numbers import read_numbers
+from relpipe.ingest.tables import Table
 from relpipe.study.units import UNIT_HOURS
 
 _CLOCK = re.compile(
@@ -42,5 +43,6 @@ def read_hours(
             for at in members.tolist():
                 known = stated["unit"].lower() in _UNITS
                 texts[at] = texts[at][: stated.end("number")] if known else "?"
-    numbers = column_numbers(table, Column(caption, column.codes, texts), decimal)
+    plain = replace(table, columns={caption: replace(column, values=texts)})
+    numbers = read_numbers(plain, caption, decimal)
     return Parsed(numbers.values * factors[column.codes], numbers.unreadable, numbers.convention)

@@ -7,12 +7,12 @@ import numpy as np
 
 from relpipe.ingest.assignment import Assignment
 from relpipe.ingest.cells import Floats, Indices
-from relpipe.ingest.daytime import DAY_S
+from relpipe.ingest.dates import DAY_S
 from relpipe.ingest.events import Events
-from relpipe.ingest.rows import Flaw, Reason, Role, Rows, Texts, distinct
-from relpipe.ingest.timelines import Timeline, grouped
+from relpipe.ingest.rows import Flaw, Reason, Role, Rows, Texts, grouped, tally
+from relpipe.ingest.timelines import Timeline
+from relpipe.records.history import Failures, ItemRows, LedgerRow, RowTotals, UnitDates
 
-Json = dict[str, Any]
 _ROLES = np.array([role.name.lower() for role in Role], object)
 _REASONS = np.array([reason.name.lower() if reason else "" for reason in Reason], object)
 _SHOWN_IN_ALL, _MOST_SHOWN, _LEAST_SHOWN = 20_000, 200, 10
@@ -65,22 +65,18 @@ class Ledger:
         }
         """The table's columns. `failure` counts each unit's failures in order of time."""
 
-    def totals(self) -> Json:
-        """`ingest` of results.json."""
+    def totals(self) -> RowTotals:
+        """How many rows were used, and how many set aside for each reason."""
         counts = np.bincount(self._rows.reason, minlength=len(Reason)).tolist()
         set_aside = {_REASONS[at]: count for at, count in enumerate(counts) if at and count}
-        return {"rows": len(self._rows), "used": counts[Reason.USED], "set_aside": set_aside}
+        return RowTotals(rows=len(self._rows), used=counts[Reason.USED], set_aside=set_aside)
 
     def outcomes(self) -> dict[str, int]:
         """How many used rows became what."""
-        codes, names = distinct(self.columns["became"][self._rows.used], sort=True)
-        return dict(zip(names, np.bincount(codes).tolist(), strict=True))
+        return dict(sorted(tally(self.columns["became"][self._rows.used]).items()))
 
-    def failures(self, lives: Indices, timelines: Sequence[Timeline]) -> dict[str, list[Any]]:
-        """An item's failures, in a form that stays the same from night to night.
-
-        `lives` are the rows of its failed lives. `when` is a date, or else an age in hours.
-        """
+    def failures(self, lives: Indices, timelines: Sequence[Timeline]) -> Failures:
+        """An item's failures. `lives` are the rows of its failed lives."""
         rows = self._rows
         leaders = [each.rows[each.failed] for each in timelines]
         tags = rows.tag[lives].tolist()
@@ -90,9 +86,19 @@ class Ledger:
         when = self.columns["date"][first]
         undated = np.isnan(rows.wall_s[first])
         when[undated] = np.fmax(rows.age_h[first[undated]], rows.failed_by_h[first[undated]])
-        return {"tag": tags, "when": when.tolist(), "order": rows.order[first].tolist()}
+        return Failures(tag=tags, when=when.tolist(), order=rows.order[first].tolist())
 
-    def by_item(self, items: Sequence[str]) -> dict[str, Json]:
+    def dates(self, timeline: Timeline) -> UnitDates:
+        """A unit's window and renewals in the calendar."""
+        return UnitDates(
+            tag=timeline.unit.tag,
+            start=timeline.start_date,
+            end=timeline.end_date,
+            retired=timeline.retired,
+            renewals=self.columns["date"][timeline.rows[~timeline.failed]].tolist(),
+        )
+
+    def by_item(self, items: Sequence[str]) -> dict[str, ItemRows]:
         """Each item's number of rows and the latest of them, the used ones before the others."""
         rows, links = self._rows, self._links
         most = min(_MOST_SHOWN, max(_LEAST_SHOWN, _SHOWN_IN_ALL // max(len(items), 1)))
@@ -105,26 +111,31 @@ class Ledger:
         for name, group in zip(items, groups, strict=True):
             at = group[np.lexsort((when[linked[group]], used[linked[group]]))[-most:]]
             at = at[np.lexsort((linked[at], when[linked[at]]))[::-1]]
-            found[name] = {
-                "files": sorted(set(rows.file[linked[group]].tolist())),
-                "row_count": len(group),
-                "used_count": int(used[linked[group]].sum()),
-                "rows": self._entries(linked[at], own[at].tolist()),
-            }
+            found[name] = ItemRows(
+                files=sorted(set(rows.file[linked[group]].tolist())),
+                count=len(group),
+                used=int(used[linked[group]].sum()),
+                latest=list(map(self._entry, linked[at].tolist(), own[at].tolist())),
+            )
         return found
 
-    def _entries(self, chosen: Indices, own: Sequence[bool]) -> list[Json]:
-        cells = {key: column[chosen].tolist() for key, column in self.columns.items()}
-        del cells["item"]
-        cells["description"] = [text[:_DESCRIPTION_LENGTH] for text in cells["description"]]
-        cells["count"] = [int(n) if n > 1 else None for n in self._rows.count[chosen].tolist()]
-        entries = []
-        for is_own, values in zip(own, zip(*cells.values(), strict=True), strict=True):
-            entry = {k: v for k, v in zip(cells, values, strict=True) if v not in ("", None)}
-            if not is_own and entry["became"] == "failure":
-                entry |= {"became": "observation", "note": "another component failed"}
-            entries.append(entry)
-        return entries
+    def _entry(self, row: int, own: bool) -> LedgerRow:
+        rows, columns = self._rows, self.columns
+        others = not own and columns["became"][row] == "failure"
+        return LedgerRow(
+            file=rows.file[row],
+            line=int(rows.line[row]),
+            order=rows.order[row],
+            tag=rows.tag[row],
+            date=columns["date"][row],
+            age_h=None if np.isnan(rows.age_h[row]) else rows.age_h[row],
+            became="observation" if others else columns["became"][row],
+            failure=columns["failure"][row],
+            reason=columns["reason"][row],
+            note="another component failed" if others else columns["note"][row],
+            description=rows.description[row][:_DESCRIPTION_LENGTH],
+            count=int(rows.count[row]) if rows.count[row] > 1 else 1,
+        )
 
 
 def _dates(wall_s: Floats) -> Texts:

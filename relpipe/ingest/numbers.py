@@ -9,7 +9,7 @@ import numpy as np
 from relpipe.errors import InputError
 from relpipe.ingest.cells import NO_VALUE, Digits, Floats, Parsed, Undecided, by_shape
 from relpipe.ingest.formats.grid import StoredNumber
-from relpipe.ingest.tables import Column, Table
+from relpipe.ingest.tables import Table
 from relpipe.ingest.text import quoted
 
 _CURRENCY = r"(?:[A-Z]{3}|Rp\.?|Rs\.?|RM|R|kr\.?|Fr\.?|zł|Kč|[A-Z]{0,2}\$|[€£¥₹₩₱฿₫₺₽])"
@@ -31,11 +31,7 @@ _BODIES = {
 
 def read_numbers(table: Table, caption: str, decimal: str | None = None) -> Parsed:
     """A column under one convention: `decimal` (point or comma), or the one that its cells show."""
-    return column_numbers(table, table[caption], decimal)
-
-
-def column_numbers(table: Table, column: Column, decimal: str | None) -> Parsed:
-    """Like `read_numbers`, for a column whose cells were rewritten."""
+    column = table[caption]
     readings = _readings(column.values)
     point, comma = np.isfinite(readings["point"]), np.isfinite(readings["comma"])
     rows = np.bincount(column.codes, minlength=len(column.values))

@@ -6,17 +6,16 @@ from dataclasses import dataclass
 import numpy as np
 
 from relpipe.errors import InputError
-from relpipe.ingest.assignment import Assignment
+from relpipe.ingest.assignment import Assignment, Unit
 from relpipe.ingest.cells import Flags, Floats
-from relpipe.ingest.daytime import DAY_S
-from relpipe.ingest.findings import Finding
+from relpipe.ingest.dates import DAY_S
 from relpipe.ingest.rows import Flaw, Reason, Role, Rows
-from relpipe.ingest.tags import Unit
 from relpipe.ingest.text import identity
 from relpipe.ingest.zones import Zone
-from relpipe.study.dates import beginning, ending
+from relpipe.records.notices import Code, Notice
 from relpipe.study.history import WorkOrders
 from relpipe.study.tracking import EVERY_UNIT, Tracking
+from relpipe.study.units import beginning, ending
 from relpipe.text import counted
 
 _NO_WITNESS = (Reason.NOT_A_ROW, Reason.SUPERSEDED, Reason.STRAY_DATE)
@@ -37,7 +36,7 @@ class Period:
     last_s: float
     from_s: float
     to_s: float
-    findings: list[Finding]
+    notices: list[Notice]
 
 
 @dataclass(frozen=True)
@@ -80,8 +79,8 @@ def find_period(rows: Rows, index: int, source: WorkOrders, zone: Zone) -> Perio
             "lies in the observed period. Correct the key observed, or the export"
         )
     rows.set_aside(dated & outside, Reason.OUTSIDE_PERIOD)
-    findings = list(_doubts(rows, source, zone, stray, _days(rows, witnesses)))
-    return Period(source, zone, witnesses & ~outside, first_s, last_s, from_s, to_s, findings)
+    notices = list(_doubts(rows, source, zone, stray, _days(rows, witnesses)))
+    return Period(source, zone, witnesses & ~outside, first_s, last_s, from_s, to_s, notices)
 
 
 def _days(rows: Rows, which: Flags) -> Floats:
@@ -135,11 +134,11 @@ def _thin_after(days: Floats) -> float | None:
 
 def _doubts(
     rows: Rows, source: WorkOrders, zone: Zone, stray: Flags, days: Floats
-) -> Iterator[Finding]:
+) -> Iterator[Notice]:
     name, observed = source.file, source.observed
     if stray.any():
-        yield Finding(
-            "stray_dates",
+        yield Notice(
+            Code.STRAY_DATES,
             name,
             f"Left out of {name}: {counted(int(stray.sum()), 'row')} dated years away from "
             f"all the others, such as {rows.where(int(np.argmax(stray)))} "
@@ -147,8 +146,8 @@ def _doubts(
             "with observed: {from: ..., to: ...}.",
         )
     if observed.to is None and (thin_s := _thin_after(days)) is not None:
-        yield Finding(
-            "stray_dates",
+        yield Notice(
+            Code.STRAY_DATES,
             name,
             f"The rows of {name} thin out after {zone.day(thin_s + DAY_S - 1)} and go on to "
             f"{zone.day(days[-1])}. If the last are only planned or mistyped, state the end "
@@ -162,8 +161,8 @@ def _doubts(
         ("ends", observed.to, 1, days[-1]),
     ):
         if date and outwards * (zone.instant(beginning(date)) - edge) > usual:
-            yield Finding(
-                "period_beyond_export",
+            yield Notice(
+                Code.PERIOD_BEYOND_EXPORT,
                 name,
                 f"The observed period {side} on {date}, but {name} {side} on {zone.day(edge)}. "
                 "The time between counts as free of failures; if the export does not cover it, "

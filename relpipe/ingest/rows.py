@@ -1,8 +1,10 @@
 """Every row of every source, as columns, with what has become of it so far."""
 
+from collections import Counter
 from collections.abc import Sequence
 from dataclasses import dataclass, fields
 from enum import IntEnum
+from itertools import pairwise
 from typing import Any, Self
 
 import numpy as np
@@ -28,41 +30,29 @@ class Role(IntEnum):
 class Reason(IntEnum):
     """Why a row is set aside. The names, in lower case, are the keys of `ingest.set_aside`."""
 
-    USED = 0
-    NOT_A_ROW = 1
-    UNREADABLE = 2
-    SUPERSEDED = 3
-    DUPLICATE = 4
-    IGNORED = 5
-    NO_DATE = 6
-    NO_TAG = 7
-    NO_AGE = 8
-    STRAY_DATE = 9
-    TAG_NOT_IN_STUDY = 10
-    COMPONENT_NOT_IN_STUDY = 11
-    UNCLASSIFIED = 12
-    NOT_YET_DONE = 13
-    OUTSIDE_PERIOD = 14
-    NOT_IN_SERVICE = 15
+    explanation: str
 
+    def __new__(cls, number: int, explanation: str) -> Self:
+        member = int.__new__(cls, number)
+        member._value_, member.explanation = number, explanation
+        return member
 
-EXPLANATIONS = {
-    Reason.NOT_A_ROW: "An empty line, rule, repeated header, total or note",
-    Reason.UNREADABLE: "A cell that is needed cannot be read",
-    Reason.SUPERSEDED: "A newer file has the same order",
-    Reason.DUPLICATE: "An exact copy of another row",
-    Reason.IGNORED: "Selected by the ignore filter",
-    Reason.NO_DATE: "The date is empty",
-    Reason.NO_TAG: "The tag is empty",
-    Reason.NO_AGE: "An age or count of zero, or no reading",
-    Reason.STRAY_DATE: "Dated far from all other rows",
-    Reason.TAG_NOT_IN_STUDY: "No item has this tag",
-    Reason.COMPONENT_NOT_IN_STUDY: "No item has this component",
-    Reason.UNCLASSIFIED: "Selected by no filter",
-    Reason.NOT_YET_DONE: "Preventive work that is planned but not finished",
-    Reason.OUTSIDE_PERIOD: "Outside the observed period",
-    Reason.NOT_IN_SERVICE: "Before the item entered service, or after it was retired",
-}
+    USED = 0, ""
+    NOT_A_ROW = 1, "An empty line, rule, repeated header, total or note"
+    UNREADABLE = 2, "A cell that is needed cannot be read"
+    SUPERSEDED = 3, "A newer file has the same order"
+    DUPLICATE = 4, "An exact copy of another row"
+    IGNORED = 5, "Selected by the ignore filter"
+    NO_DATE = 6, "The date is empty"
+    NO_TAG = 7, "The tag is empty"
+    NO_AGE = 8, "An age or count of zero, or no reading"
+    STRAY_DATE = 9, "Dated far from all other rows"
+    TAG_NOT_IN_STUDY = 10, "No item has this tag"
+    COMPONENT_NOT_IN_STUDY = 11, "No item has this component"
+    UNCLASSIFIED = 12, "Selected by no filter"
+    NOT_YET_DONE = 13, "Preventive work that is planned but not finished"
+    OUTSIDE_PERIOD = 14, "Outside the observed period"
+    NOT_IN_SERVICE = 15, "Before the item entered service, or after it was retired"
 
 
 class Flaw(IntEnum):
@@ -177,6 +167,19 @@ def distinct(texts: Texts, sort: bool = False) -> tuple[Indices, list[str]]:
     """A code for each of `texts`, and the text of each code."""
     codes, values = pd.factorize(texts, sort=sort)
     return codes, values.tolist()
+
+
+def tally(texts: Texts) -> Counter[str]:
+    """How often each text occurs."""
+    codes, values = distinct(texts)
+    return Counter(dict(zip(values, np.bincount(codes).tolist(), strict=True)))
+
+
+def grouped(keys: Indices, size: int) -> list[Indices]:
+    """The positions in `keys` of each number below `size`."""
+    order = np.argsort(keys, kind="stable")
+    bounds = np.searchsorted(keys[order], np.arange(size + 1))
+    return [order[start:stop] for start, stop in pairwise(bounds.tolist())]
 
 
 def repeated(*columns: NDArray[Any]) -> Flags:

@@ -8,10 +8,10 @@ from functools import partial
 import numpy as np
 
 from relpipe.ingest.cells import Flags, Floats
-from relpipe.ingest.findings import Finding
 from relpipe.ingest.rows import Texts
 from relpipe.ingest.tables import Table
 from relpipe.ingest.text import fold, identity
+from relpipe.records.notices import Code, Notice
 from relpipe.study.base import suggest
 from relpipe.study.filters import Condition
 
@@ -64,7 +64,7 @@ def labels(table: Table, *filters: Filter | None) -> Texts:
 
 def idle_values(
     tables: Sequence[Table], key: str, wanted: Filter | None, subject: str
-) -> Iterator[Finding]:
+) -> Iterator[Notice]:
     """A warning for each value of the filter `key` that no cell of `tables` matches."""
     seen = set()
     for caption, condition in _conditions([wanted]):
@@ -76,8 +76,8 @@ def idle_values(
                     seen.add((caption, value))
                     few = len(cells) <= _SUGGESTED_FROM and test != "contains"
                     hint = suggest(value, sorted(filter(None, cells))) if few else ""
-                    yield Finding(
-                        "filter_matches_nothing",
+                    yield Notice(
+                        Code.FILTER_MATCHES_NOTHING,
                         subject,
                         f"The {key} filter looks for '{value}' in the column '{caption}' of "
                         f"{subject}, but no row has it. Check the spelling{hint}"

@@ -1,5 +1,6 @@
-"""Reading the sources of the history: their files, and each order once."""
+"""Reading the sources of the history: their files, and of overlapping exports the newest."""
 
+import re
 from collections import defaultdict
 from collections.abc import Callable, Iterator, Sequence
 from dataclasses import dataclass
@@ -11,18 +12,30 @@ from relpipe.errors import InputError
 from relpipe.ingest import captions, selection
 from relpipe.ingest.cells import Undecided
 from relpipe.ingest.fields import FileReading, captions_of, filters_of
-from relpipe.ingest.findings import Finding
-from relpipe.ingest.overlaps import supersede
-from relpipe.ingest.rows import Flaw, Reason, Role, Rows, repeated
+from relpipe.ingest.rows import Flaw, Reason, Role, Rows, distinct, repeated
 from relpipe.ingest.tables import Table, read_table
-from relpipe.ingest.text import fold
+from relpipe.ingest.text import fold, identity
 from relpipe.ingest.zones import Zone
+from relpipe.records.notices import Code, Notice
 from relpipe.study.history import Lifetimes, MeterReadings, Recurrences, Source, WorkOrders
 from relpipe.text import counted
 
 Files = Callable[[str], Sequence[tuple[str, Path]]]
 """For a path or glob, each file's name as the user knows it, and where to read it."""
 _UNREADABLE_SHARE, _FEW_ROWS, _SMALL_FILE_SHARE = 0.05, 3, 0.25
+_PARTS = {
+    "y": r"(?P<y>(?:19|20)\d\d)",
+    "m": r"(?P<m>0[1-9]|1[0-2])",
+    "d": r"(?P<d>0[1-9]|[12]\d|3[01])",
+}
+_DATES_IN_NAMES = [
+    re.compile(r"(?<!\d)" + form.format(**_PARTS))
+    for form in (
+        "{y}[-_.]?{m}[-_.]?{d}",
+        "{d}[-_.]?{m}[-_.]?{y}",
+        "{m}[-_]?{d}[-_]?{y}",
+    )
+]
 
 
 @dataclass(frozen=True)
@@ -31,8 +44,8 @@ class SourceReading:
 
     rows: Rows
     zone: Zone
-    header_lines: dict[str, int]
-    findings: list[Finding]
+    files: int
+    notices: list[Notice]
 
 
 def read_sources(sources: Sequence[Source], files: Files) -> list[SourceReading]:
@@ -57,23 +70,24 @@ def _sift(index: int, source: Source, readings: Sequence[FileReading], zone: Zon
     for part in parts:
         _check_readable(part, source.max_unreadable)
     if isinstance(source, WorkOrders | Recurrences):
-        supersede(parts)
+        _supersede(parts)
     if isinstance(source, WorkOrders):
         for part in parts:
             used = np.flatnonzero(part.used)
             part.set_aside(used[repeated(part.fingerprint[used])], Reason.DUPLICATE)
-    findings = [
-        finding
+    notices = [
+        notice
         for key, each in filters_of(source).items()
-        for finding in selection.idle_values(tables, key, each, source.file)
+        for notice in selection.idle_values(tables, key, each, source.file)
     ]
-    findings += [
-        Finding("mixed_encodings", source.file, doubt) for table in tables for doubt in table.doubts
+    notices += [
+        Notice(Code.MIXED_ENCODINGS, source.file, doubt)
+        for table in tables
+        for doubt in table.doubts
     ]
     rows = Rows.joined(parts)
-    findings += _all_or_none(source, tables[0], rows)
-    header_lines = {table.name: table.header_line for table in tables}
-    return SourceReading(rows, zone, header_lines, findings)
+    notices += _all_or_none(source, tables[0], rows)
+    return SourceReading(rows, zone, len(tables), notices)
 
 
 def _read_files(index: int, source: Source, files: Sequence[tuple[str, Path]]) -> list[FileReading]:
@@ -143,14 +157,14 @@ def _check_readable(rows: Rows, limit: float | None) -> None:
             )
 
 
-def _all_or_none(source: Source, table: Table, rows: Rows) -> Iterator[Finding]:
+def _all_or_none(source: Source, table: Table, rows: Rows) -> Iterator[Notice]:
     """A source that takes every row for a failure, or none, is probably not what was meant."""
     if isinstance(source, MeterReadings):
         return
     for_failures = source.failure or not source.renewal
     if for_failures and not (rows.used & (rows.role == Role.FAILURE)).any():
-        yield Finding(
-            "no_failure_selected",
+        yield Notice(
+            Code.NO_FAILURE_SELECTED,
             source.file,
             f"No row of {source.file} counts as a failure, so its equipment appears never to "
             "fail. Check the failure and ignore filters, and what the export selects.",
@@ -159,10 +173,61 @@ def _all_or_none(source: Source, table: Table, rows: Rows) -> Iterator[Finding]:
     types = [each for each in captions.candidates("type", table.header) if fold(each) not in named]
     inspected = isinstance(source, Lifetimes) and source.columns.failed_by
     if types and not inspected and not any(filters_of(source).values()):
-        yield Finding(
-            "every_row_a_failure",
+        yield Notice(
+            Code.EVERY_ROW_A_FAILURE,
             source.file,
             f"Every row of {source.file} counts as a failure, though it has a column "
             f"'{types[0]}'. If some rows are not failures, name those that are: "
             f"failure: {{{types[0]}: [...]}}.",
         )
+
+
+def _supersede(parts: Sequence[Rows]) -> None:
+    """Keep each order as the newest file has it. Without a number, a row's content names it."""
+    if len(parts) == 1:
+        return
+    newer: dict[object, str] = {}
+    for part in _newest_first(parts):
+        readable = np.flatnonzero(~part.having(Reason.NOT_A_ROW, Reason.UNREADABLE))
+        codes, orders = distinct(part.order[readable])
+        keys: list[object] = np.array(list(map(identity, orders)), object)[codes].tolist()
+        for at in np.flatnonzero(part.order[readable] == "").tolist():
+            keys[at] = _content(part, readable[at])
+        for row, key in zip(readable.tolist(), keys, strict=True):
+            if key in newer:
+                part.reason[row], part.note[row] = Reason.SUPERSEDED, newer[key]
+        newer = dict.fromkeys(keys, f"{part.file[0]} has it") | newer
+
+
+def _content(rows: Rows, row: int) -> tuple[object, ...]:
+    tag = identity(rows.tag[row])
+    if np.isnan(rows.age_h[row]):
+        return tag, rows.start_s[row], fold(rows.description[row])
+    return tag, rows.age_h[row], rows.role[row], identity(rows.component[row])
+
+
+def _newest_first(parts: Sequence[Rows]) -> list[Rows]:
+    """By the date in the name if every name has one, then by the latest row, then by name."""
+    names = [part.file[0] for part in parts]
+    padded = [re.sub(r"\d+", lambda digits: digits[0].zfill(20), name) for name in names]
+
+    def ranked(ages: Sequence[tuple[object, ...]]) -> tuple[int, ...]:
+        return tuple(sorted(range(len(parts)), key=lambda at: (ages[at], padded[at]), reverse=True))
+
+    # 01-02-2024 can be read in two ways, so names decide only where their readings agree.
+    readings = ([_date_in(name, form) for name in names] for form in _DATES_IN_NAMES)
+    by_name = {ranked(dates) for dates in readings if all(dates)}
+    order = by_name.pop() if len(by_name) == 1 else ranked(list(map(_reach, parts)))
+    return [parts[at] for at in order]
+
+
+def _date_in(name: str, form: re.Pattern[str]) -> tuple[str, ...]:
+    dates = [match.group("y", "m", "d") for match in form.finditer(name)]
+    return dates[-1] if dates else ()
+
+
+def _reach(rows: Rows) -> tuple[float, ...]:
+    """How far a file's dates go. A plan, which the next export may move, counts last."""
+    columns = (rows.start_s, rows.finish_s)
+    done = [np.nanmax(column[~rows.pending], initial=-np.inf) for column in columns]
+    return max(done), min(done), np.nanmax(np.fmax(rows.start_s, rows.age_h), initial=-np.inf)

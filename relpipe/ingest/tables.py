@@ -7,7 +7,7 @@ from a cell is therefore worked out once, however many rows repeat it.
 from array import array
 from collections import defaultdict
 from collections.abc import Callable, Collection, Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from itertools import count
 from pathlib import Path
 from typing import Any
@@ -16,9 +16,13 @@ import numpy as np
 from numpy.typing import DTypeLike, NDArray
 
 from relpipe.errors import InputError
-from relpipe.ingest.formats.opening import open_grids
-from relpipe.ingest.header import Header, find_header
-from relpipe.ingest.layout import Sieve, Skipped
+from relpipe.ingest.formats import grid
+from relpipe.ingest.formats.decoding import read_lines
+from relpipe.ingest.formats.delimited import text_grids
+from relpipe.ingest.formats.grid import Grid
+from relpipe.ingest.formats.markup import is_markup, markup_grids
+from relpipe.ingest.formats.workbook import OLE_MARK, ZIP_MARK, sheet_grids
+from relpipe.ingest.layout import Header, Sieve, Skipped, find_header
 from relpipe.ingest.text import clean_all
 
 _TRIAL_ROWS = 20_000
@@ -59,7 +63,6 @@ class Table:
 
     name: str
     header: tuple[str, ...]
-    header_line: int
     delimiter: str | None
     lines: NDArray[np.int64]
     """Each row's line in the file, or its number in the sheet."""
@@ -122,7 +125,6 @@ def read_below(header: Header, name: str, captions: Collection[str]) -> Table:
     return Table(
         name,
         header.captions,
-        header.line,
         header.grid.delimiter,
         np.array(sieve.lines),
         np.array(fingerprints),
@@ -150,3 +152,23 @@ class _Collector:
         values = clean_all(list(self._index)) + self._rest
         rest = np.arange(len(self._index), len(values), dtype=np.int32)
         return Column(caption, np.concatenate([np.array(self._codes, np.int32), rest]), values)
+
+
+def open_grids(path: Path, name: str, sheet: str | None, encoding: str | None) -> list[Grid]:
+    """Every reading of the file that could be the table. Its content tells its format."""
+    try:
+        size = path.stat().st_size
+        if size > grid.MAX_FILE_BYTES:
+            raise InputError(
+                f"{name} is {size / 1e6:,.0f} MB, and the limit is "
+                f"{grid.MAX_FILE_BYTES / 1e6:,.0f} MB; export fewer columns, or several files"
+            )
+        with path.open("rb") as file:
+            mark = file.read(4)
+        if mark in (ZIP_MARK, OLE_MARK):
+            return sheet_grids(path, name, sheet)
+        lines, doubts = read_lines(path, name, encoding)
+    except OSError as error:
+        raise InputError(f"{name} cannot be read: {error.strerror}") from None
+    grids = markup_grids(lines, name, sheet) if is_markup(lines) else text_grids(lines)
+    return [replace(each, doubts=doubts) for each in grids]

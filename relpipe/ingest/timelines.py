@@ -5,21 +5,19 @@ from collections.abc import Iterator, Mapping, Sequence
 from dataclasses import dataclass, field
 from datetime import datetime
 from functools import cache
-from itertools import pairwise
 
 import numpy as np
 
 from relpipe.errors import InputError
-from relpipe.ingest.assignment import Assignment
+from relpipe.ingest.assignment import Assignment, Unit
 from relpipe.ingest.cells import Flags, Floats, Indices
 from relpipe.ingest.clocks import Meter, Uptime
 from relpipe.ingest.events import Events
-from relpipe.ingest.findings import Finding
 from relpipe.ingest.periods import Windows
-from relpipe.ingest.rows import Reason, Role, Rows, distinct
-from relpipe.ingest.tags import Unit
+from relpipe.ingest.rows import Reason, Role, Rows, distinct, grouped
 from relpipe.ingest.text import identity
 from relpipe.ingest.zones import Zone
+from relpipe.records.notices import Code, Notice
 from relpipe.study.history import Source
 from relpipe.study.tracking import Tracking
 from relpipe.text import counted
@@ -51,13 +49,6 @@ class Timeline:
     """Calendar hours observed and down, by year; empty where downtime is not known."""
 
 
-def grouped(keys: Indices, size: int) -> list[Indices]:
-    """The positions in `keys` of each number below `size`."""
-    order = np.argsort(keys, kind="stable")
-    bounds = np.searchsorted(keys[order], np.arange(size + 1))
-    return [order[start:stop] for start, stop in pairwise(bounds.tolist())]
-
-
 class DatedTimelines:
     """The timelines of the units that have work orders."""
 
@@ -71,7 +62,7 @@ class DatedTimelines:
         zone: Zone,
     ) -> None:
         self.timelines: list[Timeline] = []
-        self.findings: list[Finding] = []
+        self.notices: list[Notice] = []
         self._rows, self._links, self._windows, self._events = rows, links, windows, events
         self._zone = zone
         self._events_of = grouped(events.unit, len(links.units))
@@ -106,7 +97,7 @@ class DatedTimelines:
             timeline = self._timeline(at, uptimes[at], meters.get(at), rate, bool(rates))
             self.timelines.append(timeline)
             if meters:
-                self.findings += _meter_doubts(timeline, meters.get(at))
+                self.notices += _meter_doubts(timeline, meters.get(at))
 
     def _readings(self, name: str, item: Tracking, unit: int) -> Indices:
         if item.meter is None:
@@ -166,28 +157,28 @@ def _new_year(year: int, zone: Zone) -> float:
     return zone.instant(datetime(year, 1, 1))
 
 
-def _meter_doubts(timeline: Timeline, meter: Meter | None) -> Iterator[Finding]:
+def _meter_doubts(timeline: Timeline, meter: Meter | None) -> Iterator[Notice]:
     item, tag = timeline.unit
     if meter is None:
         instead = "the mean rate of its sister units" if timeline.metered else "the calendar"
-        yield Finding(
-            "no_meter",
+        yield Notice(
+            Code.NO_METER,
             item,
             f"{tag} lacks hour-meter readings that advance plausibly, so its ages are estimated "
             f"from {instead}. Add at least two readings, and check their unit.",
         )
         return
     if meter.faults:
-        yield Finding(
-            "meter_faults",
+        yield Notice(
+            Code.METER_FAULTS,
             item,
             f"The hour meter of {tag} goes back or runs faster than the calendar at "
             f"{counted(meter.faults, 'reading')}, as after a typing error or a new meter. "
             "Its hours there are estimated from the other readings.",
         )
     if (share := meter.unread_share(timeline.uptime_h)) > _UNREAD_SHARE:
-        yield Finding(
-            "meter_extrapolated",
+        yield Notice(
+            Code.METER_EXTRAPOLATED,
             item,
             f"The hour-meter readings of {tag} leave out {share:.0%} of its observed period; there "
             f"it is assumed to have run {meter.rate:.0%} of the time, as it did between readings.",

@@ -10,8 +10,7 @@ import pandas as pd
 
 from relpipe.errors import InputError
 from relpipe.ingest.cells import Floats
-from relpipe.ingest.dates import Moments
-from relpipe.ingest.daytime import DAY_S
+from relpipe.ingest.dates import DAY_S, Moments
 from relpipe.ingest.tables import Table
 
 _EPOCH = datetime(1970, 1, 1, tzinfo=UTC)

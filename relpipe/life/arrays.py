@@ -2,7 +2,7 @@
 
 import functools
 from collections.abc import Callable
-from typing import ParamSpec, TypeVar
+from typing import Any, ParamSpec, TypeVar
 
 import numpy as np
 from numpy.typing import ArrayLike, NDArray
@@ -42,3 +42,10 @@ def require_positive(**parameters: Parameter) -> None:
 def rounded(values: ArrayLike, digits: int = 6) -> list[float]:
     """A flat list without the digits that no chart shows."""
     return [float(f"{value:.{digits}g}") for value in floats(values).ravel().tolist()]
+
+
+def padded(used: Flags, values: NDArray[Any], padding: float) -> Floats:
+    """Rows of unequal length as one table: `values` where `used`, and `padding` elsewhere."""
+    table = np.full(used.shape, padding)
+    table[used] = values
+    return table

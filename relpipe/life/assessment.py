@@ -43,7 +43,7 @@ class Assessment:
     @property
     def is_process(self) -> bool:
         """Whether repairs leave some age behind."""
-        return isinstance(self.choice.model, PowerLaw | Kijima)
+        return not isinstance(self.choice.model, Distribution)
 
     @cached_property
     def sample(self) -> Sample:
@@ -115,9 +115,8 @@ class Assessment:
         model = self.choice.model
         if isinstance(model, Distribution):
             return pooling_test([unit.lives() for unit in units])
-        q, kind = (model.q, model.kind) if isinstance(model, Kijima) else (1.0, 1)
         every = (unit.runs(self.history.assumes_new) for unit in units)
-        return pooling_test([runs.as_lives(q, kind) for runs in every])
+        return pooling_test([runs.as_lives(model.q, model.kind) for runs in every])
 
     @cached_property
     def repair_unclear(self) -> bool:

@@ -103,11 +103,14 @@ def _sliced(
 
 def _spread(model: Distribution) -> float:
     """The parameter that the scale leaves alone."""
-    if isinstance(model, Weibull | Gamma | Loglogistic):
-        return float(model.shape)
-    if isinstance(model, Lognormal | Normal):
-        return float(model.sigma if isinstance(model, Lognormal) else model.sd)
-    return 1.0
+    match model:
+        case Weibull() | Gamma() | Loglogistic():
+            return float(model.shape)
+        case Lognormal(sigma=spread) | Normal(sd=spread):
+            return float(spread)
+        case Exponential():
+            return 1.0
+    raise TypeError(f"{type(model).__name__} has no likelihood region")
 
 
 def _member(like: Distribution, age: float, hazard: Floats, spread: Floats) -> Distribution:
@@ -123,6 +126,7 @@ def _member(like: Distribution, age: float, hazard: Floats, spread: Floats) -> D
     if isinstance(like, Weibull | Gamma | Loglogistic):
         unit = dataclasses.replace(like, shape=spread, scale=1.0)
         return dataclasses.replace(unit, scale=time(age / unit.age_at(hazard)))
+    assert isinstance(like, Exponential)
     return Exponential(time(age / hazard))
 
 
@@ -136,9 +140,8 @@ def _edge(
     region is nearly an ellipse even when censoring makes it a crescent in shape and scale.
     """
     failures = lives.count * lives.failed
-    age = float(
-        np.exp(np.average(np.log(lives.latest[failures > 0]), weights=failures[failures > 0]))
-    )
+    failed = failures > 0
+    age = float(np.exp(np.average(np.log(lives.latest[failed]), weights=failures[failed])))
     centre = np.log([-float(model.logsf(age)), _spread(model)])
     prior = method.prior
 
@@ -148,9 +151,9 @@ def _edge(
 
     def height(offsets: Floats) -> Floats:
         value = log_likelihood(members(offsets), lives)
-        return (
-            value if prior is None else value + prior.weight(np.exp(centre[1] + offsets[:, 1]))[0]
-        )
+        if prior is not None:
+            value = value + prior.weight(np.exp(centre[1] + offsets[:, 1]))[0]
+        return value
 
     step = 1e-3
     around = height(step * floats([[0, 0], [1, 0], [-1, 0], [0, 1], [0, -1], [1, 1], [-1, -1]]))

@@ -21,19 +21,23 @@ class Distribution(ABC):
 
     @abstractmethod
     def logsf(self, t: ArrayLike) -> Floats:
-        """Logarithm of the reliability: minus the cumulative hazard."""
+        """Logarithm of the reliability at age `t`: minus the cumulative hazard."""
 
     @abstractmethod
     def logpdf(self, t: ArrayLike) -> Floats:
-        """Logarithm of the density, per hour."""
+        """Logarithm of the density at age `t`, per hour."""
 
     @abstractmethod
     def age_at(self, cumulative_hazard: ArrayLike) -> Floats:
-        """The inverse of `-logsf`. Unlike `ppf`, it keeps its precision far into the tail."""
+        """The age with this `cumulative_hazard`. Unlike `ppf`, it is precise far into the tail."""
 
     @abstractmethod
     def restricted_mean(self, t: ArrayLike) -> Floats:
         """The integral of the reliability from 0 to `t`: the mean life if renewed at `t`."""
+
+    @abstractmethod
+    def wears_out(self) -> bool:
+        """Whether the failure rate of one model rises with age, at least at first."""
 
     def mean(self) -> Floats:
         """Mean life in hours; infinite where the tail is too heavy to have one."""
@@ -49,7 +53,7 @@ class Distribution(ABC):
 
     @quiet
     def pdf(self, t: ArrayLike) -> Floats:
-        """Density, per hour."""
+        """Density at age `t`, per hour."""
         return np.exp(self.logpdf(t))
 
     @quiet
@@ -65,7 +69,7 @@ class Distribution(ABC):
 
 @dataclass(frozen=True)
 class Exponential(Distribution):
-    """A constant failure rate of 1 / `mean_life`."""
+    """A constant failure rate: R(t) = exp(-t / `mean_life`), in hours. As scipy.stats.expon."""
 
     mean_life: Parameter
 
@@ -87,10 +91,17 @@ class Exponential(Distribution):
     def restricted_mean(self, t: ArrayLike) -> Floats:
         return self.cdf(t) * self.mean_life
 
+    def wears_out(self) -> bool:
+        return False
+
 
 @dataclass(frozen=True)
 class Weibull(Distribution):
-    """R(t) = exp(-((t - location) / scale)^shape)."""
+    """R(t) = exp(-((t - location) / scale)^shape), as scipy.stats.weibull_min.
+
+    `shape` has no unit, and above 1 means wear-out. `location` is the hours before which nothing
+    fails, and `scale` the further hours by which 63% have failed.
+    """
 
     shape: Parameter
     scale: Parameter
@@ -137,10 +148,16 @@ class Weibull(Distribution):
         area = np.where((hazard < 1e-16) | (share == 0), z * np.exp(-hazard), area)
         return floats(np.minimum(_age(t), self.location) + self.scale * area)
 
+    def wears_out(self) -> bool:
+        return bool(self.shape > 1 or self.location > 0)
+
 
 @dataclass(frozen=True)
 class Lognormal(Distribution):
-    """The logarithm of the life is normal, with standard deviation `sigma`."""
+    """R(t) = 1 - Phi(ln(t / median) / sigma), as scipy.stats.lognorm.
+
+    `median` is in hours. `sigma`, the standard deviation of ln(life), has no unit.
+    """
 
     median: Parameter
     sigma: Parameter
@@ -170,10 +187,16 @@ class Lognormal(Distribution):
         failed = np.exp(0.5 * self.sigma**2 + special.log_ndtr(self._z(t) - self.sigma))
         return floats(self.median * failed + _survived(self, t))
 
+    def wears_out(self) -> bool:
+        return bool(self.hazard(self.ppf(0.25)) > self.hazard(self.ppf(0.01)))
+
 
 @dataclass(frozen=True)
 class Normal(Distribution):
-    """A normal life. Whatever share lies below zero counts as failing at age zero."""
+    """R(t) = 1 - Phi((t - mean_life) / sd), as scipy.stats.norm.
+
+    `mean_life` and `sd` are in hours. Whatever share lies below zero counts as failing at age zero.
+    """
 
     mean_life: Parameter
     sd: Parameter
@@ -199,10 +222,16 @@ class Normal(Distribution):
         middle = self.mean_life * (self.cdf(age) - self.cdf(0.0))
         return middle + self.sd**2 * (self.pdf(0.0) - self.pdf(age)) + _survived(self, age)
 
+    def wears_out(self) -> bool:
+        return True
+
 
 @dataclass(frozen=True)
 class Gamma(Distribution):
-    """A gamma life, with mean shape x scale."""
+    """R(t) = Q(shape, t / scale), the regularised upper gamma function, as scipy.stats.gamma.
+
+    `shape` has no unit and `scale` is in hours. Their product is the mean life.
+    """
 
     shape: Parameter
     scale: Parameter
@@ -231,10 +260,16 @@ class Gamma(Distribution):
         failed = special.gammainc(self.shape + 1, _age(t) / self.scale)
         return floats(self.shape * self.scale * failed + _survived(self, t))
 
+    def wears_out(self) -> bool:
+        return bool(self.shape > 1)
+
 
 @dataclass(frozen=True)
 class Loglogistic(Distribution):
-    """R(t) = 1 / (1 + (t / scale)^shape). It has a mean only for a shape above 1."""
+    """R(t) = 1 / (1 + (t / scale)^shape), as scipy.stats.fisk.
+
+    `scale` is the median, in hours. `shape` has no unit; only above 1 is there a mean life.
+    """
 
     shape: Parameter
     scale: Parameter
@@ -273,6 +308,9 @@ class Loglogistic(Distribution):
         heavy = np.where(power == 1, self.scale * np.log1p(odds), heavy)
         return np.where(power < 1, light, np.where(np.isinf(age), np.inf, heavy))
 
+    def wears_out(self) -> bool:
+        return bool(self.shape > 1)
+
 
 @dataclass(frozen=True)
 class NeverFails(Distribution):
@@ -289,6 +327,14 @@ class NeverFails(Distribution):
 
     def restricted_mean(self, t: ArrayLike) -> Floats:
         return _age(t)
+
+    def wears_out(self) -> bool:
+        return False
+
+
+def log_survived(life: Distribution, age: Floats) -> Floats:
+    """ln R(age), which a life already `age` old has behind it; 0 for a new one, even if normal."""
+    return np.where(age > 0, life.logsf(age), 0.0) if age.any() else age
 
 
 @quiet

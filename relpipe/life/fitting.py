@@ -9,25 +9,14 @@ import numpy as np
 from relpipe.life import likelihood, regression
 from relpipe.life.arrays import Flags, Floats, quiet
 from relpipe.life.distributions import Exponential, Gamma, Loglogistic, Lognormal, Normal, Weibull
+from relpipe.life.likelihood import ShapePrior
 from relpipe.life.lives import Lives
 from relpipe.life.models import Model, take
-from relpipe.life.numerics import Rows
-from relpipe.life.prior import ShapePrior
+from relpipe.life.numerics import Rows, best_on_grid
 from relpipe.life.processes import Kijima, PowerLaw
 from relpipe.life.runs import Runs
-from relpipe.life.search import best_on_grid
 from relpipe.life.weibull import WeibullFits, fit_weibull, fit_weibull3, rough_mean
 
-DISTRIBUTIONS = (
-    "weibull",
-    "exponential",
-    "weibull3",
-    "lognormal",
-    "normal",
-    "gamma",
-    "loglogistic",
-)
-PROCESSES = ("power_law", "kijima")
 Sample = Lives | Runs
 """Distributions are fitted to `Lives`, processes to `Runs`."""
 
@@ -85,7 +74,12 @@ class Fits:
 
 
 def fit(method: Method | str, sample: Sample) -> Model:
-    """The model of one sample. Raises NoMaximumError where the sample does not determine it."""
+    """The model of greatest likelihood for one `sample` of `Lives`, with its times in hours.
+
+    `method` is "weibull", "weibull3", "exponential", "lognormal", "normal", "gamma" or
+    "loglogistic". A failure counts f(t), a suspension R(t) and an interval R(t) - R(until), each
+    divided by R(entry): see docs/methods/life.md. Raises NoMaximumError where there is no maximum.
+    """
     if sample.count.ndim != 1:
         raise ValueError("fit takes one sample; use fit_batch for a batch")
     method = Method(method) if isinstance(method, str) else method
@@ -97,25 +91,18 @@ def fit(method: Method | str, sample: Sample) -> Model:
 
 @quiet
 def fit_batch(method: Method | str, samples: Sample) -> Fits:
-    """Fit one model to every sample of a batch. No sample's trouble raises an error."""
+    """As `fit` with this `method`, for each row of `samples`. No row's trouble raises an error.
+
+    The result has `model`, with a row of parameters a sample, and `found`, false without a maximum.
+    """
     method = Method(method) if isinstance(method, str) else method
     if method.model == "auto":
         raise ValueError("name a model; selection.choose picks one for a history")
     if isinstance(samples, Runs) != (method.model in PROCESSES):
         raise ValueError("a distribution is fitted to Lives, and a process to Runs")
     if isinstance(samples, Runs):
-        return _fit_process(method, samples.batch())
-    lives = samples.batch()
-    if method.model == "exponential":
-        return _fit_exponential(method, lives)
-    if method.model == "weibull3":
-        return _fit_weibull3(method, lives)
-    if method.model == "gamma":
-        return _checked(Gamma, lives, *likelihood.fit_gamma(lives))
-    if method.model == "weibull" and method.criterion == "likelihood":
-        shape, scale, found, _ = fit_weibull(lives, method.shape, method.prior)
-        return Fits(Weibull(shape[:, None], scale[:, None]), found)
-    return _fit_location_scale(method, lives)
+        return PROCESSES[method.model](method, samples.batch())
+    return DISTRIBUTIONS[method.model](method, samples.batch())
 
 
 def _checked(
@@ -142,21 +129,35 @@ def _fit_exponential(method: Method, lives: Lives) -> Fits:
     return _checked(lambda _, time: Exponential(time), lives, np.ones(mean.shape), mean)
 
 
-def _fit_location_scale(method: Method, lives: Lives) -> Fits:
-    family = method.model
-    found: Flags | bool = True
+def _fit_weibull(method: Method, lives: Lives) -> Fits:
     if method.criterion == "least_squares":
-        location, spread = regression.rank_regression(family, lives)
-    else:
-        standard = likelihood.LOGISTIC if family == "loglogistic" else likelihood.GAUSSIAN
-        location, spread, found = likelihood.fit_location_scale(standard, lives, family != "normal")
-    if family == "normal":
-        ratio = spread / location
-        return _checked(lambda cv, mean: Normal(mean, cv * mean), lives, ratio, location, found)
-    time = np.exp(location)
-    if family == "lognormal":
-        return _checked(lambda sigma, median: Lognormal(median, sigma), lives, spread, time, found)
-    return _checked(Weibull if family == "weibull" else Loglogistic, lives, 1 / spread, time, found)
+        location, spread = regression.rank_regression("weibull", lives)
+        return _checked(Weibull, lives, 1 / spread, np.exp(location))
+    shape, scale, found, _ = fit_weibull(lives, method.shape, method.prior)
+    return Fits(Weibull(shape[:, None], scale[:, None]), found)
+
+
+def _location_and_spread(
+    method: Method, lives: Lives, standard: likelihood.Standard, logarithmic: bool = True
+) -> tuple[Floats, Floats, Flags | bool]:
+    if method.criterion == "least_squares":
+        return *regression.rank_regression(method.model, lives), True
+    return likelihood.fit_location_scale(standard, lives, logarithmic)
+
+
+def _fit_normal(method: Method, lives: Lives) -> Fits:
+    mean, sd, found = _location_and_spread(method, lives, likelihood.GAUSSIAN, logarithmic=False)
+    return _checked(lambda cv, time: Normal(time, cv * time), lives, sd / mean, mean, found)
+
+
+def _fit_lognormal(method: Method, lives: Lives) -> Fits:
+    location, sigma, found = _location_and_spread(method, lives, likelihood.GAUSSIAN)
+    return _checked(lambda s, median: Lognormal(median, s), lives, sigma, np.exp(location), found)
+
+
+def _fit_loglogistic(method: Method, lives: Lives) -> Fits:
+    location, spread, found = _location_and_spread(method, lives, likelihood.LOGISTIC)
+    return _checked(Loglogistic, lives, 1 / spread, np.exp(location), found)
 
 
 def _fit_weibull3(method: Method, lives: Lives) -> Fits:
@@ -170,12 +171,14 @@ def _fit_weibull3(method: Method, lives: Lives) -> Fits:
     return _checked(lambda b, time: Weibull(b, time, start), lives, shape, scale, found)
 
 
-def _fit_process(method: Method, runs: Runs) -> Fits:
+def _fit_power_law(method: Method, runs: Runs) -> Fits:
     if method.criterion == "least_squares":
         return _checked(PowerLaw, runs.as_lives(), *regression.power_law_regression(runs))
-    if method.model == "power_law":
-        shape, scale, found, _ = fit_weibull(runs.as_lives(), method.shape, method.prior)
-        return Fits(PowerLaw(shape[:, None], scale[:, None]), found)
+    shape, scale, found, _ = fit_weibull(runs.as_lives(), method.shape, method.prior)
+    return Fits(PowerLaw(shape[:, None], scale[:, None]), found)
+
+
+def _fit_kijima(method: Method, runs: Runs) -> Fits:
     runs = runs.without_ties()
     size = len(runs.age)
     guess = np.ones(size)
@@ -194,3 +197,16 @@ def _fit_process(method: Method, runs: Runs) -> Fits:
     if method.q is None:  # only a run that follows a repair says anything about q
         found = found & np.any((runs.age > 0) & (runs.count > 0), axis=1)
     return Fits(Kijima(shape[:, None], scale[:, None], q[:, None], method.kind), found)
+
+
+DISTRIBUTIONS: dict[str, Callable[[Method, Lives], Fits]] = {
+    "weibull": _fit_weibull,
+    "exponential": _fit_exponential,
+    "weibull3": _fit_weibull3,
+    "lognormal": _fit_lognormal,
+    "normal": _fit_normal,
+    "gamma": lambda _, lives: _checked(Gamma, lives, *likelihood.fit_gamma(lives)),
+    "loglogistic": _fit_loglogistic,
+}
+PROCESSES = {"power_law": _fit_power_law, "kijima": _fit_kijima}
+"""With `DISTRIBUTIONS`, every model that can be fitted, and how."""

@@ -9,13 +9,12 @@ from typing import NamedTuple
 import numpy as np
 
 from relpipe.life.arrays import Floats, floats, quiet
-from relpipe.life.distributions import Distribution, Weibull
+from relpipe.life.distributions import Distribution, Weibull, log_survived
 from relpipe.life.fitting import Fits, Method, fit_batch
-from relpipe.life.lives import Lives
+from relpipe.life.lives import Lives, risk_sets
 from relpipe.life.models import Model, parameters
 from relpipe.life.processes import Kijima, PowerLaw
 from relpipe.life.regression import cumulative_points
-from relpipe.life.risk_sets import risk_sets
 from relpipe.life.runs import Runs
 from relpipe.life.sampling import simulate_lives, simulate_runs
 from relpipe.life.trend import shares_of_span
@@ -74,14 +73,11 @@ def fit_test(
         histories = simulate_runs(model, sample.spans, samples, rng)
         fits = refit(histories)
         assert isinstance(fits.model, Kijima)
-        observed, simulated = (
-            _residual_distance(model, sample),
-            _residual_distance(fits.model, histories),
-        )
+        observed = _residual_distance(model, sample)
+        simulated = _residual_distance(fits.model, histories)
     elif isinstance(sample, Runs) and isinstance(model, PowerLaw):
-        return cramer_von_mises(
-            sample, rng, samples, method.shape if method else float(model.shape)
-        )
+        stated_shape = method.shape if method else float(model.shape)
+        return cramer_von_mises(sample, rng, samples, stated_shape)
     else:
         raise ValueError("a distribution is tested on Lives, and a process on Runs")
     return _ranked("anderson_darling", float(observed), simulated[fits.found])
@@ -105,7 +101,7 @@ def anderson_darling(model: Distribution, lives: Lives) -> Floats:
         raise ValueError("the statistic needs exact failure ages; fit_test handles intervals")
     age, failures, at_risk = risk_sets(lives)
     first = np.min(lives.start, axis=-1, where=lives.count > 0, initial=np.inf, keepdims=True)
-    base = np.where(first > 0, model.logsf(first), 0.0)
+    base = log_survived(model, first)
     return _distance(base - model.logsf(age), failures, at_risk, lives.count)
 
 
@@ -166,9 +162,8 @@ def _imputed(model: Distribution, lives: Lives, rng: np.random.Generator) -> Liv
     low = -model.logsf(lives.time)
     within = -np.expm1(model.logsf(lives.until) + low)
     age = model.age_at(low - np.log1p(-within * rng.random(low.shape)))
-    return Lives(
-        np.fmin(np.fmax(age, lives.time), lives.until), lives.failed, lives.count, lives.entry
-    )
+    age = np.fmin(np.fmax(age, lives.time), lives.until)
+    return Lives(age, lives.failed, lives.count, lives.entry)
 
 
 def _residual_distance(model: Kijima, runs: Runs) -> Floats:

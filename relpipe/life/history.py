@@ -48,6 +48,14 @@ class Unit:
         """The hours of its failures."""
         return self.events[self.failed]
 
+    @cached_property
+    def stretches(self) -> Runs:
+        """One run for each of `lengths`, aged from the last renewal or else from hour 0."""
+        starts = np.append(0.0, self.events)
+        renewals = np.where(np.append(True, ~self.failed), starts, 0.0)
+        age = starts - np.maximum.accumulate(renewals)
+        return Runs(age, self.lengths, np.append(self.failed, False), np.ones(age.size))
+
     def lives(self) -> Lives:
         """Its lives, if every event leaves it as new. Renewals and the end are suspensions."""
         known = self.lengths > 0
@@ -60,14 +68,11 @@ class Unit:
         A unit that was not new at the start has an unknown age until its first renewal. That
         stretch is left out, or with `from_unknown_age` counted as if it began at age zero.
         """
-        starts = np.append(0.0, self.events)
-        renewed = np.append(self.new_at_start, ~self.failed)
-        age = starts - np.maximum.accumulate(np.where(renewed, starts, 0.0))
-        failed = np.append(self.failed, False)
-        keep = (self.lengths > 0) | (failed & (age > 0))
+        runs = self.stretches
+        keep = (runs.length > 0) | (runs.failed & (runs.age > 0))
         if not from_unknown_age:
-            keep &= np.logical_or.accumulate(renewed)
-        return Runs(age, self.lengths, failed, np.ones(age.size)).take(keep)
+            keep &= np.logical_or.accumulate(np.append(self.new_at_start, ~self.failed))
+        return runs.take(keep)
 
     def up_to(self, hour: float) -> "Unit":
         """The unit as it was known at `hour`."""

@@ -1,16 +1,44 @@
 """The censored likelihood of any distribution, and its maximum for two-parameter families."""
 
+import math
 from collections.abc import Callable
 from dataclasses import dataclass
+from typing import Self
 
 import numpy as np
 from scipy import special
 
 from relpipe.life.arrays import Flags, Floats, floats, quiet
-from relpipe.life.distributions import Distribution, log_gamma_sf
+from relpipe.life.distributions import Distribution, log_gamma_sf, log_survived
 from relpipe.life.lives import Lives
 from relpipe.life.numerics import Rows, maximise
-from relpipe.life.prior import ShapePrior
+
+_Z_95 = 1.6448536269514722
+
+
+@dataclass(frozen=True)
+class ShapePrior:
+    """A normal prior on the logarithm of the shape.
+
+    Its weight includes a factor 1 / shape, which is what integrating the scale out of the
+    likelihood leaves behind. One failure on its own then returns the middle of the prior.
+    """
+
+    centre: float
+    spread: float
+
+    @classmethod
+    def between(cls, low: float, high: float) -> Self:
+        """The prior that puts 90% of its probability between two shapes."""
+        if not 0 < low < high:
+            raise ValueError("a range of shapes needs 0 < low < high")
+        return cls(math.log(low * high) / 2, math.log(high / low) / (2 * _Z_95))
+
+    def weight(self, shape: Floats) -> tuple[Floats, Floats, float]:
+        """What it adds to the log-likelihood, and two derivatives by the shape's logarithm."""
+        log_shape = np.log(shape)
+        z = (log_shape - self.centre) / self.spread
+        return -0.5 * z**2 - log_shape, -z / self.spread - 1, -1 / self.spread**2
 
 
 @quiet
@@ -27,7 +55,7 @@ def log_likelihood(model: Distribution, lives: Lives) -> Floats:
         terms = np.where(lives.until > lives.time, within, terms)
     terms = np.where(lives.failed, terms, survived)
     if lives.entry is not None:
-        terms = terms - np.where(lives.entry > 0, model.logsf(lives.entry), 0.0)
+        terms = terms - log_survived(model, lives.entry)
     total = np.sum(lives.count * terms, axis=-1, where=lives.count > 0)
     return np.where(np.isnan(total), -np.inf, total)
 
@@ -188,7 +216,7 @@ def fit_location_scale(
         start[0] += slope * np.max(scaled.time, axis=1) / 2
     elif prior is None:
         start[:, ~lives.has_spread] = np.nan  # not searched, and so not found
-    (a, b), found, _ = maximise(objective, start)
+    (a, b), found = maximise(objective, start)
     found &= b > 1e-4
     return scaled.centre + scaled.spread * a / b, scaled.spread / b, found
 
@@ -218,5 +246,5 @@ def fit_gamma(lives: Lives) -> tuple[Floats, Floats, Flags]:
     crowd = np.log(lives.exposure / lives.failures) - scaled.centre
     start = np.stack([crowd / np.sqrt(np.maximum(shape, 1.0)), np.log(shape)])
     start[:, ~lives.has_spread] = np.nan
-    (log_mean, log_shape), found, _ = maximise(objective, start)
+    (log_mean, log_shape), found = maximise(objective, start)
     return np.exp(log_shape), np.exp(scaled.centre + log_mean - log_shape), found

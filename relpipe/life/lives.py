@@ -12,17 +12,20 @@ from relpipe.life.arrays import Flags, Floats, floats
 
 @dataclass(frozen=True, eq=False)
 class Lives:
-    """Lives in arrays of one shape: (n,) for a sample, (batch, n) for a batch. Build with `of`."""
+    """Censored lives in arrays of one shape: (n,), or (batch, n) for a batch. Build with `of`.
+
+    time: hours of age at failure or suspension; for a failure found later, the last known good.
+    failed: true for a failure, false for a suspension.
+    count: how many lives the entry stands for. It may be fractional, and 0 pads a short sample.
+    entry: hours of age when observation began (left truncation); None if always 0.
+    until: hours of age by which it had failed (interval censoring); None if always `time`.
+    """
 
     time: Floats
-    """The age at failure or suspension; for a failure found later, the last age known good."""
     failed: Flags
     count: Floats
-    """How many lives the entry stands for. It may be fractional, and 0 pads a short sample."""
     entry: Floats | None = None
-    """The age at which observation began (left truncation); None if always 0."""
     until: Floats | None = None
-    """The age by which the failure had happened (interval censoring); None if always `time`."""
 
     @classmethod
     def of(
@@ -33,7 +36,7 @@ class Lives:
         entry: ArrayLike = 0.0,
         until: ArrayLike | None = None,
     ) -> Self:
-        """Checked lives from arrays that broadcast against each other."""
+        """Checked lives. `time`, `failed`, `count`, `entry` and `until` broadcast together."""
         age, ended = floats(time), np.asarray(failed, dtype=bool)
         weight, start = floats(count), floats(entry)
         found = age if until is None else np.where(ended, floats(until), age)
@@ -90,7 +93,7 @@ class Lives:
         return self._each(lambda values: values[index])
 
     def weighted(self, count: ArrayLike) -> "Lives":
-        """The same entries with other counts; (batch, n) counts give a batch of resamples."""
+        """The same entries with another `count`; (batch, n) counts give a batch of resamples."""
         shape = np.broadcast_shapes(self.time.shape, np.shape(count))
         wide = self._each(lambda values: np.broadcast_to(values, shape))
         weight = np.broadcast_to(floats(count), shape)
@@ -109,7 +112,7 @@ class Lives:
         return Lives(time, wide.failed, wide.count, entry, until)
 
     def joined(self, other: "Lives") -> "Lives":
-        """Both samples as one."""
+        """This sample and the `other` as one."""
         mine = (self.time, self.failed, self.count, self.start, self.latest)
         theirs = (other.time, other.failed, other.count, other.start, other.latest)
         return Lives.of(*(np.concatenate(pair, axis=-1) for pair in zip(mine, theirs, strict=True)))
@@ -118,3 +121,18 @@ class Lives:
         entry = None if self.entry is None else change(self.entry)
         until = None if self.until is None else change(self.until)
         return Lives(change(self.time), change(self.failed), change(self.count), entry, until)
+
+
+def risk_sets(lives: Lives) -> tuple[Floats, Floats, Floats]:
+    """Entries by age: the age, its failures, and the lives under observation just before it.
+
+    At one age, failures come first and new entries last. Every estimate by ranks starts here.
+    """
+    age, leaving, failures = lives.time, lives.count, lives.count * lives.failed
+    if lives.entry is not None:
+        age = np.concatenate([age, lives.entry], axis=-1)
+        leaving = np.concatenate([leaving, -lives.count], axis=-1)
+        failures = np.concatenate([failures, np.zeros(failures.shape)], axis=-1)
+    order = np.argsort(np.where(failures > 0, age, np.nextafter(age, np.inf)), axis=-1)
+    age, leaving, failures = (np.take_along_axis(x, order, -1) for x in (age, leaving, failures))
+    return age, failures, np.cumsum(leaving[..., ::-1], axis=-1)[..., ::-1]

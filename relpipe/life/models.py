@@ -37,14 +37,15 @@ _RECORDS: dict[str, tuple[Callable[..., Model], dict[str, str]]] = {
     "never_fails": (NeverFails, {}),
 }
 """For each name: the class, and the key of each parameter. Keys of times end in `_h`."""
-_TIMES = {field for _, keys in _RECORDS.values() for field in keys if keys[field].endswith("_h")}
+_NAMES = {build: name for name, (build, _) in _RECORDS.items()}
+_KEYS = {field: key for _, keys in _RECORDS.values() for field, key in keys.items()}
 
 
 def name_of(model: Model) -> str:
     """The model's name in a study, such as `weibull3`."""
     if isinstance(model, Weibull):
         return "weibull3" if np.any(floats(model.location) > 0) else "weibull"
-    return next(name for name, (build, _) in _RECORDS.items() if build is type(model))
+    return _NAMES[type(model)]
 
 
 def parameters(model: Model) -> dict[str, Parameter]:
@@ -79,14 +80,14 @@ def from_record(record: Mapping[str, Any]) -> Model:
 
 def rescaled(model: _M, factor: Parameter) -> _M:
     """The same model with all its times multiplied by `factor`."""
-    return _changed(model, lambda field, value: value * factor if field in _TIMES else value)
+    return _changed(model, lambda key, value: value * factor if key.endswith("_h") else value)
 
 
 def take(model: _M, rows: ArrayLike) -> _M:
     """Part of a batch: a smaller batch for an index array or a mask, one model for an integer."""
     index = np.asarray(rows)
 
-    def pick(_field: str, value: Parameter) -> Parameter:
+    def pick(_key: str, value: Parameter) -> Parameter:
         if np.ndim(value) == 0:
             return value
         chosen = floats(value).reshape(-1, 1)[index]
@@ -102,27 +103,20 @@ def first_failure(model: Model) -> Distribution:
 
 def age_after_failure(model: Model, age: ArrayLike, run: ArrayLike) -> Floats:
     """The model's age after an item of `age` has run for `run`, failed and been repaired."""
-    if isinstance(model, Kijima):
-        return model.age_after_repair(age, run)
-    total = floats(age) + floats(run)
-    return total if isinstance(model, PowerLaw) else np.zeros_like(total)
+    if isinstance(model, Distribution):
+        return np.zeros_like(floats(age) + floats(run))
+    return model.age_after_repair(age, run)
 
 
 def wears_out(model: Model) -> bool:
     """Whether the failure rate of one model rises with age, at least at first."""
-    if isinstance(model, Weibull):
-        return bool(model.shape > 1 or model.location > 0)
-    if isinstance(model, Gamma | Loglogistic | PowerLaw | Kijima):
-        return bool(model.shape > 1)
-    if isinstance(model, Lognormal):
-        return bool(model.hazard(model.ppf(0.25)) > model.hazard(model.ppf(0.01)))
-    return isinstance(model, Normal)
+    return model.wears_out()
 
 
 def _changed(model: _M, change: Callable[[str, Parameter], Parameter]) -> _M:
     instance: Any = model
     fields = [field.name for field in dataclasses.fields(instance) if field.name != "kind"]
     result: _M = dataclasses.replace(
-        instance, **{field: change(field, getattr(model, field)) for field in fields}
+        instance, **{field: change(_KEYS[field], getattr(model, field)) for field in fields}
     )
     return result

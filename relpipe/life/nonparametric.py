@@ -7,9 +7,8 @@ from numpy.typing import ArrayLike
 from scipy import special
 
 from relpipe.life.arrays import Floats, floats, quiet
-from relpipe.life.lives import Lives
+from relpipe.life.lives import Lives, risk_sets
 from relpipe.life.numerics import Rows
-from relpipe.life.risk_sets import risk_sets
 from relpipe.life.runs import Runs
 
 _FEWEST_CYCLES = 10

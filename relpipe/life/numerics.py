@@ -4,12 +4,12 @@ These are on the path of every item, where the half second that scipy.optimize t
 would cost more than the fits themselves.
 """
 
-from collections.abc import Callable
+from collections.abc import Callable, Sequence
 
 import numpy as np
 from numpy.typing import NDArray
 
-from relpipe.life.arrays import Flags, Floats, quiet
+from relpipe.life.arrays import Flags, Floats, floats, quiet
 
 Rows = NDArray[np.intp]
 Quadratic = Callable[[Floats, Rows], Floats]
@@ -46,11 +46,11 @@ def bracketed_roots(
 
 
 @quiet
-def maximise(objective: Quadratic, start: Floats) -> tuple[Floats, Flags, Floats]:
+def maximise(objective: Quadratic, start: Floats) -> tuple[Floats, Flags]:
     """Maximise functions of two variables by Newton steps, halved until they go uphill.
 
-    Returns the points (2, batch), whether each is a verified maximum (the function is concave
-    there and the next step is negligible), and the values.
+    Returns the points (2, batch), and whether each is a verified maximum (the function is
+    concave there and the next step is negligible).
     """
     point = start.copy()
     rows = np.arange(point.shape[1])
@@ -74,7 +74,7 @@ def maximise(objective: Quadratic, start: Floats) -> tuple[Floats, Flags, Floats
         uphill = np.isfinite(reached).all(axis=0) & (reached[0] >= state[0, rows] - rounding)
         point[:, rows[uphill]], state[:, rows[uphill]] = trial[:, uphill], reached[:, uphill]
         share[rows] = np.where(uphill, np.minimum(4 * share[rows], 1.0), share[rows] / 4)
-    return point, found, state[0]
+    return point, found
 
 
 def _newton_step(state: Floats) -> tuple[Floats, Flags]:
@@ -86,3 +86,24 @@ def _newton_step(state: Floats) -> tuple[Floats, Flags]:
     shift = np.where(concave, 0.0, 2 * np.abs(largest) + 1e-6 * size)
     d00, d11 = d00 - shift, d11 - shift
     return np.stack([d01 * d1 - d11 * d0, d01 * d0 - d00 * d1]) / (d00 * d11 - d01**2), concave
+
+
+def best_on_grid(
+    objective: Callable[[Floats, Rows], Floats], grid: Sequence[float], size: int
+) -> Floats:
+    """Where `objective(points, rows)` is greatest: the best grid point, refined if inside."""
+    from scipy.optimize.elementwise import find_minimum  # slow to import, and seldom needed
+
+    points, rows = floats(grid), np.arange(size)
+    best = np.argmax([objective(np.full(size, point), rows) for point in points], axis=0)
+    result = points[best]
+    inside = np.flatnonzero((best > 0) & (best < points.size - 1))
+    if inside.size:
+        refined = find_minimum(
+            lambda x, index: -np.maximum(objective(x, index.astype(np.intp)), -1e300),
+            tuple(points[best[inside] + side] for side in (-1, 0, 1)),
+            args=(inside,),
+            tolerances={"xatol": 1e-7, "xrtol": 1e-5, "fatol": 1e-9},
+        )
+        result[inside] = np.where(refined.success, refined.x, result[inside])
+    return floats(result)

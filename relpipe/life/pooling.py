@@ -7,8 +7,7 @@ import numpy as np
 from scipy import special
 
 from relpipe.life.arrays import Floats
-from relpipe.life.lives import Lives
-from relpipe.life.risk_sets import risk_sets
+from relpipe.life.lives import Lives, risk_sets
 from relpipe.life.trend import Verdict
 
 _FEWEST_FAILURES = 5

@@ -15,7 +15,6 @@ from relpipe.life.fitting import NoMaximumError
 from relpipe.life.history import FEWEST_FAILURES, History, Unit
 from relpipe.life.models import Model, first_failure, rescaled, take
 from relpipe.life.processes import Kijima, PowerLaw
-from relpipe.life.runs import Runs
 from relpipe.life.sampling import walk
 from relpipe.life.selection import Choice
 
@@ -56,13 +55,9 @@ class Backtest(NamedTuple):
 
 def _ages(model: Model, unit: Unit) -> Floats:
     """The model's age at the start of each stretch between events. Hour 0 counts as age 0."""
-    starts = np.append(0.0, unit.events)
-    renewed = np.append(True, ~unit.failed)
-    age = starts - np.maximum.accumulate(np.where(renewed, starts, 0.0))
-    if isinstance(model, Kijima):
-        runs = Runs(age, unit.lengths, ~renewed, np.ones(age.size))
-        return runs.virtual_ages(model.q, model.kind)
-    return age if isinstance(model, PowerLaw) else np.zeros(age.size)
+    if isinstance(model, Distribution):
+        return np.zeros(unit.lengths.size)
+    return unit.stretches.virtual_ages(model.q, model.kind)
 
 
 def current_age(model: Model, unit: Unit) -> Floats:
@@ -178,9 +173,8 @@ def _predict(
     horizon = float(spans.max())
     if isinstance(model, PowerLaw | Exponential | NeverFails):
         expected, means = _hazard(model, ages, spans), _hazard(draws, drawn_ages, spans)
-        return Prediction(
-            horizon, float(expected.sum()), *_poisson_range(means.sum(-1), confidence)
-        )
+        low, high = _poisson_range(means.sum(-1), confidence)
+        return Prediction(horizon, float(expected.sum()), low, high)
     if isinstance(model, Distribution) and horizon > 2 * _MOST_LIVES * model.mean():
         return None
     repeats = -(-_PATHS // len(units))

@@ -27,7 +27,7 @@ class Candidate(NamedTuple):
 
 def rank(lives: Lives) -> tuple[Candidate, ...]:
     """Every distribution, fitted by likelihood, best first."""
-    return _in_order([_fitted(name, lives) for name in DISTRIBUTIONS])
+    return tuple(sorted((_fitted(name, lives) for name in DISTRIBUTIONS), key=lambda c: c.aicc))
 
 
 def rank_repairs(runs: Runs, kijima: Kijima | None = None) -> tuple[Candidate, ...]:
@@ -42,11 +42,7 @@ def rank_repairs(runs: Runs, kijima: Kijima | None = None) -> tuple[Candidate, .
     if kijima is not None:
         lives = runs.as_lives(kijima.q, kijima.kind)
         candidates.append(_scored("kijima", kijima.first_failure, lives, 3))
-    return _in_order(candidates)
-
-
-def _in_order(candidates: list[Candidate]) -> tuple[Candidate, ...]:
-    return tuple(sorted(candidates, key=lambda candidate: candidate.aicc))
+    return tuple(sorted(candidates, key=lambda c: c.aicc))
 
 
 def _fitted(name: str, lives: Lives) -> Candidate:

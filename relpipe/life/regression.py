@@ -6,12 +6,10 @@ from typing import NamedTuple
 import numpy as np
 from scipy import special
 
-from relpipe.life.arrays import Flags, Floats, floats, quiet
-from relpipe.life.lives import Lives
-from relpipe.life.numerics import Rows
-from relpipe.life.risk_sets import risk_sets
+from relpipe.life.arrays import Flags, Floats, floats, padded, quiet
+from relpipe.life.lives import Lives, risk_sets
+from relpipe.life.numerics import Rows, best_on_grid
 from relpipe.life.runs import Runs
-from relpipe.life.search import best_on_grid
 from relpipe.life.weibull import first_failure_age
 
 _MOST_POINTS = 200
@@ -48,7 +46,7 @@ def median_ranks(lives: Lives) -> Points:
     points, weight, sample, entry, place = _spread_out(failures)
     rank = total[sample, 0] + 1 - room[sample, entry] * (1 - place / (at_risk[sample, entry] + 1))
     height = (rank - 0.3) / (total[sample, 0] + 0.4)
-    return Points(_padded(points, age[sample, entry]), _padded(points, height, 0.5), weight)
+    return Points(padded(points, age[sample, entry], 1.0), padded(points, height, 0.5), weight)
 
 
 def _spread_out(failures: Floats) -> tuple[Flags, Floats, Rows, Rows, Floats]:
@@ -60,13 +58,7 @@ def _spread_out(failures: Floats) -> tuple[Flags, Floats, Rows, Rows, Floats]:
     sizes = many.sum(axis=1, keepdims=True)
     points = np.arange(max(sizes.max(), 1)) < sizes
     sample, entry = np.divmod(source, failures.shape[1])
-    return points, _padded(points, each, 0.0), sample, entry, (order + 0.5) * each + 0.5
-
-
-def _padded(points: Flags, values: Floats, padding: float = 1.0) -> Floats:
-    table = np.full(points.shape, padding)
-    table[points] = values
-    return table
+    return points, padded(points, each, 0.0), sample, entry, (order + 0.5) * each + 0.5
 
 
 def _line(x: Floats, y: Floats, weight: Floats) -> tuple[Floats, Floats, Floats]:

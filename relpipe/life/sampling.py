@@ -6,12 +6,11 @@ from typing import Any, NamedTuple
 import numpy as np
 from numpy.typing import ArrayLike, NDArray
 
-from relpipe.life.arrays import Flags, Floats, floats, quiet
-from relpipe.life.distributions import Distribution
-from relpipe.life.lives import Lives
+from relpipe.life.arrays import Flags, Floats, floats, padded, quiet
+from relpipe.life.distributions import Distribution, log_survived
+from relpipe.life.lives import Lives, risk_sets
 from relpipe.life.models import Model, age_after_failure, first_failure, take
 from relpipe.life.numerics import Rows
-from relpipe.life.risk_sets import risk_sets
 from relpipe.life.runs import Runs
 
 _MOST_RUNS = 20_000
@@ -31,7 +30,7 @@ def simulate_lives(model: Distribution, like: Lives, size: int, rng: np.random.G
     single = rest.take(np.repeat(np.arange(rest.time.size), np.rint(rest.count).astype(np.intp)))
     limit = _suspension_ages(like, single, size, rng)
     entry = single.start
-    life = model.age_at(rng.standard_exponential(limit.shape) - _log_entry(model, entry))
+    life = model.age_at(rng.standard_exponential(limit.shape) - log_survived(model, entry))
     life = np.clip(life, np.maximum(entry, 1e-300), 1e300)
     columns = [(np.minimum(life, limit), life <= limit, np.ones(life.shape), entry)]
     if crowded.any():
@@ -41,10 +40,6 @@ def simulate_lives(model: Distribution, like: Lives, size: int, rng: np.random.G
     if like.until is None:
         return Lives(time, failed, count, None if like.entry is None else entry)
     return _inspected(Lives(time, failed, count, entry), like, rng)
-
-
-def _log_entry(model: Distribution, entry: Floats) -> Floats:
-    return np.where(entry > 0, model.logsf(entry), 0.0) if entry.any() else entry
 
 
 def _suspension_ages(like: Lives, single: Lives, size: int, rng: np.random.Generator) -> Floats:
@@ -64,7 +59,7 @@ def _from_groups(
     model: Distribution, groups: Lives, size: int, rng: np.random.Generator
 ) -> list[tuple[Any, ...]]:
     """Columns for large groups of suspensions: the survivors stay grouped, so fits stay quick."""
-    log_entry = _log_entry(model, groups.start)
+    log_entry = log_survived(model, groups.start)
     chance = -np.expm1(model.logsf(groups.time) - log_entry)
     failing = rng.binomial(np.rint(groups.count).astype(int), chance, (size, chance.size))
     group = np.repeat(np.tile(np.arange(chance.size), size), failing.ravel())
@@ -73,7 +68,7 @@ def _from_groups(
     used = _first(failing.sum(axis=1))
     return [
         (groups.time, False, np.rint(groups.count) - failing, groups.start),
-        (_table(used, life, 1.0), used, floats(used), _table(used, groups.start[group], 0.0)),
+        (padded(used, life, 1.0), used, floats(used), padded(used, groups.start[group], 0.0)),
     ]
 
 
@@ -114,7 +109,7 @@ def walk(model: Model, spans: Floats, ages: ArrayLike, rng: np.random.Generator)
     batch = first.logsf(0.0).ndim > 0
     while path.size:
         with np.errstate(all="ignore"):
-            hazard = rng.standard_exponential(age.shape) - _log_entry(first, age)
+            hazard = rng.standard_exponential(age.shape) - log_survived(first, age)
             run = np.fmax(first.age_at(hazard) - age, 1e-12 * spans[path, None])
         left = spans[path] - clock
         failed = run[:, 0] < left
@@ -139,16 +134,10 @@ def simulate_runs(model: Model, spans: ArrayLike, size: int, rng: np.random.Gene
     path, start, _, length, failed = (np.concatenate(part) for part in zip(*steps, strict=True))
     order = np.argsort(path, kind="stable")
     used = _first(np.bincount(path // cycles.size, minlength=size))
-    age, length = _table(used, start[order], 0.0), _table(used, length[order], cycles.min())
-    return Runs(age, length, _table(used, failed[order], 0.0) > 0, floats(used))
+    age, length = padded(used, start[order], 0.0), padded(used, length[order], cycles.min())
+    return Runs(age, length, padded(used, failed[order], 0.0) > 0, floats(used))
 
 
 def _first(sizes: NDArray[Any]) -> Flags:
     """A mask with the first `sizes` places of each row set."""
     return np.asarray(np.arange(sizes.max()) < sizes[:, None])
-
-
-def _table(used: Flags, values: NDArray[Any], padding: float) -> Floats:
-    table = np.full(used.shape, padding)
-    table[used] = values
-    return table

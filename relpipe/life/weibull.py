@@ -9,10 +9,9 @@ import numpy as np
 
 from relpipe.life.arrays import Flags, Floats, quiet
 from relpipe.life.distributions import Weibull
-from relpipe.life.likelihood import EXTREME_VALUE, fit_location_scale, log_likelihood
+from relpipe.life.likelihood import EXTREME_VALUE, ShapePrior, fit_location_scale, log_likelihood
 from relpipe.life.lives import Lives
 from relpipe.life.numerics import Rows, bracketed_roots
-from relpipe.life.prior import ShapePrior
 
 _LOG_SHAPES = (np.log(1e-3), np.log(1e7))
 _GAPS = (1.0, 0.7, 0.45, 0.27, 0.15, 0.08, 0.04, 0.015, 5e-3, 1e-3, 1e-4, 1e-5, 1e-6)

@@ -39,16 +39,14 @@ def kijima_failures(model: Kijima, curve: FailureCurve, t: ArrayLike) -> Floats:
 
     Beyond it, kind 2 keeps its rate, and kind 1 speeds up as its typical run shortens.
     """
-    beyond = np.maximum(floats(t) - curve.horizon, 0.0)
+    end = curve.horizon
+    beyond = np.maximum(floats(t) - end, 0.0)
     if not beyond.any():
         return curve(t)
     kept = (floats(model.q) if model.kind == 1 else floats(model.q) == 1) / model.scale
-    last_run = _typical_run(model.shape, kept * curve.horizon)
+    last_run = _typical_run(model.shape, kept * end)
     speed = sum(
-        weight
-        / 2
-        * last_run
-        / _typical_run(model.shape, kept * (curve.horizon + beyond * (1 + x) / 2))
+        weight / 2 * last_run / _typical_run(model.shape, kept * (end + beyond * (1 + x) / 2))
         for x, weight in zip(*np.polynomial.legendre.leggauss(6), strict=True)
     )
     return floats(curve(t) + beyond * curve.final_rate * np.nan_to_num(speed - 1))

@@ -2,12 +2,13 @@
 
 import math
 from dataclasses import dataclass
+from typing import assert_never
 
 import numpy as np
 
 from relpipe.life.arrays import Floats
 from relpipe.life.models import age_after_failure, first_failure
-from relpipe.maintenance.policies import AgeReplacement, Policy
+from relpipe.maintenance.policies import Policy
 
 MOST_CYCLES = 1_000_000
 MOST_FAILURES_A_CYCLE = 500
@@ -45,12 +46,15 @@ def simulate(policy: Policy, interval: float, cycles: int, rng: np.random.Genera
 
     # Cycles without a failure are all alike: one row at the end stands for them.
     weights = np.append(np.ones(first.size), cycles - first.size)
-    if isinstance(policy, AgeReplacement):
-        failures = np.append(np.ones(first.size), 0.0)
-        renewals, running = 1 - failures, np.append(first, interval)
-    else:
-        failures = np.append(_count_failures(policy, first, interval, rng), 0.0)
-        renewals, running = np.ones_like(failures), np.full_like(failures, interval)
+    match policy.action:
+        case "age":
+            failures = np.append(np.ones(first.size), 0.0)
+            renewals, running = 1 - failures, np.append(first, interval)
+        case "block" | "minimal_repair":
+            failures = np.append(_count_failures(policy, first, interval, rng), 0.0)
+            renewals, running = np.ones_like(failures), np.full_like(failures, interval)
+        case other:
+            assert_never(other)
     repairing, renewing = failures * policy.repair_h, renewals * policy.preventive_h
     total = running + renewing + (0.0 if policy.action == "block" else repairing)
     if policy.objective == "availability":

@@ -8,7 +8,7 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from relpipe.life.arrays import Flags, Floats, floats
-from relpipe.maintenance.policies import PeriodicRenewal, Policy
+from relpipe.maintenance.policies import AgeReplacement, BlockReplacement, PeriodicRenewal, Policy
 from relpipe.maintenance.solvers import Minimum, Solver, minimise, minimise_rows
 
 LEAST_GAIN = 1e-5
@@ -36,17 +36,19 @@ def optimise(
     between: tuple[float, float] | None = None,
     rng: np.random.Generator | None = None,
 ) -> Optimum:
-    """Optimise one policy. The end of a search range is never given as the optimum.
+    """The interval in hours at which the loss of one `policy` is least; infinite to run to failure.
 
-    The bracketed solver always runs. Another `solver` then searches `between`, or the policy's
-    own range if the optimum lies outside it. Its answer stands if it agrees within 0.1%.
+    A scan and a narrowing bracket always run, and the end of their range is never the answer. The
+    `solver` "differential_evolution" (set as by Putranugraha and Garnika, 2025) or "genetic" then
+    draws from `rng` and searches `between` two intervals in hours, or the policy's own range if the
+    optimum lies outside them. Its answer stands if it agrees within 0.1%.
     """
-    low, high, allowed = (_one(bound) for bound in _bounds(policy))
+    low, high, allowed = (float(bound.item()) for bound in _bounds(policy))
 
     def loss(t: Floats) -> Floats:
         return policy.loss(t).ravel()
 
-    exact, fallback = minimise(loss, low, high), _one(policy.loss(allowed))
+    exact, fallback = minimise(loss, low, high), float(policy.loss(allowed).item())
     if exact.at_bound or not _gains(exact.value, fallback, allowed):
         if math.isinf(allowed):
             return Optimum(allowed, fallback)
@@ -83,8 +85,10 @@ def outlook(policy: Policy, interval: ArrayLike, ages: Sequence[float]) -> Float
     rate is zero or infinite, so the coming year is used; without `ages` the result is infinite.
     """
     cost = policy.cost_rate(interval)
-    if not isinstance(policy, PeriodicRenewal):
+    if isinstance(policy, AgeReplacement | BlockReplacement):
         return cost
+    if not isinstance(policy, PeriodicRenewal):
+        raise TypeError(f"{type(policy).__name__} has no outlook")
     if not len(ages):
         dies_away = (cost == 0) & (floats(policy.repair_cost) > 0)
         return np.where(np.isinf(interval) & dies_away, np.inf, cost)
@@ -112,7 +116,3 @@ def _edge(policy: Policy, start: float, stop: float, least: float) -> float:
             break
         start, stop = float(grid[outside[0] - 1]), float(grid[outside[0]])
     return stop
-
-
-def _one(value: Floats) -> float:
-    return float(floats(value).item())

@@ -19,7 +19,7 @@ ALL_BUT_CERTAIN = 0.95
 
 
 @dataclass(frozen=True)
-class OverhaulPlan:
+class OverhaulOptima:
     """What a search found. A minimum at a bound of the range is no optimum."""
 
     least_cost: Minimum
@@ -37,6 +37,16 @@ class OverhaulPlan:
         """The best profit, or without an income the least cost."""
         return self.best_profit or self.least_cost
 
+    @property
+    def profitable(self) -> bool | None:
+        """Whether any interval makes a profit; None without an income."""
+        return None if self.best_profit is None else self.best_profit.value < 0
+
+    def near_best(self, interval: float) -> bool:
+        """Whether an interval lies in the window."""
+        low, high = self.window
+        return (low or 0) <= interval <= (high or interval)
+
 
 @dataclass(frozen=True)
 class Effect:
@@ -53,13 +63,13 @@ def objective(model: OverhaulModel) -> Curve:
     return model.cost_rate if model.income is None else lambda t: -model.profit_rate(t)
 
 
-def plan_overhaul(
+def search_overhaul(
     model: OverhaulModel,
     low: float = 24.0,
     high: float = 175320.0,
     solver: Solver = "auto",
     rng: np.random.Generator | None = None,
-) -> OverhaulPlan:
+) -> OverhaulOptima:
     """Search the intervals from `low` to `high` hours."""
     least_cost = _least(model, model.cost_rate, low, high, solver, rng)
     goal = objective(model)
@@ -67,7 +77,7 @@ def plan_overhaul(
     best = profit or least_cost
     break_even = _span(goal, 0.0, best.x, low, high) if profit and profit.value < 0 else None
     window = _span(goal, best.value + 0.01 * abs(best.value), best.x, low, high)
-    return OverhaulPlan(least_cost, profit, break_even, window, _ridge(model, goal, low, high))
+    return OverhaulOptima(least_cost, profit, break_even, window, _ridge(model, goal, low, high))
 
 
 def sensitivity(model: OverhaulModel, low: float, high: float, step: float = 0.2) -> list[Effect]:
@@ -133,17 +143,14 @@ def _variations(model: OverhaulModel, factor: float) -> Iterator[tuple[str, Over
         longer = tuple(replace(major, life=rescaled(major.life, factor)) for major in majors)
         yield "major_failure_life", replace(model, major_failures=longer)
     if income := model.income:
-        changed = {
-            "tariff": replace(income, tariff=factor * income.tariff),
-            "output": replace(income, output_kw=factor * income.output_kw),
-        }
+        yield "tariff", replace(model, income=replace(income, tariff=factor * income.tariff))
+        yield "output", replace(model, income=replace(income, output_kw=factor * income.output_kw))
         if income.heat_price:
-            changed["fuel_price"] = replace(income, heat_price=factor * income.heat_price)
+            priced = replace(income, heat_price=factor * income.heat_price)
+            yield "fuel_price", replace(model, income=priced)
             if any(rise := income.heat_rate[1:]):
-                heat_rate = (income.heat_rate[0], *times(rise))
-                changed["heat_rate_rise"] = replace(income, heat_rate=heat_rate)
-        for name, varied in changed.items():
-            yield name, replace(model, income=varied)
+                steeper = replace(income, heat_rate=(income.heat_rate[0], *times(rise)))
+                yield "heat_rate_rise", replace(model, income=steeper)
 
 
 def _span(curve: Curve, level: float, inside: float, low: float, high: float) -> Span:

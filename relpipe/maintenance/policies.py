@@ -44,11 +44,9 @@ class Policy(ABC):
     preventive_h: Parameter = 0.0
     objective: Literal["cost", "availability"] = "cost"
     reliability_floor: float | None = None
-    """The least probability of no failure within one interval."""
     per_running_hour: bool = False
-    """Spread cost over the hours in operation alone, not over the downtime as well."""
 
-    action: ClassVar[str]
+    action: ClassVar[Literal["age", "block", "minimal_repair"]]
 
     def __post_init__(self) -> None:
         terms = self.repair_cost, self.preventive_cost, self.repair_h, self.preventive_h
@@ -59,7 +57,7 @@ class Policy(ABC):
 
     @abstractmethod
     def cycle(self, interval: Floats) -> Cycle:
-        """The cycle at a finite interval."""
+        """The cycle at a finite `interval`."""
 
     @abstractmethod
     def endless_cycle(self) -> Cycle:
@@ -70,15 +68,15 @@ class Policy(ABC):
         """Intervals that enclose every optimum worth having."""
 
     def cost_rate(self, interval: ArrayLike) -> Floats:
-        """Cost per hour. It is infinite where failures come ever faster and nothing renews."""
+        """Cost per hour at an `interval` in hours; infinite if failures speed up without end."""
         return self._at(interval, "cost")
 
     def availability(self, interval: ArrayLike) -> Floats:
-        """The share of time in operation."""
+        """The share of time in operation, at an `interval` in hours."""
         return np.maximum(1 - self._at(interval, "availability"), 0.0)
 
     def loss(self, interval: ArrayLike) -> Floats:
-        """What the best interval makes least: the cost per hour, or the share of time down."""
+        """What the best `interval` makes least: the cost per hour, or the share of time down."""
         return self._at(interval, self.objective)
 
     def longest_allowed(self) -> Floats:
@@ -89,7 +87,7 @@ class Policy(ABC):
 
     @quiet
     def measure(self, cycle: Cycle, objective: str) -> Floats:
-        """Cost per hour, or the share of time down, of any cycle."""
+        """Cost per hour of any `cycle`, or the share of time down, as the `objective` asks."""
         if objective == "cost":
             spent = cycle.failures * self.repair_cost + cycle.renewals * self.preventive_cost
             rate = floats(spent) / (cycle.running_h if self.per_running_hour else cycle.total_h)
@@ -126,11 +124,19 @@ class Policy(ABC):
 class AgeReplacement(Policy):
     """Renew at failure or at age t, whichever comes first.
 
-    C(t) = [Cp R(t) + Cf F(t)] / [integral of R from 0 to t + Tp R(t) + Tf F(t)].
+    C(t) = [Cp R(t) + Cf F(t)] / [integral of R from 0 to t + Tp R(t) + Tf F(t)]: equation 4 of
+    Nataprawira and Zulkarnain.
+
+    model: the life distribution, with reliability R = 1 - F.
+    repair_cost, preventive_cost: Cf and Cp, the whole cost of one event, in any one currency.
+    repair_h, preventive_h: Tf and Tp, its mean duration in hours.
+    objective: what the best interval serves, "cost" or "availability".
+    reliability_floor: the least probability of no failure within one interval.
+    per_running_hour: spread cost over the hours in operation alone, without the downtime.
     """
 
     model: Distribution
-    action: ClassVar[str] = "age"
+    action = "age"
 
     def cycle(self, interval: Floats) -> Cycle:
         failed, running = self.model.cdf(interval), self.model.restricted_mean(interval)
@@ -150,12 +156,16 @@ class AgeReplacement(Policy):
 class BlockReplacement(Policy):
     """Renew every t hours whatever the age, and at each failure in between.
 
-    C(t) = [Cp + Cf m(t)] / (t + Tp) and A(t) = [t - Tf m(t)] / (t + Tp), with m the renewal
-    function. Repairs are taken to be short beside the life, so that they do not delay failures.
+    C(t) = [Cp + Cf m(t)] / (t + Tp) and A(t) = [t - Tf m(t)] / (t + Tp), which is equation 6 of
+    Pariaman et al. (2017), with m the exact renewal function of the life distribution `model`.
+    Repairs are taken to be short beside the life, so that they do not delay failures.
+
+    `repair_cost` (Cf), `preventive_cost` (Cp), `repair_h` (Tf, hours), `preventive_h` (Tp, hours),
+    `objective`, `reliability_floor` and `per_running_hour` are as for `AgeReplacement`.
     """
 
     model: Distribution
-    action: ClassVar[str] = "block"
+    action = "block"
 
     @cached_property
     def _failures(self) -> FailureCurve:
@@ -182,12 +192,16 @@ class BlockReplacement(Policy):
 class PeriodicRenewal(Policy):
     """Renew every t operating hours; repairs in between are minimal, or imperfect (Kijima).
 
-    C(t) = [Cp + Cf m(t)] / t, with m the expected failures since the renewal.
+    C(t) = [Cp + Cf m(t)] / t: equation 12 of Putranugraha and Garnika (2025). The process
+    `model`, such as a `PowerLaw`, gives m, the expected failures since the renewal.
+
+    `repair_cost` (Cf), `preventive_cost` (Cp), `repair_h` (Tf, hours), `preventive_h` (Tp, hours),
+    `objective`, `reliability_floor` and `per_running_hour` are as for `AgeReplacement`.
     """
 
     model: PowerLaw | Kijima
     per_running_hour: bool = True
-    action: ClassVar[str] = "minimal_repair"
+    action = "minimal_repair"
 
     @cached_property
     def _table(self) -> FailureCurve:
@@ -214,7 +228,7 @@ class PeriodicRenewal(Policy):
 
     @quiet
     def coming_year(self, ages: ArrayLike) -> Cycle:
-        """The next operating year without a renewal, as a mean over units of these ages."""
+        """The next operating year without a renewal, as a mean over units of these `ages`."""
         now = floats(ages).reshape(1, -1)
         failures = self.expected_failures(now + HOURS_PER_YEAR) - self.expected_failures(now)
         failures = np.where(np.isnan(failures), np.inf, failures)  # both counts overflowed

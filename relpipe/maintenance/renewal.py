@@ -7,11 +7,10 @@ over each step, so the result is exact for a constant rate and stable on any gri
 from dataclasses import dataclass
 
 import numpy as np
-from numpy.typing import ArrayLike, NDArray
+from numpy.typing import ArrayLike
 
+from relpipe.life.arrays import Floats
 from relpipe.life.distributions import Distribution
-
-Array = NDArray[np.float64]
 
 _STEPS = 2048
 _SPAN = 16.0  # one grid serves the times from its end down to 1 / _SPAN of it
@@ -26,13 +25,13 @@ class FailureCurve:
     """
 
     first: Distribution
-    horizon: Array
+    horizon: Floats
     """A column: the last time of each row."""
-    later: Array
+    later: Floats
     """Expected failures after the first, at even steps from 0 to the horizon."""
-    final_rate: Array
+    final_rate: Floats
 
-    def __call__(self, t: ArrayLike) -> Array:
+    def __call__(self, t: ArrayLike) -> Floats:
         """Expected failures by `t`, with a row for each model."""
         times = np.atleast_2d(np.asarray(t, dtype=float))
         within = np.minimum(times, self.horizon)
@@ -45,15 +44,13 @@ class FailureCurve:
         cubic += x * (x - 1) * ((x - 2) * y3 - 3 * (x - 3) * y2) / 6
         # Within the first step, second failures grow as the square of the first, unlike any cubic.
         failed = self.first.cdf(within)
-        early = y1 * np.minimum(failed / self._first_step_failed(), 1.0) ** 2
+        in_first_step = np.maximum(self.first.cdf(self.horizon / steps), 1e-100)
+        early = y1 * np.minimum(failed / in_first_step, 1.0) ** 2
         later = np.where(position < 1, early, cubic)
         return np.asarray(failed + later + (times - within) * self.final_rate)
 
-    def _first_step_failed(self) -> Array:
-        return np.maximum(self.first.cdf(self.horizon / (self.later.shape[1] - 1)), 1e-100)
 
-
-def renewal_function(distribution: Distribution, t: ArrayLike) -> Array:
+def renewal_function(distribution: Distribution, t: ArrayLike) -> Floats:
     """Expected failures in (0, t] of one item, new at 0 and renewed at each failure.
 
     Good to about 1e-6 for a shape of 1 or more, and 1e-4 for a shape of 0.5.
@@ -79,18 +76,17 @@ def renewal_curve(distribution: Distribution, horizon: ArrayLike, steps: int) ->
     coarse = _solve(failed[:, ::2], lived[:, ::2], end / steps)
     counts = fine + (fine - coarse) / 3  # the error falls with the square of the step
     later = np.maximum(counts - failed[:, ::2], 0.0)
-    return FailureCurve(
-        distribution, end, later, np.broadcast_to(1 / distribution.mean(), end.shape)
-    )
+    final_rate = np.broadcast_to(1 / distribution.mean(), end.shape)
+    return FailureCurve(distribution, end, later, final_rate)
 
 
-def _solve(failed: Array, lived: Array, step: Array) -> Array:
+def _solve(failed: Floats, lived: Floats, step: Floats) -> Floats:
     """The count at each grid point: F is the convolution of its increments with the mean R."""
     increments = _product(failed[:, 1:], _reciprocal(np.diff(lived) / step), failed.shape[1] - 1)
     return np.concatenate([np.zeros_like(step), increments.cumsum(axis=1)], axis=1)
 
 
-def _reciprocal(series: Array) -> Array:
+def _reciprocal(series: Floats) -> Floats:
     """1 / a power series, by Newton's iteration, which doubles the terms each time."""
     inverse = 1 / series[:, :1]
     while inverse.shape[1] < series.shape[1]:
@@ -101,7 +97,7 @@ def _reciprocal(series: Array) -> Array:
     return inverse
 
 
-def _product(a: Array, b: Array, terms: int) -> Array:
+def _product(a: Floats, b: Floats, terms: int) -> Floats:
     size = 1 << (a.shape[1] + b.shape[1] - 2).bit_length()
     size = max(size, 2)
     return np.fft.irfft(np.fft.rfft(a, size) * np.fft.rfft(b, size), size)[:, :terms]

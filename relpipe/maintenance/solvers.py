@@ -9,11 +9,14 @@ from dataclasses import dataclass
 from typing import Any, Literal
 
 import numpy as np
-from numpy.typing import ArrayLike, NDArray
+from numpy.typing import ArrayLike
 
-Array = NDArray[np.float64]
-Objective = Callable[[Array], Array]
+from relpipe.life.arrays import Flags, Floats
+
+Objective = Callable[[Floats], Floats]
 Solver = Literal["auto", "differential_evolution", "genetic"]
+_Rounds = list[tuple[float, float]]
+"""The best ln(interval) and its value, after each round."""
 
 POPULATION = 50
 GENERATIONS = 200
@@ -48,7 +51,7 @@ def minimise(
     if not 0 < low < high < math.inf:
         raise ValueError(f"the range must have 0 < low < high, not {low} to {high}")
 
-    def of_log(u: Array) -> Array:
+    def of_log(u: Floats) -> Floats:
         return np.asarray(f(np.exp(u)), dtype=float)
 
     ends = math.log(low), math.log(high)
@@ -72,7 +75,7 @@ def minimise(
 
 def minimise_rows(
     f: Objective, low: ArrayLike, high: ArrayLike, points: int = 24, steps: int = 12
-) -> tuple[Array, Array, NDArray[np.bool_]]:
+) -> tuple[Floats, Floats, Flags]:
     """Minimise many functions at once; row i of `f`'s argument belongs to function i.
 
     `low` and `high` are columns. A scan brackets each minimum, golden sections narrow it and a
@@ -103,8 +106,8 @@ def minimise_rows(
     return np.exp(np.where(fu < fb, b + shift, b)), np.minimum(fu, fb), inside
 
 
-def _narrow(f: Objective, low: float, high: float) -> list[tuple[float, float]]:
-    rounds: list[tuple[float, float]] = []
+def _narrow(f: Objective, low: float, high: float) -> _Rounds:
+    rounds: _Rounds = []
     points = 513
     while not rounds or high - low > 1e-8:
         grid = np.linspace(low, high, points)
@@ -115,9 +118,7 @@ def _narrow(f: Objective, low: float, high: float) -> list[tuple[float, float]]:
     return rounds
 
 
-def _evolve(
-    f: Objective, low: float, high: float, rng: np.random.Generator
-) -> list[tuple[float, float]]:
+def _evolve(f: Objective, low: float, high: float, rng: np.random.Generator) -> _Rounds:
     """Differential evolution, rand/1/bin with F = 0.8 and CR = 0.9."""
     from scipy.optimize import differential_evolution
 
@@ -145,9 +146,7 @@ def _evolve(
     return rounds
 
 
-def _genetic(
-    f: Objective, low: float, high: float, rng: np.random.Generator
-) -> list[tuple[float, float]]:
+def _genetic(f: Objective, low: float, high: float, rng: np.random.Generator) -> _Rounds:
     """A real-coded genetic algorithm: tournaments, blend crossover, mutation and elitism."""
     strata = (np.arange(POPULATION) + rng.random(POPULATION)) / POPULATION
     members = low + (high - low) * strata

@@ -1,15 +1,46 @@
 """Every stage and what it may read, in the order in which they run."""
 
 import math
+from collections.abc import Callable
+from dataclasses import dataclass
 
-from relpipe.pipeline.stage import Stage
 from relpipe.study.root import Study
 from relpipe.study.tracking import Tracking
 from relpipe.year import HOURS_PER_YEAR
 
+EVERYTHING = "*"
+HISTORY = "history"
 _WIRING = ("diagram.top", "diagram.blocks", "diagram.shared", "diagram.common_cause")
 _UNIT_YEARS_PER_PART = 25_000_000
 _MOST_PARTS = 16
+
+
+@dataclass(frozen=True)
+class Stage:
+    """One rule of the pipeline. A job sees only what is declared here, and its key hashes that."""
+
+    name: str
+    sections: tuple[str, ...] = ()
+    """Parts of the study: a section (`diagram`) or one key of it (`diagram.blocks`)."""
+    item_keys: tuple[str, ...] = ()
+    """Keys of each item, with defaults merged: `life`, or one part such as `repair.duration`."""
+    needs: tuple[str, ...] = ()
+    """Earlier stages. `history` stands for the items' histories. Skipped stages are left out."""
+    per_item: bool = False
+    """True where each item is computed and kept on its own, by `run_item`."""
+    when: Callable[[Study], bool] = lambda study: True
+    """Whether the study gives this stage anything to do."""
+    parts: Callable[[Study], int] = lambda study: 1
+    """The number of jobs that share the work of a stage that is not per item."""
+    stamped: bool = False
+    """True where the output names the run and its inputs, and so depends on all of them."""
+    code: str | None = None
+    """Its module below `relpipe.stages`, where that is not its name."""
+
+    @property
+    def module(self) -> str:
+        """The module that holds its `run`."""
+        return f"relpipe.stages.{self.code or self.name}"
 
 
 def _simulation_parts(study: Study) -> int:
@@ -58,6 +89,7 @@ _ANALYSES = (
         sections=("diagram", "bootstrap.confidence"),
         needs=("history", "fit", "bootstrap", "diagram"),
         when=lambda study: bool(study.diagram and study.history and study.bootstrap.samples),
+        code="diagram.bands",
     ),
     Stage(
         "programmes",
@@ -73,11 +105,13 @@ _ANALYSES = (
         needs=("history", "fit", "optimise", "programmes"),
         when=lambda study: study.simulation is not None,
         parts=_simulation_parts,
+        code="simulation.simulate",
     ),
     Stage(
-        "simulation",
+        "compare_cases",
         sections=("simulation", "study.time_unit", "study.currency"),
         needs=("simulate",),
+        code="simulation.compare",
         when=lambda study: study.simulation is not None,
     ),
     Stage(
@@ -119,10 +153,20 @@ STAGES = {
     stage.name: stage
     for stage in (
         *_ANALYSES,
-        Stage("results", sections=("*",), needs=(*ANALYSES, "history")),
-        Stage("charts", sections=("*",), needs=_SHOWN, parts=lambda study: 2),
-        Stage("html", sections=("*",), needs=(*_SHOWN, "charts"), stamped=True),
-        Stage("pdf", needs=("html",), when=lambda study: study.report.pdf),
-        Stage("workbook", sections=("study",), needs=(*ANALYSES, "results")),
+        Stage("results", sections=(EVERYTHING,), needs=(*ANALYSES, "history")),
+        Stage(
+            "charts", sections=(EVERYTHING,), needs=_SHOWN, parts=lambda _: 2, code="report.charts"
+        ),
+        Stage(
+            "html",
+            sections=(EVERYTHING,),
+            needs=(*_SHOWN, "charts"),
+            stamped=True,
+            code="report.html",
+        ),
+        Stage("pdf", needs=("html",), when=lambda study: study.report.pdf, code="report.pdf"),
+        Stage(
+            "workbook", sections=("study",), needs=(*ANALYSES, "results"), code="report.workbook"
+        ),
     )
 }

@@ -1,39 +1,14 @@
 """Tables as CSV that Excel opens safely. Column by column, since a ledger has a million rows."""
 
-import os
-import sys
-import threading
-from collections.abc import Callable, Mapping
+from collections.abc import Mapping
 from pathlib import Path
 from typing import Any
 
-from relpipe.pipeline.storage import plain, replacing
+from relpipe.pipeline.storage import replacing
+from relpipe.records.base import plain
 from relpipe.text import any_formula, spreadsheet_text
 
 _ROWS_AT_ONCE = 20_000
-_ROWS_FOR_A_PROCESS = 200_000
-
-
-def start_csv(path: Path, columns: Mapping[str, Any]) -> Callable[[], None]:
-    """Write a table, a long one on another core. Call what is returned to wait for it."""
-    long = max(map(len, columns.values()), default=0) >= _ROWS_FOR_A_PROCESS
-    if not (long and sys.platform == "linux" and threading.active_count() == 1):
-        write_csv(path, columns)
-        return lambda: None
-    # A fork shares the columns; any other way of handing them over costs more than the writing.
-    child = os.fork()
-    if child == 0:
-        try:
-            write_csv(path, columns)
-            os._exit(0)
-        finally:
-            os._exit(1)
-
-    def wait() -> None:
-        if os.waitpid(child, 0)[1]:
-            write_csv(path, columns)  # Here, its error reaches the user.
-
-    return wait
 
 
 def write_csv(path: Path, columns: Mapping[str, Any]) -> None:

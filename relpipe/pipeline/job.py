@@ -1,55 +1,26 @@
-"""What a stage is given, and what it gives back."""
+"""What a stage is given: its declared part of the study, its files, and earlier outputs."""
 
-from collections.abc import Callable, Iterable, Mapping
-from dataclasses import asdict, dataclass, field
+from collections.abc import Callable, Iterable, Mapping, Sequence
+from dataclasses import dataclass
 from functools import cached_property
 from pathlib import Path
-from typing import Any
+from typing import Any, TypeVar
 
-from relpipe.pipeline.csv_text import start_csv
-from relpipe.pipeline.storage import Json, json_bytes, plain, read_json, write_bytes
-from relpipe.pipeline.workspace import OUT, RESULT, TASK, Workspace
+from pydantic_core import from_json, to_json
+
+from relpipe.pipeline.catalogue import EVERYTHING, STAGES
+from relpipe.pipeline.csv_text import write_csv
+from relpipe.pipeline.storage import KEY_LENGTH, bytes_hash, load, write_bytes, write_many
+from relpipe.pipeline.workspace import OUT, OUTPUT, RESULT, TASK, Workspace
+from relpipe.records.base import OutputT, plain
+from relpipe.records.history import ItemHistory
+from relpipe.records.run import Finished, Task
 from relpipe.study.equipment import Equipment
 from relpipe.study.root import Study
 
-__all__ = ["HISTORY", "InputFile", "ItemJob", "Job", "Json", "Notice", "Outcome"]
-
-HISTORY = "history"
 SHEETS = "sheets"
-
-
-@dataclass(frozen=True)
-class Notice:
-    """A warning: a stable code for scripts, what it is about, and a sentence for the reader."""
-
-    code: str
-    subject: str
-    message: str
-
-
-@dataclass(frozen=True)
-class Outcome:
-    """What a stage found."""
-
-    results: Json = field(default_factory=dict)
-    """Merged into results.json, and so public."""
-    detail: Json = field(default_factory=dict)
-    """For later stages and the report."""
-    warnings: list[Notice] = field(default_factory=list)
-    histories: dict[str, Json] = field(default_factory=dict)
-    """Each item's history. Only ingest gives these; later stages ask `Job.history`."""
-
-    def record(self) -> Json:
-        """The outcome as it is stored."""
-        notices = [asdict(notice) for notice in self.warnings]
-        record: Json = plain({"results": self.results, "detail": self.detail, "warnings": notices})
-        return record
-
-    @classmethod
-    def read(cls, path: Path) -> "Outcome":
-        """A stored outcome."""
-        record = read_json(path)
-        return cls(record["results"], record["detail"], [Notice(**w) for w in record["warnings"]])
+Columns = Mapping[str, Iterable[Any]]
+_Row = TypeVar("_Row")
 
 
 @dataclass(frozen=True)
@@ -61,126 +32,130 @@ class InputFile:
 
 
 class Job:
-    """One job of a stage: its declared part of the study, its files and earlier outcomes."""
+    """One job of a stage. Whatever the catalogue does not declare for it raises LookupError."""
 
     def __init__(self, folder: Path) -> None:
         self.folder = folder
         self.workspace = Workspace(folder.parent.parent)
-        self.task = read_json(folder / TASK)
-        self.part: int = self.task["part"]
-        self.parts: int = self.task["parts"]
-        self._outcomes: dict[str, list[Outcome]] = {}
-        self._writing: list[Callable[[], None]] = []
+        self.task = load(Task, folder / TASK)
+        self.stage = STAGES[self.task.stage]
+        self.history_keys: dict[str, str] = {}
+        self._read: dict[Path, Any] = {}
+
+    @cached_property
+    def _whole(self) -> Study:
+        return Study.model_validate(self.task.study)
 
     @cached_property
     def study(self) -> Study:
-        """The study, with only the sections and item keys that the stage declares."""
-        return Study.model_validate(self.task["study"])
+        """The declared sections of the study. For its equipment, see `items`."""
+        sections = self.stage.sections
+        return self._whole if EVERYTHING in sections else self._whole.only(sections)
 
     @cached_property
     def items(self) -> dict[str, Equipment]:
-        """Every item in the study's order, whether it is declared or found in the history."""
-        return {
-            name: self.study.equipment.get(name, self.study.defaults) for name in self.task["items"]
-        }
+        """Every item in the study's order, declared or found in the history, with its own keys."""
+        study, keys = self._whole, self.stage.item_keys
+        every = {name: study.equipment.get(name, study.defaults) for name in self.task.items}
+        whole = EVERYTHING in self.stage.sections
+        return every if whole else {name: item.only(keys) for name, item in every.items()}
 
-    def history(self, item_id: str) -> Json:
-        """An item's history, as ingest gave it."""
-        return read_json(self._item_path(HISTORY, item_id))
+    @property
+    def defaults(self) -> Equipment:
+        """The declared keys of an item that only the history names."""
+        return self._whole.defaults.only(self.stage.item_keys)
 
-    def item_outcome(self, stage: str, item_id: str) -> Outcome:
-        """What a per-item stage found for an item; empty where the stage was skipped."""
-        if self._declared(stage) not in self.task["item_keys"]:
-            return Outcome()
-        return Outcome.read(self._item_path(stage, item_id))
+    def find(self, kind: type[OutputT], item_id: str | None = None) -> OutputT | None:
+        """An earlier stage's output, for the plant or for one item; None where it was skipped."""
+        if item_id is None:
+            return next(iter(self.parts(kind)), None)
+        keys = self.task.item_keys.get(self._declared(kind.stage))
+        return self._load(kind, self.workspace.item(kind.stage, keys[item_id])) if keys else None
 
-    def outcome(self, stage: str) -> Outcome | None:
-        """What an earlier stage found, or None where it was skipped."""
-        return next(iter(self.outcomes(stage)), None)
+    def read(self, kind: type[OutputT], item_id: str | None = None) -> OutputT:
+        """The output of an earlier stage that must have run."""
+        if (found := self.find(kind, item_id)) is None:
+            raise LookupError(f"stage '{self.stage.name}' needs '{kind.stage}', which did not run")
+        return found
 
-    def outcomes(self, stage: str) -> list[Outcome]:
-        """The outcome of each part of an earlier stage."""
-        if stage not in self._outcomes:
-            self._outcomes[stage] = [Outcome.read(f / RESULT) for f in self._folders(stage)]
-        return self._outcomes[stage]
+    def parts(self, kind: type[OutputT]) -> list[OutputT]:
+        """The output of each part of an earlier stage."""
+        return [self._load(kind, folder / OUTPUT) for folder in self._folders(kind.stage)]
 
-    def outputs(self, stage: str) -> dict[str, Path]:
+    def written(self, stage: str) -> dict[str, Path]:
         """The files that an earlier stage wrote, by their name in the report's folder."""
         return {
             name: folder / OUT / name
             for folder in self._folders(stage)
-            for name in read_json(folder / RESULT)["files"]
+            for name in load(Finished, folder / RESULT).files
         }
 
     def files(self, pattern: str) -> list[InputFile]:
         """The files that a path or glob of the study stands for, sorted by name."""
-        found = self.task["files"][pattern]
+        found = self.task.files[pattern]
         return [InputFile(name, self.workspace.input(sha)) for name, sha in found.items()]
 
     def write(self, name: str, content: bytes) -> None:
         """Write a file for the report's folder."""
         write_bytes(self.folder / OUT / name, content)
 
-    def write_table(
-        self, name: str, columns: Mapping[str, Iterable[Any]], *, sheet: bool = True
-    ) -> None:
-        """Write tables/<name>.csv and, with `sheet`, a sheet of the workbook.
-
-        None is an empty cell, and text never becomes a formula.
-        """
-        lists = {
-            caption: column if hasattr(column, "tolist") else list(column)
-            for caption, column in columns.items()
-        }
+    def write_table(self, name: str, columns: Columns, *, sheet: bool = True) -> None:
+        """Write tables/<name>.csv and, with `sheet`, a sheet of the workbook. None is empty."""
+        lists = {c: each if hasattr(each, "tolist") else list(each) for c, each in columns.items()}
         if sheet:
-            write_bytes(self.folder / SHEETS / f"{name}.json", json_bytes(plain(lists)))
-        self._writing.append(start_csv(self.folder / OUT / "tables" / f"{name}.csv", lists))
+            write_bytes(self.folder / SHEETS / f"{name}.json", to_json(plain(lists)))
+        write_csv(self.folder / OUT / "tables" / f"{name}.csv", lists)
 
-    def finish_writing(self) -> None:
-        """Wait until every table is on disk."""
-        while self._writing:
-            self._writing.pop()()
+    def write_rows(
+        self, name: str, rows: Iterable[_Row], cells: Callable[[_Row], Mapping[str, object]]
+    ) -> None:
+        """Like `write_table`, from each row's cells by caption. No rows give no table."""
+        if table := [cells(row) for row in rows]:
+            self.write_table(
+                name, {caption: [row[caption] for row in table] for caption in table[0]}
+            )
 
-    def sheets(self, stage: str) -> dict[str, Json]:
+    def write_tuples(
+        self, name: str, captions: Sequence[str], rows: Sequence[Sequence[object]]
+    ) -> None:
+        """Like `write_table`, from rows of cells in the order of the captions."""
+        self.write_table(name, {c: [row[at] for row in rows] for at, c in enumerate(captions)})
+
+    def write_histories(self, histories: Mapping[str, ItemHistory]) -> None:
+        """Keep each item's history under its own hash, from which later stages' keys start."""
+        contents = {name: history.stored() for name, history in histories.items()}
+        keys = self.history_keys = {n: bytes_hash(c)[:KEY_LENGTH] for n, c in contents.items()}
+        files = {self.workspace.item(ItemHistory.stage, keys[n]): c for n, c in contents.items()}
+        write_many((path, content) for path, content in files.items() if not path.exists())
+
+    def sheets(self, stage: str) -> dict[str, dict[str, list[object]]]:
         """The columns of each table that an earlier stage wrote for the workbook."""
         paths = (path for f in self._folders(stage) for path in sorted(f.glob(f"{SHEETS}/*.json")))
-        return {path.stem: read_json(path) for path in paths}
+        return {path.stem: from_json(path.read_bytes()) for path in paths}
 
     def _declared(self, stage: str) -> str:
-        if stage not in self.task["needs"]:
-            raise LookupError(f"stage '{self.task['stage']}' does not declare '{stage}' in needs")
+        if stage not in self.stage.needs:
+            raise LookupError(f"stage '{self.stage.name}' does not declare '{stage}' in needs")
         return stage
 
     def _folders(self, stage: str) -> list[Path]:
-        keys = self.task["jobs"].get(self._declared(stage), [])
-        return [self.workspace.job(stage, key) for key in keys]
+        return [self.workspace.job(stage, k) for k in self.task.jobs.get(self._declared(stage), [])]
 
-    def _item_path(self, stage: str, item_id: str) -> Path:
-        return self.workspace.item(stage, self.task["item_keys"][self._declared(stage)][item_id])
+    def _load(self, kind: type[OutputT], path: Path) -> OutputT:
+        found: OutputT = self._read.get(path) or self._read.setdefault(path, load(kind, path))
+        return found
 
 
 @dataclass(frozen=True)
 class ItemJob:
-    """One item of a per-item stage."""
+    """One item of a stage that works item by item."""
 
-    _batch: Job
     id: str
+    item: Equipment
+    history: ItemHistory
+    study: Study
+    _batch: Job
 
-    @property
-    def study(self) -> Study:
-        """The declared sections of the study. Its equipment is this batch's: use `item`."""
-        return self._batch.study
-
-    @property
-    def item(self) -> Equipment:
-        """The item's declared keys, with the defaults merged."""
-        return self._batch.items[self.id]
-
-    @cached_property
-    def history(self) -> Json:
-        """The item's history."""
-        return self._batch.history(self.id)
-
-    def outcome(self, stage: str) -> Outcome:
-        """What an earlier per-item stage found for this item; empty where it was skipped."""
-        return self._batch.item_outcome(stage, self.id)
+    def read(self, kind: type[OutputT]) -> OutputT:
+        """What an earlier stage found for this item."""
+        return self._batch.read(kind, self.id)

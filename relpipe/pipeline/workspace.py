@@ -2,9 +2,10 @@
 
 inputs/<sha256>                a copy of each input, so that a run sees one state of it
 <stage>/<key>/task.json        all that the job may know; the key is its hash
+<stage>/<key>/output.json      the record of what it found
 <stage>/<key>/result.json      written last, so it marks the job as done
 <stage>/<key>/out/             files for the report's folder
-<stage>/items/<key>.json       one item's outcome, or its history
+<stage>/items/<key>.json       one item's output, or its history
 """
 
 import shutil
@@ -17,9 +18,9 @@ from relpipe.pipeline.storage import file_hash, replacing
 from relpipe.text import slug
 
 WORK_FOLDER = ".relpipe"
-TASK, RESULT, LOG, OUT = "task.json", "result.json", "log.txt", "out"
-FAILURES = "failures.json"
-"""Written by the results stage for the archive: what the next run compares its history with."""
+TASK, OUTPUT, RESULT, LOG, OUT = "task.json", "output.json", "result.json", "log.txt", "out"
+DIGEST = "digest.json"
+"""Written by the results stage for publishing."""
 
 
 @dataclass(frozen=True)
@@ -38,7 +39,7 @@ class Workspace:
         return self.root / stage / key
 
     def item(self, stage: str, key: str) -> Path:
-        """The file of one item's outcome."""
+        """The file of one item's output."""
         return self.root / stage / "items" / f"{key}.json"
 
     def input(self, sha256: str) -> Path:

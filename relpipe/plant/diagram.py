@@ -18,10 +18,12 @@ from relpipe.plant.structure import CommonCause, Node, Standby, Structure, Unit
 
 
 class BlockDiagram:
-    """A structure with a failure model for each item; times are in hours.
+    """The reliability of a `structure` without repair, with times in hours.
 
-    A model may be a batch with (n, 1) parameters, and `sf` then has one row for each.
-    Raises NoExactSolution, with the reason, for a diagram that it cannot solve.
+    `models` holds a failure model under each unit's name. A model may be a batch with (n, 1)
+    parameters, and `sf` then has one row for each. Blocks combine as `series`, `parallel` and
+    `KOutOfN` say, and shared units are allowed for exactly; `accuracy` matters only to standby
+    blocks (docs/methods/diagram.md). Raises NoExactSolution for a diagram it cannot solve.
     """
 
     def __init__(
@@ -39,7 +41,7 @@ class BlockDiagram:
         self._tables: dict[Hashable, Table] = {}
 
     def from_ages(self, ages: Mapping[Unit, float]) -> Self:
-        """The same plant with every unit working at its age; units left out are new."""
+        """The same plant with every unit working, at `ages` in hours; units left out are new."""
         if not all(0 <= age < np.inf for age in ages.values()):
             raise ValueError("ages must be finite and zero or more")
         aged = copy.copy(self)
@@ -59,7 +61,7 @@ class BlockDiagram:
         return self.curve(self.logic)(_times(t))
 
     def reliabilities(self, t: ArrayLike) -> dict[Node, Floats]:
-        """The reliability of every node, except those inside standby blocks."""
+        """The reliability of every node at time `t`, except those inside standby blocks."""
         values = self.gate_values(self.logic, _times(t))
         return {node: values[gate] for node, gate in self.logic.gates.items()}
 
@@ -68,7 +70,7 @@ class BlockDiagram:
         return mean_of(self.sf)
 
     def time_at(self, reliabilities: ArrayLike) -> Floats:
-        """When the plant falls to each reliability; infinite if it never does."""
+        """When the plant falls to each of `reliabilities`; infinite if it never does."""
         targets = floats(reliabilities)
         if not np.all((targets > 0) & (targets < 1)):
             raise ValueError("a target reliability lies strictly between 0 and 1")
@@ -76,11 +78,11 @@ class BlockDiagram:
         return times.reshape(times.shape[:-1] + targets.shape)
 
     def curve(self, logic: Logic) -> Curve:
-        """The reliability of the plant's logic, or of that of one standby member."""
+        """The reliability of the plant's `logic`, or of that of one standby member."""
         return lambda t: self.gate_values(logic, t)[logic.top] * np.ones(t.shape)
 
     def gate_values(self, logic: Logic, t: Floats) -> dict[Gate, Floats]:
-        """The reliability of each gate of `logic`."""
+        """The reliability of each gate of `logic` at times `t`."""
         known: dict[Hashable, Floats] = {}
 
         def works(event: Event) -> Floats:
@@ -96,7 +98,7 @@ class BlockDiagram:
         return logic.probabilities(works)
 
     def survival(self, event: Unit | CommonCause, t: Floats) -> Floats:
-        """The probability that a running unit has not failed alone, or a group not together."""
+        """The probability that `event`, a unit's own failure or a group's, has not come by `t`."""
         if isinstance(event, Unit):
             share = 1 - self._common.get(event, 0.0)
             log = self._log_survival(event.name, self._ages.get(event, 0.0), t)

@@ -24,6 +24,7 @@ from relpipe.plant.structure import (
     Structure,
     Unit,
     connected,
+    links,
     postorder,
 )
 
@@ -176,7 +177,7 @@ def _solve(order: Sequence[Gate], modules: set[Gate]) -> Step:
 
 def _network(builder: Builder, members: Sequence[int], edges: Sequence[tuple[int, int]]) -> int:
     """Grow "a path leads from here to the end" backwards, until loops add no more paths."""
-    after = _links(edges)
+    after = links(edges)
     leads_out = dict.fromkeys([IN, *range(len(members))], FAILED) | {OUT: WORKING}
     order = [i for i in postorder(IN, lambda i: after.get(i, ())) if i != OUT]
     changed = True
@@ -190,16 +191,9 @@ def _network(builder: Builder, members: Sequence[int], edges: Sequence[tuple[int
     return leads_out[IN]
 
 
-def _links(edges: Sequence[tuple[int, int]]) -> dict[int, list[int]]:
-    after: dict[int, list[int]] = {}
-    for start, end in edges:
-        after.setdefault(start, []).append(end)
-    return after
-
-
 def _nearest_first(edges: Sequence[tuple[int, int]]) -> dict[int, int]:
     """Each member that can be reached, with the one before it on a shortest path."""
-    after, source, queue = _links(edges), {IN: IN}, [IN]
+    after, source, queue = links(edges), {IN: IN}, [IN]
     for start in queue:
         for end in after.get(start, ()):
             if end not in source:
@@ -220,7 +214,7 @@ def _with_the_rest(gate: Gate, order: Sequence[int]) -> list[int]:
 
 
 def _depth_first(gate: Gate) -> Sequence[int]:
-    after = _links(gate.edges or ())
+    after = links(gate.edges or ())
     return _with_the_rest(gate, list(postorder(IN, lambda i: after.get(i, ())))[::-1])
 
 

@@ -29,7 +29,11 @@ class Unit:
 
 @dataclass(frozen=True, eq=False)
 class KOutOfN:
-    """Works while at least `k` members work: 1 is parallel, and all of them is series."""
+    """The block `name`, which works while at least `k` of its `members` (units or blocks) work.
+
+    For n alike members, Rs = sum over r >= k of C(n, r) R^r (1 - R)^(n - r): equation 3 of
+    Nataprawira and Zulkarnain. Members may also differ, or be shared with other blocks.
+    """
 
     name: str
     k: int
@@ -105,7 +109,7 @@ class CommonCause:
 
 @dataclass(frozen=True, eq=False)
 class Structure:
-    """A whole diagram."""
+    """A whole diagram: its `top` block or unit, and any beta-factor `common_causes`."""
 
     top: Node
     common_causes: tuple[CommonCause, ...] = ()
@@ -129,15 +133,15 @@ class Structure:
         return {name: tuple(units) for name, units in found.items()}
 
     def label(self, unit: Unit) -> str:
-        """The item's id, numbered (`fan #3`) where it has several units."""
+        """The id of the item of `unit`, numbered (`fan #3`) where it has several units."""
         return f"{unit.name} #{unit.copy + 1}" if len(self.units_of[unit.name]) > 1 else unit.name
 
     def works(self, failed: Collection[Node]) -> bool:
-        """Whether the plant runs with these units or blocks out, if every changeover succeeds."""
+        """Whether the plant runs with the `failed` nodes out, if every changeover succeeds."""
         return self.states(failed)[self.top]
 
     def states(self, failed: Collection[Node]) -> dict[Node, bool]:
-        """Whether each node works with these units or blocks out, if every changeover succeeds."""
+        """Whether each node works with the `failed` nodes out, if every changeover succeeds."""
         up: dict[Node, bool] = {}
         for node in self.nodes:
             if isinstance(node, Unit) or node in failed:
@@ -150,12 +154,18 @@ class Structure:
 
 
 def series(name: str, *members: Node) -> KOutOfN:
-    """A block that needs all of its members."""
+    """The block `name`, which needs all its `members`.
+
+    Rs = product of R, for independent members: equation 1 of Nataprawira and Zulkarnain.
+    """
     return KOutOfN(name, len(members), members)
 
 
 def parallel(name: str, *members: Node) -> KOutOfN:
-    """A block that needs one of its members."""
+    """The block `name`, which needs one of its `members`.
+
+    Rs = 1 - product of (1 - R), for independent members: equation 2 of Nataprawira and Zulkarnain.
+    """
     return KOutOfN(name, 1, members)
 
 
@@ -183,12 +193,17 @@ def postorder(top: _T, below: Callable[[_T], Sequence[_T]]) -> Iterator[_T]:
             stack.extend((inner, False) for inner in reversed(below(vertex)))
 
 
+def links(edges: Sequence[tuple[int, int]]) -> dict[int, list[int]]:
+    """Where the edges from each member lead."""
+    after: dict[int, list[int]] = {}
+    for start, end in edges:
+        after.setdefault(start, []).append(end)
+    return after
+
+
 def connected(network: Network, up: Sequence[bool]) -> bool:
     """Whether a path leads through the network, given which members work."""
-    after: dict[int, list[int]] = {}
-    for start, end in network.edges:
-        after.setdefault(start, []).append(end)
-    seen, waiting = {IN}, [IN]
+    after, seen, waiting = links(network.edges), {IN}, [IN]
     while waiting:
         for end in after.get(waiting.pop(), ()):
             if end == OUT:

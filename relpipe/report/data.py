@@ -1,49 +1,34 @@
-"""Everything that a chart or a template may show."""
+"""Everything that a chart or a view may show."""
 
-from collections.abc import Callable, Mapping, Sequence
-from typing import Any
+from collections.abc import Mapping, Sequence
 
 from relpipe import display
+from relpipe.records.base import Outputs
+from relpipe.records.results import ResultsOutput
 from relpipe.study.equipment import Equipment
 from relpipe.study.root import Study
 from relpipe.study.units import UNIT_HOURS
 from relpipe.text import slug
 
-Json = dict[str, Any]
-
 
 class ReportData:
-    """The study, its results and each stage's detail, with the study's way of showing numbers."""
+    """The study and each stage's output, with the study's way of showing numbers."""
 
-    def __init__(
-        self,
-        study: Study,
-        items: Mapping[str, Equipment],
-        results: Json,
-        detail: Callable[[str], Json | None],
-        item_detail: Callable[[str, str], Json],
-    ) -> None:
-        self.study = study
-        self.items = dict(items)
-        self.results = results
-        """The content of results.json."""
-        self._detail = detail
-        self._item_detail = item_detail
+    def __init__(self, study: Study, items: Mapping[str, Equipment], outputs: Outputs) -> None:
+        self.study, self.items = study, items
+        self.find, self.read = outputs.find, outputs.read
+        gathered = outputs.read(ResultsOutput)
+        self.results, self.as_of, self.detailed = (
+            gathered.results,
+            gathered.as_of,
+            gathered.detailed,
+        )
         self.unit = display.unit_label(study.study.time_unit)
         """The unit in which times are shown."""
         self.unit_hours = UNIT_HOURS[self.unit]
         """Divide hours by this to draw them."""
         self.currency = study.study.currency or ""
-        self.detailed: list[str] = (detail("results") or {})["detailed"]
-        """The items that have pages of their own."""
-
-    def detail(self, stage: str) -> Json | None:
-        """A stage's detail, or None where the study gave the stage nothing to do."""
-        return self._detail(stage)
-
-    def item_detail(self, stage: str, item_id: str) -> Json:
-        """A per-item stage's detail; empty where the stage was skipped."""
-        return self._item_detail(stage, item_id)
+        self.level = display.percent(study.bootstrap.confidence)
 
     def name(self, item_id: str) -> str:
         """An item's name. A block's id, or any other text, comes back as it is."""

@@ -3,7 +3,7 @@
 import base64
 import re
 import traceback
-from collections.abc import Mapping
+from collections.abc import Mapping, Sized
 from dataclasses import dataclass
 from typing import Any
 
@@ -14,11 +14,12 @@ from pydantic import BaseModel
 
 from relpipe import display
 from relpipe.errors import InputError
-from relpipe.report.data import Json, ReportData
-from relpipe.report.urgency import by_urgency
+from relpipe.records.base import plain
+from relpipe.records.run import Stamp
+from relpipe.report.data import ReportData
+from relpipe.report.views.chapters import Chapters
 from relpipe.study.base import suggest
-from relpipe.text import slug
-from relpipe.year import HOURS_PER_YEAR
+from relpipe.text import counted, slug
 
 _BUILT_IN = jinja2.PackageLoader("relpipe.report")
 _IMAGES = {b"\x89PNG": "image/png", b"\xff\xd8\xff": "image/jpeg"}
@@ -44,13 +45,17 @@ class _Sandbox(SandboxedEnvironment):
 def render_html(
     data: ReportData,
     drawings: Mapping[str, Drawing],
-    stamp: Json,
+    stamp: Stamp,
+    software: Mapping[str, str],
     overrides: Mapping[str, str],
     logo: str | None,
 ) -> str:
     """The page. `overrides` are the study's own templates, by the name that they replace."""
     environment = _environment(data, overrides)
-    environment.globals.update(drawings=drawings, stamp=stamp, logo=logo)
+    environment.globals.update(drawings=drawings, stamp=stamp, software=software, logo=logo)
+    environment.filters.update(drawn=lambda names: [name for name in names if name in drawings])
+    if overrides:  # the built-in templates have only the views
+        environment.globals.update(results=plain(data.results))
     try:
         macros = vars(environment.get_template("macros.html").module)
         environment.globals.update({k: v for k, v in macros.items() if not k.startswith("_")})
@@ -91,8 +96,10 @@ def _environment(data: ReportData, overrides: Mapping[str, str]) -> jinja2.Envir
         trim_blocks=True,
         lstrip_blocks=True,
     )
-    environment.globals.update(data=data, study=data.study, results=data.results)
+    environment.globals.update(data=data, study=data.study, view=Chapters(data))
+    environment.tests.update(several=lambda n: (len(n) if isinstance(n, Sized) else n) > 1)
     environment.filters.update(
+        points=lambda share, digits=3: display.number(100 * share, digits),
         number=display.number,
         count=display.count,
         percent=display.percent,
@@ -104,11 +111,12 @@ def _environment(data: ReportData, overrides: Mapping[str, str]) -> jinja2.Envir
         amounts=data.amounts,
         bare_amount=_bare_amount,
         bare_amounts=lambda ends: display.span(ends, _bare_amount),
-        yearly=_yearly,
+        yearly=display.yearly,
+        counted=counted,
+        p_value=lambda p: "p < 0.001" if p < 0.001 else f"p = {display.number(p, 2)}",
         name=data.name,
         slug=slug,
         headings=_headings,
-        by_urgency=by_urgency,
     )
     return environment
 
@@ -116,13 +124,6 @@ def _environment(data: ReportData, overrides: Mapping[str, str]) -> jinja2.Envir
 def _bare_amount(amount: float | None) -> str:
     """An amount for a column whose heading names the currency."""
     return display.money(amount, digits=2)
-
-
-def _yearly(rate: Any) -> Any:
-    """A rate per hour, or a range of them, per year."""
-    if isinstance(rate, list | tuple):
-        return [_yearly(end) for end in rate]
-    return None if rate is None else rate * HOURS_PER_YEAR
 
 
 def _headings(page: Markup) -> list[tuple[str, str, str]]:

@@ -7,7 +7,7 @@ import math
 from collections.abc import Iterator, Mapping
 from dataclasses import dataclass, field
 from functools import cached_property
-from itertools import pairwise
+from itertools import pairwise, product
 
 import numpy as np
 from numpy.typing import ArrayLike, NDArray
@@ -17,6 +17,8 @@ from relpipe.risk import terms
 from relpipe.risk.terms import Term, memberships
 
 Indices = NDArray[np.intp]
+Fired = tuple[str, str, str, str, float]
+"""A rule's severity, occurrence, detection and risk label, then its strength."""
 INPUTS = ("severity", "occurrence", "detection")
 
 FIRES = 1e-3
@@ -60,6 +62,10 @@ class FuzzySystem:
     def inputs(self) -> tuple[tuple[Term, ...], ...]:
         """The terms of severity, occurrence and detection."""
         return self.severity, self.occurrence, self.detection
+
+    def scale(self, variable: str) -> tuple[Term, ...]:
+        """The terms of one of the inputs, or of `risk`."""
+        return (*self.inputs, self.risk)[(*INPUTS, "risk").index(variable)]
 
     @cached_property
     def conclusions(self) -> Indices:
@@ -115,20 +121,15 @@ class FuzzySystem:
 
     def in_gap(self, variable: str, scores: ArrayLike) -> Flags:
         """Whether each score belongs to no term of its scale, so that no rule can fire."""
-        return np.asarray(memberships(getattr(self, variable), scores).max(axis=0) < FIRES)
+        return np.asarray(memberships(self.scale(variable), scores).max(axis=0) < FIRES)
 
     def fired(
         self, severity: ArrayLike, occurrence: ArrayLike, detection: ArrayLike, least: float = 0.01
-    ) -> list[list[tuple[str, str, str, str, float]]]:
-        """For each mode, its rules of at least the strength `least`, the strongest first.
-
-        A rule is its severity, occurrence, detection and risk label, then its strength. The
-        strongest is always there.
-        """
+    ) -> list[list[Fired]]:
+        """For each mode, its strongest rule, then the others down to the strength `least`."""
         names = [
-            (self.severity[s].label, self.occurrence[o].label, self.detection[d].label, risk.label)
-            for (s, o, d), index in np.ndenumerate(self.conclusions)
-            for risk in [self.risk[index]]
+            (s.label, o.label, d.label, self.risk[index].label)
+            for (s, o, d), index in zip(product(*self.inputs), self.conclusions.flat, strict=True)
         ]
         found = []
         for strengths in self._strengths(_checked(severity, occurrence, detection)):

@@ -1,7 +1,8 @@
 """Ranks of failure modes, and how far they depend on the weights."""
 
 import dataclasses
-from dataclasses import dataclass
+from functools import cached_property
+from typing import Literal
 
 import numpy as np
 from numpy.typing import ArrayLike
@@ -10,7 +11,7 @@ from relpipe.life.arrays import Flags, Floats, floats
 from relpipe.risk.fuzzy import FuzzySystem, Indices
 
 
-@dataclass(frozen=True)
+@dataclasses.dataclass(frozen=True)
 class Stability:
     """The ranking under each of several sets of weights, summed up for each mode."""
 
@@ -24,7 +25,7 @@ class Stability:
     least_correlation: float | None
     """The least rank correlation with the study's own ranking; None where all modes tie."""
 
-    @property
+    @cached_property
     def borderline(self) -> Flags:
         """Whether the weights decide if a mode is critical."""
         return (self.critical_share > 0) & (self.critical_share < 1)
@@ -88,6 +89,6 @@ def rank_correlation(first: ArrayLike, second: ArrayLike) -> float | None:
     return float(np.corrcoef(a, b)[0, 1])
 
 
-def _places(values: ArrayLike, side: str) -> Indices:
+def _places(values: ArrayLike, side: Literal["left", "right"]) -> Indices:
     falling = -np.round(floats(values), 1)
-    return np.searchsorted(np.sort(falling), falling, "left" if side == "left" else "right")
+    return np.searchsorted(np.sort(falling), falling, side)

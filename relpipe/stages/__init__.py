@@ -1,1 +1,1 @@
-"""One thin module a rule: read the job, call the library, return an outcome."""
+"""One module or package a subject. Each reads the records of earlier stages and gives its own."""

@@ -5,13 +5,15 @@ from collections.abc import Iterator
 
 import numpy as np
 
-from relpipe.pipeline.job import Job, Json, Notice, Outcome
+from relpipe.pipeline.job import Job
+from relpipe.records.notices import Code, Notice
+from relpipe.records.overhaul import Factor, HumanErrorOutput, HumanErrorResults, RatedTask
 from relpipe.risk.slim import calibrate, human_reliability, success_index
 from relpipe.study.human_error import HumanError
 from relpipe.text import some_of
 
 
-def run(job: Job) -> Outcome:
+def run(job: Job) -> HumanErrorOutput:
     """Rate the tasks against the two anchors."""
     study = job.study.human_error
     assert study is not None
@@ -24,61 +26,58 @@ def run(job: Job) -> Outcome:
     line = calibrate(first, second)
     errors = line.error_probability(index)
 
-    # What each factor is worth: the overhaul with that factor rated one point better throughout.
     best = study.scale[1]
-    improved = [
-        human_reliability(
-            line.error_probability(success_index(np.minimum(ratings + step, best), weights)), times
-        )
-        for step in np.eye(len(factors))
-    ]
     shortfalls = (best - ratings) * weights
-    tasks: list[Json] = [
-        {
-            "task": name,
-            "times": times[n],
-            "sli": float(index[n]),
-            "error_probability": float(errors[n]),
-            "weakest_factor": factors[shortfalls[n].argmax()] if shortfalls[n].any() else None,
-        }
+    tasks = [
+        RatedTask(
+            task=name,
+            times=times[n],
+            sli=index[n],
+            error_probability=errors[n],
+            weakest_factor=factors[shortfalls[n].argmax()] if shortfalls[n].any() else None,
+        )
         for n, name in enumerate(names)
     ]
-    tasks.sort(key=lambda task: -task["error_probability"])
-    job.write_table("human_error", {key: [task[key] for task in tasks] for key in tasks[0]})
-    results = {
-        "reliability": human_reliability(errors, times),
-        "slope": line.slope,
-        "intercept": line.intercept,
-        "tasks": tasks,
-    }
-    detail = {
-        "factors": [
-            {"factor": factor, "weight": weight, "improved": reliability}
-            for factor, weight, reliability in zip(factors, weights, improved, strict=True)
-        ]
-    }
-    return Outcome({"human_error": results}, detail, list(_notices(study, tasks)))
+    tasks.sort(key=lambda task: -task.error_probability)
+    job.write_rows("human_error", tasks, RatedTask.model_dump)
+
+    def improved(factor: int) -> float:
+        better = np.minimum(ratings + np.eye(len(factors))[factor], best)
+        return human_reliability(line.error_probability(success_index(better, weights)), times)
+
+    return HumanErrorOutput(
+        results=HumanErrorResults(
+            reliability=human_reliability(errors, times),
+            slope=line.slope,
+            intercept=line.intercept,
+            tasks=tasks,
+        ),
+        factors=[
+            Factor(name=f, weight=weights[n], improved=improved(n)) for n, f in enumerate(factors)
+        ],
+        notices=list(_notices(study, tasks)),
+    )
 
 
-def _notices(study: HumanError, tasks: list[Json]) -> Iterator[Notice]:
+def _notices(study: HumanError, tasks: list[RatedTask]) -> Iterator[Notice]:
     total = sum(study.factors.values())
     if not math.isclose(total, 1, abs_tol=1.5e-3):
         yield Notice(
-            "weights_normalised",
+            Code.WEIGHTS_NORMALISED,
             "human_error.factors",
             f"The weights under human_error.factors sum to {total:g}, not 1, so each was divided "
             f"by {total:g}. If they were meant as shares, one is mistyped or missing.",
         )
     low, high = sorted(study.anchors.values())
     outside = [
-        f"'{task['task']}'"
+        f"'{task.task}'"
         for task in tasks
-        if task["times"] and not low * (1 - 1e-9) <= task["error_probability"] <= high * (1 + 1e-9)
+        if task.times and not low * (1 - 1e-9) <= task.error_probability <= high * (1 + 1e-9)
     ]
     if outside:
-        capped = " A probability above 1 was set to 1." * (tasks[0]["error_probability"] == 1)
+        capped = " A probability above 1 was set to 1." * (tasks[0].error_probability == 1)
         yield Notice(
-            "beyond_anchors",
+            Code.BEYOND_ANCHORS,
             "human_error.anchors",
             f"Some tasks are rated better or worse than both anchors, so their probability of "
             f"error is extrapolated: {some_of(outside)}.{capped} Choose anchors that span the "

@@ -1,68 +1,97 @@
 """Reads the study's history into each item's events, with a ledger of every row."""
 
-from relpipe.pipeline.job import Job, Json, Notice, Outcome
-from relpipe.study.equipment import Equipment
+from collections.abc import Callable, Mapping
+from itertools import accumulate
 
-_UNKNOWN = ("mtbf_h", "mttr_h", "availability", "failure_downtime_h", "failure_cost")
+from relpipe.pipeline.job import Job
+from relpipe.records import history as records
+from relpipe.records.history import IngestOutput, Observed, Pareto, Share, TrackedItem
 
 
-def run(job: Job) -> Outcome:
+def run(job: Job) -> IngestOutput:
     """Ingest. A study without a history is answered without loading numpy or pandas."""
-    study = job.study
-    if not study.history:
-        return _without_history(study.equipment)
-    from relpipe.ingest import summary
+    if not job.study.history:
+        return _without_history(job)
+    from relpipe.ingest.histories import by_year
     from relpipe.ingest.intake import take_in
+    from relpipe.ingest.rows import Reason
 
     intake = take_in(
-        study.history,
+        job.study.history,
         lambda pattern: [(file.name, file.path) for file in job.files(pattern)],
-        study.equipment,
-        study.defaults,
-        {name for name, item in study.equipment.items() if item.life.given},
+        job.items,
+        job.defaults,
+        {name for name, item in job.items.items() if item.life.given},
     )
-    job.write_table("ledger", intake.ledger.columns, sheet=False)
-    statistics = {name: history.statistics() for name, history in intake.histories.items()}
-    detail = summary.describe(intake, statistics)
-    for name, columns in summary.tables(detail, statistics).items():
-        job.write_table(name, columns)
-    return Outcome(
-        results=_results(intake.ledger.totals(), statistics),
-        detail=detail,
-        warnings=[Notice(*finding) for finding in intake.findings],
-        histories={name: history.record() for name, history in intake.histories.items()},
+    ledger, histories = intake.ledger, intake.histories
+    job.write_table("ledger", ledger.columns, sheet=False)
+    job.write_histories({name: each.record() for name, each in histories.items()})
+    rows = ledger.by_item(list(histories))
+    items = {
+        name: TrackedItem(
+            observed=each.statistics(),
+            units=[ledger.dates(timeline) for timeline in each.timelines],
+            failures=ledger.failures(each.lives.failure_rows, each.timelines),
+            years=each.years,
+            rows=rows[name],
+        )
+        for name, each in histories.items()
+    }
+    pareto = _pareto(items)
+    job.write_rows("observed", items, lambda name: {"item": name, **dict(items[name].observed)})
+    years = ((name, year) for name, item in items.items() for year in item.years)
+    job.write_rows("availability_by_year", years, lambda row: {"item": row[0], **dict(row[1])})
+    ranks = ((by, *row) for by, shares in pareto for row in enumerate(shares, start=1))
+    job.write_rows("pareto", ranks, lambda row: {"by": row[0], "rank": row[1], **dict(row[2])})
+    return IngestOutput(
+        totals=ledger.totals(),
+        items=items,
+        pareto=pareto,
+        sources=intake.sources,
+        became=ledger.outcomes(),
+        reasons={reason.name.lower(): reason.explanation for reason in Reason if reason},
+        years=by_year(unit for each in histories.values() for unit in each.timelines),
+        notices=intake.notices,
     )
 
 
-def _results(totals: Json, statistics: dict[str, Json]) -> Json:
-    equipment = {name: {"history": each} for name, each in statistics.items()}
-    return {"ingest": totals, "equipment": equipment}
+def _pareto(items: Mapping[str, TrackedItem]) -> Pareto:
+    def shares(figure: Callable[[Observed], float | None]) -> list[Share]:
+        found = [(value, name) for name, item in items.items() if (value := figure(item.observed))]
+        found.sort(key=lambda pair: (-pair[0], pair[1]))
+        running = list(accumulate(value for value, _ in found))
+        return [
+            Share(item=name, value=value, share=value / running[-1], running=so_far / running[-1])
+            for (value, name), so_far in zip(found, running, strict=True)
+        ]
 
-
-def _without_history(items: dict[str, Equipment]) -> Outcome:
-    clocks = {name: "calendar" if item.duty is None else "duty" for name, item in items.items()}
-    counts = {"failures": 0, "renewals": 0, "observed_h": 0.0, "operating_h": 0.0}
-    statistics: dict[str, Json] = {
-        name: {**counts, "clock": clock, **dict.fromkeys(_UNKNOWN)}
-        for name, clock in clocks.items()
-    }
-    histories: dict[str, Json] = {
-        name: {
-            "units": [],
-            "lives": {"low_h": [], "high_h": [], "count": [], "entry_h": []},
-            "clock": clocks[name],
-            "clock_rate": item.duty or 1.0,
-            **dict.fromkeys(("repair_h", "repair_cost", "preventive_h", "preventive_cost")),
-        }
-        for name, item in items.items()
-    }
-    failures: Json = {"tag": [], "when": [], "order": []}
-    shown = {
-        name: {"units": [], "clock_rate": item.duty or 1.0, "failures": failures, "row_count": 0}
-        for name, item in items.items()
-    }
-    return Outcome(
-        results=_results({"rows": 0, "used": 0, "set_aside": {}}, statistics),
-        detail={"sources": [], "items": shown},
-        histories=histories,
+    return Pareto(
+        failures=shares(lambda seen: seen.failures),
+        downtime=shares(lambda seen: seen.failure_downtime_h),
+        cost=shares(lambda seen: seen.failure_cost),
     )
+
+
+def _without_history(job: Job) -> IngestOutput:
+    lives = records.SeparateLives(low_h=[], high_h=[], count=[], entry_h=[])
+    histories, items = {}, {}
+    for name, item in job.items.items():
+        clock: records.Clock = "calendar" if item.duty is None else "duty"
+        rate = item.duty or 1.0
+        histories[name] = records.ItemHistory(units=[], lives=lives, clock=clock, clock_rate=rate)
+        observed = Observed(
+            failures=0,
+            renewals=0,
+            observed_h=0,
+            operating_h=0,
+            clock=clock,
+            mtbf_h=None,
+            mttr_h=None,
+            availability=None,
+            failure_downtime_h=None,
+            failure_cost=None,
+        )
+        items[name] = TrackedItem(observed=observed)
+    job.write_histories(histories)
+    totals = records.RowTotals(rows=0, used=0, set_aside={})
+    return IngestOutput(totals=totals, items=items, pareto=_pareto({}))

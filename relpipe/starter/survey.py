@@ -10,13 +10,12 @@ import numpy as np
 
 from relpipe.errors import InputError
 from relpipe.ingest import captions
+from relpipe.ingest.assignment import spellings
 from relpipe.ingest.cells import NO_VALUE
 from relpipe.ingest.dates import read_dates
-from relpipe.ingest.formats.opening import open_grids
-from relpipe.ingest.header import find_header
+from relpipe.ingest.layout import find_header
 from relpipe.ingest.numbers import read_numbers
-from relpipe.ingest.tables import Table, read_below
-from relpipe.ingest.tags import spellings
+from relpipe.ingest.tables import Table, open_grids, read_below
 from relpipe.ingest.text import identity, listing, quoted
 
 _MOST_TYPES, _MOST_VALUES = 200, 20

@@ -5,9 +5,9 @@ type then decides whether it becomes a number, a flag or a duration.
 """
 
 import difflib
-from collections.abc import Collection, Iterator
+from collections.abc import Collection, Iterable, Iterator
 from dataclasses import dataclass
-from typing import Annotated, Any
+from typing import TYPE_CHECKING, Annotated, Any, Self
 
 from pydantic import BaseModel, BeforeValidator, ConfigDict, Field, WithJsonSchema
 from pydantic_core import CoreSchema, core_schema
@@ -15,6 +15,8 @@ from pydantic_core import CoreSchema, core_schema
 from relpipe.study.units import NUMBER, parse_duration, parse_positive_duration, parse_unit
 
 KeyPath = tuple[str | int, ...]
+Written = dict[str, Any]
+"""Keys as the YAML has them, before they are checked."""
 
 
 @dataclass(frozen=True)
@@ -55,6 +57,31 @@ class Section(BaseModel):
     def problems(self, known: Known) -> Iterator[Problem]:
         """Faults that need the rest of the study. The loader asks every nested section."""
         return iter(())
+
+    def only(self, paths: Iterable[str]) -> Self:
+        """A copy with only some keys, such as `diagram.blocks`, so that reading others raises."""
+        copy, wanted = self.model_copy(), split_paths(paths)
+        for key, value in self:
+            if key not in wanted:
+                del vars(copy)[key]
+            elif wanted[key] and isinstance(value, Section):
+                vars(copy)[key] = value.only(wanted[key])
+        return copy
+
+    if not TYPE_CHECKING:  # mypy would take any name for a key
+
+        def __getattr__(self, name: str) -> Any:
+            if name in type(self).model_fields:
+                raise LookupError(f"the stage does not declare the study's key '{name}'")
+            return super().__getattr__(name)
+
+
+def split_paths(paths: Iterable[str]) -> dict[str, list[str]]:
+    """For each first key of some dotted paths, those below it; none where it is wanted whole."""
+    below: dict[str, list[str]] = {}
+    for first, _, rest in (path.partition(".") for path in paths):
+        below.setdefault(first, []).append(rest)
+    return {key: [] if "" in rests else rests for key, rests in below.items()}
 
 
 class FilePattern(str):

@@ -107,8 +107,9 @@ class Criticality(Section):
                 ("matrix",),
                 f"write a row for {', '.join(missing)}; only five bands by five have a default",
             )
-        for place in ("long_stop", "stop", "last_reserve", "reserve_left"):
-            band = getattr(self.from_diagram, place)
+        for place, band in self.from_diagram:
+            if place == "long_from":
+                continue
             if place in self.from_diagram.model_fields_set:
                 yield from self._band("consequence", band, "from_diagram", place)
             elif band not in self.consequence and self._uses_diagram(known):
@@ -126,7 +127,9 @@ class Criticality(Section):
         stated = {name for name, item in self.items.items() if item.consequence}
         return known.items is None or not stated.issuperset(known.items)
 
-    def _band(self, axis: str, band: str | None, *path: str) -> Iterator[Problem]:
-        bands = getattr(self, axis)
+    def _band(
+        self, axis: Literal["likelihood", "consequence"], band: str | None, *path: str
+    ) -> Iterator[Problem]:
+        bands = self.likelihood if axis == "likelihood" else self.consequence
         if band is not None and band not in bands:
             yield Problem(path, f"'{band}' is not a {axis} band{suggest(band, bands)}")

@@ -1,7 +1,7 @@
 """The `diagram` section: how the items combine into a plant."""
 
 import re
-from collections.abc import Iterator, Mapping
+from collections.abc import Callable, Iterator, Mapping
 from graphlib import CycleError, TopologicalSorter
 from typing import Annotated, NamedTuple, Self
 
@@ -153,7 +153,7 @@ def _check_network(edges: tuple[tuple[str, str], ...]) -> None:
             raise ValueError(f"the edge [{start}, {end}] passes through nothing; remove it")
         after.setdefault(start, []).append(end)
         before.setdefault(end, []).append(start)
-    fed, drained = _reach("in", after), _reach("out", before)
+    fed, drained = _reach("in", after.get), _reach("out", before.get)
     if "out" not in fed:
         raise ValueError("no path of edges leads from 'in' to 'out'")
     for name in [*after, *before]:
@@ -165,14 +165,15 @@ def _check_network(edges: tuple[tuple[str, str], ...]) -> None:
             raise ValueError(f"no path leads from '{name}' to 'out'; add an edge or remove it")
 
 
-def _reach(start: str, links: Mapping[str, list[str]]) -> set[str]:
-    seen, waiting = {start}, [start]
+def _reach(start: str, links: Callable[[str], list[str] | None]) -> dict[str, None]:
+    """`start` and all that it leads to, depth first."""
+    found: dict[str, None] = {}
+    waiting = [start]
     while waiting:
-        for name in links.get(waiting.pop(), ()):
-            if name not in seen:
-                seen.add(name)
-                waiting.append(name)
-    return seen
+        if (name := waiting.pop()) not in found:
+            found[name] = None
+            waiting.extend(reversed(links(name) or []))
+    return found
 
 
 class CommonCause(Section):
@@ -223,14 +224,11 @@ class Diagram(Section):
 
     def below(self, name: str) -> list[str]:
         """A name and every name inside it, each once, in reading order."""
-        found: dict[str, None] = {}
-        waiting = [name]
-        while waiting:
-            if (inner := waiting.pop()) not in found:
-                found[inner] = None
-                members = self.blocks[inner].members if inner in self.blocks else ()
-                waiting.extend(member.name for member in reversed(members))
-        return list(found)
+
+        def inside(outer: str) -> list[str]:
+            return [m.name for m in self.blocks[outer].members] if outer in self.blocks else []
+
+        return list(_reach(name, inside))
 
     def problems(self, known: Known) -> Iterator[Problem]:
         """Undefined names, cycles, and diagrams too large to build."""
@@ -302,7 +300,7 @@ class Diagram(Section):
         for name in (name for name in order if name in whole):
             parts[name] = sum(
                 1 + sum((m.copies or 0) * parts.get(m.name, 1) for m in members.get(inner, ()))
-                for inner in _reach(name, plain)
+                for inner in _reach(name, plain.get)
             )
             if parts[name] > MOST_PARTS:
                 yield Problem(

@@ -67,10 +67,8 @@ Scores = Annotated[
     BeforeValidator(_scores),
     WithJsonSchema({"anyOf": [_SCORE, {"type": "array", "items": _SCORE}]}),
 ]
-Consequence = Annotated[
-    Literal["hidden", "safety", "environment", "operational", "non_operational"],
-    BeforeValidator(_consequence),
-]
+Consequence = Literal["hidden", "safety", "environment", "operational", "non_operational"]
+ConsequenceInWords = Annotated[Consequence, BeforeValidator(_consequence)]
 WarningTime = Annotated[
     float,
     BeforeValidator(_warning_time),
@@ -91,7 +89,7 @@ class Facts(Section):
     function: Text | None = Field(None, description="What the part is there to do.")
     functional_failure: Text | None = Field(None, description="How it fails to do that.")
     effect: Text | None = Field(None, description="What happens when the mode occurs.")
-    consequence: Consequence | None = Field(None, description="Why the failure matters.")
+    consequence: ConsequenceInWords | None = Field(None, description="Why the failure matters.")
     pf_interval: WarningTime | None = Field(
         None, description="The time from the first detectable sign to failure, or none."
     )

@@ -7,8 +7,8 @@ from typing import Annotated, Any, Literal, Self
 from pydantic import BeforeValidator, Field, field_validator, model_validator
 
 from relpipe.study.base import Duration, FilePattern, Probability, Section, Text, Texts, Unit
-from relpipe.study.dates import Date, beginning, ending
 from relpipe.study.filters import Filter
+from relpipe.study.units import Date, beginning, ending
 
 When = Annotated[Texts, Field(min_length=1, max_length=2)]
 """The caption of a date, or the captions of a date and its time of day."""

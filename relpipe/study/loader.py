@@ -8,7 +8,7 @@ from typing import Any
 from pydantic import ValidationError
 
 from relpipe.errors import InputError
-from relpipe.study.base import FilePattern, KeyPath, Known, Problem, Section
+from relpipe.study.base import FilePattern, KeyPath, Known, Problem, Section, Written
 from relpipe.study.equipment import Equipment, with_defaults
 from relpipe.study.files import find_files, walk
 from relpipe.study.messages import reword
@@ -16,7 +16,7 @@ from relpipe.study.root import FORMAT, Study
 from relpipe.study.yaml_text import MAX_BYTES, Document, UnreadableError, read_document
 
 MAX_SHOWN = 50
-BARE = {"relpipe": str(FORMAT), "study": {"name": "unnamed"}}
+BARE: Written = {"relpipe": str(FORMAT), "study": {"name": "unnamed"}}
 """The least that validates, to which single sections can be added."""
 
 

@@ -5,7 +5,7 @@ from typing import Annotated, Any, Self
 from pydantic import BeforeValidator, Field, model_validator
 
 from relpipe.study.base import Section, Text, Texts
-from relpipe.study.dates import Date, beginning, ending
+from relpipe.study.units import Date, beginning, ending
 
 EVERY_UNIT = "*"
 

@@ -1,8 +1,12 @@
-"""Durations as a study writes them: a number and its unit."""
+"""Times as a study writes them: a duration with its unit, and a date with or without a time."""
 
 import difflib
 import math
 import re
+from datetime import datetime, timedelta
+from typing import Annotated
+
+from pydantic import BeforeValidator, WithJsonSchema
 
 from relpipe.year import HOURS_PER_YEAR
 
@@ -19,6 +23,7 @@ UNIT_HOURS = {name: hours for hours, names in _UNITS.items() for name in names}
 NUMBER = r"[-+]?(?:\d+\.?\d*|\.\d+)(?:[eE][-+]?\d+)?"
 _DURATION = re.compile(rf"({NUMBER})\s*([^\W\d_]*)")
 _HOW = "such as 8 h, 412 d, 2 weeks, 36 months or 8 years"
+_ISO = r"\d{4}-\d\d-\d\d(?:[ T]\d\d:\d\d(?::\d\d)?)?"
 
 
 def parse_duration(value: object) -> float:
@@ -60,3 +65,34 @@ def _unit_hours(unit: str) -> float:
     close = difflib.get_close_matches(name, [known for known in UNIT_HOURS if len(known) > 2], n=1)
     hint = f"did you mean '{close[0]}'?" if close else "use min, h, d, weeks, months or years"
     raise ValueError(f"'{unit}' is not a unit of time; {hint}")
+
+
+def _checked_date(value: object) -> str:
+    text = str(value).strip()
+    if not re.fullmatch(_ISO, text):
+        raise ValueError(f"'{text}' is not a date such as 2024-03-05 or 2024-03-05 14:00")
+    try:
+        year = datetime.fromisoformat(text).year
+    except ValueError:
+        raise ValueError(f"'{text}' is not in the calendar; write year-month-day") from None
+    if not 1900 <= year <= 2200:
+        raise ValueError(f"'{text}' is not between the years 1900 and 2200")
+    return text
+
+
+Date = Annotated[
+    str,
+    BeforeValidator(_checked_date),
+    WithJsonSchema({"type": "string", "pattern": f"^{_ISO}$", "title": "date"}),
+]
+"""Kept as written, because a bare day ends a period later than it starts one."""
+
+
+def beginning(date: str) -> datetime:
+    """The moment at which a period from `date` begins."""
+    return datetime.fromisoformat(date)
+
+
+def ending(date: str) -> datetime:
+    """The moment at which a period up to `date` ends; a bare day is included."""
+    return beginning(date) + timedelta(days=0 if ":" in date else 1)

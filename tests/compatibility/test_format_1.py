@@ -10,10 +10,10 @@ from pathlib import Path
 import pytest
 
 from relpipe import api
-from relpipe.nightly.audit import differences, restore, verify
-from relpipe.nightly.lookup import find_runs
+from relpipe.archive.audit import differences, restore, verify
+from relpipe.archive.lookup import find_runs
 from relpipe.pipeline.workspace import Workspace
-from relpipe.stages.check import check_study
+from relpipe.starter.check import check_study
 from relpipe.study.loader import load_study
 from tests.small_plant import edit, night
 

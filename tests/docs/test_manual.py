@@ -26,10 +26,11 @@ def name(page):
     return page.relative_to(ROOT).as_posix()
 
 
-def test_the_study_reference_is_made_from_the_models():
-    script = ROOT / "scripts/study_reference.py"
+@pytest.mark.parametrize(("subject", "page"), [("study", "study.md"), ("warning", "warnings.md")])
+def test_a_reference_page_is_made_from_the_code(subject, page):
+    script = ROOT / f"scripts/{subject}_reference.py"
     made = subprocess.run([sys.executable, script], capture_output=True, check=True).stdout
-    assert made == (ROOT / "docs/study.md").read_bytes(), "run: make reference"
+    assert made == (ROOT / "docs" / page).read_bytes(), "run: make reference"
 
 
 @pytest.mark.parametrize("page", PAGES, ids=name)

@@ -21,7 +21,7 @@ def table_of(delimiter=";", **columns):
     size = len(next(iter(columns.values())))
     built = {c: Column(c, np.arange(size, dtype=np.int32), list(v)) for c, v in columns.items()}
     lines = np.arange(size) + 2
-    return Table("cells.csv", tuple(columns), 1, delimiter, lines, lines, built, [])
+    return Table("cells.csv", tuple(columns), delimiter, lines, lines, built, [])
 
 
 def write(folder, name, text):
@@ -44,27 +44,30 @@ class Ingested:
 
     @property
     def totals(self):
-        return self.intake.ledger.totals()
+        return self.intake.ledger.totals().model_dump()
 
     @property
     def codes(self):
-        return sorted(finding.code for finding in self.intake.findings)
+        return sorted(notice.code for notice in self.intake.notices)
 
     def history(self, item):
-        return self.intake.histories[item].record()
+        return self.intake.histories[item].record().model_dump(exclude_unset=True)
 
     def unit(self, item):
         (unit,) = self.history(item)["units"]
         return unit
 
+    def dates(self, item):
+        return [self.intake.ledger.dates(each) for each in self.intake.histories[item].timelines]
+
     def statistics(self, item):
-        return self.intake.histories[item].statistics()
+        return self.intake.histories[item].statistics().model_dump()
 
     def ledger(self, column):
         return self.intake.ledger.columns[column].tolist()
 
     def warning(self, code):
-        (message,) = [each.message for each in self.intake.findings if each.code == code]
+        (message,) = [each.message for each in self.intake.notices if each.code == code]
         return message
 
 
@@ -78,5 +81,5 @@ def ingest(folder, *sources, equipment="{}", given=()):
         given,
     )
     totals = intake.ledger.totals()
-    assert totals["rows"] == totals["used"] + sum(totals["set_aside"].values())
+    assert totals.rows == totals.used + sum(totals.set_aside.values())
     return Ingested(intake)

@@ -6,8 +6,7 @@ from datetime import datetime, timedelta
 import pytest
 
 from relpipe.errors import InputError
-from relpipe.ingest.due import due_date
-from relpipe.ingest.histories import by_year, pareto
+from relpipe.stages.results.plan import due_date
 from tests.ingest.support import ingest, write
 
 HEAD = "id,tag,type,start,finish,cost\n"
@@ -224,8 +223,8 @@ def test_service_dates_bound_each_unit(tmp_path):
     assert (b["new_at_start"], b["events_h"], b["end_h"]) == (False, [96, 336], 576)
     assert found.totals["set_aside"] == {"not_in_service": 2}
     assert "2 failures" in found.warning("failure_out_of_service")
-    ends = [unit["end_date"] for unit in found.intake.histories["p"].ages()]
-    assert ends == ["2024-02-01T00:00:00", None]
+    ends = [(unit.end, unit.retired) for unit in found.dates("p")]
+    assert ends == [("2024-02-01T00:00:00", False), ("2024-01-25T00:00:00", True)]
     astray = ingest(tmp_path, ORDERS, equipment="{p: {tags: A, retired: {B: 2024-01-24}}, B: {}}")
     assert "retired date of 'B' has no effect" in astray.warning("date_for_unknown_tag")
 
@@ -329,12 +328,12 @@ def test_a_duration_column_overrides_the_finish(tmp_path):
 def test_availability_is_split_at_the_turn_of_the_year(tmp_path):
     orders(tmp_path, "1,A,F,2023-12-30,2024-01-04,1")
     found = ingest(tmp_path, ORDERS + ", observed: {from: 2023-01-01, to: 2024-12-31}")
-    years = by_year(found.intake.histories["A"].timelines)
-    assert [(y["year"], y["observed_h"], y["down_h"]) for y in years] == [
+    years = found.intake.histories["A"].years
+    assert [(y.year, y.observed_h, y.down_h) for y in years] == [
         (2023, 8760, 48),
         (2024, 8784, 72),
     ]
-    assert years[0]["availability"] == pytest.approx(363 / 365)
+    assert years[0].availability == pytest.approx(363 / 365)
 
 
 def test_without_finishes_availability_is_unknown_not_perfect(pump):
@@ -342,27 +341,24 @@ def test_without_finishes_availability_is_unknown_not_perfect(pump):
     assert (found.statistics("A")["availability"], found.statistics("A")["mttr_h"]) == (None, None)
 
 
-def test_pareto_ranks_and_accumulates():
-    assert pareto({"a": 1, "b": 6, "c": None, "d": 0, "e": 1}) == [
-        {"item": "b", "value": 6, "share": 0.75, "running": 0.75},
-        {"item": "a", "value": 1, "share": 0.125, "running": 0.875},
-        {"item": "e", "value": 1, "share": 0.125, "running": 1},
-    ]
+def only_unit(found):
+    (unit,), (dates,) = found.intake.histories["A"].record().units, found.dates("A")
+    return unit, dates
 
 
 def test_a_duty_scales_the_time_in_service_and_the_due_date(pump):
     found = ingest(pump, RENEWED + JANUARY, equipment="{A: {duty: 0.5}}")
     assert (found.unit("A")["events_h"], found.unit("A")["end_h"]) == ([24, 108, 225], 351)
     assert (found.history("A")["clock"], found.statistics("A")["observed_h"]) == ("duty", 372)
-    (unit,) = found.intake.histories["A"].ages()
+    unit, dates = only_unit(found)
     # 246 operating hours at half duty are 20.5 days, from noon on the 21st or 06:00 on the 11th.
-    assert due_date(unit, 246, 0.5, minimal_repair=False) == "2024-02-11"
-    assert due_date(unit, 246, 0.5, minimal_repair=True) == "2024-02-01"
-    assert due_date(unit, 6, 0.5, minimal_repair=False) == "2024-01-22"
+    assert due_date(unit, dates, 246, 0.5, from_renewal=False) == "2024-02-11"
+    assert due_date(unit, dates, 246, 0.5, from_renewal=True) == "2024-02-01"
+    assert due_date(unit, dates, 6, 0.5, from_renewal=False) == "2024-01-22"
 
 
 def test_an_unknown_age_has_a_due_date_only_once_it_is_overdue(pump):
-    (unit,) = ingest(pump, ORDERS + JANUARY).intake.histories["A"].ages()
-    assert due_date(unit, 1000, 1, minimal_repair=True) is None
-    assert due_date(unit, 660, 1, minimal_repair=True) == "2024-01-30"
-    assert due_date(unit, 1e30, 1, minimal_repair=False) is None
+    unit, dates = only_unit(ingest(pump, ORDERS + JANUARY))
+    assert due_date(unit, dates, 1000, 1, from_renewal=True) is None
+    assert due_date(unit, dates, 660, 1, from_renewal=True) == "2024-01-30"
+    assert due_date(unit, dates, 1e30, 1, from_renewal=False) is None

@@ -8,7 +8,7 @@ from scipy import integrate, stats
 from relpipe.life.distributions import Exponential, NeverFails, Weibull
 from relpipe.maintenance.overhaul import Income, MajorFailure, OverhaulModel, negative_from
 from relpipe.maintenance.overhaul_fits import equivalent_weibull, fit_line
-from relpipe.maintenance.overhaul_search import plan_overhaul, sensitivity
+from relpipe.maintenance.overhaul_search import search_overhaul, sensitivity
 
 # Profit is 100 - 0.004 t - 1e5 / t - 0.001 t: every point of interest has a closed form.
 SIMPLE = OverhaulModel(NeverFails().sf, (1e5, 0, 0.001), income=Income(1, 110, (10, 0.008), 1))
@@ -19,7 +19,7 @@ def roots(level):
 
 
 def test_the_optima_and_break_even_points_match_their_closed_forms():
-    plan = plan_overhaul(SIMPLE)
+    plan = search_overhaul(SIMPLE)
     best = 100 - 2 * math.sqrt(1e5 * 0.005)
     assert plan.least_cost.x == pytest.approx(10_000, rel=1e-6)
     assert plan.best_profit.x == pytest.approx(math.sqrt(1e5 / 0.005), rel=1e-6)
@@ -29,13 +29,13 @@ def test_the_optima_and_break_even_points_match_their_closed_forms():
 
 
 def test_a_plant_without_profit_has_no_break_even():
-    plan = plan_overhaul(replace(SIMPLE, income=replace(SIMPLE.income, tariff=50)))
+    plan = search_overhaul(replace(SIMPLE, income=replace(SIMPLE.income, tariff=50)))
     assert plan.break_even is None
     assert plan.best_profit.value > 0
 
 
 def test_the_end_of_the_range_is_no_optimum():
-    plan = plan_overhaul(SIMPLE, 24, 3000)
+    plan = search_overhaul(SIMPLE, 24, 3000)
     assert (plan.best_profit.at_bound, plan.least_cost.at_bound) == ("high", "high")
     assert plan.break_even == (pytest.approx(roots(0)[0]), None)
 

@@ -1,5 +1,6 @@
 import math
 from dataclasses import replace
+from typing import get_args
 
 import numpy as np
 import pytest
@@ -14,9 +15,10 @@ from relpipe.life.processes import Kijima, PowerLaw
 from relpipe.maintenance.costs import Costs
 from relpipe.maintenance.monte_carlo import simulate
 from relpipe.maintenance.optimum import optimise, optimise_rows, outlook
-from relpipe.maintenance.policies import AgeReplacement, BlockReplacement, PeriodicRenewal
+from relpipe.maintenance.policies import AgeReplacement, BlockReplacement, PeriodicRenewal, Policy
 from relpipe.maintenance.sensitivity import tornado
 from relpipe.maintenance.uncertainty import spread
+from relpipe.records.policy import PolicyKind
 
 TERMS = {"repair_cost": 9.0, "preventive_cost": 1.0, "repair_h": 30.0, "preventive_h": 6.0}
 POLICIES = {
@@ -197,3 +199,25 @@ def test_the_saving_of_a_draw_is_that_of_keeping_the_advised_interval():
 def test_impossible_terms_are_refused(change):
     with pytest.raises(ValueError, match="must"):
         replace(POLICIES["age"], **change)
+
+
+class Inspection(Policy):
+    """A kind of policy that the library does not know."""
+
+    action = "inspection"
+    cycle = AgeReplacement.cycle
+    endless_cycle = AgeReplacement.endless_cycle
+    search_range = AgeReplacement.search_range
+
+
+def test_an_unknown_kind_of_policy_is_not_taken_for_another():
+    policy = Inspection(Weibull(2.5, 1000), 5, 1)
+    with pytest.raises(AssertionError, match="inspection"):
+        simulate(policy, 500, 100, np.random.default_rng(0))
+    with pytest.raises(TypeError, match="Inspection"):
+        outlook(policy, 500, [])
+
+
+def test_the_records_and_the_library_know_the_same_kinds_of_policy():
+    policies = [c for c in Policy.__subclasses__() if c.__module__.startswith("relpipe.")]
+    assert sorted(policy.action for policy in policies) == sorted(get_args(PolicyKind))

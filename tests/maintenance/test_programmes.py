@@ -67,7 +67,7 @@ def test_a_shutdown_without_stated_lengths_takes_its_longest_job():
     costs = {"a": Costs(100.0, 10.0, 5.0, 8.0), "b": Costs(200.0, 20.0, 10.0, 3.0)}
     terms = Terms(costs, shutdown_cost=7.0, downtime_cost_per_hour=2.0)
     found = in_series(models, 1000.0).evaluate({"a": [500.0], "b": [250.0, 500.0]}, terms)
-    assert [(w.at_h, w.duration_h, w.items) for w in found.work] == [
+    assert [(w.at_h, w.duration_h, w.items) for w in found.outages] == [
         (250, 3, ("b",)),
         (500, 8, ("a", "b")),
     ]
@@ -80,7 +80,7 @@ def test_work_on_a_redundant_pair_costs_only_the_overlap_with_repairs():
     plant = Plant(Structure(parallel("pumps", Unit("pump", 0), Unit("pump", 1))), models, 10_000.0)
     found = plant.evaluate({"pump": [5000.0]}, alike(models, 20.0, 100.0))
     assert found.preventive_h == 0
-    assert [work.stops_plant for work in found.work] == [False]
+    assert [outage.stops_plant for outage in found.outages] == [False]
     assert found.expected_failures == {"pump": pytest.approx(20)}
     assert found.unplanned_h == pytest.approx(10_000 * 0.02**2 + 2 * 100 * 0.02 * 0.98)
 

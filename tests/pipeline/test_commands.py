@@ -14,13 +14,14 @@ from pathlib import Path
 
 import pytest
 
-from relpipe.nightly.driver import lock
+from relpipe.pipeline.driver import lock
 from relpipe.pipeline.workspace import Workspace
 from tests.small_plant import STUDY, add_orders, contents, edit, write_plant
 from tests.support import ROOT, command
 
 RELPIPE = str(Path(sys.executable).with_name("relpipe"))
 WITH_PAGES = STUDY.replace("pdf: false, detailed_items: 0", "detailed_items: 1")
+UNKNOWN_TAG = "diagram: {blocks: {a: {series: [P-2]}}}\n"
 
 
 def snakemake(folder, *options, study="plant.yaml", env=None):
@@ -87,6 +88,7 @@ def test_an_override_and_an_older_export_are_seen_without_snakemakes_folder(plan
         ),
         ("orders.csv", "order.csv", "did you mean 'orders.csv'?"),
         ("start: Start", "start: Begin", "Begin"),
+        (STUDY[STUDY.index("equipment:") : STUDY.index("bootstrap:")], UNKNOWN_TAG, "'P-2'"),
     ],
 )
 def test_a_faulty_study_gives_a_short_message_and_status_2(plant, old, new, words):

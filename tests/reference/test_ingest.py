@@ -14,7 +14,7 @@ from tests.support import run_study
 
 def ingested(shared, name, folder):
     run = run_study(shared / "studies" / name, folder, "ingest")
-    results = run.outcome("ingest").results
+    results = run.results
     with run.file("tables/ledger.csv").open(encoding="utf-8-sig", newline="") as file:
         ledger = list(csv.DictReader(file))
     totals = results["ingest"]

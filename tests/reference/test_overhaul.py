@@ -7,7 +7,7 @@ import pytest
 
 from relpipe.life.distributions import Weibull
 from relpipe.maintenance.overhaul import Income, MajorFailure, OverhaulModel
-from relpipe.maintenance.overhaul_search import plan_overhaul
+from relpipe.maintenance.overhaul_search import search_overhaul
 from tests.support import CONFIGS, run_study
 
 SHUTDOWN, EXTRA, LOSS = 10_099_934_727, 5_870_282_017, 331_470_577_932 + 1_981_800_000
@@ -51,8 +51,8 @@ def test_the_printed_figures_follow_from_the_extra_constant_and_the_unrounded_sl
     assert LOSS + SHUTDOWN + 5e10 + EXTRA == 399_422_594_676  # the constant of its expanded risk
     slope = 1347.47 / (290_000 * 0.88 * 792.632 / 4813)  # from its income line
     assert round(slope, 4) == 0.0321
-    plan = plan_overhaul(paper(SHUTDOWN + EXTRA, slope))
-    times = (plan.best_profit.x, plan.least_cost.x, *plan.break_even)
+    found = search_overhaul(paper(SHUTDOWN + EXTRA, slope))
+    times = (found.best_profit.x, found.least_cost.x, *found.break_even)
     assert times == pytest.approx((7698, 17645, 2449, 23824), abs=1.5)
 
 
@@ -78,7 +78,7 @@ def test_the_gain_over_today_by_the_formulas_written_out(tmp_path):
 @pytest.mark.parametrize("solver", ["genetic", "differential_evolution"])
 @pytest.mark.parametrize("seed", range(8))
 def test_the_population_solvers_agree_with_the_exact_one(solver, seed):
-    exact = plan_overhaul(paper())
-    found = plan_overhaul(paper(), solver=solver, rng=np.random.default_rng(seed))
+    exact = search_overhaul(paper())
+    found = search_overhaul(paper(), solver=solver, rng=np.random.default_rng(seed))
     assert found.best_profit.x == pytest.approx(exact.best_profit.x, rel=1e-3)
     assert found.least_cost.x == pytest.approx(exact.least_cost.x, rel=1e-3)

@@ -1,12 +1,18 @@
 """The published optima of the geothermal fan and the cooling motor, through the pipeline."""
 
+import math
+
 import pytest
 from pytest import approx
 
+from relpipe.inputs.models import fitted_model
+from relpipe.inputs.policies import build_policy
 from relpipe.life.distributions import Weibull
 from relpipe.maintenance.optimum import optimise
 from relpipe.maintenance.policies import AgeReplacement, BlockReplacement
 from relpipe.maintenance.renewal import renewal_function
+from relpipe.records.fit import FitOutput
+from relpipe.records.policy import OptimiseOutput
 from tests.support import CONFIGS, run_study
 
 DAY = 24
@@ -17,7 +23,7 @@ def fan(tmp_path_factory):
     run = run_study(
         CONFIGS / "geothermal-interval.yaml", tmp_path_factory.mktemp("fan"), "optimise"
     )
-    return run.results["equipment"]["fan"]["policy"], run.outcome("optimise", "fan").detail
+    return run.results["equipment"]["fan"]["policy"], run.output(OptimiseOutput, "fan")
 
 
 @pytest.fixture(scope="module")
@@ -52,8 +58,8 @@ def test_the_whole_days_in_the_fans_window_are_360_to_746(fan):
     ("ratio", "days"), [(3, 1804.0), (5, 757.6), (10, 323.2), (20, 148.1), (40, 64.03), (80, 25.41)]
 )
 def test_the_fans_optimum_at_other_cost_ratios(fan, ratio, days):
-    sweep = fan[1]["sweep"]
-    swept = sweep["interval_h"][sweep["ratio"].index(ratio)]
+    sweep = fan[1].checks.sweep
+    swept = sweep.interval_h[sweep.ratio.index(ratio)]
     for hours in (swept, optimise(fan_policy(ratio)).interval):
         assert float(f"{hours / DAY:.4g}") == days
 
@@ -65,7 +71,7 @@ def test_at_ratio_two_the_fan_runs_to_failure(tmp_path, fan, solver):
     policy = run_study(study, tmp_path, "optimise").results["equipment"]["fan"]["policy"]
     assert (policy["action"], policy["interval_h"]) == ("run_to_failure", None)
     assert "No interval beats running to failure" in policy["reason"]
-    assert fan[1]["sweep"]["interval_h"][0] is None
+    assert math.isinf(fan[1].checks.sweep.interval_h[0])
 
 
 def test_the_textbook_age_replacement():
@@ -91,19 +97,22 @@ def test_the_motors_fitted_optimum_lies_in_a_wide_range(motor):
 
 
 def test_a_million_cycles_of_the_motor_agree_with_the_formula(motor):
-    check = motor.outcome("optimise", "published").detail["monte_carlo"]
-    assert check["cycles"] == 1_000_000
-    assert check["formula_p_failure"] == approx(0.0055745, abs=5e-8)
-    assert check["p_failure_error"] == approx(7.4e-5, rel=0.03)
-    assert check["p_failure"] == approx(0.0055745, abs=3 * check["p_failure_error"])
-    assert check["loss"] == approx(54627.76, abs=3 * check["loss_error"])
+    check = motor.output(OptimiseOutput, "published").checks.cycles
+    assert check.cycles == 1_000_000
+    assert check.formula_p_failure == approx(0.0055745, abs=5e-8)
+    assert check.p_failure_error == approx(7.4e-5, rel=0.03)
+    assert check.p_failure == approx(0.0055745, abs=3 * check.p_failure_error)
+    assert check.loss == approx(54627.76, abs=3 * check.loss_error)
 
 
 def test_differential_evolution_converges_on_the_motor(motor):
-    search = motor.outcome("optimise", "published").detail["convergence"]
-    assert search["agrees"]
-    assert search["loss"] == sorted(search["loss"], reverse=True)
-    assert search["loss"][0] > search["loss"][-1]
+    best = motor.output(OptimiseOutput, "published")
+    policy = build_policy(fitted_model(motor.output(FitOutput, "published").life), best.terms)
+    losses = policy.loss(best.checks.generations_h).round(6).tolist()
+    assert not motor.warnings("solver_disagrees")
+    assert best.checks.generations_h[-1] == approx(best.policy.interval_h)
+    assert losses == sorted(losses, reverse=True)
+    assert losses[0] > losses[-1]
 
 
 @pytest.mark.parametrize(
@@ -117,15 +126,15 @@ def test_differential_evolution_converges_on_the_motor(motor):
     ],
 )
 def test_the_motors_optimum_with_each_input_a_fifth_off(motor, name, optima):
-    swings = {s["input"]: s for s in motor.outcome("optimise", "published").detail["tornado"]}
-    assert swings[name]["interval_h"] == approx(optima, abs=0.006)
+    swings = {s.input: s for s in motor.output(OptimiseOutput, "published").checks.tornado}
+    assert swings[name].interval_h == approx(optima, abs=0.006)
 
 
 def test_the_papers_sensitivity_costs_are_those_of_keeping_the_interval(motor):
-    swings = {s["input"]: s for s in motor.outcome("optimise", "published").detail["tornado"]}
-    assert swings["downtime_cost"]["kept_loss"] == approx([48589.47, 60666.06], abs=0.02)
-    assert swings["repair_cost"]["kept_loss"] == approx([54507.42, 54748.11], abs=0.02)
-    assert swings["shape"]["kept_loss"] == approx([111494.8, 34474.54], abs=0.1)
+    swings = {s.input: s for s in motor.output(OptimiseOutput, "published").checks.tornado}
+    assert swings["downtime_cost"].kept_loss == approx([48589.47, 60666.06], abs=0.02)
+    assert swings["repair_cost"].kept_loss == approx([54507.42, 54748.11], abs=0.02)
+    assert swings["shape"].kept_loss == approx([111494.8, 34474.54], abs=0.1)
     assert next(iter(swings)) == "shape"
 
 

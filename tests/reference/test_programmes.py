@@ -128,6 +128,7 @@ def test_the_integrated_technique_owes_its_lead_to_its_durations(found):
 
 def test_jiang_beyond_the_scale_is_flagged_beside_the_exact_figure(runs, found):
     (warning,) = runs["jiang"].warnings("jiang_out_of_range")
+    assert warning["subject"] == "programmes"
     assert "77.33% where the exact count gives 83.30%" in warning["message"]
     assert not runs["exact"].warnings("jiang_out_of_range")
     for name, record in found["jiang"]["compared"].items():

@@ -9,7 +9,7 @@ import pytest
 from relpipe.life.distributions import Exponential, Lognormal, Weibull
 from relpipe.life.processes import Kijima
 from relpipe.plant.simulation.engine import simulate
-from relpipe.plant.simulation.model import Item, Plant, Renewal, Work
+from relpipe.plant.simulation.model import Intervention, Item, Plant, Renewal
 from relpipe.plant.structure import (
     IN,
     OUT,
@@ -35,8 +35,8 @@ def plant_of(case):
             units.append(Unit(str(len(items))))
             items[units[-1].name] = Item(
                 Kijima(shape, scale, q, kind) if kind else Weibull(shape, scale),
-                Work(Lognormal(60, 0.6)),
-                Work(Exponential(hours)),
+                Intervention(Lognormal(60, 0.6)),
+                Intervention(Exponential(hours)),
                 action and Renewal(action, interval),
             )
         groups.append(KOutOfN("group", k, tuple(units)))

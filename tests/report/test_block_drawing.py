@@ -4,7 +4,7 @@ from xml.etree import ElementTree
 
 import pytest
 
-from relpipe.report.charts.block_drawing import FILLS, MOST_HEIGHT, MOST_SHEETS, WIDTH, Drawing
+from relpipe.report.charts.block_drawing import FILLS, MOST_HEIGHT, MOST_SHEETS, WIDTH, BlockDrawing
 from relpipe.study.diagram import Diagram
 from relpipe.study.loader import load_study
 from tests.support import CONFIGS
@@ -14,7 +14,7 @@ SVG = "{http://www.w3.org/2000/svg}"
 
 def sheets(diagram, title=str, **criticality):
     values = dict.fromkeys(diagram.below(diagram.plant), 0.001) | criticality
-    drawing = Drawing(diagram, title, values, (), (), (), None)
+    drawing = BlockDrawing(diagram, title, values)
     return [ElementTree.fromstring(svg) for _, svg in drawing.sheets()]
 
 

@@ -107,7 +107,7 @@ def test_it_reads_on_a_phone_without_scripts(browser, run):
 
 
 def test_charts_are_svg_files_whose_labels_stay_text(run):
-    charts = [path for folder in run.plan.folders("charts") for path in folder.rglob("*.svg")]
+    charts = [path for folder in run.graph.folders("charts") for path in folder.rglob("*.svg")]
     assert all(re.fullmatch(r"[\w-]+\.svg", path.name) for path in charts)
     assert all(path.parent.name == "charts" for path in charts)
     texts = {text for path in charts for text in ElementTree.parse(path).getroot().itertext()}

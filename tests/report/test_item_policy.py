@@ -4,6 +4,7 @@ import re
 
 import pytest
 
+from relpipe.records.policy import OptimiseOutput
 from tests.support import run_study
 
 STUDY = """
@@ -47,7 +48,7 @@ def pages_of(run, item):
 
 def test_fitted_advice_comes_with_its_ranges_checks_and_charts(run):
     text = pages_of(run, "worn")
-    assert run.outcome("optimise", "worn").detail["recommendation"] in text
+    assert run.output(OptimiseOutput, "worn").recommendation in text
     for phrase in ("Shaded: 95% bands", "Of 200 resamples, 0 could not be fitted", "Generation"):
         assert phrase in text
     assert re.search(r"simulated cycles give [\d.]+ EUR per d \(standard error", text)

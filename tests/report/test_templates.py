@@ -35,7 +35,7 @@ def test_a_template_replaces_or_extends_the_one_of_its_name(tmp_path):
     [
         ("\n{{ ''.__class__.__mro__ }}", "line 2: access to attribute '__class__'"),
         ("{{ study.parse_file('study.yaml') }}", "unsafe"),
-        ("{{ data._detail }}", "unsafe"),
+        ("{{ data.read.__self__ }}", "unsafe"),
         ("{% include '../../../pyproject.toml' %}", "pyproject.toml"),
         ("{{ results.nothing }}", "no attribute 'nothing'"),
         ("{% if %}", "chapters/methods.html, line 1"),

@@ -3,10 +3,11 @@
 import pytest
 from pydantic import ValidationError
 
-from relpipe.analysis.life.models import given_model, method_of
+from relpipe.inputs.models import given_model
 from relpipe.life.distributions import Lognormal, NeverFails, Normal, Weibull
 from relpipe.life.fitting import Method
 from relpipe.life.processes import Kijima
+from relpipe.stages.fit import _method
 from relpipe.study.life import Life
 
 
@@ -30,8 +31,8 @@ def test_all_parameters_make_a_model_given(keys, model):
 
 
 def test_some_parameters_are_held_in_the_fit():
-    assert method_of(Life(model="kijima", q="0.3")) == Method("kijima", q=0.3)
-    assert method_of(Life(shape_between=["1.5", "4"])) == Method(shape_between=(1.5, 4))
+    assert _method(Life(model="kijima", q="0.3")) == Method("kijima", q=0.3)
+    assert _method(Life(shape_between=["1.5", "4"])) == Method(shape_between=(1.5, 4))
 
 
 @pytest.mark.parametrize(

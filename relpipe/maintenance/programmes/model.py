@@ -48,7 +48,7 @@ class Terms:
 
 
 @dataclass(frozen=True)
-class Work:
+class Outage:
     """A shutdown for several items, or work on one item, unit by unit, with the plant running."""
 
     at_h: float
@@ -78,7 +78,7 @@ class Evaluation:
     """Of all the units of each item."""
     cost: float | None
     """None where an item that fails or is renewed has no cost."""
-    work: tuple[Work, ...]
+    outages: tuple[Outage, ...]
     exposure: Exposure = field(repr=False)
 
 
@@ -135,19 +135,19 @@ class Plant:
                 if duty < 1:  # a spare can still fail while it covers for a repair
                     self._while_waiting[unit] = (1 - duty) / float(first_failure(model).mean())
 
-    def work(self, schedule: Schedule, terms: Terms) -> tuple[Work, ...]:
+    def _outages(self, schedule: Schedule, terms: Terms) -> tuple[Outage, ...]:
         """The schedule in order of time. Items that stop the plant at one time share a shutdown."""
         due: dict[float, list[str]] = {}
         for item in self.models:
             for time in schedule.get(item, ()):
                 due.setdefault(round(time, 6), []).append(item)
-        work = []
+        found = []
         for time, items in sorted(due.items()):
             if grouped := tuple(item for item in items if item in self.stopping):
                 hours = max(map(terms.alone, grouped)) + (len(grouped) - 1) * terms.each_further
-                work.append(Work(time, hours, grouped, True))
-            work += [Work(time, terms.job_h(i), (i,), False) for i in items if i not in grouped]
-        return tuple(work)
+                found.append(Outage(time, hours, grouped, True))
+            found += [Outage(time, terms.job_h(i), (i,), False) for i in items if i not in grouped]
+        return tuple(found)
 
     def evaluate(self, schedule: Schedule, terms: Terms) -> Evaluation:
         """The expected failures, downtime and cost of a schedule."""
@@ -165,15 +165,15 @@ class Plant:
             if item not in self.stopping:
                 hours = len(renewals[item]) * terms.job_h(item)
                 unplanned += hours * sum(exposure.job[unit] for unit in units)
-        work = self.work(schedule, terms)
-        stops = [job.duration_h for job in work if job.stops_plant]
+        outages = self._outages(schedule, terms)
+        stops = [outage.duration_h for outage in outages if outage.stops_plant]
         down = min(unplanned + sum(stops), self.horizon)
         by_item = {item: sum(failures[u] for u in units) for item, units in self.units.items()}
         cost = self._job_costs(by_item, renewals, terms)
         if cost is not None:
             cost += len(stops) * terms.shutdown_cost + down * terms.downtime_cost_per_hour
-        availability = float(1 - down / self.horizon)
-        return Evaluation(availability, float(sum(stops)), unplanned, by_item, cost, work, exposure)
+        availability, planned = float(1 - down / self.horizon), float(sum(stops))
+        return Evaluation(availability, planned, unplanned, by_item, cost, outages, exposure)
 
     def _repairs(self, failures: dict[Unit, float], terms: Terms) -> tuple[float, Exposure]:
         """The plant's hours down for repairs, from each unit's mean unavailability."""
@@ -232,10 +232,10 @@ def _from_new(model: Model, horizon: float, approximate: bool) -> Count:
 
 
 def _duties(structure: Structure) -> dict[Node, float]:
-    """The pace at which each node ages, with the first members of each standby block on duty."""
+    """How fast each node ages, with the first members of each standby block on duty."""
     duty: dict[Node, float] = {structure.top: 1.0}
     for node in reversed(structure.nodes):
         for place, member in enumerate(members_of(node)):
-            pace = node.idle_ageing if isinstance(node, Standby) and place >= node.k else 1.0
-            duty[member] = max(duty.get(member, 0.0), duty[node] * pace)
+            share = node.idle_ageing if isinstance(node, Standby) and place >= node.k else 1.0
+            duty[member] = max(duty.get(member, 0.0), duty[node] * share)
     return duty

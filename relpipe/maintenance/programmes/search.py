@@ -45,7 +45,7 @@ def best_schedule(
     """Search the renewals at the multiples `slots` of `step`; by default all of them.
 
     Redundant items come first: each one's best renewals depend on how often its partners are out,
-    so they are imgap in turn. The items that stop the plant are then grouped into shutdowns.
+    so they are improved in turn. The items that stop the plant are then grouped into shutdowns.
     """
     allowed = slots_within(plant.horizon, step) if slots is None else sorted(slots)
     search = _Search(plant, terms, step, goal, allowed)
@@ -81,7 +81,7 @@ class _Search:
 
     def loss(self, evaluation: Evaluation) -> float:
         if self.goal == "availability":
-            jobs = sum(not work.stops_plant for work in evaluation.work)
+            jobs = sum(not outage.stops_plant for outage in evaluation.outages)
             return 1 - evaluation.availability + WORTHWHILE * jobs
         return math.inf if evaluation.cost is None else evaluation.cost
 

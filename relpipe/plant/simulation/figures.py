@@ -117,6 +117,11 @@ class Runs:
         """The same, with forced deratings counted by the output that they lose."""
         return Sample.ratio(self.plant["forced_lost_h"], self.horizon - self.plant["planned_h"])
 
+    @property
+    def crew_wait(self) -> Sample:
+        """The hours of waiting for a crew, for each failure."""
+        return Sample.ratio(self.plant["crew_wait_h"], self.plant["failures"])
+
     def total(self, name: str) -> Sample:
         """The mean over the runs of one of `plant`'s totals, such as `trips`."""
         return Sample.mean(self.plant[name])

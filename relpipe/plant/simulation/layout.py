@@ -2,7 +2,7 @@
 
 import math
 from collections import Counter
-from typing import Any
+from typing import Any, assert_never
 
 import numpy as np
 
@@ -10,12 +10,19 @@ from relpipe.life import distributions as d
 from relpipe.life.models import first_failure
 from relpipe.life.processes import Kijima, PowerLaw
 from relpipe.plant.simulation.kernel import records as r
-from relpipe.plant.simulation.model import Item, Plant, Start, Work
+from relpipe.plant.simulation.model import Action, Intervention, Item, Plant, Start
 from relpipe.plant.structure import IN, OUT, KOutOfN, Network, Node, Standby, Unit, walk
 from relpipe.streams import stream_key
 
 SETTLING_CYCLES = 6
 """A settled unit has a past of one to two times this many lives or intervals."""
+_RULES: dict[Action | None, tuple[bool, bool, bool]] = {
+    None: (False, False, False),
+    "age": (True, False, False),
+    "block": (False, True, False),
+    "minimal_repair": (False, False, True),
+}
+"""Whether renewals go by age, whether by the calendar, and whether repairs are minimal."""
 
 
 class _Lists:
@@ -122,8 +129,10 @@ def _diagram(plant: Plant, index: dict[Node, int], lists: _Lists, seed: int) -> 
             record["switch_success"] = node.switch_success
             below = sorted((index[inner] for inner in walk(node)), reverse=True)
             lists.add(record, "below", below[1:])
-        else:
+        elif isinstance(node, Network):
             record["kind"] = r.NETWORK
+        else:
+            assert_never(node)
     for node in reversed(index):
         record = nodes[index[node]]
         lists.add(record, "parents", parents[node])
@@ -199,19 +208,25 @@ def _item_record(item: Item) -> r.Record:
     record = np.zeros(1, r.UNIT_STATE)[0]
     action = item.renewal.action if item.renewal else None
     interval = item.renewal.interval if item.renewal else math.inf
+    by_age, by_calendar, minimal = _RULES[action]
+    match item.life:
+        case Kijima(q=q, kind=kind):
+            _fill(record, kept=q, keeps_whole_age=kind == 2)
+        case PowerLaw():
+            record["kept"] = 1.0
+        case d.Distribution():
+            record["kept"] = minimal
+        case other:
+            assert_never(other)
     life = first_failure(item.life)
-    if isinstance(item.life, Kijima):
-        _fill(record, kept=item.life.q, keeps_whole_age=item.life.kind == 2)
-    else:
-        record["kept"] = isinstance(item.life, PowerLaw) or action == "minimal_repair"
     _fill(
         record,
         life=_source(life),
-        repair=_work(item.repair),
-        preventive=_work(item.preventive),
+        repair=_intervention(item.repair),
+        preventive=_intervention(item.preventive),
         interval=interval,
-        by_age=action == "age",
-        by_calendar=action == "block",
+        by_age=by_age,
+        by_calendar=by_calendar,
         store=-1,
     )
     if item.settled:
@@ -223,7 +238,7 @@ def _item_record(item: Item) -> r.Record:
     return record
 
 
-def _work(work: Work) -> tuple[Any, ...]:
+def _intervention(work: Intervention) -> tuple[Any, ...]:
     costs = (work.cost, work.labour_per_hour, work.downtime_cost_per_hour)
     return (*costs, work.mean_duration, _source(work.duration))
 
@@ -248,9 +263,9 @@ def _law(law: d.Distribution | float) -> tuple[Any, ...]:
             return (scale, 1 / shape, 0.0, r.LOGLOGISTIC)
         case d.NeverFails():
             return (math.inf, 0.0, 0.0, r.FIXED)
-        case d.Distribution():
-            raise ValueError(f"the simulation cannot draw from {type(law).__name__}")
-    return (law, 0.0, 0.0, r.FIXED)
+        case float() | int() | np.number():
+            return (law, 0.0, 0.0, r.FIXED)
+    raise ValueError(f"the simulation cannot draw from {type(law).__name__}")
 
 
 def _shutdowns(plant: Plant, index: dict[Node, int], lists: _Lists) -> Any:

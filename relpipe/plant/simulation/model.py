@@ -3,7 +3,7 @@
 import math
 from collections.abc import Mapping
 from dataclasses import dataclass, field
-from typing import Literal
+from typing import Literal, get_args
 
 from relpipe.life.distributions import Distribution
 from relpipe.life.models import Model
@@ -19,7 +19,7 @@ def _require_amounts(**values: float) -> None:
 
 
 @dataclass(frozen=True)
-class Work:
+class Intervention:
     """A repair or a preventive renewal."""
 
     duration: Distribution | float = 0.0
@@ -57,7 +57,7 @@ class Renewal:
     interval: float
 
     def __post_init__(self) -> None:
-        if self.action not in ("age", "block", "minimal_repair"):
+        if self.action not in get_args(Action):
             raise ValueError(f"'{self.action}' is not age, block or minimal_repair")
         if not 0 < self.interval < math.inf:
             raise ValueError(f"an interval must be finite and more than zero, not {self.interval}")
@@ -95,8 +95,8 @@ class Item:
     """What the units of one item have in common."""
 
     life: Model
-    repair: Work = Work()
-    preventive: Work = Work()
+    repair: Intervention = Intervention()
+    preventive: Intervention = Intervention()
     renewal: Renewal | None = None
     store: Store | None = None
     starts: tuple[Start, ...] = ()

@@ -1,1 +1,26 @@
-"""The report's charts, one module for each chapter and each part of an item's pages."""
+"""The charts, one module a chapter."""
+
+from collections.abc import Iterator
+
+from relpipe.report.charts import (
+    diagram,
+    fmea,
+    item_history,
+    item_life,
+    item_policy,
+    observed,
+    overhaul,
+    programmes,
+    simulation,
+)
+from relpipe.report.charts.kit import Chart
+from relpipe.report.data import ReportData
+
+
+def all_charts(data: ReportData) -> Iterator[tuple[str | None, Chart]]:
+    """Each chapter's charts and, with its id, those of each detailed item, in a fixed order."""
+    for chapter in (diagram, simulation, programmes, fmea, overhaul, observed):
+        yield from ((None, chart) for chart in chapter.charts(data))
+    for part in (item_policy, item_life, item_history):
+        for item_id in data.detailed:
+            yield from ((item_id, chart) for chart in part.item_charts(data, item_id))

@@ -4,25 +4,18 @@ A block is drawn in place if it fits. If not, it becomes one box, and the most c
 blocks get sheets of their own. A very long list shows only its most critical members.
 """
 
+import math
 import textwrap
 from collections.abc import Callable, Collection, Iterator, Mapping
-from dataclasses import dataclass, field
+from itertools import accumulate
 
 import jinja2
 
 from relpipe import display
+from relpipe.report.charts import block_shapes as layout
 from relpipe.report.charts import kit
-from relpipe.report.charts.block_shapes import (
-    GAP,
-    LETTER,
-    PAD,
-    Shape,
-    as_network,
-    framed,
-    in_parallel,
-    in_series,
-)
-from relpipe.study.diagram import Block, Diagram, Member
+from relpipe.report.charts.block_shapes import GAP, LETTER, PAD, Look, Shape
+from relpipe.study.diagram import Block, Diagram
 
 WIDTH, MOST_HEIGHT, MOST_SHEETS = 720, 860, 6
 FILLS = ("#ffffff", "#fdebc8", "#f9bd77", "#ea7f43")
@@ -32,23 +25,26 @@ _LETTERS, _MOST_LEVELS, _MOST_ABREAST, _MOST_IN_LINE = 16, 4, 12, 60
 _STEPS = [m * 10.0**e for e in range(-1, -7, -1) for m in (5, 2, 1)]
 
 
-@dataclass
-class Drawing:
-    """A diagram with what is known of each of its names."""
+class BlockDrawing:
+    """A block without a criticality of its own is shaded like its worst item, with no figure."""
 
-    diagram: Diagram
-    title: Callable[[str], str]
-    criticality: Mapping[str, float]
-    estimated: Collection[str]
-    """Blocks that share parts: they are shaded like their worst item, and show no figure."""
-    single_points: Collection[str]
-    shared: Collection[str]
-    critical: str | None
-    _drawn: dict[tuple[str, float, int, float], Shape] = field(default_factory=dict)
-
-    def __post_init__(self) -> None:
-        items = (c for name, c in self.criticality.items() if name not in self.diagram.blocks)
-        most = max(items, default=0.0)
+    def __init__(
+        self,
+        diagram: Diagram,
+        title: Callable[[str], str],
+        criticality: Mapping[str, float],
+        single_points: Collection[str] = (),
+        shared: Collection[str] = (),
+        critical: str | None = None,
+    ) -> None:
+        self.diagram, self.title, self.critical = diagram, title, critical
+        self.single_points, self.shared = set(single_points), set(shared)
+        self.estimated = {name for name in diagram.below(diagram.plant) if name not in criticality}
+        items = {name: own for name, own in criticality.items() if name not in diagram.blocks}
+        worst = {n: max(items.get(i, -math.inf) for i in diagram.below(n)) for n in self.estimated}
+        self.criticality = {**criticality, **worst}
+        self._drawn: dict[tuple[str, float, int, float], Shape] = {}
+        most = max(items.values(), default=0.0)
         top = next((i for i, step in enumerate(_STEPS[:-3]) if step <= 0.7 * most), 2)
         self._limits = [_STEPS[top + 3], _STEPS[top + 1], _STEPS[top]]
 
@@ -62,16 +58,15 @@ class Drawing:
         while waiting and len(done) < MOST_SHEETS:
             name = max(waiting, key=self.criticality.__getitem__)
             shape = self._sheet(name)
-            boxes = [look for look in _looks(shape) if look["kind"] == "box"]
-            key = self._key(boxes) if not done else []
-            alone = not done and not any(look["closed"] for look in boxes)
+            closed = [box.name for box in _boxes(shape) if box.closed]
+            key = self._key(bool(closed)) if not done else []
+            alone = not done and not closed
             # A small diagram is shown larger, as far as its legend allows.
             needed = max(shape.width + 4, 1.5 * shape.height, 370 + 110 * len(key[4:]), WIDTH / 1.5)
             width = round(min(needed, WIDTH)) if alone else WIDTH
             yield name, template.render(shape=shape, width=width, key=key, kit=kit)
             done.append(name)
-            waiting += [str(look["name"]) for look in boxes if look["closed"]]
-            waiting = [other for other in dict.fromkeys(waiting) if other not in done]
+            waiting = [other for other in dict.fromkeys(waiting + closed) if other not in done]
 
     def _sheet(self, name: str) -> Shape:
         if name not in self.diagram.blocks:
@@ -97,23 +92,24 @@ class Drawing:
         rule = _rule(block)
         if block.network is None:
             shapes = self._members(block, inside - 2 * GAP, level + 1, tallest)
-            body = in_series(shapes, inside) if block.series else in_parallel(shapes)
+            body = layout.in_series(shapes, inside) if block.series else layout.in_parallel(shapes)
         elif (network := self._network(block, inside)) is not None:
             body = network
         else:
             rule, wired = f"network of {block.size:,}, too large to wire on a page", False
-            body = in_series(self._members(block, inside, level + 1, 0), inside, wired)
+            body = layout.in_series(self._members(block, inside, level + 1, 0), inside, wired)
         notes = [rule, "shared" if name in self.shared else "", self._share(name) if level else ""]
         suffix = "".join(f" {_DOT} {note}" for note in notes if note)
         letters = max(int((body.width + PAD) / LETTER) - len(suffix), 28)
         text = kit.label(self.title(name), letters) + suffix
-        look = {"kind": "frame", "text": text, "critical": name == self.critical}
-        return framed(body, min(_text_width(text) + PAD, room), look, wired)
+        look = Look("frame", text=text, critical=name == self.critical)
+        return layout.framed(body, min(_text_width(text) + PAD, room), look, wired)
 
     def _members(self, block: Block, room: float, level: int, tallest: float) -> list[Shape]:
         members = block.members
         most = _MOST_IN_LINE if block.series or block.network else _MOST_ABREAST
-        kept = set(sorted(range(len(members)), key=lambda i: -self._of(members[i]))[:most])
+        order = sorted(range(len(members)), key=lambda i: -self.criticality[members[i].name])
+        kept = set(order[:most])
         shapes = []
         for name, copies in (member for i, member in enumerate(members) if i in kept):
             count = copies or 1
@@ -126,7 +122,7 @@ class Drawing:
                 shapes += [shape] * count
         if rest := [member for i, member in enumerate(members) if i not in kept]:
             lines = [f"{sum(member.copies or 1 for member in rest):,} more,", "less critical"]
-            shapes.append(Shape(76, 26, 13, 13, look={"kind": "rest", "lines": lines}))
+            shapes.append(Shape(76, 26, 13, 13, look=Look("rest", lines=lines)))
         return shapes
 
     def _is_plain_train(self, name: str, shape: Shape) -> bool:
@@ -135,7 +131,7 @@ class Drawing:
         return (
             block is not None
             and bool(block.series)
-            and shape.look["kind"] == "frame"
+            and shape.look.kind == "frame"
             and name not in (self.critical, *self.shared)
             and not any(member.name in self.diagram.blocks for member in block.members)
         )
@@ -148,51 +144,45 @@ class Drawing:
             titles = (_lines(self.title(member.name), letters) for member in block.members)
             width = max(_box_width(lines) for lines in titles)
             boxes = {m.name: self._box(m.name, letters, width) for m in block.members}
-            shape = as_network(boxes, edges)
+            shape = layout.as_network(boxes, edges)
             if shape.width <= room and shape.height <= MOST_HEIGHT - 40:
                 return shape
         return None
 
     def _box(self, name: str, letters: int = _LETTERS, width: float | None = None) -> Shape:
         lines, criticality = _lines(self.title(name), letters), self.criticality[name]
-        look = {
-            "kind": "box",
-            "name": name,
-            "tip": kit.label(self.title(name), 200),
-            "lines": lines,
-            "share": self._share(name),
-            "fill": FILLS[sum(criticality >= limit for limit in self._limits)],
-            "single": name in self.single_points,
-            "shared": name in self.shared,
-            "closed": name in self.diagram.blocks,
-        }
-        height = 26 + 8 * (len(lines) > 1 and bool(look["share"]))
+        look = Look(
+            "box",
+            name=name,
+            text=kit.label(self.title(name), 200),
+            lines=lines,
+            share=self._share(name),
+            fill=FILLS[sum(criticality >= limit for limit in self._limits)],
+            single=name in self.single_points,
+            shared=name in self.shared,
+            closed=name in self.diagram.blocks,
+        )
+        height = 26 + 8 * (len(lines) > 1 and bool(look.share))
         return Shape(width or _box_width(lines), height, height / 2, height / 2, look=look)
-
-    def _of(self, member: Member) -> float:
-        return self.criticality[member.name]
 
     def _share(self, name: str) -> str:
         criticality = self.criticality[name]
         shown = criticality >= self._limits[0] and name not in self.estimated
         return _percent(criticality) if shown else ""
 
-    def _key(self, boxes: list[Mapping[str, object]]) -> list[dict[str, object]]:
-        """The legend: the fills, and the borders that this diagram uses."""
-        plain = {"fill": FILLS[0], "single": False, "shared": False, "closed": False}
+    def _key(self, any_closed: bool) -> list[tuple[float, Look]]:
+        """The legend, each entry with its left edge: the fills, and the borders that are used."""
         low, middle, high = (_percent(limit) for limit in self._limits)
         texts = (f"under {low}", f"from {low}", f"from {middle}", f"from {high}")
-        key = [plain | {"fill": fill, "text": t} for fill, t in zip(FILLS, texts, strict=True)]
-        borders = {
-            "single": ("single point of failure", bool(self.single_points)),
-            "shared": ("shared", bool(self.shared)),
-            "closed": ("closed block", any(look["closed"] for look in boxes)),
-        }
-        key += [plain | {flag: True, "text": t} for flag, (t, used) in borders.items() if used]
-        left = 58.0
-        for entry in key:
-            entry["left"], left = left, left + 26 + _text_width(str(entry["text"]))
-        return key
+        key = [Look(text=text, fill=fill) for text, fill in zip(texts, FILLS, strict=True)]
+        if self.single_points:
+            key.append(Look(text="single point of failure", fill=FILLS[0], single=True))
+        if self.shared:
+            key.append(Look(text="shared", fill=FILLS[0], shared=True))
+        if any_closed:
+            key.append(Look(text="closed block", fill=FILLS[0], closed=True))
+        lefts = accumulate(key, lambda left, look: left + 26 + _text_width(look.text), initial=58.0)
+        return list(zip(lefts, key, strict=False))
 
 
 def _percent(share: float) -> str:
@@ -233,15 +223,15 @@ def _text_width(text: str) -> float:
 
 def _stacked(shape: Shape, copies: int) -> Shape:
     """One copy stands for all, like the top card of a pack."""
-    look = {"kind": "stack", "text": f"{copies:,} {_TIMES}", "card": (shape.width, shape.height)}
+    look = Look("stack", text=f"{copies:,} {_TIMES}")
     top, right = 14, shape.width + 4
     wires = [[(shape.width, top + shape.exit), (right, top + shape.exit)]]
     entry, leave = top + shape.entry, top + shape.exit
     return Shape(right, top + shape.height, entry, leave, [(0, top, shape)], wires, look=look)
 
 
-def _looks(shape: Shape) -> Iterator[Mapping[str, object]]:
-    if shape.look:
+def _boxes(shape: Shape) -> Iterator[Look]:
+    if shape.look.kind == "box":
         yield shape.look
     for _, _, part in shape.parts:
-        yield from _looks(part)
+        yield from _boxes(part)

@@ -3,14 +3,32 @@
 Lengths are in units of the SVG; at the width of an A4 page, four of them make a millimetre.
 """
 
-from collections.abc import Mapping, Sequence
-from dataclasses import dataclass, field
+from collections.abc import Sequence
+from dataclasses import dataclass
 from itertools import pairwise
+from typing import Literal
 
 LETTER = 5.3
 """The width of an average letter."""
 GAP, PAD, TITLE = 9.0, 6.0, 15.0
 Point = tuple[float, float]
+
+
+@dataclass(frozen=True)
+class Look:
+    """What the template draws for a rectangle. A `group` only arranges its parts."""
+
+    kind: Literal["group", "frame", "stack", "box", "rest"] = "group"
+    name: str = ""
+    text: str = ""
+    """The heading of a frame or a stack, a box's tip, or the words of the legend."""
+    lines: Sequence[str] = ()
+    share: str = ""
+    fill: str = ""
+    critical: bool = False
+    single: bool = False
+    shared: bool = False
+    closed: bool = False
 
 
 @dataclass(frozen=True)
@@ -24,8 +42,7 @@ class Shape:
     parts: Sequence[tuple[float, float, "Shape"]] = ()
     wires: Sequence[Sequence[Point]] = ()
     arrows: Sequence[Sequence[Point]] = ()
-    look: Mapping[str, object] = field(default_factory=dict)
-    """What the template draws for the rectangle itself; empty for a mere arrangement."""
+    look: Look = Look()
 
 
 def in_series(shapes: Sequence[Shape], room: float, wired: bool = True) -> Shape:
@@ -87,9 +104,7 @@ def in_parallel(shapes: Sequence[Shape]) -> Shape:
     return Shape(width, top - 4, entry, leave, parts, wires)
 
 
-def framed(
-    body: Shape, least_width: float, look: Mapping[str, object], wired: bool = True
-) -> Shape:
+def framed(body: Shape, least_width: float, look: Look, wired: bool = True) -> Shape:
     """A border with room for a title."""
     width = max(body.width + 2 * PAD, least_width)
     left, entry, leave = (width - body.width) / 2, TITLE + body.entry, TITLE + body.exit

@@ -6,55 +6,42 @@ from functools import partial
 import numpy as np
 from matplotlib.axes import Axes
 
+from relpipe.records.fmea import FmeaOutput, RankedMode, Scale
 from relpipe.report.charts.kit import BLUE, GREY, INK, RED, SERIES, SKY, Chart, label, values
-from relpipe.report.data import Json, ReportData
+from relpipe.report.data import ReportData
 
 _RANKED = 30
-_SCALES = {
-    "severity": "Severity",
-    "occurrence": "Occurrence",
-    "detection": "Detection",
-    "risk": "Fuzzy RPN",
-}
 
 
 def charts(data: ReportData) -> Iterator[Chart]:
     """Three wide charts, where the study has an FMEA."""
-    detail = data.detail("fmea")
-    if detail is None:
+    if (fmea := data.find(FmeaOutput)) is None:
         return
-    modes = [detail["modes"][index] for index in detail["order"][:_RANKED]]
-    which = "The failure modes" if len(detail["modes"]) <= _RANKED else f"The top {_RANKED} modes"
+    modes = fmea.results.ranked[:_RANKED]
+    which = f"The top {_RANKED} modes" if fmea.results.modes[_RANKED:] else "The failure modes"
     caption = f"{which} by fuzzy RPN, with the classic RPN (severity x occurrence x detection)."
     yield Chart("fmea-ranking", caption, partial(_ranking, modes), True, 0.8 + 0.145 * len(modes))
-    yield Chart(
-        "fmea-terms",
-        "How far each value belongs to each term, from 0 to 1.",
-        partial(_terms, detail["scales"]),
-        wide=True,
-        height=2.7,
-    )
-    yield Chart(
-        "fmea-surface",
+    caption = "How far each value belongs to each term, from 0 to 1."
+    yield Chart("fmea-terms", caption, partial(_terms, fmea.scales), wide=True, height=2.7)
+    caption = (
         "The fuzzy RPN over severity and occurrence, for a failure that is easy, fairly hard and "
-        "very hard to detect.",
-        partial(_surfaces, detail),
-        wide=True,
+        "very hard to detect."
     )
+    yield Chart("fmea-surface", caption, partial(_surfaces, fmea), wide=True)
 
 
-def _ranking(modes: list[Json], axes: Axes) -> None:
-    rows, fuzzy = np.arange(len(modes)), values(mode["fuzzy_rpn"] for mode in modes)
-    critical = np.array([mode["critical"] for mode in modes])
+def _ranking(modes: list[RankedMode], axes: Axes) -> None:
+    rows, fuzzy = np.arange(len(modes)), values(mode.fuzzy_rpn for mode in modes)
+    critical = np.array([mode.critical for mode in modes])
     for chosen, colour, name in ((critical, RED, "Critical"), (~critical, SKY, "Not critical")):
         if chosen.any():
             axes.barh(rows[chosen], fuzzy[chosen], 0.72, color=colour, label=name)
-    if modes[0]["rpn_range"]:
-        low, high = values(mode["rpn_range"] for mode in modes).T
+    if modes[0].rpn_range:
+        low, high = values(mode.rpn_range for mode in modes).T
         axes.hlines(rows, low, high, color=INK, linewidth=0.9, label="As the weights shift")
-    classic = values(mode["rpn"] for mode in modes)
+    classic = values(mode.rpn for mode in modes)
     axes.plot(classic, rows, "o", color=BLUE, markeredgecolor="white", ms=4.5, label="Classic RPN")
-    axes.set_yticks(rows, [label(f"{mode['part']}: {mode['mode']}", 52) for mode in modes])
+    axes.set_yticks(rows, [label(mode.title, 52) for mode in modes])
     axes.tick_params(axis="y", labelsize=7)
     axes.grid(visible=False, axis="y")
     axes.set(ylim=(len(modes) - 0.4, -0.6), xlim=(0, None), xlabel="Risk priority number (RPN)")
@@ -67,26 +54,27 @@ def _panels(axes: Axes, rows: int, columns: int) -> list[Axes]:
     return list(figure.subplots(rows, columns, sharey=True, squeeze=False).flat)
 
 
-def _terms(scales: Json, axes: Axes) -> None:
-    for panel, (variable, title) in zip(_panels(axes, 2, 2), _SCALES.items(), strict=True):
-        x = values(scales[variable]["x"])
-        for index, term in enumerate(scales[variable]["terms"]):
-            membership, colour = values(term["membership"]), SERIES[index % 4]
+def _terms(scales: list[Scale], axes: Axes) -> None:
+    for panel, scale in zip(_panels(axes, 2, 2), scales, strict=True):
+        x, risk = values(scale.x), scale.variable == "risk"
+        for index, term in enumerate(scale.terms):
+            membership, colour = values(term.membership), SERIES[index % 4]
             panel.plot(x, np.where(membership > 0, membership, np.nan), color=colour, linewidth=1)
             peak = x[membership == membership.max()].mean()
-            panel.text(peak, 1.05, label(term["label"], 10), ha="center", fontsize=6)
-        ticks = range(0, 1001, 200) if variable == "risk" else range(1, 11)
+            panel.text(peak, 1.05, label(term.label, 10), ha="center", fontsize=6)
+        title = "Fuzzy RPN" if risk else scale.variable.capitalize()
+        ticks = range(0, 1001, 200) if risk else range(1, 11)
         panel.set(xlabel=title, xticks=ticks, yticks=(0, 1), ylim=(0, 1.25))
         panel.grid(visible=False)
 
 
-def _surfaces(detail: Json, axes: Axes) -> None:
-    figure, axis = axes.figure, values(detail["surface_axis"])
-    panels = _panels(axes, 1, len(detail["surfaces"]))
-    for panel, surface in zip(panels, detail["surfaces"], strict=True):
-        heights = np.ma.masked_invalid(values(surface["by_severity"]))
+def _surfaces(fmea: FmeaOutput, axes: Axes) -> None:
+    figure, axis = axes.figure, values(fmea.surface_axis)
+    panels = _panels(axes, 1, len(fmea.surfaces))
+    for panel, (detection, surface) in zip(panels, fmea.surfaces.items(), strict=True):
+        heights = np.ma.masked_invalid(values(surface))
         filled = panel.contourf(axis, axis, heights, levels=np.arange(0, 1001, 100))
-        panel.set(title=f"Detection {surface['detection']}", xlabel="Occurrence")
+        panel.set(title=f"Detection {detection}", xlabel="Occurrence")
         panel.set(xticks=(1, 4, 7, 10), yticks=(1, 4, 7, 10))
         panel.grid(visible=False)
     panels[0].set_ylabel("Severity")

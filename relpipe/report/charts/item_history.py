@@ -7,48 +7,49 @@ from functools import partial
 from matplotlib import dates
 from matplotlib.axes import Axes
 
+from relpipe.records.history import Failures, IngestOutput, UnitDates
 from relpipe.report.charts.kit import BLUE, GREY, RED, Chart, label, values
-from relpipe.report.data import Json, ReportData
+from relpipe.report.data import ReportData
 
 _MOST_UNITS = 12
 
 
 def item_charts(data: ReportData, item_id: str) -> Iterator[Chart]:
     """Each unit's failures and renewals in the calendar, where the history has dates."""
-    item = (data.detail("ingest") or {}).get("items", {}).get(item_id, {})
-    units = [unit for unit in item.get("units", []) if unit["start_date"]]
-    if not units or not (item["failures"]["when"] or any(unit["renewals"] for unit in units)):
+    item = data.read(IngestOutput).items[item_id]
+    units = [unit for unit in item.units if unit.start]
+    if not units or not (item.failures.when or any(unit.renewals for unit in units)):
         return
     shown = units[:_MOST_UNITS]
     some = f" of the first {len(shown)} of {len(units):,} units" if units != shown else ""
     yield Chart(
         f"{data.anchor(item_id)}-history",
         f"Failures (crosses) and renewals (bars){some} over the observed period.",
-        partial(_timeline, shown, item["failures"]),
+        partial(_timeline, shown, item.failures),
         wide=True,
         height=0.42 + 0.17 * len(shown),
     )
 
 
-def _timeline(units: list[Json], failures: Json, axes: Axes) -> None:
+def _timeline(units: list[UnitDates], failures: Failures, axes: Axes) -> None:
     for place, unit in enumerate(units):
         failed = [
             when
-            for tag, when in zip(failures["tag"], failures["when"], strict=True)
-            if tag == unit["tag"] and isinstance(when, str)
+            for tag, when in zip(failures.tag, failures.when, strict=True)
+            if tag == unit.tag and isinstance(when, str)
         ]
         for moments, style, colour, size in (
-            ([unit["start_date"], unit["observed_to"]], "-", GREY, 0),
-            (unit["renewals"], "|", BLUE, 8),
+            ([unit.start, unit.end], "-", GREY, 0),
+            (unit.renewals, "|", BLUE, 8),
             (failed, "x", RED, 4 if len(failed) < 150 else 2),
         ):
-            days = values(_day(moment) for moment in moments)
+            days = values(_day(moment) for moment in moments if moment)
             axes.plot(days, [place] * len(days), style, color=colour, ms=size, lw=0.6)
-    axes.set_yticks(range(len(units)), [label(unit["tag"], 20) for unit in units])
+    axes.set_yticks(range(len(units)), [label(unit.tag, 20) for unit in units])
     axes.set_ylim(len(units) - 0.4, -0.6)
     axes.margins(x=0.01)
     axes.grid(axis="y", visible=False)
-    axes.spines["left"].set_visible(False)
+    axes.spines.left.set_visible(False)
     locator = dates.AutoDateLocator(tz="UTC", minticks=3)  # type: ignore[no-untyped-call]
     span_days = axes.get_xlim()[1] - axes.get_xlim()[0]
     form = "%Y" if span_days > 3 * 366 else "%Y-%m" if span_days > 120 else "%Y-%m-%d"

@@ -79,8 +79,9 @@ class Chart:
 
 
 def values(numbers: Iterable[Any], per: float = 1.0) -> NDArray[np.float64]:
-    """Stored numbers as an array to draw, divided by `per`. None leaves a gap."""
-    return np.asarray(np.array(list(numbers), dtype=float) / per)
+    """Stored numbers as an array to draw, divided by `per`. None or infinity leaves a gap."""
+    drawn = np.array(list(numbers), dtype=float) / per
+    return np.where(np.isinf(drawn), np.nan, drawn)
 
 
 def label(text: str, width: int = 30) -> str:

@@ -6,96 +6,102 @@ from functools import partial
 import numpy as np
 from matplotlib.axes import Axes
 from matplotlib.ticker import PercentFormatter
+from numpy.typing import ArrayLike
 
 from relpipe import display
-from relpipe.report.charts.kit import BLUE, GREEN, GREY, INK, ORANGE, RED, Chart, values
-from relpipe.report.data import Json, ReportData
+from relpipe.records.overhaul import (
+    SENSITIVITY_STEP,
+    HeatRateLine,
+    Mark,
+    OverhaulOutput,
+    Readings,
+    ReliabilityCurves,
+    Sensitivity,
+)
+from relpipe.report.charts.kit import BLUE, DASHES, GREEN, GREY, INK, ORANGE, RED, Chart, values
+from relpipe.report.data import ReportData
+
+_BREAK_EVEN: tuple[Mark, ...] = ("first_break_even", "last_break_even")
 
 
 def charts(data: ReportData) -> Iterator[Chart]:
     """Up to five charts, where the study has an overhaul section."""
-    detail = data.detail("overhaul")
-    if detail is None:
+    if (found := data.find(OverhaulOutput)) is None:
         return
-    results = data.results["overhaul"]
-    if results["profitable"] is not None:
+    results = found.results
+    if results.profitable is not None:
         caption = "The dot is the best interval; rings mark break-even."
-        yield Chart("overhaul-profit", caption, partial(_profit, data, detail))
+        yield Chart("overhaul-profit", caption, partial(_profit, data, found))
     caption = "Cost is risk plus maintenance; a dot marks its least."
-    yield Chart("overhaul-cost", caption, partial(_cost, data, detail))
+    yield Chart("overhaul-cost", caption, partial(_cost, data, found))
     caption = "The chance of running without a plant failure."
-    yield Chart("overhaul-reliability", caption, partial(_reliability, data, detail["reliability"]))
-    if detail["readings"]:
+    yield Chart("overhaul-reliability", caption, partial(_reliability, data, found.reliability))
+    if found.readings and results.heat_rate:
         caption = "Heat-rate readings and the line fitted to them."
-        draw = partial(_heat_rate, data, detail["readings"], results["heat_rate"])
+        draw = partial(_heat_rate, data, found.readings, results.heat_rate)
         yield Chart("overhaul-heat-rate", caption, draw)
-    if detail["best_h"]:
-        caption = f"The best interval when one input is {display.percent(detail['step'])} off."
-        yield Chart("overhaul-sensitivity", caption, partial(_sensitivity, data, detail))
+    if results.best_h:
+        caption = f"The best interval when one input is {display.percent(SENSITIVITY_STEP)} off."
+        draw = partial(_sensitivity, data, results.best_h, results.sensitivity)
+        yield Chart("overhaul-sensitivity", caption, draw)
 
 
 def _lines(
-    data: ReportData, detail: Json, axes: Axes, lines: dict[str, tuple[str, str, str]]
+    data: ReportData, found: OverhaulOutput, axes: Axes, *lines: tuple[str, str, ArrayLike]
 ) -> None:
-    times = values(detail["curves"]["interval_h"], data.unit_hours)
-    for key, (name, colour, dashes) in lines.items():
-        axes.plot(times, values(detail["curves"][key]), dashes, color=colour, label=name)
-    if today := data.results["overhaul"]["current_interval_h"]:
+    times = values((at.interval_h for at in found.curve), data.unit_hours)
+    for (name, colour, rates), dashes in zip(lines, DASHES, strict=False):
+        axes.plot(times, rates, dashes, color=colour, label=name)
+    if today := found.results.current_interval_h:
         axes.axvline(today / data.unit_hours, color=GREY, ls=":", linewidth=1, label="Today")
-    best = detail["best_h"]
-    far = best is not None and detail["curves"]["interval_h"][-1] > 8 * best
+    best = found.results.best_h
+    far = best is not None and found.curve[-1].interval_h > 8 * best
     axes.set(xscale="log" if far else "linear", xlim=(times[0] if far else 0, times[-1]))
     axes.set(xlabel=f"Interval between overhauls ({data.unit}{', log scale' * far})")
     axes.set_ylabel(f"{data.currency or 'Money'} per hour")
     axes.figure.legend(loc="outside upper right", ncols=4, columnspacing=1, handlelength=1.6)
 
 
-def _mark(data: ReportData, detail: Json, axes: Axes, key: str, *names: str) -> None:
-    for mark in detail["marks"]:
-        if mark["name"] in names:
-            face = "white" if mark["name"].endswith("break_even") else INK
-            axes.plot(mark["interval_h"] / data.unit_hours, mark[key], "o", c=INK, mfc=face, ms=4.5)
-
-
-def _profit(data: ReportData, detail: Json, axes: Axes) -> None:
-    lines = {
-        "profit_per_h": ("Profit", GREEN, "-"),
-        "income_per_h": ("Income", BLUE, "--"),
-        "cost_per_h": ("Cost", RED, "-."),
-    }
-    _lines(data, detail, axes, lines)
+def _profit(data: ReportData, found: OverhaulOutput, axes: Axes) -> None:
+    profit = values(at.profit_per_h for at in found.curve)
+    income = values(at.income_per_h for at in found.curve)
+    cost = values(at.cost_per_h for at in found.curve)
+    lines = ("Profit", GREEN, profit), ("Income", BLUE, income), ("Cost", RED, cost)
+    _lines(data, found, axes, *lines)
     axes.axhline(0, color=GREY, linewidth=0.7)
-    names = ("best_profit", "least_loss", "first_break_even", "last_break_even")
-    _mark(data, detail, axes, "profit_per_h", *names)
+    for mark, at in found.marks.items():
+        if mark not in ("today", "least_cost") and at.profit_per_h is not None:
+            face = "white" if mark in _BREAK_EVEN else INK
+            axes.plot(
+                at.interval_h / data.unit_hours, at.profit_per_h, "o", c=INK, mfc=face, ms=4.5
+            )
     # Cost grows without bound towards a zero interval, which would flatten everything else.
-    profit, income, cost = (values(detail["curves"][key]) for key in lines)
     top = 1.2 * max(income.max(), 1.5 * cost.min())
     axes.set_ylim(min(1.6 * profit.max(), -0.25 * top), top or None)
 
 
-def _cost(data: ReportData, detail: Json, axes: Axes) -> None:
-    lines = {
-        "cost_per_h": ("Cost", RED, "-"),
-        "risk_per_h": ("Risk", ORANGE, "--"),
-        "maintenance_per_h": ("Maintenance", BLUE, "-."),
-    }
-    _lines(data, detail, axes, lines)
-    _mark(data, detail, axes, "cost_per_h", "least_cost")
-    shown = [m["cost_per_h"] for m in detail["marks"] if not m["name"].endswith("break_even")]
-    top = max([2.5 * min(detail["curves"]["cost_per_h"]), *(1.2 * cost for cost in shown)])
-    axes.set_ylim(0, top or 1)
+def _cost(data: ReportData, found: OverhaulOutput, axes: Axes) -> None:
+    cost = values(at.cost_per_h for at in found.curve)
+    risk = values(at.risk_per_h for at in found.curve)
+    upkeep = values(at.maintenance_per_h for at in found.curve)
+    lines = ("Cost", RED, cost), ("Risk", ORANGE, risk), ("Maintenance", BLUE, upkeep)
+    _lines(data, found, axes, *lines)
+    if least := found.marks.get("least_cost"):
+        axes.plot(least.interval_h / data.unit_hours, least.cost_per_h, "o", c=INK, ms=4.5)
+    shown = (1.2 * at.cost_per_h for mark, at in found.marks.items() if mark not in _BREAK_EVEN)
+    axes.set_ylim(0, max([2.5 * np.nanmin(cost), *shown]) or 1)
 
 
-def _reliability(data: ReportData, curves: Json, axes: Axes) -> None:
-    times = values(curves["time_h"], data.unit_hours)
+def _reliability(data: ReportData, curves: ReliabilityCurves, axes: Axes) -> None:
+    times = values(curves.time_h, data.unit_hours)
     lines = (
-        ("plant", "Screened diagram" if curves["unscreened"] else "Plant", BLUE, "-"),
-        ("weibull", "Equivalent Weibull", ORANGE, "--"),
-        ("unscreened", "All items", GREY, ":"),
+        (curves.plant, "Screened diagram" if curves.unscreened else "Plant", BLUE, "-"),
+        (curves.weibull, "Equivalent Weibull", ORANGE, "--"),
+        (curves.unscreened, "All items", GREY, ":"),
     )
-    for key, name, colour, dashes in lines:
-        if curves[key]:
-            axes.plot(times, values(curves[key]), dashes, color=colour, label=name)
+    for curve, name, colour, dashes in lines:
+        if curve:
+            axes.plot(times, values(curve), dashes, color=colour, label=name)
     axes.set(xlim=(0, times[-1]), ylim=(0, 1.02), ylabel="Reliability")
     axes.set_xlabel(f"Time since the overhaul ({data.unit})")
     axes.yaxis.set_major_formatter(PercentFormatter(1))
@@ -103,22 +109,18 @@ def _reliability(data: ReportData, curves: Json, axes: Axes) -> None:
         axes.legend()
 
 
-def _heat_rate(data: ReportData, readings: Json, line: Json, axes: Axes) -> None:
-    hours = values(readings["time_h"])
+def _heat_rate(data: ReportData, readings: Readings, line: HeatRateLine, axes: Axes) -> None:
+    hours, rates = values(readings.time_h), values(readings.heat_rate)
     every = max(1, hours.size // 400)
-    rates = values(readings["heat_rate"])
     axes.plot(hours[::every] / data.unit_hours, rates[::every], "o", color=BLUE, ms=2.5, alpha=0.7)
     ends = np.array([0, hours.max()])
-    axes.plot(ends / data.unit_hours, line["intercept"] + line["slope_per_h"] * ends, color=RED)
+    axes.plot(ends / data.unit_hours, line.intercept + line.slope_per_h * ends, color=RED)
     axes.set(xlabel=f"Time since the overhaul ({data.unit})", ylabel="Heat rate (kcal/kWh)")
 
 
-def _sensitivity(data: ReportData, detail: Json, axes: Axes) -> None:
-    best = detail["best_h"] / data.unit_hours
-    effects = [
-        (effect["input"], values(effect["best_h"], data.unit_hours) - best)
-        for effect in data.results["overhaul"]["sensitivity"]
-    ]
+def _sensitivity(data: ReportData, best_h: float, inputs: list[Sensitivity], axes: Axes) -> None:
+    best = best_h / data.unit_hours
+    effects = [(each.input, values(each.best_h, data.unit_hours) - best) for each in inputs]
     effects.sort(key=lambda effect: np.nan_to_num(abs(effect[1]), nan=np.inf).sum())
     names = [
         name.replace("_", " ").capitalize() + " (no optimum)" * bool(np.isnan(shifts).any())

@@ -6,71 +6,57 @@ from functools import partial
 from matplotlib.axes import Axes
 from matplotlib.lines import Line2D
 
+from relpipe.records.programmes import BEST, NO_PREVENTIVE, ProgrammeResults, ProgrammesOutput
 from relpipe.report.charts import kit
 from relpipe.report.charts.kit import Chart
-from relpipe.report.data import Json, ReportData
+from relpipe.report.data import ReportData
+from relpipe.report.views.programmes import ranked
 
 _MOST_PROGRAMMES, _MOST_ROWS, _ROW_INCHES = 12, 52, 0.13
 _MARKS = {True: ("s", kit.BLUE, "Needs a shutdown"), False: ("o", kit.GREEN, "Needs none")}
+_Programmes = dict[str, ProgrammeResults]
 
 
 def charts(data: ReportData) -> Iterator[Chart]:
     """Nothing without programmes."""
-    detail = data.detail("programmes")
-    if detail is None:
+    if (output := data.find(ProgrammesOutput)) is None:
         return
-    found = data.results["programmes"]
-    named = dict(found["compared"]) | ({"best": found["best"]} if found["best"] else {})
-    ranked = dict(sorted(named.items(), key=lambda pair: -pair[1]["availability"]))
-    shown = dict(list(ranked.items())[:_MOST_PROGRAMMES])
+    found = output.results
+    shown = dict(ranked(found)[:_MOST_PROGRAMMES])
     height = max(1.7, 0.85 + 0.2 * (len(shown) + 1))
-    yield Chart(
-        "programme-downtime",
-        "Expected time with the plant down over the horizon.",
-        partial(_downtime, data, [*shown.items(), ("no preventive work", found["no_preventive"])]),
-        height=height,
-    )
-    yield Chart(
-        "programme-effects",
-        "The gain in availability over no preventive work, by its cause.",
-        partial(_effects, shown),
-        height=height,
-    )
-    searched = {"best": shown.pop("best", found["best"])} if found["best"] else {}
-    panels = _panels(searched | shown)
-    if panels:
-        rows = sum(len(items) + 1.6 for _, items, _ in panels)
+    caption = "Expected time with the plant down over the horizon."
+    draw = partial(_downtime, data, [*shown.items(), (NO_PREVENTIVE, found.no_preventive)])
+    yield Chart("programme-downtime", caption, draw, height=height)
+    caption = "The gain in availability over no preventive work, by its cause."
+    yield Chart("programme-effects", caption, partial(_effects, shown), height=height)
+    searched: _Programmes = {BEST: found.best} if found.best else {}
+    if panels := _panels(searched | shown):
+        rows = sum(len(items) + 1.6 for items in panels.values())
         caption = "When each item is renewed. Lines mark shutdowns of the plant."
-        if len(panels) < sum(any(record["schedule_h"].values()) for record in named.values()):
+        if len(panels) < sum(map(bool, output.outages.values())):
             caption += " The other programmes are in tables/programmes.csv."
-        draw = partial(_schedules, data, detail, panels)
+        draw = partial(_schedules, data, output, panels)
         yield Chart("programme-schedules", caption, draw, True, 0.7 + _ROW_INCHES * rows)
 
 
-def _downtime(data: ReportData, records: list[tuple[str, Json]], axes: Axes) -> None:
-    places = range(len(records))
-    planned, unplanned = (
-        kit.values((record[key] for _, record in records), data.unit_hours)
-        for key in ("preventive_h", "unplanned_h")
-    )
-    axes.barh(places, unplanned, 0.7, color=kit.ORANGE, label="Failures")
-    axes.barh(places, planned, 0.7, unplanned, color=kit.BLUE, label="Shutdowns")
-    _finish(axes, [name for name, _ in records], f"Time down ({data.unit})")
+def _downtime(data: ReportData, rows: list[tuple[str, ProgrammeResults]], axes: Axes) -> None:
+    planned = kit.values((own.preventive_h for _, own in rows), data.unit_hours)
+    unplanned = kit.values((own.unplanned_h for _, own in rows), data.unit_hours)
+    axes.barh(range(len(rows)), unplanned, 0.7, color=kit.ORANGE, label="Failures")
+    axes.barh(range(len(rows)), planned, 0.7, unplanned, color=kit.BLUE, label="Shutdowns")
+    _finish(axes, [name for name, _ in rows], f"Time down ({data.unit})")
 
 
-def _effects(records: dict[str, Json], axes: Axes) -> None:
-    causes = (
-        ("schedule_effect", "Schedule", kit.BLUE),
-        ("duration_effect", "Assumed durations", kit.SKY),
-    )
-    causes_seen = causes if any(r["duration_effect"] for r in records.values()) else causes[:1]
-    thickness = 0.76 / len(causes_seen)
-    for i, (key, label, colour) in enumerate(causes_seen):
-        places = [row - 0.38 + thickness * (i + 0.5) for row in range(len(records))]
-        gains = [100 * record[key] for record in records.values()]
-        axes.barh(places, gains, thickness, color=colour, label=label)
+def _effects(programmes: _Programmes, axes: Axes) -> None:
+    causes = [("Schedule", kit.BLUE, [own.schedule_effect for own in programmes.values()])]
+    if any(assumed := [own.duration_effect for own in programmes.values()]):
+        causes.append(("Assumed durations", kit.SKY, assumed))
+    thickness = 0.76 / len(causes)
+    for i, (label, colour, gains) in enumerate(causes):
+        places = [row - 0.38 + thickness * (i + 0.5) for row in range(len(gains))]
+        axes.barh(places, [100 * gain for gain in gains], thickness, color=colour, label=label)
     axes.axvline(0, color=kit.INK, linewidth=0.6)
-    _finish(axes, list(records), "Percentage points")
+    _finish(axes, list(programmes), "Percentage points")
 
 
 def _finish(axes: Axes, names: list[str], label: str) -> None:
@@ -81,34 +67,33 @@ def _finish(axes: Axes, names: list[str], label: str) -> None:
     axes.legend(loc="lower center", bbox_to_anchor=(0.5, 1), ncols=2, borderaxespad=0)
 
 
-def _panels(records: dict[str, Json]) -> list[tuple[str, Json, int]]:
-    """As many programmes as fit a page: name, the busiest items' times, and all items renewed."""
-    panels: list[tuple[str, Json, int]] = []
-    room = _MOST_ROWS
-    for name, record in records.items():
-        renewed = {item: times for item, times in record["schedule_h"].items() if times}
-        busiest = set(sorted(renewed, key=lambda item: -len(renewed[item]))[:40])
+def _panels(programmes: _Programmes) -> dict[str, list[str]]:
+    """As many programmes as fit a page, each with the items that it renews most often."""
+    panels, room = {}, _MOST_ROWS
+    for name, own in programmes.items():
+        renewed = [item for item, times in own.schedule_h.items() if times]
+        busiest = set(sorted(renewed, key=lambda item: -len(own.schedule_h[item]))[:40])
         if renewed and len(busiest) + 2 <= room:
             room -= len(busiest) + 2
-            panels.append((name, {i: t for i, t in renewed.items() if i in busiest}, len(renewed)))
+            panels[name] = [item for item in renewed if item in busiest]
     return panels
 
 
 def _schedules(
-    data: ReportData, detail: Json, panels: list[tuple[str, Json, int]], axes: Axes
+    data: ReportData, output: ProgrammesOutput, panels: dict[str, list[str]], axes: Axes
 ) -> None:
-    stopping, top = set(detail["stopping"]), 0.0
-    ticks: dict[float, str] = {}
+    top, ticks = 0.0, dict[float, str]()
     marks: dict[bool, list[tuple[float, float]]] = {True: [], False: []}
-    for name, items, renewed in panels:
-        part = f" ({len(items)} of {renewed:,} items)" if len(items) < renewed else ""
-        place = axes.get_yaxis_transform()
-        title = kit.label(name, 60) + part
+    for name, items in panels.items():
+        schedule, outages = output.results.named[name].schedule_h, output.outages[name]
+        stopping = {item: outage.stops_plant for outage in outages for item in outage.items}
+        part = f" ({len(items)} of {len(stopping):,} items)" if len(items) < len(stopping) else ""
+        place, title = axes.get_yaxis_transform(), kit.label(name, 60) + part
         axes.text(0.003, top - 0.1, title, transform=place, va="center", weight="bold")
-        for row, (item, times) in enumerate(items.items(), start=1):
+        for row, item in enumerate(items, start=1):
             ticks[top + row] = kit.label(data.name(item), 28)
-            marks[item in stopping] += [(time / data.unit_hours, top + row) for time in times]
-        stops = [work["at_h"] for work in detail["shutdowns"][name] if work["stops_plant"]]
+            marks[stopping[item]] += [(at / data.unit_hours, top + row) for at in schedule[item]]
+        stops = [outage.at_h for outage in outages if outage.stops_plant]
         ends = top + 0.5, top + len(items) + 0.5
         axes.vlines(kit.values(stops, data.unit_hours), *ends, color=kit.SKY, linewidth=1)
         top += len(items) + 1.6
@@ -121,5 +106,5 @@ def _schedules(
         axes.legend(handles=handles, loc="lower right", bbox_to_anchor=(1, 1), ncols=2)
     axes.set_yticks(list(ticks), list(ticks.values()), fontsize=7)
     axes.grid(axis="x", visible=False)
-    horizon = data.results["programmes"]["horizon_h"] / data.unit_hours
+    horizon = output.results.horizon_h / data.unit_hours
     axes.set(xlim=(0, horizon), ylim=(top - 0.9, -0.8), xlabel=f"Time from the start ({data.unit})")

@@ -2,7 +2,7 @@
 
 from relpipe.life.distributions import Exponential, NeverFails, Weibull
 from relpipe.plant.simulation.engine import simulate
-from relpipe.plant.simulation.model import Item, Plant, Work
+from relpipe.plant.simulation.model import Intervention, Item, Plant
 from relpipe.plant.structure import Structure, Unit
 
 PERFECT = NeverFails()
@@ -21,7 +21,7 @@ def alone(item, **settings):
 
 
 def markov(life, repair, **keys):
-    return Item(Exponential(life), Work(Exponential(repair)), **keys)
+    return Item(Exponential(life), Intervention(Exponential(repair)), **keys)
 
 
 def fails_at(age):

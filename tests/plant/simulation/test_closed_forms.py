@@ -15,7 +15,7 @@ from relpipe.life.processes import Kijima, PowerLaw
 from relpipe.plant.simulation.engine import simulate
 from relpipe.plant.simulation.figures import COSTS, Sample
 from relpipe.plant.simulation.kernel.draws import _CUBICS, _PIECES, _TAIL
-from relpipe.plant.simulation.model import Item, Renewal, Start, Store, Work
+from relpipe.plant.simulation.model import Intervention, Item, Renewal, Start, Store
 from relpipe.plant.structure import CommonCause, KOutOfN, Standby, Unit, parallel, series
 from tests.plant.simulation.plants import agrees, alone, copies, markov, plant
 
@@ -48,7 +48,10 @@ def steady_state(rates):
 @pytest.mark.parametrize(("law", "oracle"), LAWS)
 def test_alternating_renewal(law, oracle):
     cycle = oracle.mean() + 20
-    for item, down in ((Item(law, Work(20.0)), 20), (Item(Weibull(1, 20), Work(law)), cycle - 20)):
+    for item, down in (
+        (Item(law, Intervention(20.0)), 20),
+        (Item(Weibull(1, 20), Intervention(law)), cycle - 20),
+    ):
         runs = simulate(alone(item), 4e5, 30)
         agrees(unavailability(runs), down / cycle)
         agrees(runs.total("trips"), 4e5 / cycle)
@@ -56,7 +59,7 @@ def test_alternating_renewal(law, oracle):
 
 @pytest.mark.parametrize(("law", "oracle"), LAWS)
 def test_first_failure_from_todays_age(law, oracle):
-    item = Item(law, Work(1e6), starts=(Start(90, 500),))
+    item = Item(law, Intervention(1e6), starts=(Start(90, 500),))
     agrees(
         simulate(alone(item), 25, 40_000).total("trips"), 1 - oracle.sf(115) / oracle.sf(90), 0.06
     )
@@ -65,7 +68,7 @@ def test_first_failure_from_todays_age(law, oracle):
 @pytest.mark.parametrize("index", [1, 3])
 def test_tabled_draws_follow_their_distribution(index):
     law, oracle = LAWS[index]
-    item = Item(Weibull(1, 1e-9), Work(law, labour_per_hour=1))
+    item = Item(Weibull(1, 1e-9), Intervention(law, labour_per_hour=1))
     drawn = simulate(alone(item), 1e-6, 100_000).plant["work_cost"]
     assert stats.kstest(drawn, oracle.cdf).pvalue > 0.01
 
@@ -111,14 +114,17 @@ def test_standby_follows_its_chain(idle, success):
 
 def test_cold_standby_without_repair_lasts_the_sum_of_its_lives():
     trains = [series("train", Unit("a", n), Unit("b", n)) for n in range(3)]
-    items = dict.fromkeys("ab", Item(Exponential(200), Work(1e9)))
+    items = dict.fromkeys("ab", Item(Exponential(200), Intervention(1e9)))
     runs = simulate(plant(Standby("trains", tuple(trains)), items), 250, 60_000)
     agrees(runs.total("trips"), stats.gamma.cdf(250, 3, scale=100))
 
 
 def test_ageing_pauses_while_the_plant_is_down():
     top = series("plant", Unit("a"), Unit("b"))
-    items = {"a": Item(Weibull(2, 100), Work(20.0)), "b": Item(Gamma(2, 25), Work(30.0))}
+    items = {
+        "a": Item(Weibull(2, 100), Intervention(20.0)),
+        "b": Item(Gamma(2, 25), Intervention(30.0)),
+    }
     ratios = np.array([20 / (100 * math.gamma(1.5)), 30 / 50])
     paused = simulate(plant(top, items), 1e6, 20)
     agrees(paused.availability, 1 / (1 + ratios.sum()))
@@ -150,7 +156,12 @@ def test_kijima_from_todays_age_agrees_with_a_plain_recursion(kind):
 
 def test_age_renewal_costs_what_the_formula_says():
     life = stats.weibull_min(2.5, scale=1000)
-    item = Item(Weibull(2.5, 1000), Work(40.0, 50, 1, 2), Work(10.0, 20, 1), Renewal("age", 500))
+    item = Item(
+        Weibull(2.5, 1000),
+        Intervention(40.0, 50, 1, 2),
+        Intervention(10.0, 20, 1),
+        Renewal("age", 500),
+    )
     failed = life.cdf(500)
     cycle = integrate.quad(life.sf, 0, 500)[0] + 40 * failed + 10 * (1 - failed)
     cost = (50 + 3 * 40) * failed + (20 + 10) * (1 - failed)
@@ -167,7 +178,9 @@ def test_block_renewal_repeats_the_renewal_function():
 
 
 def test_periodic_renewal_counts_running_hours():
-    item = Item(PowerLaw(2, 200), Work(10.0), Work(25.0), Renewal("minimal_repair", 400))
+    item = Item(
+        PowerLaw(2, 200), Intervention(10.0), Intervention(25.0), Renewal("minimal_repair", 400)
+    )
     agrees(unavailability(simulate(alone(item), 2e6, 20)), 65 / 465)
 
 
@@ -201,7 +214,7 @@ def test_common_cause_follows_the_beta_factor_chain():
 
 def test_common_cause_of_ageing_units_shares_their_hazard():
     units = copies("a", 2)
-    item = Item(Weibull(2.5, 100), Work(1e9))
+    item = Item(Weibull(2.5, 100), Intervention(1e9))
     case = plant(parallel("pair", *units), {"a": item}, (CommonCause("flood", units, 0.3),))
     r = math.exp(-(0.8**2.5))
     agrees(simulate(case, 80, 150_000).total("trips"), 1 - r**0.3 * (1 - (1 - r**0.7) ** 2))

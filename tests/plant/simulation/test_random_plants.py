@@ -10,7 +10,7 @@ from relpipe.life.distributions import Gamma, Lognormal, Weibull
 from relpipe.life.processes import Kijima, PowerLaw
 from relpipe.plant.simulation.engine import Simulator, simulate
 from relpipe.plant.simulation.figures import Runs, Sample, percentile
-from relpipe.plant.simulation.model import Item, Renewal, Shutdown, Store, Work
+from relpipe.plant.simulation.model import Intervention, Item, Renewal, Shutdown, Store
 from relpipe.plant.structure import (
     IN,
     OUT,
@@ -90,8 +90,8 @@ def busy_plant(seed):
     items = {
         unit.name: Item(
             lives[rng.integers(4)],
-            Work(Lognormal(10, 0.8) if rng.random() < 0.8 else 0.0, 100, 2, 30),
-            Work(float(rng.choice([0, 6])), 10, 2, 30),
+            Intervention(Lognormal(10, 0.8) if rng.random() < 0.8 else 0.0, 100, 2, 30),
+            Intervention(float(rng.choice([0, 6])), 10, 2, 30),
             Renewal(actions[rng.integers(3)], 150),
             Store(int(rng.integers(3)), 40) if rng.random() < 0.5 else None,
         )

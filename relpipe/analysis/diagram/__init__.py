@@ -1,1 +1,0 @@
-"""The study's diagram and programmes as the library takes them, and their warnings."""

@@ -1,1 +1,0 @@
-"""The inputs and warnings of the FMEA and the overhaul."""

@@ -1,1 +1,0 @@
-"""The cases that a study simulates, and what they say of its recommendations."""

@@ -1,0 +1,267 @@
+"""changes.md: what differs from the previous run, and why."""
+
+import json
+import re
+from collections import Counter
+from collections.abc import Iterable, Iterator, Mapping
+from dataclasses import dataclass
+from datetime import datetime, timedelta
+
+from relpipe import display
+from relpipe.archive.store import Archive, DamagedError, Entry
+from relpipe.records.base import Record
+from relpipe.records.fit import LifeResults
+from relpipe.records.policy import PolicyResults
+from relpipe.records.run import FAILURE_LIST, Manifest, SourceState
+from relpipe.study.base import Written
+
+MAX_LISTED = 100
+MOVED = 0.01
+"""A parameter counts as changed once it moves by this share, or where failures came or went."""
+A_NIGHT = timedelta(hours=20)
+_NOT_OF_THE_MODEL = {"name", "repair", "preventive", "policy"}
+_OF_EVERY_ITEM = {"format", "study", "warnings", "equipment", "ingest"}
+
+
+@dataclass(frozen=True)
+class News:
+    """The text of changes.md, and the lines of it that also belong in the closing summary."""
+
+    text: str
+    alerts: list[str]
+
+
+class _Item(Record):
+    life: LifeResults
+    policy: PolicyResults | None
+
+
+class _Warning(Record):
+    code: str  # perhaps one that this release no longer raises
+    subject: str
+    message: str
+
+
+class _Results(Record):
+    equipment: dict[str, _Item]
+    warnings: list[_Warning]
+
+
+class _Run:
+    """What is compared of an archived run, which an earlier release may have made."""
+
+    def __init__(self, archive: Archive, manifest: Manifest) -> None:
+        self.manifest = manifest
+        self.study: Written = json.loads(archive.read(manifest.study.resolved_sha256))
+        self.sections = json.loads(archive.read(manifest.outputs["results.json"]))
+        results = _Results.model_validate(self.sections, extra="ignore")
+        self.items, self.warnings = results.equipment, results.warnings
+        self.history = FAILURE_LIST.validate_json(archive.read(manifest.failures_sha256))
+
+    def written(self, name: str) -> Written:
+        keys: Written = self.study.get("equipment", {}).get(name, self.study.get("defaults", {}))
+        return keys
+
+    def failures(self, name: str) -> Counter[str]:
+        return Counter(self.history[name].failures)
+
+
+def since_other_run(
+    archive: Archive, last: Entry | None, manifest: Manifest, now: datetime
+) -> News:
+    """The changes of a run that differs from the last one."""
+    title = f"# Changes in run {manifest.run}\n\n"
+    if last is None:
+        return News(title + "This is the study's first run, so there is nothing to compare.\n", [])
+    try:
+        old = _Run(archive, archive.manifest(last.record))
+    except DamagedError as error:
+        alert = f"Warning: the previous run cannot be compared, because {error}."
+        return News(f"{title}{_escape(alert)}\n", [alert])
+    comparison = _Comparison(old, _Run(archive, manifest))
+    shrunk = list(comparison.shrunk())
+    stalled = _stalled(manifest.sources, old.manifest.sources, last)
+    sections = {
+        "Warnings about the export": [*shrunk, *stalled],
+        "New failures": comparison.failures(gone=False),
+        "Failures that are no longer counted": comparison.failures(gone=True),
+        "Items added or removed": comparison.membership(),
+        "Changed models": comparison.models(),
+        "Intervals that left their old window": comparison.intervals(),
+        "New warnings": comparison.warnings(),
+        "Other results that changed": comparison.others(),
+    }
+    body = "".join(_section(heading, lines) for heading, lines in sections.items())
+    text = (
+        f"{title}Compared with run {old.manifest.run} of {last.time[:10]}.\n"
+        + _section("What is different", comparison.causes() or ["Nothing that the results use."])
+        + (body or "\nNo failure is new, no model changed and no interval left its window.\n")
+    )
+    return News(text, [f"Warning: {line}" for line in shrunk + stalled * _overnight(last, now)])
+
+
+def since_same_run(archive: Archive, last: Entry, manifest: Manifest, now: datetime) -> News:
+    """The changes of a run that repeats the last one: none, and then those of that run."""
+    sources = manifest.sources
+    stalled = _stalled(sources, sources, last)
+    earlier = archive.record_path(last.record, ".md")
+    text = (
+        f"# No changes\n\nThe data, study and software are those of run {manifest.run}, "
+        f"first made on {last.time[:10]}.\n{_section('Warnings about the export', stalled)}"
+        + (f"\n{earlier.read_text('utf-8')}" if earlier.exists() else "")
+    )
+    return News(text, [f"Warning: {line}" for line in stalled * _overnight(last, now)])
+
+
+class _Comparison:
+    def __init__(self, old: _Run, new: _Run) -> None:
+        self.old, self.new = old, new
+        self.items = [name for name in new.items if name in old.items]
+        self.inputs = _differing(old.manifest.inputs, new.manifest.inputs)
+        self.sections = _differing(old.study, new.study)
+        self.software = _differing(old.manifest.versions, new.manifest.versions)
+
+    def causes(self) -> list[str]:
+        kinds = {"Data": self.inputs, "Study": self.sections, "Software": self.software}
+        return [f"{kind}: {', '.join(names)}" for kind, names in kinds.items() if names]
+
+    def shrunk(self) -> Iterator[str]:
+        for old, new in _paired(self.old.manifest.sources, self.new.manifest.sources):
+            if new.rows < old.rows:
+                yield (
+                    f"The export {new.file} has shrunk from {old.rows:,} to {new.rows:,} "
+                    "rows. Check that it is complete: missing failures make equipment look better."
+                )
+
+    def failures(self, gone: bool) -> Iterator[str]:
+        for name in self.items:
+            old, new = self.old.failures(name), self.new.failures(name)
+            for failure in (old - new if gone else new - old).elements():
+                yield f"{name}: {failure}. {self._cause(name, model_only=True)}"
+
+    def membership(self) -> Iterator[str]:
+        cause = "Cause: study." if "equipment" in self.sections else self._cause(None)
+        for word, one, other in (("added", self.new, self.old), ("removed", self.old, self.new)):
+            for name in one.items:
+                if name not in other.items:
+                    yield f"{name} was {word}. {cause}"
+
+    def models(self) -> Iterator[str]:
+        for name in self.items:
+            old, new = self.old.items[name].life, self.new.items[name].life
+            least = MOVED if self.old.failures(name) == self.new.failures(name) else 0
+            pairs = ((value, new.parameters.get(key)) for key, value in old.parameters.items())
+            if (old.model, old.status) != (new.model, new.status) or any(
+                before and after and abs(after - before) > least * before for before, after in pairs
+            ):
+                change = f"was {self._model(old)}, is now {self._model(new)}"
+                yield f"{name}: {change}. {self._cause(name, model_only=True)}"
+
+    def intervals(self) -> Iterator[str]:
+        for name in self.items:
+            old, new = self.old.items[name].policy, self.new.items[name].policy
+            before, after = (each.interval_h if each else None for each in (old, new))
+            low, high = (old and old.window_h) or (before, before)
+            if before is None or after is None:
+                left = (before is None) != (after is None)
+            else:
+                left = not (low or 0) <= after <= (high or after)
+            if left:
+                window = f" (window {display.span((low, high), self._time)})" if before else ""
+                change = f"was {self._policy(old)}{window}, is now {self._policy(new)}"
+                yield f"{name}: {change}. {self._cause(name)}"
+
+    def warnings(self) -> Iterator[str]:
+        # A warning whose figures moved is the same warning.
+        seen = Counter((each.code, each.subject) for each in self.old.warnings)
+        same = {each.message for each in self.old.warnings}
+        for each in sorted(self.new.warnings, key=lambda w: w.message not in same):
+            subject = each.subject
+            seen[each.code, subject] -= 1
+            if seen[each.code, subject] < 0:
+                cause = self._cause(subject if subject in self.items else None)
+                yield f"{subject}: {each.message} {cause}"
+
+    def others(self) -> Iterator[str]:
+        for key in _differing(self.old.sections, self.new.sections):
+            if key not in _OF_EVERY_ITEM:
+                yield f"{key}. {self._cause(None)}"
+
+    def _cause(self, name: str | None, model_only: bool = False) -> str:
+        """Which of the three changed in a way that reaches this item. Several may have."""
+        data, study = bool(self.inputs), bool(set(self.sections) - {"report"})
+        if name is not None:
+            keys = (run.history[name].history for run in (self.old, self.new))
+            history = len(set(keys)) > 1
+            own = set(_differing(self.old.written(name), self.new.written(name)))
+            own -= _NOT_OF_THE_MODEL if model_only else {"name"}
+            shared = {"history"} if history else set()
+            shared |= set() if model_only else {"optimisation", "bootstrap"}
+            data, study = data and history, bool(own or shared & set(self.sections))
+            if not (data or study or self.software):
+                return self._cause(None)
+        kinds = {"data": data, "study": study, "software": bool(self.software)}
+        return f"Cause: {' or '.join(kind for kind, changed in kinds.items() if changed)}."
+
+    def _time(self, hours: float) -> str:
+        return display.duration(hours, self.new.study["study"].get("time_unit", "h").lower(), 4)
+
+    def _model(self, life: LifeResults) -> str:
+        parameters = ", ".join(
+            f"{key[:-2]} {self._time(value)}"
+            if key.endswith("_h")
+            else f"{key} {display.number(value, 4)}"
+            for key, value in life.parameters.items()
+        )
+        status = life.status.replace("_", " ")
+        return f"{life.model} ({'; '.join(filter(None, (parameters, status)))})"
+
+    def _policy(self, policy: PolicyResults | None) -> str:
+        if policy and policy.interval_h:
+            return f"every {self._time(policy.interval_h)}"
+        return "run to failure" if policy else "without a recommendation"
+
+
+def _stalled(sources: list[SourceState], before: list[SourceState], last: Entry) -> list[str]:
+    return [
+        f"The export {new.file} has stopped advancing: its newest row is of {new.last[:10]}, "
+        f"no later than in the run of {last.time[:10]}. Check that it is still being refreshed."
+        for old, new in _paired(before, sources)
+        if old.last and new.last and new.last <= old.last
+    ]
+
+
+def _paired(
+    old: list[SourceState], new: list[SourceState]
+) -> Iterator[tuple[SourceState, SourceState]]:
+    """Each source with its earlier self: by file, or by position where the file was renamed."""
+    by_file = {source.file: source for source in old}
+    for index, source in enumerate(new):
+        if source.file in by_file:
+            yield by_file[source.file], source
+        elif len(old) == len(new):
+            yield old[index], source
+
+
+def _overnight(last: Entry, now: datetime) -> bool:
+    """An export that stands still is no news to someone who reruns a study within the day."""
+    return now - datetime.fromisoformat(last.time) >= A_NIGHT
+
+
+def _differing(old: Mapping[str, object], new: Mapping[str, object]) -> list[str]:
+    return [key for key in {**old, **new} if old.get(key) != new.get(key)]
+
+
+def _section(heading: str, lines: Iterable[str]) -> str:
+    listed = list(dict.fromkeys(lines))
+    if len(listed) > MAX_LISTED:
+        listed[MAX_LISTED:] = [f"And {len(listed) - MAX_LISTED:,} more."]
+    bullets = "".join(f"- {_escape(line)}\n" for line in listed)
+    return f"\n## {heading}\n\n{bullets}" if listed else ""
+
+
+def _escape(text: str) -> str:
+    """A line that a Markdown viewer shows as it is."""
+    return re.sub(
+        r"([\\`*<>\[\]&~|]|^[#+-]|(?<![^\W_])_|_(?![^\W_]))", r"\\\1", " ".join(text.split())
+    )

@@ -1,0 +1,174 @@
+"""The end of a run: archive it, replace the report's folder, and tidy up."""
+
+import os
+import shutil
+from collections.abc import Iterable, Iterator, Mapping
+from datetime import UTC, datetime
+from pathlib import Path
+
+from relpipe.archive import changes
+from relpipe.archive.store import FORMAT, Archive, Entry, record_name
+from relpipe.archive.swap import recover, replace_folder
+from relpipe.errors import InputError, RelpipeError
+from relpipe.pipeline.catalogue import STAGES
+from relpipe.pipeline.graph import JobGraph
+from relpipe.pipeline.software import versions
+from relpipe.pipeline.storage import (
+    bytes_hash,
+    file_hash,
+    load,
+    replacing,
+    write_bytes,
+)
+from relpipe.pipeline.workspace import DIGEST, OUT, OUTPUT, RESULT
+from relpipe.records.base import Output, published
+from relpipe.records.run import FAILURE_LIST, ArchivedStudy, Digest, Finished, Manifest
+from relpipe.study.loader import StudyFile, load_name
+from relpipe.text import counted
+
+REPORTS = Path("reports")
+MANIFEST, CHANGES = "manifest.json", "changes.md"
+_OWN = {"report.html", "report.pdf", "results.json", "plan.xlsx", "charts", "tables"}
+
+
+def check_owner(source: StudyFile) -> None:
+    """Refuse a study whose name belongs to another file, and mend a report left half-moved."""
+    name = source.study.study.name
+    recover((REPORTS / name).resolve())
+    entries = Archive.of(name).entries()
+    other = Path(entries[-1].study_file) if entries else source.path
+    if other.is_file() and not other.samefile(source.path) and load_name(other) in (name, None):
+        raise InputError(
+            f"{source.path}: the name '{name}' belongs to {other}, whose report is in "
+            f"{REPORTS / name}. Give one of the two another study.name, or delete the old file "
+            "if this one replaces it."
+        )
+
+
+def publish(source: StudyFile, graph: JobGraph) -> str:
+    """Make a finished run the study's report, and return the closing summary."""
+    name = graph.study.study.name
+    archive, folder = Archive.of(name), REPORTS / name
+    outputs = collect_outputs(graph)
+    digest = load(Digest, graph.folders("results")[0] / DIGEST)
+    manifest = _archive_run(archive, source, graph, outputs, digest)
+    content = published(manifest)
+    record = record_name(content)
+    entries = archive.entries()
+    last = entries[-1] if entries else None
+    now = datetime.now(UTC)
+    if last and last.record == record:
+        news = changes.since_same_run(archive, last, manifest, now)
+    else:
+        news = changes.since_other_run(archive, last, manifest, now)
+        write_bytes(archive.record_path(record, ".md"), news.text.encode())
+    if not archive.record_path(record).exists():
+        write_bytes(archive.record_path(record), content)
+
+    hashes = manifest.outputs | {MANIFEST: bytes_hash(content)}
+    if any(folder_faults(folder, hashes)):
+        files = {file: path for file, (path, _) in outputs.items()}
+        _replace_report(folder.resolve(), files, {MANIFEST: content, CHANGES: news.text.encode()})
+    else:
+        write_bytes(folder / CHANGES, news.text.encode())
+    study_file = Path(os.path.relpath(source.path)).as_posix()
+    if last is None or (last.record, last.study_file) != (record, study_file):
+        time = last.time if last and last.record == record else now.isoformat(timespec="seconds")
+        archive.log(Entry(time, record, study_file))
+
+    notes = [*news.alerts, *_missing_pdf(graph)]
+    graph.workspace.prune(graph.paths())
+    counts = {"item": digest.items, "action": digest.actions, "warning": digest.warnings}
+    told = ", ".join(counted(number, noun) for noun, number in counts.items())
+    pdf = [f"PDF:     {folder / 'report.pdf'}"] if "report.pdf" in outputs else []
+    paths = [f"Changes: {folder / CHANGES}", *pdf, f"Report:  {folder / 'report.html'}"]
+    return "\n".join([f"Run {manifest.run} of '{name}' is complete: {told}.", *notes, *paths])
+
+
+def collect_outputs(graph: JobGraph, stages: Iterable[str] = STAGES) -> dict[str, tuple[Path, str]]:
+    """The path and hash of each file that the run's jobs wrote for the report's folder."""
+    outputs = {}
+    for folder in (folder for stage in stages for folder in graph.folders(stage)):
+        for name, digest in load(Finished, folder / RESULT).files.items():
+            path = folder / OUT / name
+            if not path.exists() or file_hash(path) != digest:
+                (folder / RESULT).unlink()
+                raise RelpipeError(f"{path} was changed or deleted. Run again to make it anew.")
+            outputs[name] = (path, digest)
+    return dict(sorted(outputs.items()))
+
+
+def folder_faults(folder: Path, hashes: Mapping[str, str]) -> Iterator[str]:
+    """How a report's folder differs from the files that it should hold."""
+    for name, digest in hashes.items():
+        if not (folder / name).is_file():
+            yield f"{folder / name} is missing"
+        elif file_hash(folder / name) != digest:
+            yield f"{folder / name} has been altered"
+    for path in sorted([*(folder / own for own in _OWN), *folder.glob("*/*")]):
+        below = path.relative_to(folder)
+        if below.parts[0] in _OWN and path.is_file() and below.as_posix() not in hashes:
+            yield f"{path} is not part of the run"
+
+
+def _archive_run(
+    archive: Archive,
+    source: StudyFile,
+    graph: JobGraph,
+    outputs: dict[str, tuple[Path, str]],
+    digest: Digest,
+) -> Manifest:
+    def keep(content: bytes) -> str:
+        archive.store(sha256 := bytes_hash(content), content)
+        return sha256
+
+    snapshot = graph.snapshot
+    for sha256 in snapshot.inputs.values():
+        archive.store(sha256, graph.workspace.input(sha256))
+    for path, sha256 in outputs.values():
+        archive.store(sha256, path)
+    return Manifest(
+        format=FORMAT,
+        run=graph.run_id,
+        study=ArchivedStudy(
+            name=graph.study.study.name,
+            file=source.path.name,
+            sha256=keep(source.content),
+            resolved_sha256=keep(published(snapshot.resolved)),
+        ),
+        seed=graph.study.study.seed,
+        patterns={pattern: list(found) for pattern, found in snapshot.files.items()},
+        inputs=snapshot.inputs,
+        sources=digest.sources,
+        outputs={name: sha256 for name, (_, sha256) in outputs.items()},
+        failures_sha256=keep(FAILURE_LIST.dump_json(digest.failures) + b"\n"),
+        versions=versions(),
+    )
+
+
+def _replace_report(folder: Path, files: dict[str, Path], texts: dict[str, bytes]) -> None:
+    new = folder.with_name(f".{folder.name}.new")
+    shutil.rmtree(new, ignore_errors=True)
+    try:
+        if folder.exists():
+            # What a user has put beside the report stays there.
+            own = _OWN | texts.keys()
+            shutil.copytree(
+                folder, new, symlinks=True, ignore=lambda at, _: own if at == str(folder) else ()
+            )
+        for name, path in files.items():
+            with replacing(new / name) as temporary:
+                shutil.copyfile(path, temporary)
+        for name, content in texts.items():
+            write_bytes(new / name, content)
+        replace_folder(new, folder)
+    finally:
+        shutil.rmtree(new, ignore_errors=True)
+
+
+def _missing_pdf(graph: JobGraph) -> Iterator[str]:
+    for folder in graph.folders("pdf"):
+        for warning in load(Output, folder / OUTPUT).notices:
+            # The next run must try again, since Pango is not part of the job's key.
+            (folder / RESULT).unlink()
+            yield warning.message

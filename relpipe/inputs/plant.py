@@ -1,0 +1,81 @@
+"""The items' models and ages as the plant sees them: in calendar hours, unit by unit."""
+
+from collections.abc import Iterator, Sequence
+from contextlib import contextmanager
+from dataclasses import dataclass
+
+from relpipe.errors import InputError
+from relpipe.inputs.models import fitted_model
+from relpipe.inputs.structure import build_structure
+from relpipe.life.models import Model, rescaled
+from relpipe.pipeline.job import Job
+from relpipe.plant.structure import NoExactSolution, Standby, Structure, Unit, walk
+from relpipe.records.fit import FitOutput
+from relpipe.records.history import ItemHistory
+
+
+@dataclass(frozen=True)
+class PlantInputs:
+    """What the diagram, its bands and the programmes start from."""
+
+    structure: Structure
+    fits: dict[str, FitOutput]
+    histories: dict[str, ItemHistory]
+    clock_rates: dict[str, float]
+    """Hours on each item's clock in one hour on duty."""
+    models: dict[str, Model]
+
+    @classmethod
+    def of(cls, job: Job) -> "PlantInputs":
+        """Read the fits and histories of every item."""
+        structure = build_structure(job.study.diagram, job.items)
+        fits = {item: job.read(FitOutput, item) for item in job.items}
+        histories = {item: job.read(ItemHistory, item) for item in job.items}
+        rates = duty_clock_rates(structure, {i: own.clock_rate for i, own in histories.items()})
+        models = {i: rescaled(fitted_model(fit.life), 1 / rates[i]) for i, fit in fits.items()}
+        return cls(structure, fits, histories, rates, models)
+
+    def ages(self) -> dict[Unit, float]:
+        """Each unit's age today, where its item has a dated history."""
+        ages = {}
+        for item, units in self.structure.units_of.items():
+            known = self.fits[item].ages_h
+            places = paired_units(known, len(units))
+            for unit in units if known else ():
+                ages[unit] = known[places[unit.copy]] / self.clock_rates[item]
+        return ages
+
+
+def paired_units(ages: Sequence[float], copies: int) -> list[int]:
+    """Which of the history's units each of the diagram's copies stands for.
+
+    Where their numbers differ, the oldest come first, and repeat if they are too few.
+    """
+    order = list(range(len(ages)))
+    if len(ages) != copies:
+        order.sort(key=lambda unit: -ages[unit])
+    return [order[copy % len(order)] for copy in range(copies)] if order else []
+
+
+def duty_clock_rates(structure: Structure, clock_rates: dict[str, float]) -> dict[str, float]:
+    """The clock rates, but full time for members of standby blocks.
+
+    An hour meter or a duty shows such a unit idle for much of the time. The block already models
+    that, and counting it twice would make the unit on duty look longer-lived than it is.
+    """
+    blocks = (node for node in structure.nodes if isinstance(node, Standby))
+    inside = {node for block in blocks for node in walk(block)}
+    rates = dict(clock_rates)
+    for item, units in structure.units_of.items():
+        if inside.issuperset(units):
+            rates[item] = max(rates[item], 1.0)
+    return rates
+
+
+@contextmanager
+def refusals() -> Iterator[None]:
+    """A diagram without an exact solution is a fault in the study."""
+    try:
+        yield
+    except NoExactSolution as error:
+        raise InputError(f"diagram: {error}") from None

@@ -1,1 +1,0 @@
-"""The unattended run: its lock, its publication, its archive and its audit."""

@@ -1,0 +1,194 @@
+"""What the Snakefile calls: one run of one study."""
+
+import os
+import subprocess
+import sys
+import threading
+import time
+from collections.abc import Callable
+from contextlib import suppress
+from pathlib import Path
+from typing import Any, NoReturn, cast
+
+from filelock import BaseFileLock, FileLock, Timeout
+
+from relpipe.errors import InputError, RelpipeError, describe
+from relpipe.pipeline.catalogue import STAGES
+from relpipe.pipeline.graph import JobGraph, Snapshot
+from relpipe.pipeline.launch import ONE_THREAD, PREFIX, STUDY_VARIABLE
+from relpipe.pipeline.storage import load
+from relpipe.pipeline.workspace import LOG, RESULT, TASK, WORK_FOLDER, Workspace
+from relpipe.records.run import Task, Update
+from relpipe.study.loader import StudyFile, load_study
+
+_JOB_ENVIRONMENT = {**ONE_THREAD, "PYTHONUTF8": "1"}
+
+
+class Driver:
+    """Lists a study's jobs for Snakemake, starts them, and publishes what they made.
+
+    Only `rule all` reads the study. Every other rule works from its job's task file, so a job on
+    a cluster node sees the study as it was when the run began.
+    """
+
+    summary_log = f"{WORK_FOLDER}/summary.txt"
+
+    def __init__(
+        self,
+        workflow: Any,
+        checkpoints: Any,
+        claim: Callable[[StudyFile], None],
+        publish: Callable[[StudyFile, JobGraph], str],
+    ) -> None:
+        self._workflow, self._checkpoints = workflow, checkpoints
+        self._claim, self._publish = claim, publish
+        self._lock: BaseFileLock | None = None
+        self._loaded: tuple[StudyFile, JobGraph] | None = None
+        self._failures: list[Exception] = []
+
+    def result(self, stage: str) -> str:
+        """The output pattern of a stage's rule."""
+        return f"{WORK_FOLDER}/{{study}}/{stage}/{{key}}/{RESULT}"
+
+    def log(self, stage: str) -> str:
+        """The log pattern of a stage's rule."""
+        return self.result(stage).replace(RESULT, LOG)
+
+    def earlier(self, stage: str) -> Callable[[Any], list[str]]:
+        """The input function of a stage's rule: the jobs that its task waits for."""
+
+        def inputs(wildcards: Any) -> list[str]:
+            workspace = Workspace(Path(WORK_FOLDER, wildcards.study))
+            after = load(Task, workspace.job(stage, wildcards.key) / TASK).after
+            return [
+                (workspace.job(need, key) / RESULT).as_posix()
+                for need, keys in after.items()
+                for key in keys
+            ]
+
+        return inputs
+
+    def everything(self, _wildcards: Any) -> list[str]:
+        """The inputs of `rule all`. Snakemake asks again once ingest has run."""
+        try:
+            source, graph = self._load()
+            self._checkpoints.ingest.get(study=graph.workspace.root.name, key=graph.ingest.name)
+            graph.complete()
+            source.check_items(graph.items)
+        except (RelpipeError, OSError) as error:
+            self._failures.append(error)
+            self.explain_failure()  # Snakemake would wrap the error in a traceback
+        return [(folder / RESULT).as_posix() for folder in graph.folders()]
+
+    def run(self, result: str) -> None:
+        """Run one job in a process of its own."""
+        folder = Path(result).parent
+        stage, began = folder.parent.name, time.monotonic()
+        try:
+            _run_process(folder)
+        except (RelpipeError, OSError) as error:
+            raise self._noted(error) from None
+        folders = self._loaded[1].folders() if self._loaded else []
+        finished = sum((each / RESULT).exists() for each in folders)
+        text = f"{stage} done in {time.monotonic() - began:.1f} s"
+        say(Update(text=text, done=finished, jobs=len(folders) if folders[1:] else len(STAGES)))
+
+    def publish(self) -> None:
+        """Archive the run, replace the report and print the closing summary."""
+        try:
+            source, graph = self._load()
+            graph.complete()
+            summary = self._publish(source, graph)
+        except (RelpipeError, OSError) as error:
+            raise self._noted(error) from None
+        say(Update(text=summary))
+        with suppress(OSError):
+            Path(self.summary_log).write_text(summary + "\n", "utf-8")
+
+    def finish(self) -> None:
+        """Cancel the idle timers of Snakemake's rate limiter, which keep the process alive.
+
+        With them, a run in which nothing changed takes 3.2 s instead of 2.0 s.
+        """
+        for thread in threading.enumerate():
+            if isinstance(thread, threading.Timer):
+                thread.cancel()
+
+    def explain_failure(self) -> NoReturn:
+        """Give the causes below Snakemake's own messages, and exit with their status, not its 1."""
+        causes = dict.fromkeys(map(describe, self._failures))
+        text = "\n".join([*causes, "The run failed. Any earlier report is as it was."])
+        say(Update(text=text, complete=bool(causes)))
+        self.finish()
+        sys.exit(max((getattr(error, "exit_status", 1) for error in self._failures), default=1))
+
+    def _load(self) -> tuple[StudyFile, JobGraph]:
+        if self._loaded is None:
+            source = load_study(self._study_path(), self._workflow.config_settings.config)
+            name = source.study.study.name
+            workspace = Workspace.of(name)
+            if self._workflow.is_main_process:
+                self._lock = lock(workspace, name)
+            self._claim(source)
+            self._loaded = source, JobGraph(Snapshot.take(source, workspace), workspace)
+        return self._loaded
+
+    def _study_path(self) -> Path:
+        named = list(dict.fromkeys(Path(file).absolute() for file in self._workflow.configfiles))
+        if not named and STUDY_VARIABLE in os.environ:
+            return Path(os.environ[STUDY_VARIABLE])
+        if len(named) != 1:
+            raise InputError("Name exactly one study, as in: snakemake --configfile plant.yaml")
+        return named[0].relative_to(Path.cwd()) if named[0].is_relative_to(Path.cwd()) else named[0]
+
+    def _noted(self, error: Exception) -> Exception:
+        """Keep a failure's cause for the end of the output, where the user will look."""
+        from snakemake.exceptions import WorkflowError
+
+        self._failures.append(error)
+        later = "The cause is at the end of this output."
+        return cast(
+            Exception, WorkflowError(later if self._workflow.is_main_process else describe(error))
+        )
+
+
+def _run_process(folder: Path) -> None:
+    done = subprocess.run(
+        [sys.executable, "-P", "-m", "relpipe.pipeline", str(folder)],
+        env=os.environ | _JOB_ENVIRONMENT,
+        capture_output=True,
+        encoding="utf-8",
+        errors="replace",
+        check=False,
+    )
+    with suppress(OSError):
+        (folder / LOG).write_text(done.stderr + done.stdout, "utf-8")
+    if done.returncode == InputError.exit_status:
+        raise InputError(done.stdout.strip())
+    if done.returncode:
+        cause = done.stdout.strip() or f"its process ended with status {done.returncode}"
+        where = f"\nThe details are in {folder / LOG}" if done.stderr else ""
+        raise RelpipeError(f"The stage '{folder.parent.name}' failed: {cause}{where}")
+
+
+def lock(workspace: Workspace, name: str) -> BaseFileLock:
+    """Take the study's lock, which the system releases however the process ends."""
+    workspace.root.mkdir(parents=True, exist_ok=True)
+    held = FileLock(workspace.root / "lock", thread_local=False)
+    try:
+        held.acquire(blocking=False)
+    except Timeout:
+        raise RelpipeError(
+            f"The study '{name}' is already running in this folder; try again when that run ends."
+        ) from None
+    return held
+
+
+def say(update: Update) -> None:
+    """Print lines that stand out from Snakemake's, in one write."""
+    text = (
+        update.model_dump_json(ensure_ascii=True) if STUDY_VARIABLE in os.environ else update.text
+    )
+    with suppress(OSError):
+        sys.stderr.write("".join(f"{PREFIX}{line}\n" for line in text.splitlines()))
+        sys.stderr.flush()

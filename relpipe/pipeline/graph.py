@@ -1,0 +1,182 @@
+"""From a study to jobs, each named by a hash of everything that it may read."""
+
+import hashlib
+from collections.abc import Iterable
+from dataclasses import dataclass
+from pathlib import Path
+
+from relpipe.errors import InputError
+from relpipe.pipeline.catalogue import EVERYTHING, HISTORY, STAGES, Stage
+from relpipe.pipeline.software import versions
+from relpipe.pipeline.storage import content_key, load, write_bytes
+from relpipe.pipeline.workspace import RESULT, TASK, Workspace
+from relpipe.records.run import Finished, Stamp, Task
+from relpipe.study.base import FilePattern, Written, split_paths
+from relpipe.study.files import walk
+from relpipe.study.loader import BARE, StudyFile
+from relpipe.study.root import Study
+
+ITEMS_PER_BATCH = 256
+
+
+@dataclass(frozen=True)
+class Snapshot:
+    """All that a run's results depend on, but for the software."""
+
+    resolved: Written
+    files: dict[str, dict[str, str]]
+    """For each path or glob of the study, the hash of each of its files by name."""
+
+    @classmethod
+    def take(cls, source: StudyFile, workspace: Workspace) -> "Snapshot":
+        """Copy the study's inputs into the work folder."""
+        for found in source.files.values():
+            for name, path in found.items():
+                try:
+                    path.open("rb").close()
+                except OSError as error:
+                    raise InputError(f"{name}: cannot read the file: {error.strerror}") from None
+        files = {
+            pattern: {name: workspace.keep_input(path) for name, path in found.items()}
+            for pattern, found in source.files.items()
+        }
+        return cls(source.resolved, files)
+
+    @property
+    def inputs(self) -> dict[str, str]:
+        """The hash of each input by name."""
+        return {name: sha for found in self.files.values() for name, sha in found.items()}
+
+
+class JobGraph:
+    """The jobs of one run. Ingest is listed first, and the rest from the histories it finds."""
+
+    def __init__(self, snapshot: Snapshot, workspace: Workspace) -> None:
+        self.snapshot = snapshot
+        self.workspace = workspace
+        self.study = Study.model_validate(snapshot.resolved)
+        self.run_id = content_key([snapshot.resolved, snapshot.files, versions()])[:12]
+        self.jobs: dict[str, list[str]] = {}
+        """The keys of each stage's jobs, in the order in which the stages run."""
+        self.item_keys: dict[str, dict[str, str]] = {}
+        self._batches: list[list[str]] = []
+        sections = {name: value for name, value in self.study if name != "equipment"}
+        self._patterns = [
+            (path[0], str(value))
+            for path, value in walk(sections)
+            if isinstance(value, FilePattern)
+        ]
+        self._add_stage(STAGES["ingest"])
+        self.ingest = self.folders("ingest")[0]
+
+    @property
+    def items(self) -> list[str]:
+        """The ids of the items; empty until `complete` has run."""
+        return list(self.item_keys.get(HISTORY, ()))
+
+    def complete(self) -> None:
+        """Add the stages after ingest, which must have run."""
+        if HISTORY in self.item_keys:
+            return
+        self.item_keys[HISTORY] = load(Finished, self.ingest / RESULT).histories
+        self._batches = batches(self.items)
+        for stage in STAGES.values():
+            if stage.name not in self.jobs and stage.when(self.study):
+                (self._add_per_item if stage.per_item else self._add_stage)(stage)
+
+    def folders(self, stage: str | None = None) -> list[Path]:
+        """The folders of one stage's jobs, or of all."""
+        stages = self.jobs if stage is None else [stage]
+        return [self.workspace.job(name, key) for name in stages for key in self.jobs.get(name, [])]
+
+    def paths(self) -> set[Path]:
+        """Everything in the work folder that this run uses."""
+        items = (
+            self.workspace.item(s, k) for s, keys in self.item_keys.items() for k in keys.values()
+        )
+        return {*self.folders(), *items, *map(self.workspace.input, self.snapshot.inputs.values())}
+
+    def _add_stage(self, stage: Stage) -> None:
+        items = self.items if stage.needs else list(self.study.equipment)
+        after = {need: self.jobs[need] for need in stage.needs if need in self.jobs}
+        self.jobs[stage.name] = [
+            self._write(self._task(stage, items, part, after))
+            for part in range(stage.parts(self.study))
+        ]
+
+    def _add_per_item(self, stage: Stage) -> None:
+        shared = _key(self._task(stage, [], 0, {}))
+        needs = [need for need in stage.needs if need in self.item_keys]
+        self.item_keys[stage.name] = {
+            name: content_key(
+                [shared, name, self._item(stage, name), [self.item_keys[n][name] for n in needs]]
+            )
+            for name in self.items
+        }
+        self.jobs[stage.name] = []
+        for index, batch in enumerate(self._batches):
+            after = {need: [self.jobs[need][index]] for need in needs if need != HISTORY}
+            self.jobs[stage.name].append(self._write(self._task(stage, batch, 0, after)))
+
+    def _task(self, stage: Stage, items: list[str], part: int, after: dict[str, list[str]]) -> Task:
+        study = whole = self.snapshot.resolved
+        if EVERYTHING not in stage.sections:
+            study = _select(whole, stage.sections)
+            study |= BARE | {"study": BARE["study"] | study.get("study", {})}
+            if stage.item_keys and whole.get("equipment"):
+                study["equipment"] = {name: self._item(stage, name) for name in items}
+            elif stage.item_keys:
+                study["defaults"] = _select(whole.get("defaults", {}), stage.item_keys)
+        return Task(
+            stage=stage.name,
+            software=content_key(versions()),
+            study=study,
+            items=items,
+            files={p: self.snapshot.files[p] for section, p in self._patterns if section in study},
+            jobs={need: keys for need, keys in after.items() if need not in self.item_keys},
+            item_keys={
+                need: {name: self.item_keys[need][name] for name in items}
+                for need in (*stage.needs, stage.name)
+                if need in self.item_keys
+            },
+            part=part,
+            parts=stage.parts(self.study),
+            stamp=Stamp(run=self.run_id, inputs=self.snapshot.inputs) if stage.stamped else None,
+            after=after,
+        )
+
+    def _item(self, stage: Stage, name: str) -> Written:
+        whole = self.snapshot.resolved
+        item = whole.get("equipment", {}).get(name, whole.get("defaults", {}))
+        return _select(item, stage.item_keys)
+
+    def _write(self, task: Task) -> str:
+        key, content = _key(task), task.stored()
+        path = self.workspace.job(task.stage, key) / TASK
+        if not path.exists() or path.read_bytes() != content:
+            write_bytes(path, content)
+        return key
+
+
+def _key(task: Task) -> str:
+    return content_key(task.model_dump(exclude={"after"}))
+
+
+def batches(items: list[str]) -> list[list[str]]:
+    """Split items by a hash of their id, so that a new item changes one batch alone."""
+    count = 1 if len(items) <= 8 else 2
+    while count * ITEMS_PER_BATCH < len(items):
+        count *= 2
+    groups: list[list[str]] = [[] for _ in range(count)]
+    for name in sorted(items):
+        groups[int.from_bytes(hashlib.sha256(name.encode()).digest()[:4]) % count].append(name)
+    return [group for group in groups if group]
+
+
+def _select(data: Written, paths: Iterable[str]) -> Written:
+    """The parts of `data` at paths such as `diagram` or `diagram.blocks`."""
+    return {
+        key: _select(data[key], below) if below and isinstance(data[key], dict) else data[key]
+        for key, below in split_paths(paths).items()
+        if key in data
+    }

@@ -1,0 +1,72 @@
+"""`relpipe run`: Snakemake as a subprocess, with its output cut down to what a user needs."""
+
+import os
+import subprocess
+import sys
+from collections.abc import Callable, Iterator, Sequence
+from contextlib import contextmanager
+from datetime import datetime
+from pathlib import Path
+
+from relpipe.pipeline.packaged import PROFILES, SNAKEFILE
+from relpipe.records.run import Update
+
+STUDY_VARIABLE = "RELPIPE_STUDY"
+"""Names the study to the Snakefile, so that Snakemake's own YAML reader never sees it."""
+PREFIX = "relpipe: "
+"""Marks relpipe's lines among Snakemake's. For the launcher, each holds an `Update` as JSON."""
+ONE_THREAD = dict.fromkeys(("OMP_NUM_THREADS", "OPENBLAS_NUM_THREADS", "MKL_NUM_THREADS"), "1")
+"""Keeps sums in one order, whatever the number of cores. It must be set before numpy loads."""
+_LAST_LINES = 60
+
+
+def launch(study: Path, options: Sequence[str]) -> int:
+    """Run the packaged workflow in the current folder, and return its exit status."""
+    # `--profile slurm` means the packaged profile, unless the user has a folder of that name.
+    options = [
+        str(PROFILES / word)
+        if flag == "--profile" and (PROFILES / word).is_dir() and not Path(word).exists()
+        else word
+        for flag, word in zip(["", *options], options, strict=False)
+    ]
+    command = [sys.executable, "-P", "-m", "snakemake", "--snakefile", str(SNAKEFILE), *options]
+    theirs: list[str] = []
+    last = Update(text="", complete=False)
+    with (
+        subprocess.Popen(
+            command,
+            env=os.environ | {STUDY_VARIABLE: str(study), "PYTHONUTF8": "1"},
+            stdout=subprocess.PIPE,
+            stderr=subprocess.STDOUT,
+            encoding="utf-8",
+            errors="replace",
+        ) as process,
+        _progress() as show,
+    ):
+        for line in process.stdout or ():
+            if not line.startswith(PREFIX):
+                theirs.append(line.rstrip("\n"))
+            elif (update := Update.model_validate_json(line.removeprefix(PREFIX))).jobs:
+                show(update)
+            else:
+                last = update
+    # With no word from relpipe, Snakemake itself failed, or was asked for something else.
+    shown = ([] if last.complete else theirs) + last.text.splitlines()
+    stream = sys.stderr if process.returncode else sys.stdout
+    print(*(shown[-_LAST_LINES:] if process.returncode else shown), sep="\n", file=stream)
+    return process.returncode if process.returncode >= 0 else 128 - process.returncode
+
+
+@contextmanager
+def _progress() -> Iterator[Callable[[Update], None]]:
+    """A bar on a terminal, and otherwise a line for each job."""
+    if not sys.stderr.isatty():
+        yield lambda job: print(f"{datetime.now():%Y-%m-%d %H:%M:%S} {job.text}", flush=True)
+        return
+    from rich.console import Console
+    from rich.progress import BarColumn, Progress, TimeElapsedColumn
+
+    columns = (BarColumn(), TimeElapsedColumn(), "{task.description}")
+    with Progress(*columns, console=Console(stderr=True), transient=True) as bar:
+        task = bar.add_task("reading the study and its files", total=None)
+        yield lambda job: bar.update(task, description=job.text, completed=job.done, total=job.jobs)

@@ -1,0 +1,75 @@
+"""Runs one job: calls its stage and stores what comes back."""
+
+from collections.abc import Collection, Iterator
+from importlib import import_module
+from pathlib import Path
+
+from pydantic import ValidationError
+
+from relpipe.pipeline.catalogue import STAGES
+from relpipe.pipeline.graph import JobGraph, Snapshot
+from relpipe.pipeline.job import ItemJob, Job
+from relpipe.pipeline.storage import file_hash, write_bytes, write_many
+from relpipe.pipeline.workspace import OUT, OUTPUT, RESULT, Workspace
+from relpipe.records.history import ItemHistory
+from relpipe.records.run import Finished
+from relpipe.study.loader import StudyFile
+
+
+def run_job(folder: Path) -> None:
+    """Do the task in a job's folder."""
+    job = Job(folder)
+    if job.stage.per_item:
+        write_many(_new_items(job))
+    else:
+        write_bytes(folder / OUTPUT, import_module(job.stage.module).run(job).stored())
+    out = folder / OUT
+    written = {path.relative_to(out).as_posix(): path for path in out.rglob("[!.]*.*")}
+    files = {name: file_hash(written[name]) for name in sorted(written)}
+    write_bytes(folder / RESULT, Finished(files=files, histories=job.history_keys).stored())
+
+
+def run_here(graph: JobGraph, stages: Collection[str] = STAGES) -> None:
+    """Run stages, and those that they need, one after another in this process."""
+    wanted = set(stages)
+    for stage in reversed(STAGES.values()):
+        if stage.name in wanted:
+            wanted.update(stage.needs)
+    if not (graph.ingest / RESULT).exists():
+        run_job(graph.ingest)
+    graph.complete()
+    for folder in graph.folders():
+        if folder.parent.name in wanted and not (folder / RESULT).exists():
+            run_job(folder)
+
+
+def read_history(source: StudyFile, workspace: Workspace) -> JobGraph:
+    """Run ingest in this process, and check the study against the items that it finds."""
+    graph = JobGraph(Snapshot.take(source, workspace), workspace)
+    run_here(graph, ["ingest"])
+    source.check_items(graph.items)
+    return graph
+
+
+def _new_items(job: Job) -> Iterator[tuple[Path, bytes]]:
+    """Compute the items of a batch that no earlier run has. With none, nothing heavy is loaded."""
+    for name, key in job.task.item_keys[job.stage.name].items():
+        path = job.workspace.item(job.stage.name, key)
+        if not path.exists():
+            item = ItemJob(name, job.items[name], job.read(ItemHistory, name), job.study, job)
+            try:
+                yield path, _item_output(job.stage.module, item)
+            except Exception as error:
+                error.add_note(f"The item is '{name}'.")
+                raise
+
+
+def _item_output(module: str, item: ItemJob) -> bytes:
+    """Trouble with one item's numbers, NaN included, becomes its warning and stops no other."""
+    stage = import_module(module)
+    try:
+        return bytes(stage.run_item(item).stored())
+    except ValidationError:
+        raise  # a fault of relpipe's, and not of the numbers
+    except (ArithmeticError, ValueError) as error:
+        return bytes(stage.after_breakdown(item, error).stored())

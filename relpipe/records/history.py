@@ -1,0 +1,193 @@
+"""What ingest found: each item's history for the models, and what the report shows of the rows."""
+
+from typing import Literal
+
+from relpipe.records.base import Figure, Output, Record
+
+Clock = Literal["calendar", "duty", "meter"]
+
+
+class UnitHistory(Record):
+    """One unit's events, in hours on its item's clock from the start of its window."""
+
+    tag: str
+    new_at_start: bool
+    end_h: float
+    events_h: list[float]
+    failed: list[bool]
+
+    @property
+    def renewals_h(self) -> list[float]:
+        """When it was renewed preventively."""
+        return [at for at, failed in zip(self.events_h, self.failed, strict=True) if not failed]
+
+    @property
+    def since_renewal_h(self) -> float:
+        """Its time since the last preventive renewal, or failing that since the start."""
+        return self.end_h - max(self.renewals_h, default=0.0)
+
+    @property
+    def since_event_h(self) -> float:
+        """Its time since the last failure or renewal, or failing that since the start."""
+        return self.end_h - max(self.events_h, default=0.0)
+
+
+class SeparateLives(Record):
+    """A life table. A life ended between `low_h` and `high_h`, which is None for a survivor."""
+
+    low_h: list[float]
+    high_h: list[Figure]
+    count: list[int]
+    entry_h: list[float]
+
+
+class ItemHistory(Output):
+    """What the models are fitted to. It does not depend on the files' form or order."""
+
+    stage = "history"
+    units: list[UnitHistory]
+    lives: SeparateLives
+    clock: Clock
+    clock_rate: float
+    """Hours on the item's clock for each calendar hour in service."""
+    repair_h: Figure = None
+    """The mean of the orders, like the next three."""
+    repair_cost: Figure = None
+    preventive_h: Figure = None
+    preventive_cost: Figure = None
+
+
+class Observed(Record):
+    """`equipment.<id>.history` of results.json."""
+
+    failures: int
+    renewals: int
+    observed_h: float
+    operating_h: float
+    clock: Clock
+    mtbf_h: Figure
+    mttr_h: Figure
+    availability: Figure
+    failure_downtime_h: Figure
+    failure_cost: Figure
+
+
+class Year(Record):
+    """Calendar hours over all units."""
+
+    year: int
+    observed_h: float
+    down_h: float
+    availability: float
+
+
+class UnitDates(Record):
+    """A unit's window and renewals in the calendar. A table of ages gives no dates."""
+
+    tag: str
+    start: str | None
+    end: str | None
+    retired: bool
+    renewals: list[str]
+
+
+class Failures(Record):
+    """An item's failures, as they stay from night to night. `when` is a date, or else an age."""
+
+    tag: list[str]
+    when: list[str | float]
+    order: list[str]
+
+
+class LedgerRow(Record):
+    """One line of the ledger, where a text that is absent is empty."""
+
+    file: str
+    line: int
+    order: str
+    tag: str
+    date: str
+    age_h: Figure
+    became: str
+    failure: str
+    reason: str
+    note: str
+    description: str
+    count: int
+
+
+class ItemRows(Record):
+    """How many rows an item has, and the latest of them."""
+
+    files: list[str]
+    count: int
+    used: int
+    latest: list[LedgerRow]
+
+
+class TrackedItem(Record):
+    """What the records show of one item without a model. `units` pair with its history's."""
+
+    observed: Observed
+    units: list[UnitDates] = []
+    failures: Failures = Failures(tag=[], when=[], order=[])
+    years: list[Year] = []
+    rows: ItemRows = ItemRows(files=[], count=0, used=0, latest=[])
+
+    @property
+    def dated(self) -> bool:
+        """Whether its history has dates, and not only ages."""
+        return any(unit.start for unit in self.units)
+
+
+class SourceSummary(Record):
+    """One source: the days of its first and last row, and those of its observed period."""
+
+    file: str
+    kind: str
+    files: int
+    rows: int
+    used: int
+    first: str | None
+    last: str | None
+    observed: tuple[str, str] | None
+
+
+class Share(Record):
+    """An item's place in a Pareto ranking."""
+
+    item: str
+    value: int | float
+    share: float
+    running: float
+
+
+class Pareto(Record):
+    """The items with any failures, downtime or cost, the greatest first."""
+
+    failures: list[Share]
+    downtime: list[Share]
+    cost: list[Share]
+
+
+class RowTotals(Record):
+    """`ingest` of results.json."""
+
+    rows: int
+    used: int
+    set_aside: dict[str, int]
+
+
+class IngestOutput(Output):
+    """The sources and the items as they were read."""
+
+    stage = "ingest"
+    totals: RowTotals
+    items: dict[str, TrackedItem]
+    pareto: Pareto
+    sources: list[SourceSummary] = []
+    became: dict[str, int] = {}
+    """How many of the used rows became what."""
+    reasons: dict[str, str] = {}
+    """A sentence for each reason to set a row aside."""
+    years: list[Year] = []

@@ -1,0 +1,188 @@
+"""Warnings: the one record for them, and the table of their codes."""
+
+from collections.abc import Iterable
+from dataclasses import dataclass
+from enum import IntEnum, StrEnum, auto
+
+
+class Urgency(IntEnum):
+    """How far up a warning stands. Urgent codes rank among themselves as the table lists them."""
+
+    URGENT = auto()
+    NORMAL = auto()
+    ROUTINE = auto()
+
+
+_URGENT, _NORMAL, _ROUTINE = Urgency
+
+
+class Code(StrEnum):
+    """Every kind of warning. Scripts rely on the names in lower case, so none may change."""
+
+    urgency: Urgency
+    remedy: str
+
+    def __new__(cls, code: str, urgency: Urgency, remedy: str) -> "Code":
+        member = str.__new__(cls, code)
+        member._value_, member.urgency, member.remedy = code, urgency, remedy
+        return member
+
+    # What can make every figure wrong, and then what makes one piece of advice unsafe.
+    NO_FAILURE_SELECTED = auto(), _URGENT, "Check the failure and ignore filters."
+    EVERY_ROW_A_FAILURE = auto(), _URGENT, "Say under failure which rows are failures."
+    FILTER_MATCHES_NOTHING = auto(), _URGENT, "Check the spelling of the filter's value."
+    PERIOD_BEYOND_EXPORT = auto(), _URGENT, "Correct observed, or export the whole period."
+    UNREADABLE_ROWS = auto(), _URGENT, "Correct the rows that the ledger marks unreadable."
+    STRAY_DATES = auto(), _URGENT, "Correct the dates, or state observed."
+    UNCLASSIFIED_ROWS = auto(), _URGENT, "List each type under failure, renewal or ignore."
+    TAG_NOT_IN_EXPORT = auto(), _URGENT, "Check the tag, and what the export selects."
+    NO_HISTORY = auto(), _URGENT, "Check the item's tags, or state its life."
+    SAFETY_RUN_TO_FAILURE = auto(), _URGENT, "Follow the mode's RCM task."
+    RISK_LIMIT_SHORTENS_INTERVAL = auto(), _URGENT, "Renew at the shorter interval."
+    SAFETY_INTERVAL_ON_COST = auto(), _URGENT, "State the mode's risk_limit."
+    NEVER_PROFITABLE = auto(), _URGENT, "Check the tariff, the fuel price and the currency."
+    CHECK_DISAGREES = auto(), _URGENT, "Check the life model before you act."
+    SIMULATION_CONTRADICTS = auto(), _URGENT, "Check durations and downtime_cost_per_hour."
+    SIMULATION_ENDLESS = auto(), _URGENT, "Check the units of the life and the interval."
+    SIMULATION_EXTRAPOLATES = auto(), _URGENT, "State preventive.interval."
+    NO_COSTS = auto(), _URGENT, "State repair.cost and preventive.cost."
+    INTERVAL_NOT_STATED = auto(), _URGENT, "State preventive.interval."
+    SILENT_TAIL = auto(), _URGENT, "If the unit is gone, state its retired date."
+    TREND_NOT_MODELLED = auto(), _URGENT, "Find the cause; try power_law or kijima."
+    REPAIR_EFFECT_UNCLEAR = auto(), _URGENT, "State life.model: power_law or weibull."
+    FIT_REJECTED = auto(), _URGENT, "Look for mixed failure modes, bursts or coarse dates."
+    UNITS_DIFFER = auto(), _URGENT, "Make the odd unit an item of its own."
+    # The history.
+    COMPONENT_NOT_IN_EXPORT = auto(), _NORMAL, "Check the spelling and columns.component."
+    COMPONENT_NOT_IN_STUDY = auto(), _NORMAL, "List the component under an item."
+    DATE_FOR_UNKNOWN_TAG = auto(), _NORMAL, "Check the tag under in_service or retired."
+    FAILURE_OUT_OF_SERVICE = auto(), _NORMAL, "Check in_service and retired."
+    FILTERS_OVERLAP = auto(), _NORMAL, "Narrow the failure or the renewal filter."
+    IMPOSSIBLE_FINISH = auto(), _NORMAL, "Correct the finish in the CMMS."
+    INCOMPLETE_ROWS = auto(), _NORMAL, "Fill in the missing dates, tags or ages."
+    LONG_OUTAGE = auto(), _NORMAL, "Correct the finish, or name a duration column."
+    METER_EXTRAPOLATED = auto(), _NORMAL, "Add readings for the whole period."
+    METER_FAULTS = auto(), _NORMAL, "Correct the readings that jump."
+    MIXED_ENCODINGS = auto(), _NORMAL, "Save the file as UTF-8."
+    MIXED_SUSPENSIONS = auto(), _NORMAL, "Check that none of those rows is a failure."
+    NEGATIVE_COSTS = auto(), _NORMAL, "Check that the credits belong to those orders."
+    NO_FINISH = auto(), _NORMAL, "Close the orders, or name a duration column."
+    NO_METER = auto(), _NORMAL, "Add two readings or more, and check their unit."
+    OPEN_RENEWALS = auto(), _NORMAL, "Test the status in the renewal filter."
+    SILENT_START = auto(), _NORMAL, "If the unit came later, state its in_service date."
+    SOURCES_COVER_DIFFERENT_PERIODS = auto(), _NORMAL, "State each source's observed."
+    TAG_NOT_IN_STUDY = auto(), _NORMAL, "Add the tags that matter to equipment."
+    UNREADABLE_CELLS = auto(), _NORMAL, "Correct the cells that the ledger names."
+    ZERO_COSTS = auto(), _NORMAL, "State repair.cost."
+    # Failure models.
+    BACKTEST_FAILED = auto(), _NORMAL, "Check the model, and what has changed lately."
+    FAILURES_IN_BURSTS = auto(), _NORMAL, "If one fault causes several orders, widen merge_within."
+    FAR_OUTSIDE_DATA = auto(), _NORMAL, "Do not rely on the model beyond the oldest age seen."
+    FIT_BROKE_DOWN = auto(), _NORMAL, "Look for extreme times in the history or the life."
+    INSTANT_FAILURES = auto(), _NORMAL, "Check for double entries."
+    LEAST_SQUARES_UNSUITED = auto(), _NORMAL, "Leave life.method out."
+    LIFETIMES_NOT_USED = auto(), _NORMAL, "Give the separate lives an item of their own."
+    NEGATIVE_LIVES = auto(), _NORMAL, "Use a Weibull in place of the normal."
+    NO_FAILURES = auto(), _NORMAL, "State the item's life."
+    NO_MAXIMUM = auto(), _NORMAL, "State life.shape, or choose another model."
+    PROCESS_NEEDS_DATES = (
+        auto(),
+        _NORMAL,
+        "Give work orders or recurrences, or choose a life model.",
+    )
+    RENEWAL_UNPROVEN = auto(), _NORMAL, "Check that a renewal would reverse the trend."
+    TOO_FEW_FAILURES = auto(), _NORMAL, "Pool like units, or state life.shape."
+    TOO_REGULAR = auto(), _NORMAL, "Check that planned work is not counted as failures."
+    # Intervals and their ranges.
+    ADVICE_TENTATIVE = auto(), _NORMAL, "Try the interval on one unit, and review it."
+    ADVICE_WITHHELD = auto(), _NORMAL, "Keep today's practice; pool like units or state life.shape."
+    BOOTSTRAP_BROKE_DOWN = auto(), _NORMAL, "Check that the model suits the history."
+    DOWNTIME_NOT_PRICED = auto(), _NORMAL, "State downtime_cost_per_hour."
+    FEW_RESAMPLES = auto(), _NORMAL, "Raise bootstrap.samples."
+    FLOOR_UNREACHABLE = auto(), _NORMAL, "Lower policy.reliability_floor."
+    FLOOR_WITHOUT_WEAR_OUT = auto(), _NORMAL, "Consider redundancy or condition monitoring."
+    LONG_REPAIRS = auto(), _NORMAL, "Use policy.kind age, or check with a simulation."
+    NO_DURATION = auto(), _NORMAL, "State the duration that the hourly cost applies to."
+    NO_DURATIONS = auto(), _NORMAL, "State repair.duration and preventive.duration."
+    OPTIMISE_BROKE_DOWN = auto(), _NORMAL, "Look for extreme lives, costs and durations."
+    OPTIMUM_OUTSIDE_RANGE = auto(), _NORMAL, "Check that the interval can be carried out."
+    POLICY_REPLACED = auto(), _NORMAL, "State a life.model that suits policy.kind."
+    RESAMPLES_FAILED = auto(), _NORMAL, "Pool like units, or state life.shape."
+    SOLVER_DISAGREES = auto(), _NORMAL, "Nothing: the exact optimum is reported."
+    # The diagram, programmes and simulation.
+    COPIED_NOT_SHARED = auto(), _NORMAL, "If it is one physical unit, list it under diagram.shared."
+    COUNTED_AS_PERFECT = auto(), _NORMAL, "State a life for each of those items."
+    DOWNTIME_EXCEEDS_HORIZON = auto(), _NORMAL, "Check the units of the durations."
+    FEWER_UNITS_IN_DIAGRAM = auto(), _NORMAL, "Put all of the item's units in the diagram."
+    JIANG_NOT_APPLICABLE = auto(), _NORMAL, "Nothing: those failures are counted exactly."
+    JIANG_OUT_OF_RANGE = auto(), _NORMAL, "Remove renewal_function: jiang."
+    NO_PREVENTIVE_DURATION = auto(), _NORMAL, "State preventive.duration."
+    NO_REPAIR_DURATION = auto(), _NORMAL, "State repair.duration."
+    NOT_IN_DIAGRAM = auto(), _NORMAL, "Add whatever can stop the plant to a block."
+    SAME_UNIT_TWICE = auto(), _NORMAL, "For separate units, write 2 x and the item's id."
+    SHUTDOWN_NOT_STATED = auto(), _NORMAL, "State programmes.shutdown."
+    SHUTDOWNS_OVERLAP = auto(), _NORMAL, "Move or shorten the shutdown."
+    SIMULATION_FEW_TRIPS = auto(), _NORMAL, "Raise simulation.runs."
+    SIMULATION_NO_COST = auto(), _NORMAL, "State repair.cost and preventive.cost."
+    SIMULATION_NO_DURATION = auto(), _NORMAL, "State repair.duration."
+    SIMULATION_SHARED_CAPACITY = auto(), _NORMAL, "Draw those branches as one network."
+    STEP_TOO_LONG = auto(), _NORMAL, "Shorten programmes.step."
+    # FMEA, RCM, criticality and the overhaul.
+    BEYOND_ANCHORS = auto(), _NORMAL, "Choose anchors that span the tasks."
+    CRITICALITY_NOT_RATED = auto(), _NORMAL, "Rate those items under criticality.items."
+    CRITICALITY_WITHOUT_DIAGRAM = auto(), _NORMAL, "Add a diagram, or state each consequence."
+    FMEA_COLUMNS_UNREAD = auto(), _NORMAL, "Name the columns under fmea.columns."
+    FMEA_REPEATED_MODE = auto(), _NORMAL, "Remove the repeats, or name fmea.columns.scorer."
+    FUZZY_GAP = auto(), _NORMAL, "Widen the terms until they cover the scale."
+    HEAT_RATE_EXTRAPOLATED = auto(), _NORMAL, "Lengthen the interval in steps, and measure."
+    HEAT_RATE_NOT_RISING = auto(), _NORMAL, "Collect more readings."
+    HEAT_RATE_OUTLIER = auto(), _NORMAL, "Correct those readings, or remove them."
+    HEAT_RATE_ROWS_LEFT_OUT = auto(), _NORMAL, "Fill in the missing readings."
+    HUMAN_RELIABILITY_STATED = auto(), _NORMAL, "Remove overhaul.human_reliability."
+    MAJOR_FAILURE_NEVER_OCCURS = auto(), _NORMAL, "State the major failure's life."
+    OCCURRENCE_CONTRADICTED = auto(), _NORMAL, "Correct the score, or state the mode's share."
+    OCCURRENCE_UPPER_BOUND = auto(), _NORMAL, "State each mode's share."
+    OVERHAUL_DURATION_UNKNOWN = auto(), _NORMAL, "State overhaul under criticality.items."
+    OVERHAUL_FAILURE_CERTAIN = auto(), _NORMAL, "Let the costs include repeated failures."
+    OVERHAUL_LONG_INTERVALS_IGNORED = (
+        auto(),
+        _NORMAL,
+        "Do not rely on figures for longer intervals.",
+    )
+    OVERHAUL_NEGATIVE_POLYNOMIAL = auto(), _NORMAL, "Check the polynomials' coefficients."
+    OVERHAUL_NO_OPTIMUM = auto(), _NORMAL, "Widen overhaul.between, or check the costs."
+    OVERHAUL_OUTSIDE_RANGE = auto(), _NORMAL, "Widen overhaul.between."
+    OVERHAUL_PLANT_NEVER_FAILS = auto(), _NORMAL, "State overhaul.reliability."
+    RCM_NEEDS_REVIEW = auto(), _NORMAL, "State the missing facts for each mode."
+    SCORERS_DISAGREE = auto(), _NORMAL, "Ask the scorers to agree."
+    SCREENING_MOVES_OVERHAUL = auto(), _NORMAL, "Check the risk matrix."
+    SOLVERS_DISAGREE = auto(), _NORMAL, "Nothing: the exact result is reported."
+    WEIGHTS_NORMALISED = auto(), _NORMAL, "Check the weights under human_error.factors."
+    # The run.
+    NO_PDF = auto(), _NORMAL, "Install Pango, or set report.pdf to false."
+    # For the record.
+    CUT_SETS_NOT_COUNTED = auto(), _ROUTINE, "Nothing: the diagram's figures are still exact."
+    FMEA_SHEET_LAYOUT = auto(), _ROUTINE, "Check that those lines were read as you meant."
+    SAVING_UNCERTAIN = auto(), _ROUTINE, "Try the advice on one unit, or wait for more history."
+    STANDBY_SIMULATED = auto(), _ROUTINE, "Nothing: the error is about 0.002."
+
+
+Message = tuple[Code, str]
+"""A notice before its subject is added."""
+
+
+@dataclass(frozen=True)
+class Notice:
+    """A warning: its kind, the item, file or key that it is about, and a sentence."""
+
+    code: Code
+    subject: str
+    message: str
+
+
+def by_urgency(notices: Iterable[Notice]) -> list[list[Notice]]:
+    """The notices in groups of one code, the most pressing group first."""
+    groups: dict[Code, list[Notice]] = {code: [] for code in Code if code.urgency is _URGENT}
+    for notice in notices:
+        groups.setdefault(notice.code, []).append(notice)
+    return [groups[code] for code in sorted(groups, key=lambda c: c.urgency) if groups[code]]

@@ -1,0 +1,156 @@
+"""An item's best interval, the checks of it, and the ranges round it."""
+
+from typing import Literal
+
+from relpipe.records.base import Band, Figure, Output, Range, Record
+
+PolicyKind = Literal["age", "block", "minimal_repair"]
+
+
+class PolicyResults(Record):
+    """`equipment.<id>.policy` of results.json, for one unit."""
+
+    action: PolicyKind | Literal["run_to_failure"]
+    interval_h: Figure
+    window_h: Range | None
+    current_interval_h: Figure
+    cost_per_h: Figure
+    run_to_failure_cost_per_h: Figure
+    current_cost_per_h: Figure
+    saving_per_h: Figure
+    availability: Figure
+    supported: bool
+    reason: str
+
+
+class PolicyTerms(Record):
+    """All of a policy but its model. Durations are on the item's clock."""
+
+    kind: PolicyKind
+    repair_cost: float
+    preventive_cost: float
+    repair_h: float
+    preventive_h: float
+    objective: Literal["cost", "availability"]
+    reliability_floor: Figure
+    per_running_hour: bool
+
+
+class LossCurve(Record):
+    """Loss and reliability against the interval, and the points that are marked on them."""
+
+    interval_h: list[float]
+    loss: list[float]
+    reliability: list[float]
+    optimum_h: float
+    """The model's own, which is infinite for running to failure, whatever is advised."""
+    least_loss: float
+    at_floor: bool
+    endless_loss: Figure
+    today: tuple[float, float] | None
+    oldest_h: Figure
+
+
+class RatioSweep(Record):
+    """The optimum against the ratio of a failure's cost to a renewal's."""
+
+    ratio: list[float]
+    interval_h: list[float]
+    own_ratio: float
+
+
+class TornadoBar(Record):
+    """One input at 20% less and more: the new optimum, its loss, and the loss of the old one."""
+
+    input: str
+    interval_h: list[float]
+    loss: list[float]
+    kept_loss: list[float]
+
+
+class CycleCheck(Record):
+    """Simulated cycles beside the formula."""
+
+    cycles: int
+    loss: float
+    loss_error: float
+    p_failure: float
+    p_failure_error: float
+    formula_p_failure: float
+    agrees: bool
+
+
+class PolicyChecks(Record):
+    """What is shown beside an optimum."""
+
+    sweep: RatioSweep | None = None
+    tornado: list[TornadoBar] = []
+    cycles: CycleCheck | None = None
+    generations_h: list[float] = []
+    """The best interval of each generation, where a population solver ran."""
+
+
+class OptimiseOutput(Output):
+    """What is best for one item on its own. It has no policy or terms where an input is missing."""
+
+    stage = "optimise"
+    recommendation: str
+    policy: PolicyResults | None = None
+    terms: PolicyTerms | None = None
+    changes: bool = False
+    """The policy differs from today's practice by more than its window."""
+    held: bool = False
+    """The records cannot support the optimum, so today's practice stands in its place."""
+    practice_h: Figure = None
+    """Today's interval: the stated one, or else what the history shows."""
+    in_money: bool = False
+    """False where only the ratio of the costs is known."""
+    costs_from_history: list[str] = []
+    counts_running_time: bool = False
+    curve: LossCurve | None = None
+    checks: PolicyChecks = PolicyChecks()
+
+    @property
+    def supported(self) -> bool:
+        """Whether there is a policy, and the evidence bears it out."""
+        return self.policy is not None and self.policy.supported
+
+
+class BootstrapResults(Record):
+    """`equipment.<id>.bootstrap` of results.json. Only the model's own parameters are set."""
+
+    shape: Range | None = None
+    scale_h: Range | None = None
+    location_h: Range | None = None
+    median_h: Range | None = None
+    sigma: Range | None = None
+    mean_h: Range | None = None
+    sd_h: Range | None = None
+    q: Range | None = None
+    interval_h: Range | None
+    cost_per_h: Range | None
+    saving_per_h: Range | None
+    p_preventive_pays: Figure
+    p_saving: Figure
+    unbounded: int | None
+    samples: int
+    failed: int
+
+
+class ModelDraws(Record):
+    """Models that the history allows, with a list for each parameter."""
+
+    model: str
+    parameters: dict[str, list[float]]
+    kind: int
+
+
+class BootstrapOutput(Output):
+    """One item's resamples. A thin history has draws of its rate, but no ranges."""
+
+    stage = "bootstrap"
+    ranges: BootstrapResults | None = None
+    draws: ModelDraws | None = None
+    from_posterior: bool = False
+    loss_band: Band | None = None
+    reliability_band: Band | None = None

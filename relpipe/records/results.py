@@ -1,0 +1,86 @@
+"""results.json, and what page one and the archive need beside it."""
+
+from typing import Annotated, Literal
+
+from pydantic import Field
+
+from relpipe.records.base import Figure, Output, Range, Record
+from relpipe.records.criticality import CriticalityResults
+from relpipe.records.diagram import DiagramResults
+from relpipe.records.fit import LifeResults, TrendTests
+from relpipe.records.fmea import FmeaResults, RcmResults
+from relpipe.records.history import Observed, RowTotals
+from relpipe.records.notices import Notice
+from relpipe.records.overhaul import HumanErrorResults, OverhaulResults
+from relpipe.records.policy import BootstrapResults, PolicyResults
+from relpipe.records.programmes import ProgrammesResults
+from relpipe.records.simulation import SimulationResults
+from relpipe.study.heading import Heading
+
+Grade = Literal["strong", "moderate", "weak", "assumed"]
+_IF_ASKED = Field(exclude_if=lambda section: section is None)
+
+
+class PlanLine(Record):
+    """What is advised for one item, for all of its units."""
+
+    item: str
+    advice: str
+    change: bool
+    interval_h: Figure
+    window_h: Range | None
+    units: int
+    saving_per_year: Figure
+    saving_range: Range | None
+    due: dict[str, str | None]
+    evidence: Grade
+    evidence_reason: str
+
+    @property
+    def next_due(self) -> str | None:
+        """The day on which the first of its units falls due."""
+        return min(filter(None, self.due.values()), default=None)
+
+
+class ItemResults(Record):
+    """`equipment.<id>`."""
+
+    name: str
+    history: Observed
+    trend: TrendTests
+    life: LifeResults
+    policy: PolicyResults | None
+    bootstrap: BootstrapResults | None = None
+
+
+class Results(Record):
+    """results.json. A section that the study does not ask for is left out."""
+
+    format: int
+    study: Heading
+    equipment: dict[str, ItemResults]
+    ingest: RowTotals
+    diagram: Annotated[DiagramResults | None, _IF_ASKED] = None
+    programmes: Annotated[ProgrammesResults | None, _IF_ASKED] = None
+    simulation: Annotated[SimulationResults | None, _IF_ASKED] = None
+    fmea: Annotated[FmeaResults | None, _IF_ASKED] = None
+    rcm: Annotated[RcmResults | None, _IF_ASKED] = None
+    human_error: Annotated[HumanErrorResults | None, _IF_ASKED] = None
+    criticality: Annotated[CriticalityResults | None, _IF_ASKED] = None
+    overhaul: Annotated[OverhaulResults | None, _IF_ASKED] = None
+    warnings: list[Notice]
+    plan: list[PlanLine]
+
+    @property
+    def changes(self) -> list[PlanLine]:
+        """The lines of the plan that differ from today's practice."""
+        return [line for line in self.plan if line.change]
+
+
+class ResultsOutput(Output):
+    """The results, the last day that the records cover, and the items that get pages."""
+
+    stage = "results"
+    results: Results
+    as_of: str | None
+    detailed: list[str]

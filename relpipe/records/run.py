@@ -1,0 +1,118 @@
+"""What the pipeline and the archive keep about a run. An archive's records only ever grow."""
+
+from typing import Any
+
+from pydantic import ConfigDict, TypeAdapter
+
+from relpipe.records.base import Output, Record
+
+
+class Stamp(Record):
+    """The run's id, and the hash of each input by name."""
+
+    run: str
+    inputs: dict[str, str]
+
+
+class Task(Record):
+    """All that a job may know. Its folder is named by the hash of all but `after`."""
+
+    stage: str
+    software: str
+    study: dict[str, Any]
+    """The declared keys, as they are written."""
+    items: list[str]
+    files: dict[str, dict[str, str]]
+    jobs: dict[str, list[str]]
+    """The keys of the jobs of each earlier stage that works on the whole plant."""
+    item_keys: dict[str, dict[str, str]]
+    """Each item's key, in each earlier stage that works item by item and in this one."""
+    part: int = 0
+    parts: int = 1
+    stamp: Stamp | None = None
+    after: dict[str, list[str]] = {}
+    """The jobs that it waits for."""
+
+
+class Finished(Record):
+    """A job's last word: the hash of each file for the report, and ingest's key of each history."""
+
+    files: dict[str, str]
+    histories: dict[str, str]
+
+
+class Update(Record):
+    """What a run tells its user: that one of its `jobs` is done, or else its closing words."""
+
+    text: str
+    done: int = 0
+    jobs: int = 0
+    complete: bool = True
+    """False where the cause of a failure is only in Snakemake's own output."""
+
+
+class Drawn(Record):
+    """A chart. An item's has a key, which stays the same while all that it shows does."""
+
+    caption: str
+    wide: bool
+    key: str | None
+
+
+class ChartsOutput(Output):
+    """One share of the charts, by name."""
+
+    stage = "charts"
+    charts: dict[str, Drawn]
+
+
+class SourceState(Record):
+    """How far a source had come, for the next run to compare."""
+
+    file: str
+    rows: int
+    last: str | None
+
+
+class ItemFailures(Record):
+    """The key of an item's history, and a line for each failure."""
+
+    history: str
+    failures: list[str]
+
+
+FAILURE_LIST = TypeAdapter(dict[str, ItemFailures], config=ConfigDict(defer_build=True))
+
+
+class Digest(Record):
+    """What publishing needs of the results, without reading them all."""
+
+    items: int
+    actions: int
+    warnings: int
+    sources: list[SourceState]
+    failures: dict[str, ItemFailures]
+
+
+class ArchivedStudy(Record):
+    """The study, with the hashes of its file and of its keys once defaults are merged."""
+
+    name: str
+    file: str
+    sha256: str
+    resolved_sha256: str
+
+
+class Manifest(Record):
+    """manifest.json."""
+
+    format: int
+    run: str
+    study: ArchivedStudy
+    seed: int
+    patterns: dict[str, list[str]]
+    inputs: dict[str, str]
+    sources: list[SourceState]
+    outputs: dict[str, str]
+    failures_sha256: str
+    versions: dict[str, str]

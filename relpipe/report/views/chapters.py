@@ -1,0 +1,29 @@
+"""The whole report's view."""
+
+from relpipe.report.data import ReportData
+from relpipe.report.views.criticality import CriticalityView
+from relpipe.report.views.decision import DecisionView, WarningsView
+from relpipe.report.views.diagram import DiagramView
+from relpipe.report.views.fmea import FmeaView, RcmView
+from relpipe.report.views.history import DataView
+from relpipe.report.views.items import ItemsView
+from relpipe.report.views.overhaul import HumanErrorView, OverhaulView
+from relpipe.report.views.programmes import ProgrammesView
+from relpipe.report.views.simulation import SimulationView
+
+
+class Chapters:
+    """`view` in a template. A chapter that the study does not ask for is None."""
+
+    def __init__(self, data: ReportData) -> None:
+        study = data.study
+        self.decision, self.warnings = DecisionView(data), WarningsView(data)
+        self.equipment = ItemsView(data) if data.items else None
+        self.history = DataView(data) if study.history else None
+        self.diagram = study.diagram and DiagramView(data)
+        self.simulation = study.simulation and SimulationView(data)
+        self.programmes = study.programmes and ProgrammesView(data)
+        self.fmea, self.rcm = study.fmea and FmeaView(data), study.fmea and RcmView(data)
+        self.criticality = study.criticality and CriticalityView(data)
+        self.human_error = study.human_error and HumanErrorView(data)
+        self.overhaul = study.overhaul and OverhaulView(data)

@@ -1,0 +1,122 @@
+"""Page one, and the plan's table."""
+
+from collections.abc import Callable
+from typing import get_args
+
+from relpipe.display import NO_VALUE, number, percent
+from relpipe.records.diagram import DiagramOutput
+from relpipe.records.fmea import RcmOutput
+from relpipe.records.history import IngestOutput
+from relpipe.records.notices import by_urgency
+from relpipe.records.programmes import ProgrammesOutput
+from relpipe.records.results import Grade, PlanLine
+from relpipe.records.simulation import CompareOutput, Estimate
+from relpipe.report.data import ReportData
+from relpipe.report.views.parts import Cut, Tile
+
+_ROOM, _ROOM_IF_CROWDED, _MOST_FOR_SAFETY = 10, 8, 3
+FEW_LINES = 6
+"""So many lines always fit on page one."""
+
+
+class PlanRow:
+    """What is done today, what to do instead, and by when."""
+
+    def __init__(self, data: ReportData, line: PlanLine) -> None:
+        item, interval, due = data.results.equipment[line.item], line.interval_h, line.next_due
+        policy, running = item.policy, "" if item.history.clock == "calendar" else "running "
+        self.line, self.grade_order = line, get_args(Grade).index(line.evidence)
+        self.today_h = today = policy and policy.current_interval_h
+        self.today = data.duration(today) if today else "on failure" if policy else "not stated"
+        self.today_remark = running.strip() if today else ""
+        firm = policy is not None and policy.supported
+        self.advised, self.advised_remark = "run to failure" if firm else "longer, in steps", ""
+        if interval:
+            self.advised = running + data.duration(interval)
+        if interval and interval != (policy and policy.interval_h):
+            self.advised_remark = "limit for safety"
+        elif not firm:
+            self.advised_remark = "tentative"
+        elif interval and line.window_h:
+            self.advised_remark = data.durations(line.window_h)
+        self.due, self.due_remark = due or NO_VALUE, ""
+        if due and due <= (data.as_of or ""):
+            self.due, self.due_remark = "now", f"since {due}"
+        elif due and len(line.due) > 1:
+            self.due_remark = f"first of {len(line.due)}"
+        elif line.due and not due and data.as_of:
+            self.due_remark = "age unknown"
+
+
+class DecisionView:
+    """The changes, the other chapters' answers, the plant's figures and the worst warnings."""
+
+    def __init__(self, data: ReportData) -> None:
+        results, study, rcm = data.results, data.study, data.find(RcmOutput)
+        self.changes, self.item_count = results.changes, len(results.plan)
+        savings = [(line.saving_per_year or 0, line.evidence) for line in self.changes]
+        total = sum(saving for saving, _ in savings)
+        weak = sum(saving for saving, evidence in savings if evidence == "weak")
+        self.saving, self.net_cost = max(total, 0), max(-total, 0)
+        self.weak_saving, self.all_weak = weak if weak > 0 < total else 0, weak >= total
+
+        self.overhaul, self.human_error = results.overhaul, results.human_error
+        self.programmes, self.fmea = data.find(ProgrammesOutput), results.fmea
+        self.others = sum(map(bool, (study.overhaul, study.programmes, study.fmea)))
+        self.critical_modes = [m for m in self.fmea.modes if m.critical] if self.fmea else []
+        self.worst_mode = max(self.critical_modes, key=lambda mode: mode.fuzzy_rpn, default=None)
+
+        # A change made for safety has no saving to rank it by, and is never left off this page.
+        limited = [line for line in self.changes if rcm and line.item in rcm.interval_limits_h]
+        for_safety = [line for line in limited if line.saving_per_year is None][:_MOST_FOR_SAFETY]
+        room = (_ROOM_IF_CROWDED if self.others > 1 else _ROOM) - len(for_safety)
+        shown = [line for line in self.changes if line not in for_safety][:room] + for_safety
+        self.rows = [PlanRow(data, line) for line in shown]
+        self.more_changes = len(self.changes) - len(shown)
+        self.has_ranges = any(line.saving_range for line in shown)
+        self.advised = [
+            (x, p.reason) for x in results.plan if (p := results.equipment[x.item].policy)
+        ]
+        self.kept = self.advised if self.item_count <= FEW_LINES else []
+
+        self.diagram, self.simulation = data.find(DiagramOutput), data.find(CompareOutput)
+        self.worst_by_loss = self.simulation.worst[:4] if self.simulation else []
+        self.worst_by_failures = data.read(IngestOutput).pareto.failures[:4]
+        self.plant_figures = _plant_figures(data)
+        self.costed = bool(
+            self.plant_figures and results.simulation and results.simulation.cost_per_year
+        )
+        groups = by_urgency(results.warnings)[:3]
+        self.warnings = [(group[0], len(group) - 1) for group in groups]
+        self.more_warnings = len(results.warnings) > len(groups)
+
+
+def _plant_figures(data: ReportData) -> list[Tile]:
+    today = data.results.simulation
+    if today is None or today.availability is None:
+        return []
+    then = today.recommended
+    rows: tuple[tuple[str, Estimate | None, Estimate | None, Callable[[float], str]], ...] = (
+        ("Availability today", today.availability, then.availability, lambda x: percent(x, 1)),
+        (
+            "Lost each year",
+            today.lost_mwh_per_year,
+            then.lost_mwh_per_year,
+            lambda x: f"{number(x, 2)} MWh",
+        ),
+        ("Trips each year", today.trips_per_year, then.trips_per_year, lambda x: number(x, 2)),
+        ("Cost each year", today.cost_per_year, then.cost_per_year, lambda x: data.money(x, 2)),
+    )
+    return [
+        Tile(label, show(now.mean), f"{show(after.mean)} at the best intervals" if after else None)
+        for label, now, after, show in rows
+        if now
+    ]
+
+
+class WarningsView:
+    """Every warning, in groups of one code."""
+
+    def __init__(self, data: ReportData) -> None:
+        self.count = len(data.results.warnings)
+        self.groups = [Cut(group, 15) for group in by_urgency(data.results.warnings)]

@@ -1,0 +1,54 @@
+"""The failure modes' ranking, and their RCM tasks."""
+
+from collections.abc import Sequence
+from typing import TypeVar
+
+from relpipe.records.fmea import FmeaOutput, RcmOutput
+from relpipe.report.data import ReportData
+from relpipe.report.views.parts import Cut
+from relpipe.year import HOURS_PER_YEAR
+
+_PRINTED, _ON_SCREEN, _IN_A_SENTENCE = 40, 500, 12
+_T = TypeVar("_T")
+
+
+class Listing(Cut[_T]):
+    """Rows of which the first are printed, and the next are folded away on screen."""
+
+    def __init__(self, rows: Sequence[_T]) -> None:
+        super().__init__(rows, _PRINTED)
+        self.folded = rows[_PRINTED:_ON_SCREEN]
+        self.folded_span = f"{_PRINTED + 1} to {_PRINTED + len(self.folded)}"
+
+
+class FmeaView:
+    """The modes by rank, those whose place is in doubt, and the terms and rules."""
+
+    def __init__(self, data: ReportData) -> None:
+        assert data.study.fmea is not None
+        self.output = data.read(FmeaOutput)
+        self.modes = Listing(self.output.results.ranked)
+        modes = sorted(self.output.results.modes, key=lambda mode: mode.rank)
+        self.first, self.tied = self.modes.all[0], sum(mode.rank == 1 for mode in modes) - 1
+        self.several_scorers = any(mode.scorers.count > 1 for mode in modes)
+        self.any_derived = any(mode.derived for mode in modes)
+        self.linked = any(mode.item for mode in modes)
+        self.borderline = Cut([mode for mode in modes if mode.borderline], _IN_A_SENTENCE)
+        self.contradicted = Cut([mode for mode in modes if mode.contradicted], _PRINTED)
+        self.stated_rules = Cut(data.study.fmea.rules, _IN_A_SENTENCE)
+        self.occurrence_years = [h / HOURS_PER_YEAR for h in data.study.fmea.occurrence_scale]
+
+    def risk_name(self, label: str) -> str:
+        """A risk term in words."""
+        (risks,) = (scale for scale in self.output.scales if scale.variable == "risk")
+        return next(term.name for term in risks.terms if term.label == label)
+
+
+class RcmView:
+    """Each mode with its task, by rank."""
+
+    def __init__(self, data: ReportData) -> None:
+        modes, rcm = data.read(FmeaOutput).results.modes, data.read(RcmOutput).results
+        self.rows = Listing(sorted(zip(modes, rcm.tasks, strict=True), key=lambda r: r[0].order))
+        self.counts = rcm.counts
+        self.any_stated = any(task.consequence or task.own_tasks for task in rcm.tasks)

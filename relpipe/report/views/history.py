@@ -1,0 +1,58 @@
+"""The chapter on the data, and the history on an item's pages."""
+
+from relpipe.records.history import IngestOutput, ItemHistory
+from relpipe.report.data import ReportData
+from relpipe.report.views.parts import Cut
+from relpipe.study.history import WorkOrders
+
+_USED_AS = {
+    "failure": "Failures",
+    "renewal": "Preventive renewals",
+    "merged": "Merged into a failure or renewal that they overlap or adjoin",
+    "suspension": "Lives that ended without a failure",
+    "observation": "Ages up to which a unit was observed",
+    "reading": "Hour-meter readings",
+}
+
+
+class DataView:
+    """The sources, the fate of their rows, and what was observed of each item."""
+
+    def __init__(self, data: ReportData) -> None:
+        ingest, sources = data.read(IngestOutput), data.study.history
+        self.totals, self.set_aside = ingest.totals, ingest.totals.rows - ingest.totals.used
+        per_tag = (isinstance(each, WorkOrders) and each.observed.per_tag for each in sources)
+        self.sources = list(zip(ingest.sources, per_tag, strict=True))
+        reasons = sorted(ingest.totals.set_aside.items(), key=lambda pair: -pair[1])
+        self.fates = [
+            ("Used", t, ingest.became[k]) for k, t in _USED_AS.items() if k in ingest.became
+        ]
+        self.fates += [("Set aside", ingest.reasons[key], rows) for key, rows in reasons]
+        failed, items = [share.item for share in ingest.pareto.failures], ingest.items
+        self.ranks_items = len(failed) > 2
+        unfailed = [
+            n for n, i in items.items() if i.observed.observed_h and not i.observed.failures
+        ]
+        self.observed = Cut([(name, items[name]) for name in failed + unfailed], 40)
+        self.work_orders = [source for source in sources if isinstance(source, WorkOrders)]
+        self.kinds = {source.kind for source in sources}
+        self.clocks = {item.observed.clock for item in items.values()}
+
+
+class ItemHistoryView:
+    """An item's observed figures and its latest rows."""
+
+    def __init__(self, data: ReportData, item_id: str) -> None:
+        self.tracked = item = data.read(IngestOutput).items[item_id]
+        self.history = data.read(ItemHistory, item_id)
+        was_down = item.observed.availability not in (None, 1)
+        self.worst_year = min(item.years, key=lambda y: y.availability) if was_down else None
+        events = [row for row in item.rows.latest if row.became not in ("set aside", "merged")]
+        self.events, self.files = events[:3] if item.dated else [], Cut(item.rows.files, 3)
+        self.lists_all = len(item.rows.latest) == item.rows.count
+        self.lists_unused = len(item.rows.latest) > item.rows.used
+        self.has_order = any(row.order for row in item.rows.latest)
+        self.has_description = any(row.description for row in item.rows.latest)
+        filled = ["Order"] * self.has_order + ["Description"] * self.has_description
+        self.captions = ["When", "Tag", *filled, "Became", "Line"]
+        self.text_columns = range(len(self.captions) - (len(item.rows.files) < 2))

@@ -1,0 +1,171 @@
+"""The chapter on the equipment, with each detailed item's advice and model."""
+
+from relpipe.display import chance, number, percent, span, yearly
+from relpipe.records.fit import FitOutput, FitVerdict, LifeResults, Verdict
+from relpipe.records.policy import BootstrapOutput, OptimiseOutput, PolicyResults
+from relpipe.records.results import PlanLine
+from relpipe.report.data import ReportData
+from relpipe.report.views.decision import FEW_LINES, PlanRow
+from relpipe.report.views.history import ItemHistoryView
+from relpipe.report.views.parts import Cut, Tile
+
+_PRINTED = 60
+_TOLD_RATIOS = (2, 5, 10, 20, 80)
+MOST_ITEMS_WITH_SWEEPS = 5
+"""With more detailed items, the sweep is a sentence and not a chart."""
+_LABELS = {
+    "shape": "Shape",
+    "scale_h": "Scale",
+    "location_h": "Location",
+    "median_h": "Median",
+    "sigma": "Sigma",
+    "mean_h": "Mean",
+    "sd_h": "Standard deviation",
+    "q": "Age left by a repair",
+    "b10_h": "B10 life",
+    "mean_life_h": "Mean life",
+}
+
+
+class ItemsView:
+    """Every change, every item, and the pages of those with most at stake."""
+
+    def __init__(self, data: ReportData) -> None:
+        results, lines = data.results, {line.item: line for line in data.results.plan}
+        changes = results.changes if len(results.changes) > FEW_LINES else []
+        self.changes = Cut([PlanRow(data, line) for line in changes], _PRINTED)
+        self.every = Cut([(line, results.equipment[line.item]) for line in results.plan], _PRINTED)
+        self.some_lack_pages = len(data.detailed) == data.study.report.detailed_items < len(lines)
+        self.pages = [ItemPage(data, lines[name]) for name in data.detailed]
+
+        lives = [item.life for item in results.equipment.values()]
+        self.models, self.statuses = {x.model for x in lives}, {x.status for x in lives}
+        self.criteria = {life.method for life in lives if life.status == "fitted"}
+        self.chooses = self.criteria and any(i.life.model == "auto" for i in data.items.values())
+        self.tests_fit = any(life.fit_test for life in lives)
+        self.backtests = any(life.backtest for life in lives)
+        policies = {name: item.policy for name, item in results.equipment.items() if item.policy}
+        self.actions = {policy.action for policy in policies.values()}
+        self.has_floors = any(data.items[name].policy.reliability_floor for name in policies)
+        self.objectives = {data.items[name].policy.objective for name in policies}
+        self.has_ranges = any(item.bootstrap for item in results.equipment.values())
+
+
+class ItemPage:
+    """One item's pages."""
+
+    def __init__(self, data: ReportData, line: PlanLine) -> None:
+        self.line, self.item = line, data.results.equipment[line.item]
+        self.warnings = [each for each in data.results.warnings if each.subject == line.item]
+        self.policy, self.life = PolicyView(data, line.item), LifeView(data, line.item)
+        self.history = ItemHistoryView(data, line.item)
+        self.overruled = line.advice != self.policy.best.recommendation
+
+
+class LifeView:
+    """An item's model and the tests of it."""
+
+    def __init__(self, data: ReportData, item_id: str) -> None:
+        self.fit = data.read(FitOutput, item_id)
+        life, trend = self.fit.life, self.fit.trend
+        self.least_gap_h = life.rate_upper_per_h and 1 / life.rate_upper_per_h
+        figures = {**life.parameters, "b10_h": life.b10_h}
+        figures["mean_life_h"] = None if life.mean_h else life.mean_life_h
+        self.figures = [_tile(data, life, k, v) for k, v in figures.items() if v is not None]
+        fit_test = "Cramér-von Mises" if life.model == "power_law" else "Anderson-Darling"
+        tests: dict[str, Verdict | FitVerdict | None] = {
+            "Trend: Laplace": trend.laplace,
+            "Trend: MIL-HDBK-189": trend.mil_hdbk_189,
+            "Trend: Lewis-Robinson": trend.lewis_robinson,
+            "Trend: Mann": trend.mann,
+            "Serial correlation": trend.serial_correlation,
+            f"Fit: {fit_test}": life.fit_test,
+            "Units alike: log-rank": life.pooling,
+        }
+        self.tests = {name: test for name, test in tests.items() if test and test.p is not None}
+
+
+def _tile(data: ReportData, life: LifeResults, key: str, value: float) -> Tile:
+    ends, digits = life.bounds.get(key), 4 if life.status == "given" else 3
+    if key == "q":
+        return Tile(_LABELS[key], percent(value), ends and " to ".join(map(percent, ends)))
+    if key.endswith("_h"):
+        return Tile(_LABELS[key], data.duration(value, digits), ends and data.durations(ends))
+    return Tile(_LABELS[key], number(value, digits), ends and span(ends))
+
+
+class PolicyView:
+    """An item's optimum, with its checks and its ranges."""
+
+    def __init__(self, data: ReportData, item_id: str) -> None:
+        self._data, self.best = data, data.read(OptimiseOutput, item_id)
+        self.resampled = data.find(BootstrapOutput, item_id) or BootstrapOutput()
+        best, policy, ranges = self.best, self.best.policy, self.resampled.ranges
+        self._unit, self._for_uptime = data.unit.removesuffix("s"), False
+        self.reason, self.figures = "", []
+        self.cost_of_coming_year = self.saving_on_coming_year = False
+        if policy and best.terms:
+            self._for_uptime = best.terms.objective == "availability"
+            # Where the advice is in doubt, a warning has already given the reason.
+            if policy.supported or (best.held and not policy.interval_h):
+                self.reason = policy.reason
+            self.figures = self._figures(policy)
+            if best.terms.kind == "minimal_repair":
+                self.cost_of_coming_year = not policy.interval_h and policy.cost_per_h is not None
+                self.saving_on_coming_year = bool(
+                    policy.saving_per_h and not policy.current_interval_h
+                )
+        sweep = best.checks.sweep if len(data.detailed) > MOST_ITEMS_WITH_SWEEPS else None
+        told = (sweep.interval_h[sweep.ratio.index(r)] for r in _TOLD_RATIOS) if sweep else ()
+        self.swept = [data.duration(h, 2) if h < float("inf") else "none" for h in told]
+        self.parameters: list[tuple[str, str]] = []
+        if ranges:
+            bare = {"shape": ranges.shape, "sigma": ranges.sigma, "q": ranges.q}
+            times = {"scale": ranges.scale_h, "location": ranges.location_h}
+            times |= {"median": ranges.median_h, "mean": ranges.mean_h, "sd": ranges.sd_h}
+            self.parameters += [(name, span(ends)) for name, ends in bare.items() if ends]
+            self.parameters += [
+                (name, data.durations(ends)) for name, ends in times.items() if ends
+            ]
+        if check := best.checks.cycles:
+            self.cycle_error = number(100 * check.loss_error / check.loss, 1)
+
+    def loss(self, value: float) -> str:
+        """A loss per hour, in the terms of the item's objective."""
+        if self._for_uptime:
+            return f"{number(100 * value, 4)}% of the time down"
+        if self.best.in_money:
+            return f"{self._rate(value, 4)} per {self._unit}"
+        return f"{number(value * self._data.unit_hours, 4)} renewal costs per {self._unit}"
+
+    def _rate(self, per_h: float, digits: int = 3) -> str:
+        return self._data.money(per_h * self._data.unit_hours, digits)
+
+    def _figures(self, policy: PolicyResults) -> list[Tile]:
+        data, best, ranges, tiles = self._data, self.best, self.resampled.ranges, []
+        if policy.window_h:
+            label = "Best interval" if policy.supported else "The model's optimum"
+            spread = f"{data.level} range {data.durations(ranges.interval_h)}" if ranges else None
+            today = policy.current_interval_h
+            remark = f"today {data.duration(today)}" if today else None
+            tiles.append(Tile(label, data.duration(policy.interval_h), spread))
+            tiles.append(Tile("Within 1% of the best", data.durations(policy.window_h, 3), remark))
+        if policy.cost_per_h is not None:
+            against, unplanned = None, policy.run_to_failure_cost_per_h
+            if policy.current_cost_per_h is not None and not best.held:
+                against = f"today {self._rate(policy.current_cost_per_h)}"
+            elif policy.interval_h and unplanned is not None and not best.held:
+                against = f"run to failure {self._rate(unplanned)}"
+            tiles.append(Tile(f"Cost per {self._unit}", self._rate(policy.cost_per_h), against))
+        if self._for_uptime and policy.availability is not None:
+            tiles.append(Tile("Availability", percent(policy.availability, 2)))
+        if policy.saving_per_h and best.changes:
+            label = f"One unit's saving per {'running ' * best.counts_running_time}year"
+            ends = yearly(ranges.saving_per_h) if ranges else None
+            spread = f"{data.level} range {data.amounts(ends)}" if ranges else None
+            tiles.append(Tile(label, data.money(yearly(policy.saving_per_h), 2), spread))
+        if ranges and ranges.p_preventive_pays is not None:
+            p = ranges.p_saving
+            beats = None if p is None else f"advice beats today: {chance(p)}"
+            tiles.append(Tile("Chance renewal pays", chance(ranges.p_preventive_pays), beats))
+        return tiles

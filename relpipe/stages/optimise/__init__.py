@@ -1,0 +1,167 @@
+"""Finds each item's best interval, and says how far the evidence supports it."""
+
+import math
+
+from relpipe.inputs.costs import costs_of
+from relpipe.inputs.models import fitted_model
+from relpipe.inputs.policies import build_policy, policy_kind
+from relpipe.life.distributions import NeverFails
+from relpipe.life.models import Model, wears_out
+from relpipe.maintenance.optimum import WINDOW, Optimum, optimise, outlook
+from relpipe.maintenance.policies import PeriodicRenewal, Policy
+from relpipe.pipeline.job import ItemJob
+from relpipe.records.fit import FitOutput
+from relpipe.records.notices import Code, Message, Notice
+from relpipe.records.policy import OptimiseOutput, PolicyChecks, PolicyResults, PolicyTerms
+from relpipe.stages.optimise import notices, pricing
+from relpipe.stages.optimise.checks import loss_curve, policy_checks
+from relpipe.stages.optimise.doubts import doubt_about, evidence_of, mixed_repairs
+from relpipe.stages.optimise.wording import Wording
+from relpipe.streams import stream
+
+_LEAST_RUNS_PER_RENEWAL = 4  # an interval under this many renewal durations is mostly standstill
+
+
+def run_item(job: ItemJob) -> OptimiseOutput:
+    """Optimise one item; it has no policy where the objective lacks an input."""
+    life, history, unit = job.read(FitOutput).life, job.history, job.study.study.time_unit
+    model, fitted = fitted_model(life), life.status == "fitted"
+    item, in_money = pricing.priced_item(job.item, history)
+    costs = costs_of(item, history)
+    if missing := pricing.missing_inputs(item, costs):
+        return _without_policy(job, " and ".join(missing))
+
+    kind = policy_kind(model, item)
+    messages = list(notices.about_inputs(item, history, model, kind))
+    terms = pricing.terms_of(item, costs, kind, history.clock_rate)
+    terms, policy, best = _solve(job, model, terms, messages)
+
+    evidence = evidence_of(history, model)
+    practice = item.preventive.interval or evidence.usual_renewal_h
+    optimum, doubt = best, None
+    if fitted and not practice and best.window and math.isinf(best.window[1]):
+        # A gain of under 1% by a fitted model is no ground to start renewing.
+        best = Optimum(math.inf, policy.loss(math.inf).item())
+    if life.status != "given" and not (fitted and item.life.shape):
+        doubt = doubt_about(best.interval, model, life.status, evidence, bool(practice), unit)
+    if doubt is None and fitted and math.isfinite(best.interval):
+        doubt = mixed_repairs(model, kind, history)
+    wording = Wording(policy, best, optimum, practice, doubt, life.status, unit, history.clock)
+    held = wording.held
+    if doubt and (practice or not held):
+        messages.append((doubt.code, f"{doubt.cause}. {doubt.remedy}."))
+    curve, checks = None, PolicyChecks()
+    if life.known and not isinstance(model, NeverFails):
+        curve = loss_curve(policy, best, optimum, practice, evidence.oldest_h if fitted else None)
+        checks = checks if held else policy_checks(job, item, policy, best)
+    if not held:
+        messages += notices.about_result(job, wording, checks, evidence)
+    return OptimiseOutput(
+        recommendation=wording.recommendation(),
+        policy=_results(job, wording, terms, in_money),
+        terms=terms,
+        changes=wording.changes,
+        held=held,
+        practice_h=practice if curve or held else None,
+        in_money=in_money,
+        costs_from_history=pricing.costs_from_history(item, history),
+        counts_running_time=wording.counts_running_time,
+        curve=curve,
+        checks=checks,
+        notices=[Notice(code, job.id, message) for code, message in messages],
+    )
+
+
+def after_breakdown(job: ItemJob, error: Exception) -> OptimiseOutput:
+    """No policy, and a warning."""
+    message = (
+        f"The search for its interval broke down ({error}), so it gets no advice. Look for "
+        "extreme values in its life, costs and durations."
+    )
+    return OptimiseOutput(
+        recommendation="No advice; the search for an interval broke down.",
+        notices=[Notice(Code.OPTIMISE_BROKE_DOWN, job.id, message)],
+    )
+
+
+def _without_policy(job: ItemJob, keys: str) -> OptimiseOutput:
+    if job.item.life.model == "never_fails":
+        return OptimiseOutput(recommendation="Nothing to plan; it is stated never to fail.")
+    message = (
+        f"No interval can be advised without {keys}. "
+        "State a value above zero under this item, or under defaults for all items."
+    )
+    code = Code.NO_COSTS if job.item.policy.objective == "cost" else Code.NO_DURATIONS
+    advice = f"Add {keys} to get an interval."
+    return OptimiseOutput(recommendation=advice, notices=[Notice(code, job.id, message)])
+
+
+def _solve(
+    job: ItemJob, model: Model, terms: PolicyTerms, messages: list[Message]
+) -> tuple[PolicyTerms, Policy, Optimum]:
+    """Optimise, and amend the terms where taking them as they are would give nonsense."""
+    settings = job.study.optimisation
+    policy = build_policy(model, terms)
+    if policy.longest_allowed() <= 0:
+        message = (
+            "Even a new unit is less reliable than policy.reliability_floor under this life "
+            "model, so the floor is left out. Lower it, or choose another model."
+        )
+        messages.append((Code.FLOOR_UNREACHABLE, message))
+        return _solve(job, model, terms.model_copy(update={"reliability_floor": None}), messages)
+    rng = stream(job.study.study.seed, job.id, "solver")
+    best = optimise(policy, settings.solver, settings.between, rng)
+    shorter = _better_than_found(policy, best)
+    interval = shorter or (math.inf if best.at_floor else best.interval)
+    idle = interval < _LEAST_RUNS_PER_RENEWAL * policy.preventive_h
+    if idle and policy.objective == "cost" and not policy.per_running_hour:
+        message = (
+            "An hour under maintenance costs so little that the cheapest plan would keep the "
+            "item stopped, so its costs are counted per running hour. State "
+            "preventive.downtime_cost_per_hour and repair.downtime_cost_per_hour."
+        )
+        messages.append((Code.DOWNTIME_NOT_PRICED, message))
+        return _solve(job, model, terms.model_copy(update={"per_running_hour": True}), messages)
+    if shorter:
+        raise ValueError("the shorter the interval, the better, down to the least that is searched")
+    return terms, policy, best
+
+
+def _better_than_found(policy: Policy, best: Optimum) -> float | None:
+    """The low end of the search, if it beats `best`: the optimum then lies below the search."""
+    low = float(policy.search_range()[0].item())
+    better = low < best.interval and policy.loss(low).item() < best.loss * (1 - WINDOW)
+    return low if better and wears_out(policy.model) else None
+
+
+def _results(job: ItemJob, wording: Wording, terms: PolicyTerms, in_money: bool) -> PolicyResults:
+    """With the costs per hour of the advice, of running to failure and of today's practice."""
+    policy, held, today = wording.policy, wording.held, job.item.preventive.interval
+    interval = (wording.today or math.inf) if held else wording.best.interval
+    renews, unfailed = math.isfinite(interval), wording.status == "no_failures"
+    cost = unplanned = current = saving = None
+    if in_money:
+        intervals = [interval, math.inf, today or math.inf]
+        ages = [unit.since_renewal_h for unit in job.history.units]
+        cost, unplanned, current = outlook(policy, intervals, ages).ravel().tolist()
+        if wording.doubt is None and math.isfinite(current + cost):
+            saving = current - cost
+            if policy.objective == "cost" and policy.reliability_floor is None:
+                saving = max(saving, 0.0)  # a young unit with a trend has nothing to gain yet
+        # Where it seldom fails under renewals, they may be the reason.
+        if unfailed or (held and renews) or math.isinf(policy.cost_rate(math.inf).item()):
+            unplanned = None
+    timed = policy.repair_h and not unfailed and (renews or not isinstance(policy, PeriodicRenewal))
+    return PolicyResults(
+        action=terms.kind if renews else "run_to_failure",
+        interval_h=interval,
+        window_h=None if held else wording.best.window,
+        current_interval_h=today,
+        cost_per_h=None if unfailed and not renews else cost,
+        run_to_failure_cost_per_h=unplanned,
+        current_cost_per_h=current if today else None,
+        saving_per_h=saving,
+        availability=policy.availability(interval).item() if timed else None,
+        supported=wording.doubt is None,
+        reason=wording.reason(),
+    )

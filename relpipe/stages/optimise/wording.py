@@ -1,0 +1,118 @@
+"""An optimum in words."""
+
+import math
+from dataclasses import dataclass
+
+from relpipe.display import duration, number, percent
+from relpipe.life.distributions import NeverFails
+from relpipe.life.models import wears_out
+from relpipe.maintenance.optimum import Optimum
+from relpipe.maintenance.policies import Policy
+from relpipe.records.fit import Status
+from relpipe.records.history import Clock
+from relpipe.stages.optimise.doubts import Doubt
+
+
+@dataclass(frozen=True)
+class Wording:
+    """The sentences about one item's policy."""
+
+    policy: Policy
+    best: Optimum
+    optimum: Optimum
+    """The model's own. It is `best` unless it gains too little to be advised."""
+    today: float | None
+    """The interval in use, if there is one."""
+    doubt: Doubt | None
+    status: Status
+    unit: str
+    clock: Clock
+
+    @property
+    def held(self) -> bool:
+        """Whether today's practice stands in place of the optimum."""
+        return self.doubt is not None and self.doubt.hold
+
+    @property
+    def changes(self) -> bool:
+        """Whether the advice differs from today's practice by more than the 1% window."""
+        if self.held:
+            return False
+        if self.best.window is None:
+            return self.today is not None
+        return not self.best.window[0] <= (self.today or math.inf) <= self.best.window[1]
+
+    @property
+    def counts_running_time(self) -> bool:
+        """Whether the interval is in hours of operation rather than of the calendar."""
+        return self.clock != "calendar" or self.policy.action == "minimal_repair"
+
+    def recommendation(self) -> str:
+        """What to do, in one short sentence."""
+        best, today = self.best.interval, self.today
+        if self.held:
+            practice = f"renewing {self._when(today)}" if today else "repairing on failure"
+            return f"Keep {practice} for now; the records cannot support a change."
+        if self.doubt and today and self.changes and best > today:
+            return (
+                f"Try a longer interval than {self._time(today)}, in steps; the evidence is weak."
+            )
+        if self.doubt and self.changes:
+            return f"Consider renewing {self._when(best)}; the evidence is weak."
+        if math.isinf(best):
+            stop = f"Stop renewing {self._when(today)} and run to failure."
+            return stop if today else "Keep running to failure."
+        if self.changes:
+            instead = f" instead of {duration(today, self.unit)}" if today else ""
+            return f"Renew {self._when(best)}{instead}."
+        if today:
+            return f"Keep renewing {self._when(today)}; it is within 1% of the best."
+        return f"Renew {self._when(best)} or run to failure; the difference is under 1%."
+
+    def reason(self) -> str:
+        """Why, in one sentence."""
+        policy, best = self.policy, self.best
+        if self.doubt:
+            return f"{self.doubt.cause}."
+        by_cost = policy.objective == "cost"
+        if best.at_floor:
+            return (
+                f"This is the longest interval that {_floor(policy)} of units get through without "
+                f"a failure; a longer one would {'cost' if by_cost else 'lose'} less."
+            )
+        if isinstance(policy.model, NeverFails):
+            return "The study states that it never fails."
+        if by_cost and not policy.repair_cost and math.isinf(self.optimum.interval):
+            return "A failure costs nothing, so no renewal can pay."
+        multiple = 1 / float(policy.break_even_failures())
+        weight = (
+            f"a failure costs {number(multiple, 2)} times as much as a renewal"
+            if by_cost
+            else f"a repair takes {number(multiple, 2)} times as long as a renewal"
+        )
+        if best is not self.optimum:
+            return f"The best plan, to renew {self._when(self.optimum.interval)}, gains under 1%."
+        if math.isfinite(best.interval):
+            aim = "the least cost" if by_cost else "the greatest availability"
+            if policy.action == "minimal_repair":
+                return f"Repairs do not stop it ageing, and renewal at this interval gives {aim}."
+            return f"Its failure rate rises with age and {weight}, so this interval gives {aim}."
+        if not wears_out(policy.model) and self.status == "fitted":
+            return "Its failures show no wear-out, so renewing it early would prevent nothing."
+        if not wears_out(policy.model):
+            return "Its failure rate does not rise with age, so renewing it early prevents nothing."
+        if multiple <= 1 and policy.action != "minimal_repair":
+            return f"No interval beats running to failure, since {weight}."
+        return f"No interval beats running to failure: it wears too little, given that {weight}."
+
+    def _when(self, interval: float | None) -> str:
+        time = self._time(interval)
+        return f"at an age of {time}" if self.policy.action == "age" else f"every {time}"
+
+    def _time(self, hours: float | None) -> str:
+        return duration(hours, self.unit) + (" of operation" if self.counts_running_time else "")
+
+
+def _floor(policy: Policy) -> str:
+    floor = policy.reliability_floor or 0.0
+    return percent(floor, max(len(f"{floor:.6g}") - 4, 0))

@@ -1,0 +1,79 @@
+"""What the study, the history and the models say of a failure mode, for the RCM decision."""
+
+from dataclasses import dataclass
+
+from relpipe.inputs.models import fitted_model
+from relpipe.life.distributions import Distribution
+from relpipe.life.models import first_failure, wears_out
+from relpipe.pipeline.job import Job
+from relpipe.records.fit import FitOutput
+from relpipe.records.fmea import RankedMode, TimedTask
+from relpipe.records.history import Clock, ItemHistory
+from relpipe.records.policy import BootstrapOutput, OptimiseOutput
+from relpipe.risk.rcm import Case, Task
+
+_SURE_TO_PAY = 0.8
+
+
+@dataclass(frozen=True)
+class ItemEvidence:
+    """What is shown of a mode's item. The defaults are those of a mode without one."""
+
+    wears_out: bool | None = None
+    life: Distribution | None = None
+    optimum_h: float | None = None
+    runs_to_failure: bool = False
+    renewal_pays: bool | None = None
+    """None where the evidence shows neither."""
+    clock: Clock = "calendar"
+
+
+def item_evidence(job: Job, name: str) -> ItemEvidence:
+    """Whether the item wears out and at what interval to renew it, as far as either is shown."""
+    life, best = job.read(FitOutput, name).life, job.read(OptimiseOutput, name)
+    model, resampled = fitted_model(life), job.find(BootstrapOutput, name)
+    wears = wears_out(model) if life.known else None
+    runs_to_failure = best.policy is not None and best.policy.action == "run_to_failure"
+    chance = resampled.ranges.p_preventive_pays if resampled and resampled.ranges else None
+    sure = runs_to_failure or chance is None or chance >= _SURE_TO_PAY
+    return ItemEvidence(
+        wears_out=wears,
+        life=first_failure(model) if wears else None,
+        optimum_h=best.policy.interval_h if best.policy else None,
+        runs_to_failure=runs_to_failure,
+        renewal_pays=not runs_to_failure if wears and best.supported and sure else None,
+        clock=job.read(ItemHistory, name).clock,
+    )
+
+
+def case_of(mode: RankedMode, item: ItemEvidence, own: list[TimedTask]) -> Case:
+    """The mode's stated facts, with its item's evidence and the plant's own tasks."""
+    facts = mode.facts
+    return Case(
+        critical=mode.critical,
+        consequence=facts.consequence,
+        severity=mode.scorers.greatest_severity,
+        pf_interval=facts.pf_interval,
+        time_to_act=facts.time_to_act,
+        # A statement can rule renewal out, but never in: the interval needs the item's evidence.
+        wears_out=item.wears_out if facts.wears_out is None else facts.wears_out,
+        renewal_interval=item.optimum_h if item.renewal_pays else None,
+        renewal_pays=item.renewal_pays,
+        life=item.life,
+        renewal=facts.renewal,
+        risk_limit=facts.risk_limit,
+        required_availability=facts.required_availability,
+        mtbf=facts.mtbf or (mode.history.mtbf_h if mode.history else None),
+        testable=facts.testable,
+        own_tasks=bool(own),
+        own_interval=min((task.interval_h for task in own if task.interval_h), default=None),
+    )
+
+
+def mtbf_remark(mode: RankedMode, task: Task) -> str:
+    """A sentence on where a hidden function's MTBF comes from, unless it was stated."""
+    facts, history = mode.facts, mode.history
+    tested = facts.consequence == "hidden" and facts.testable
+    if not (tested and history) or task not in ("failure_finding", "redesign") or facts.mtbf:
+        return ""
+    return f" The MTBF is {'the cautious end ' * history.cautious}from {history.basis}."

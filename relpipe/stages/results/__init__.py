@@ -1,0 +1,123 @@
+"""Gathers every stage's results into results.json, and ranks what is to be done."""
+
+from datetime import datetime, timedelta
+
+from relpipe.pipeline.job import Job
+from relpipe.pipeline.storage import write_bytes
+from relpipe.pipeline.workspace import DIGEST
+from relpipe.records.base import published
+from relpipe.records.criticality import CriticalityOutput
+from relpipe.records.diagram import BandsOutput, DiagramOutput
+from relpipe.records.fit import FitOutput
+from relpipe.records.fmea import FmeaOutput, RcmOutput
+from relpipe.records.history import Failures, IngestOutput, ItemHistory
+from relpipe.records.overhaul import HumanErrorOutput, OverhaulOutput
+from relpipe.records.policy import BootstrapOutput, OptimiseOutput
+from relpipe.records.programmes import ProgrammesOutput
+from relpipe.records.results import ItemResults, Results, ResultsOutput
+from relpipe.records.run import Digest, ItemFailures, SourceState
+from relpipe.records.simulation import CompareOutput
+from relpipe.stages.results.plan import plan_of
+from relpipe.stages.results.tables import write_tables
+from relpipe.study.heading import Heading
+
+FORMAT = 1
+
+
+def run(job: Job) -> ResultsOutput:
+    """Write results.json, the planner's tables, and the digest for publishing."""
+    ingest = job.read(IngestOutput)
+    results = _gather(job, ingest)
+    job.write("results.json", published(results))
+    write_tables(job, results)
+    keys = job.task.item_keys[ItemHistory.stage]
+    digest = Digest(
+        items=len(results.plan),
+        actions=len(results.changes),
+        warnings=len(results.warnings),
+        sources=[SourceState(file=s.file, rows=s.rows, last=s.last) for s in ingest.sources],
+        failures={
+            name: ItemFailures(history=keys[name], failures=_told(item.failures))
+            for name, item in ingest.items.items()
+        },
+    )
+    write_bytes(job.folder / DIGEST, digest.stored())
+    detailed = _most_at_stake(results)[: job.study.report.detailed_items]
+    return ResultsOutput(results=results, as_of=_last_day(ingest), detailed=detailed)
+
+
+def _gather(job: Job, ingest: IngestOutput) -> Results:
+    diagram, bands = job.find(DiagramOutput), job.find(BandsOutput)
+    programmes, simulation = job.find(ProgrammesOutput), job.find(CompareOutput)
+    fmea, rcm, human_error = job.find(FmeaOutput), job.find(RcmOutput), job.find(HumanErrorOutput)
+    criticality, overhaul = job.find(CriticalityOutput), job.find(OverhaulOutput)
+    outputs = (
+        ingest,
+        diagram,
+        programmes,
+        simulation,
+        fmea,
+        rcm,
+        human_error,
+        criticality,
+        overhaul,
+    )
+    notices = [notice for output in outputs if output for notice in output.notices]
+    banded = {"bands": bands.results} if bands else {}
+    equipment = {}
+    for name, item in job.items.items():
+        fit, best = job.read(FitOutput, name), job.read(OptimiseOutput, name)
+        resampled = job.find(BootstrapOutput, name)
+        notices += [*fit.notices, *best.notices, *(resampled.notices if resampled else ())]
+        equipment[name] = ItemResults(
+            name=item.name or name,
+            history=ingest.items[name].observed,
+            trend=fit.trend,
+            life=fit.life,
+            policy=best.policy,
+            **({"bootstrap": resampled.ranges} if resampled else {}),
+        )
+    return Results(
+        format=FORMAT,
+        study=Heading(**dict(job.study.study)),
+        equipment=equipment,
+        ingest=ingest.totals,
+        diagram=diagram.results.model_copy(update=banded) if diagram else None,
+        programmes=programmes.results if programmes else None,
+        simulation=simulation.results if simulation else None,
+        fmea=fmea.results if fmea else None,
+        rcm=rcm.results if rcm else None,
+        human_error=human_error.results if human_error else None,
+        criticality=criticality.results if criticality else None,
+        overhaul=overhaul.results if overhaul else None,
+        warnings=list(dict.fromkeys(notices)),
+        plan=plan_of(job),
+    )
+
+
+def _last_day(ingest: IngestOutput) -> str | None:
+    """The last day that the records cover. Midnight ends the day before, unless a row has it."""
+    units = (unit for item in ingest.items.values() for unit in item.units if not unit.retired)
+    end = max((unit.end for unit in units if unit.end), default=None)
+    if end is None:
+        return None
+    if any(s.last == end[:10] for s in ingest.sources if s.kind == "work_orders"):
+        return end[:10]
+    return (datetime.fromisoformat(end) - timedelta(seconds=1)).date().isoformat()
+
+
+def _most_at_stake(results: Results) -> list[str]:
+    """The items with a change, then those that fail most."""
+    items = results.equipment
+    others = [line.item for line in results.plan if not line.change]
+    others = [name for name in others if items[name].life.model != "never_fails"]
+    others.sort(key=lambda name: -items[name].history.failures)
+    return [line.item for line in results.changes] + others
+
+
+def _told(failures: Failures) -> list[str]:
+    return [
+        f"{tag}, {when if isinstance(when, str) else f'age {when:.6g} h'}"
+        + (f", order {order}" if order else "")
+        for tag, when, order in zip(failures.tag, failures.when, failures.order, strict=True)
+    ]

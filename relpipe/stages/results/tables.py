@@ -1,0 +1,63 @@
+"""The planner's tables: the plan, the due dates, the models and the warnings."""
+
+from relpipe.display import unit_label
+from relpipe.pipeline.job import Job
+from relpipe.records.results import PlanLine, Results
+from relpipe.study.life import RESULT_KEYS
+from relpipe.study.units import UNIT_HOURS
+
+
+def write_tables(job: Job, results: Results) -> None:
+    """Times are in the study's unit."""
+    warnings = [(notice.subject, notice.message, str(notice.code)) for notice in results.warnings]
+    job.write_tuples("warnings", ("About", "Warning", "Code"), warnings)
+    if not results.plan:
+        return
+    unit, items = unit_label(results.study.time_unit), results.equipment
+    money = f" ({results.study.currency})" if results.study.currency else ""
+    used = [key for key in RESULT_KEYS if any(key in i.life.parameters for i in items.values())]
+
+    def time(hours: float | None) -> float | None:
+        return None if hours is None else hours / UNIT_HOURS[unit]
+
+    def plan(line: PlanLine) -> dict[str, object]:
+        item = items[line.item]
+        window, saving = line.window_h or (None, None), line.saving_range or (None, None)
+        return {
+            "Item": line.item,
+            "Name": item.name,
+            "Advice": line.advice,
+            "Change": line.change,
+            "Units": line.units,
+            f"Interval today ({unit})": item.policy and time(item.policy.current_interval_h),
+            f"Recommended interval ({unit})": time(line.interval_h),
+            f"Window from ({unit})": time(window[0]),
+            f"Window to ({unit})": time(window[1]),
+            "Clock": item.history.clock,
+            "Next due": line.next_due,
+            f"Yearly saving{money}": line.saving_per_year,
+            f"Saving, low{money}": saving[0],
+            f"Saving, high{money}": saving[1],
+            "Evidence": line.evidence,
+            "Because": line.evidence_reason,
+        }
+
+    def model(line: PlanLine) -> dict[str, object]:
+        item = items[line.item]
+        own = {k: time(v) if k.endswith("_h") else v for k, v in item.life.parameters.items()}
+        return {
+            "Item": line.item,
+            "Name": item.name,
+            "Failures": item.history.failures,
+            "Renewals": item.history.renewals,
+            "Model": item.life.model,
+            "Status": item.life.status,
+            **{key.replace("_h", f" ({unit})").capitalize(): own.get(key) for key in used},
+            "Reason": item.life.reason,
+        }
+
+    job.write_rows("plan", results.plan, plan)
+    job.write_rows("models", results.plan, model)
+    due = [(day, tag, x.item) for x in results.plan for tag, day in x.due.items() if day]
+    rows = [(*entry, items[entry[2]].name) for entry in sorted(due)]
+    job.write_tuples("due_dates", ("Due", "Tag", "Item", "Name"), rows)

@@ -1,0 +1,155 @@
+"""From the study to the plants that are simulated: three practices, and the scenarios."""
+
+from collections import Counter
+from collections.abc import Iterator
+from dataclasses import dataclass, replace
+
+from relpipe.inputs.plant import duty_clock_rates
+from relpipe.pipeline.job import Job
+from relpipe.plant.simulation.model import Item, Plant, Shutdown
+from relpipe.plant.structure import Structure, Unit
+from relpipe.records.notices import Code, Message
+from relpipe.records.programmes import ProgrammesOutput
+from relpipe.records.simulation import BEST_INTERVALS
+from relpipe.stages.simulation.items import SimulatedItem
+from relpipe.stages.simulation.structures import structures_of
+from relpipe.study.simulation import PRACTICES, Scenario
+from relpipe.text import some_of
+
+_SHORT_BASELINE = "today, over the programmes' horizon"
+
+
+@dataclass(frozen=True)
+class Case:
+    """One plant to simulate, and the case with which it is compared."""
+
+    plant: Plant
+    horizon: float
+    baseline: str | None
+
+
+class Cases:
+    """The cases of one study. `all` holds them by name, today's first."""
+
+    def __init__(self, job: Job) -> None:
+        assert job.study.simulation is not None
+        self._job, self.settings = job, job.study.simulation
+        value, capacity = self.settings.value_per_mwh, self.settings.capacity_mw
+        self._price = None if value is None or capacity is None else value * capacity
+        """The cost of an hour without output, where the study values its energy."""
+        self.structure, changed = structures_of(job.study, job.items)
+        used = {item for each in (self.structure, *changed.values()) for item in each.units_of}
+        self.items = {
+            name: SimulatedItem(job, name, len(self.structure.units_of.get(name, ())), self._price)
+            for name in job.items
+            if name in used
+        }
+        self.all = dict(self._cases(changed))
+
+    def _cases(self, changed: dict[str, Structure]) -> Iterator[tuple[str, Case]]:
+        horizon, programmes = self.settings.horizon, self._job.study.programmes
+        plants = {
+            name: self._plant(self.structure, Scenario.model_construct(practice=name))  # type: ignore[arg-type]
+            for name in PRACTICES
+        }
+        for name, plant in plants.items():
+            yield name, Case(plant, horizon, None if name == "today" else "today")
+        for name, scenario in self.settings.scenarios.items():
+            plant = self._plant(changed[name], scenario)
+            # A schedule says nothing of the years after its own horizon.
+            if scenario.programme and programmes and programmes.horizon < horizon:
+                yield name, Case(plant, programmes.horizon, _SHORT_BASELINE)
+                yield _SHORT_BASELINE, Case(plants["today"], programmes.horizon, None)
+            else:
+                yield name, Case(plant, horizon, "today")
+
+    def clock_rates(self, structure: Structure) -> dict[str, float]:
+        """Hours on each item's clock in one hour on duty."""
+        return duty_clock_rates(structure, {n: item.clock_rate for n, item in self.items.items()})
+
+    def _plant(self, structure: Structure, scenario: Scenario) -> Plant:
+        settings, rates = self.settings, self.clock_rates(structure)
+        spares = settings.spares | scenario.spares
+        items = {}
+        for name in structure.units_of:
+            item = self.items[name]
+            under = {"today": item.today_h, BEST_INTERVALS: item.best_h, "run_to_failure": None}
+            usual = None if scenario.programme else under[scenario.practice]
+            interval = scenario.intervals.get(name, usual)
+            items[name] = item.build(interval, rates[name], spares.get(name))
+        works = [work for item in items.values() for work in (item.repair, item.preventive)]
+        standstill = max(work.downtime_cost_per_hour for work in works)
+        outages = settings.shutdowns if scenario.shutdowns is None else scenario.shutdowns
+        shutdowns = [
+            Shutdown(start, outage.duration, outage.renews, True, outage.cost, standstill)
+            for outage in outages or ()
+            for start in outage.starts(settings.horizon)
+        ]
+        if scenario.programme:
+            shutdowns += self._programme(scenario.programme, items, standstill)
+        return Plant(
+            structure,
+            items,
+            crews=scenario.crews or settings.crews,
+            output_first=settings.repair_order == "output_first",
+            age_while_down=settings.age_while_down,
+            shutdowns=tuple(shutdowns),
+            capacity=settings.capacity_mw or 1.0,
+            carries=settings.carries_mw | scenario.carries_mw,
+            derated=settings.derated_mw | scenario.derated_mw,
+            cost_per_trip=settings.cost_per_trip,
+        )
+
+    def _programme(self, name: str, items: dict[str, Item], hourly: float) -> Iterator[Shutdown]:
+        """The programme's outages, at `hourly` a lost hour. Its repairs go into `items`."""
+        planned, programmes = self._job.read(ProgrammesOutput), self._job.study.programmes
+        assert programmes is not None
+        programme = programmes.compare.get(name)
+        early = programme and programme.technique == "cbm"  # a failure caught so is a planned job
+        for key, item in items.items():
+            hours = planned.repair_h.get(name, {}).get(key, item.repair.duration)
+            repair = replace(item.preventive if early else item.repair, duration=hours)
+            items[key] = replace(item, repair=repair)
+        own = programme.shutdown if programme else None
+        stop = next((terms.cost for terms in (own, programmes.shutdown) if terms and terms.cost), 0)
+        for each in planned.outages[name]:
+            cost = stop if each.stops_plant else 0.0
+            yield Shutdown(each.at_h, each.duration_h, each.items, each.stops_plant, cost, hourly)
+
+    @property
+    def costed(self) -> bool:
+        """Whether anything has a price, so that a cost can be stated."""
+        costs = (item.costs for item in self.items.values())
+        known = any(c.repair_cost is not None or c.preventive_cost is not None for c in costs)
+        settings, scenarios = self.settings, self.settings.scenarios.values()
+        outages = [outage for case in (settings, *scenarios) for outage in case.shutdowns or ()]
+        others = (*(outage.cost for outage in outages), *(s.cost_per_year for s in scenarios))
+        return known or any((self._price, settings.cost_per_trip, *others))
+
+    def flattering_inputs(self) -> Iterator[Message]:
+        """Inputs that make a simulated figure look better than the plant is."""
+        failing = {name: item.costs for name, item in self.items.items() if item.can_fail}
+        if instant := [name for name, costs in failing.items() if not costs.repair_h]:
+            message = (
+                f"Repairs of {some_of(instant)} take no time in the simulation, so the "
+                "availability is too high. State repair.duration."
+            )
+            yield Code.SIMULATION_NO_DURATION, message
+        free = [name for name, costs in failing.items() if costs.repair_cost is None]
+        renewed = {name: item.costs for name, item in self.items.items() if item.today_h}
+        free += [n for n, own in renewed.items() if own.preventive_cost is None and n not in free]
+        if free and self.costed:
+            message = (
+                f"Work on {some_of(free)} is free in the simulation, so its costs are too low. "
+                "State repair.cost and preventive.cost."
+            )
+            yield Code.SIMULATION_NO_COST, message
+        blocks = [node for node in self.structure.nodes if not isinstance(node, Unit)]
+        uses = Counter(member for block in blocks for member in block.members)
+        shared = dict.fromkeys(node.name for node, count in uses.items() if count > 1)
+        if twice := [name for name in shared if name in self.settings.carries_mw]:
+            message = (
+                f"The megawatts of {some_of(twice)} count in full in each branch that shares it, "
+                "which can overstate the output. Draw those branches as one network."
+            )
+            yield Code.SIMULATION_SHARED_CAPACITY, message

@@ -1,0 +1,131 @@
+rule diagram:
+    """Solve the block diagram exactly."""
+    input:
+        earlier=ancient(driver.earlier("diagram")),
+    output:
+        result=driver.result("diagram"),
+    log:
+        text=driver.log("diagram"),
+    localrule: True
+    run:
+        driver.run(output.result)
+
+
+rule bands:
+    """Carry the bootstrap's draws through the block diagram."""
+    input:
+        earlier=ancient(driver.earlier("bands")),
+    output:
+        result=driver.result("bands"),
+    log:
+        text=driver.log("bands"),
+    localrule: True
+    run:
+        driver.run(output.result)
+
+
+rule programmes:
+    """Compare maintenance programmes, and search for the best."""
+    input:
+        earlier=ancient(driver.earlier("programmes")),
+    output:
+        result=driver.result("programmes"),
+    log:
+        text=driver.log("programmes"),
+    localrule: True
+    run:
+        driver.run(output.result)
+
+
+rule simulate:
+    """Simulate one share of the plant's runs."""
+    input:
+        earlier=ancient(driver.earlier("simulate")),
+    output:
+        result=driver.result("simulate"),
+    log:
+        text=driver.log("simulate"),
+    threads: 1
+    resources:
+        mem_mb=1500,
+        runtime=120,
+    run:
+        driver.run(output.result)
+
+
+rule compare_cases:
+    """Gather the simulated runs and compare the cases."""
+    input:
+        earlier=ancient(driver.earlier("compare_cases")),
+    output:
+        result=driver.result("compare_cases"),
+    log:
+        text=driver.log("compare_cases"),
+    localrule: True
+    run:
+        driver.run(output.result)
+
+
+rule fmea:
+    """Rank the failure modes by fuzzy inference."""
+    input:
+        earlier=ancient(driver.earlier("fmea")),
+    output:
+        result=driver.result("fmea"),
+    log:
+        text=driver.log("fmea"),
+    localrule: True
+    run:
+        driver.run(output.result)
+
+
+rule rcm:
+    """Choose a task for each failure mode."""
+    input:
+        earlier=ancient(driver.earlier("rcm")),
+    output:
+        result=driver.result("rcm"),
+    log:
+        text=driver.log("rcm"),
+    localrule: True
+    run:
+        driver.run(output.result)
+
+
+rule human_error:
+    """Estimate the overhaul's human reliability by SLIM."""
+    input:
+        earlier=ancient(driver.earlier("human_error")),
+    output:
+        result=driver.result("human_error"),
+    log:
+        text=driver.log("human_error"),
+    localrule: True
+    run:
+        driver.run(output.result)
+
+
+rule criticality:
+    """Place the items in the risk matrix, and screen them."""
+    input:
+        earlier=ancient(driver.earlier("criticality")),
+    output:
+        result=driver.result("criticality"),
+    log:
+        text=driver.log("criticality"),
+    localrule: True
+    run:
+        driver.run(output.result)
+
+
+rule overhaul:
+    """Find the plant's overhaul interval."""
+    input:
+        earlier=ancient(driver.earlier("overhaul")),
+    output:
+        result=driver.result("overhaul"),
+    log:
+        text=driver.log("overhaul"),
+    localrule: True
+    run:
+        driver.run(output.result)
