@@ -17,6 +17,11 @@ class Equipment(Tracking):
     """One kind of equipment: a single unit, or several identical ones."""
 
     name: Text | None = Field(None, description="The name in the report. Default: the id.")
+    kind_of_machine: Text | None = Field(
+        None,
+        alias="class",
+        description="The kind of machine, such as `rotating`. Items of one class are peers.",
+    )
     life: Life = Field(default_factory=Life, description="How the item fails.")
     repair: Repair = Field(default_factory=Repair, description="What one failure costs.")
     preventive: Preventive = Field(
