@@ -47,6 +47,8 @@ class Timeline:
     retired: bool = False
     years: dict[int, tuple[float, float]] = field(default_factory=dict)
     """Calendar hours observed and down, by year; empty where downtime is not known."""
+    costs: Floats | None = None
+    """What each event cost, or NaN."""
 
 
 class DatedTimelines:
@@ -138,6 +140,7 @@ class DatedTimelines:
             end_date=zone.wall(to_s).isoformat(),
             retired=bool(windows.retired[unit]),
             years=_years(uptime, from_s, to_s, zone) if windows.timed[unit] else {},
+            costs=events.cost[own[order]],
         )
 
 

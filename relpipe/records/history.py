@@ -89,6 +89,8 @@ class UnitDates(Record):
     end: str | None
     retired: bool
     renewals: list[str]
+    failure_costs: list[Figure] = []
+    """The cost of each failure in turn, where it is known. A table of ages gives none."""
 
 
 class Failures(Record):
