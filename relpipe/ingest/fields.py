@@ -6,16 +6,25 @@ from collections.abc import Sequence
 import numpy as np
 
 from relpipe.ingest import selection
+from relpipe.ingest.assignment import spellings
 from relpipe.ingest.captions import STATUS, not_begun
 from relpipe.ingest.cells import DASHES, Flags, Floats, Parsed
 from relpipe.ingest.dates import Moments, read_dates
 from relpipe.ingest.hours import read_hours
 from relpipe.ingest.numbers import read_numbers
-from relpipe.ingest.rows import Flaw, Reason, Role, Rows, Texts
+from relpipe.ingest.rows import Flaw, Reason, Role, Rows, Texts, distinct, tally
 from relpipe.ingest.tables import Table
-from relpipe.ingest.text import quoted
+from relpipe.ingest.text import identity, quoted
+from relpipe.ingest.time_units import unit_hours
 from relpipe.ingest.zones import Zone
-from relpipe.study.history import Lifetimes, MeterReadings, Recurrences, Source, WorkOrders
+from relpipe.study.history import (
+    Lifetimes,
+    MeterReadings,
+    Recurrences,
+    Source,
+    WorkOrders,
+    each_caption,
+)
 from relpipe.year import HOURS_PER_YEAR
 
 _LONGEST_OUTAGE_H = 50 * HOURS_PER_YEAR
@@ -28,8 +37,7 @@ def filters_of(source: Source) -> dict[str, selection.Filter | None]:
 
 def captions_of(source: Source) -> list[str]:
     """Every caption that a source names."""
-    named = [value for _, value in source.columns if value is not None]
-    flat = [one for value in named for one in ([value] if isinstance(value, str) else value)]
+    flat = [caption for _, field in source.columns for caption in each_caption(field)]
     return list(dict.fromkeys(flat + selection.captions_of(*filters_of(source).values())))
 
 
@@ -51,7 +59,7 @@ class FileReading:
         self._shown = shown
         self._downtime_h: Floats | None = None
         self.rows.line[:], self.rows.fingerprint[:] = table.lines, table.fingerprints
-        self.rows.tag[:] = source.tag or self._texts(source.columns.tag)
+        self.rows.tag[:] = source.tag or self._tags(each_caption(source.columns.tag))
         self.rows.set_aside(self._select(source.ignore), Reason.IGNORED)
         if isinstance(source, MeterReadings):
             self._readings(source)
@@ -101,9 +109,12 @@ class FileReading:
         if status := next((caption for caption in STATUS if caption in self.table), None):
             rows.flag(self.table[status].map(not_begun, bool), Flaw.NOT_BEGUN)
         if columns.cost:
-            rows.cost[:] = self._optional(columns.cost, self._numbers(columns.cost), "an amount")
+            self._costs(each_caption(columns.cost))
         if columns.duration:
-            hours = self._hours(columns.duration, source.unit)
+            unit_h: float | Floats = source.unit
+            if columns.duration_unit:
+                unit_h = self.table[columns.duration_unit].map(unit_hours, float)
+            hours = self._hours(columns.duration, unit_h)
             absurd = hours.values > _LONGEST_OUTAGE_H
             hours = Parsed(np.where(absurd, np.nan, hours.values), hours.unreadable | absurd)
             self._downtime_h = self._optional(columns.duration, hours, "a duration")
@@ -118,6 +129,13 @@ class FileReading:
             unlabelled_total &= rows.tag == ""
         self._totals(unlabelled_total & ~self.dated[0][2].unreadable)
         rows.set_aside(np.isnan(rows.wall_s), Reason.NO_DATE)
+
+    def _costs(self, captions: Sequence[str]) -> None:
+        """An empty part adds nothing, but one that cannot be read leaves the sum unknown."""
+        parts = [self._numbers(caption) for caption in captions]
+        amounts = [self._optional(c, p, "an amount") for c, p in zip(captions, parts, strict=True)]
+        unknown = np.isnan(amounts).all(axis=0) | np.any([p.unreadable for p in parts], axis=0)
+        self.rows.cost[:] = np.where(unknown, np.nan, np.nansum(amounts, axis=0))
 
     def _readings(self, source: MeterReadings) -> None:
         rows, caption = self.rows, source.columns.reading
@@ -186,6 +204,18 @@ class FileReading:
             lambda caption: self._optional(caption, self._numbers(caption), "a number"),
         )
 
+    def _tags(self, captions: Sequence[str]) -> Texts | str:
+        if len(captions) == 1:
+            return self._texts(captions[0])
+        joined = np.full(len(self.table), "", object)
+        for caption in captions:
+            part = np.asarray(self._texts(caption), object)
+            names, (codes, texts) = spellings(tally(part)), distinct(part)
+            joined += np.array([t and f"-{names[identity(t)]}" for t in texts], object)[codes]
+        codes, texts = distinct(joined)
+        tags: Texts = np.array([text[1:] for text in texts], object)[codes]
+        return tags
+
     def _texts(self, caption: str | None) -> Texts | str:
         if not caption:
             return ""
@@ -195,7 +225,7 @@ class FileReading:
     def _numbers(self, caption: str) -> Parsed:
         return self._noting_decimal(read_numbers(self.table, caption, self._source.decimal))
 
-    def _hours(self, caption: str, unit_h: float) -> Parsed:
+    def _hours(self, caption: str, unit_h: float | Floats) -> Parsed:
         return self._noting_decimal(read_hours(self.table, caption, self._source.decimal, unit_h))
 
     def _noting_decimal(self, parsed: Parsed) -> Parsed:

@@ -5,26 +5,28 @@ from dataclasses import replace
 
 import numpy as np
 
-from relpipe.ingest.cells import Digits, Parsed, by_shape
+from relpipe.ingest.cells import Digits, Floats, Parsed, by_shape
 from relpipe.ingest.numbers import read_numbers
 from relpipe.ingest.tables import Table
-from relpipe.study.units import UNIT_HOURS
+from relpipe.ingest.time_units import unit_hours
 
 _CLOCK = re.compile(
     r"(?P<minus>-)?(?:(?P<days>9+) ?(?:d|days?),? )?"
     r"(?P<hours>9+):(?P<minutes>99)(?::(?P<seconds>99)(?:[.,](?P<part>9+))?)?"
 )
-_WITH_UNIT = re.compile(r"(?P<number>.*9)\s*(?P<unit>[A-Za-z]+)")
-_UNITS = UNIT_HOURS | {"std": 1.0}  # SAP's German code for hours
+_WITH_UNIT = re.compile(r"(?P<number>.*9)\s*(?P<unit>[^\W\d_]+\.?)")
 
 
 def read_hours(
-    table: Table, caption: str, decimal: str | None = None, unit_h: float = 1.0
+    table: Table, caption: str, decimal: str | None = None, unit_h: float | Floats = 1.0
 ) -> Parsed:
-    """A column in hours. A plain number counts `unit_h` hours; other cells state their unit."""
+    """A column in hours. A plain number counts `unit_h` hours; other cells state their unit.
+
+    `unit_h` may differ from row to row. Where it is NaN, a plain number is unreadable.
+    """
     column = table[caption]
     texts = list(column.values)
-    factors = np.full(len(texts), unit_h)
+    factors = np.full(len(texts), np.nan)
     for shape, members in by_shape(column.values):
         if clock := _CLOCK.fullmatch(shape):
             digits = Digits(column.values, members)
@@ -39,10 +41,12 @@ def read_hours(
             for at in members[valid].tolist():
                 texts[at] = "1"
         elif stated := _WITH_UNIT.fullmatch(shape):
-            factors[members] = _UNITS.get(stated["unit"].lower(), np.nan)
+            factors[members] = (known := unit_hours(stated["unit"])) or np.nan
             for at in members.tolist():
-                known = stated["unit"].lower() in _UNITS
                 texts[at] = texts[at][: stated.end("number")] if known else "?"
     plain = replace(table, columns={caption: replace(column, values=texts)})
     numbers = read_numbers(plain, caption, decimal)
-    return Parsed(numbers.values * factors[column.codes], numbers.unreadable, numbers.convention)
+    own = factors[column.codes]
+    hours = np.where(numbers.values == 0, 0, numbers.values * np.where(np.isnan(own), unit_h, own))
+    unreadable = numbers.unreadable | (np.isnan(hours) & ~np.isnan(numbers.values))
+    return Parsed(hours, unreadable, numbers.convention)

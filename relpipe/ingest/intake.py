@@ -21,7 +21,7 @@ from relpipe.ingest.timelines import DatedTimelines, recurrence_timelines
 from relpipe.ingest.zones import Zone
 from relpipe.records.history import SourceSummary
 from relpipe.records.notices import Notice
-from relpipe.study.history import Source, WorkOrders
+from relpipe.study.history import Source, WorkOrders, each_caption
 from relpipe.study.tracking import Tracking
 
 _NAMES_AN_ITEM = (Reason.USED, Reason.OUTSIDE_PERIOD, Reason.NOT_YET_DONE, Reason.NO_AGE)
@@ -90,7 +90,9 @@ def take_in(
 def _naming_items(rows: Rows, sources: Sequence[Source]) -> Flags:
     """A tag that has only inspections is an item, but not one that is ignored by name."""
     by_name = [
-        fold(source.columns.tag or "") in map(fold, captions_of(source.ignore))
+        not {*map(fold, each_caption(source.columns.tag))}.isdisjoint(
+            map(fold, captions_of(source.ignore))
+        )
         for source in sources
     ]
     ignored = rows.having(Reason.IGNORED) & ~np.array(by_name)[rows.source]

@@ -41,6 +41,11 @@ def fold(text: str) -> str:
     return " ".join(text.split()).casefold()
 
 
+def words(text: str) -> frozenset[str]:
+    """A vocabulary as `fold` spells it. An underscore joins the words of a phrase."""
+    return frozenset(word.replace("_", " ") for word in fold(text).split())
+
+
 def identity(text: str) -> str:
     """Like `fold`, and the same for 000010004711, 10004711.0 and 1.0004711E+07."""
     key = fold(text)

@@ -4,7 +4,15 @@ import codecs
 import zoneinfo
 from typing import Annotated, Any, Literal, Self
 
-from pydantic import BeforeValidator, Field, field_validator, model_validator
+from pydantic import (
+    BeforeValidator,
+    Field,
+    PlainSerializer,
+    PlainValidator,
+    TypeAdapter,
+    field_validator,
+    model_validator,
+)
 
 from relpipe.study.base import Duration, FilePattern, Probability, Section, Text, Texts, Unit
 from relpipe.study.filters import Filter
@@ -12,12 +20,37 @@ from relpipe.study.units import Date, beginning, ending
 
 When = Annotated[Texts, Field(min_length=1, max_length=2)]
 """The caption of a date, or the captions of a date and its time of day."""
+_TEXTS = TypeAdapter[tuple[str, ...]](Texts)
+
+
+def _captions(value: object) -> str | tuple[str, ...]:
+    captions = _TEXTS.validate_python(value)
+    if not captions or len(set(captions)) < len(captions):
+        raise ValueError("name one column, or several different ones such as [Labour, Material]")
+    return captions if len(captions) > 1 else captions[0]
+
+
+Captions = Annotated[
+    str | tuple[str, ...],
+    PlainValidator(_captions, json_schema_input_type=Texts),
+    PlainSerializer(lambda captions: captions),
+]
+"""The caption of a field, or those of the columns that make it up."""
+
+
+def each_caption(field: str | tuple[str, ...] | None) -> tuple[str, ...]:
+    """The captions that a key of `columns` names."""
+    return (field,) if isinstance(field, str) else field or ()
 
 
 class Columns(Section):
     """The file's own captions for the fields that relpipe reads."""
 
-    tag: Text | None = Field(None, description="The equipment's tag or functional location.")
+    tag: Captions | None = Field(
+        None,
+        description="The equipment's tag or functional location. Several columns are joined with "
+        "a hyphen, so that [Line, Unit] gives A-1.",
+    )
 
 
 class EventColumns(Columns):
@@ -37,9 +70,20 @@ class OrderColumns(EventColumns):
     duration: Text | None = Field(
         None, description="How long the equipment was down; where filled in, it overrides finish."
     )
-    cost: Text | None = Field(None, description="What the order cost.")
+    duration_unit: Text | None = Field(
+        None, description="The unit of each row's duration, such as H or MIN."
+    )
+    cost: Captions | None = Field(
+        None, description="What the order cost. Several columns are summed."
+    )
     description: Text | None = Field(None, description="The order's text, shown in the report.")
     meter: Text | None = Field(None, description="The hour meter's reading at the order's start.")
+
+    @model_validator(mode="after")
+    def _unit_has_a_duration(self) -> Self:
+        if self.duration_unit and not self.duration:
+            raise ValueError("duration_unit needs duration, the column whose unit it gives")
+        return self
 
 
 class LifetimeColumns(EventColumns):
