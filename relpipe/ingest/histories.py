@@ -1,5 +1,6 @@
 """An item's history as later stages take it, and the statistics that it shows without a model."""
 
+import math
 from collections import defaultdict
 from collections.abc import Iterable, Iterator, Mapping, Sequence
 from dataclasses import dataclass
@@ -97,6 +98,8 @@ class ItemEvents:
                     end_h=timeline.end_h,
                     events_h=timeline.events_h.tolist(),
                     failed=timeline.failed.tolist(),
+                    costs=_known(timeline.costs),
+                    retired=timeline.retired,
                 )
                 for timeline in self.timelines
             ],
@@ -144,6 +147,12 @@ class ItemEvents:
                 "orders. If their costs were booked elsewhere, their mean is too low, and the "
                 "study should state repair.cost.",
             )
+
+
+def _known(costs: Floats | None) -> list[float | None]:
+    if costs is None or np.isnan(costs).all():
+        return []
+    return [None if math.isnan(cost) else cost for cost in costs.tolist()]
 
 
 def find_histories(

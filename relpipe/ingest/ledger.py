@@ -1,6 +1,5 @@
 """The ledger: what became of every input row."""
 
-import math
 from collections.abc import Sequence
 from typing import Any
 
@@ -90,15 +89,13 @@ class Ledger:
         return Failures(tag=tags, when=when.tolist(), order=rows.order[first].tolist())
 
     def dates(self, timeline: Timeline) -> UnitDates:
-        """A unit's window and renewals in the calendar, and what its failures cost."""
-        costs = [] if timeline.costs is None else timeline.costs[timeline.failed].tolist()
+        """A unit's window and renewals in the calendar."""
         return UnitDates(
             tag=timeline.unit.tag,
             start=timeline.start_date,
             end=timeline.end_date,
             retired=timeline.retired,
             renewals=self.columns["date"][timeline.rows[~timeline.failed]].tolist(),
-            failure_costs=[None if math.isnan(cost) else cost for cost in costs],
         )
 
     def by_item(self, items: Sequence[str]) -> dict[str, ItemRows]:

@@ -15,6 +15,9 @@ class UnitHistory(Record):
     end_h: float
     events_h: list[float]
     failed: list[bool]
+    costs: list[Figure] = []
+    """What each event cost, where that is known. Empty where none has a cost."""
+    retired: bool = False
 
     @property
     def renewals_h(self) -> list[float]:
@@ -89,8 +92,6 @@ class UnitDates(Record):
     end: str | None
     retired: bool
     renewals: list[str]
-    failure_costs: list[Figure] = []
-    """The cost of each failure in turn, where it is known. A table of ages gives none."""
 
 
 class Failures(Record):

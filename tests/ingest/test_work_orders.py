@@ -49,6 +49,8 @@ def test_a_life_runs_from_the_end_of_work_to_the_next_start(pump):
                 "end_h": 744 - 24 - 6 - 12,
                 "events_h": [48, 240 - 24, 480 - 24 - 6],
                 "failed": [True, False, True],
+                "costs": [100 + 20, 50, 300],
+                "retired": False,
             }
         ],
         "lives": {"low_h": [], "high_h": [], "count": [], "entry_h": []},
