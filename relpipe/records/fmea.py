@@ -51,6 +51,7 @@ class Scorers(Record):
     rpn_range: tuple[float, float] | None
     disagree: bool
     greatest_severity: float
+    """Out of ten, whatever the study's scale."""
 
 
 class FiredRule(Record):
@@ -71,7 +72,7 @@ class ModeResults(Record):
     item: str | None
     severity: float
     occurrence: float
-    detection: float
+    detection: float | None
     rpn: float
     fuzzy_rpn: float
     label: str
@@ -173,6 +174,11 @@ class FmeaOutput(Output):
     surface_axis: list[float]
     surfaces: dict[int, list[list[float]]]
     """The fuzzy RPN by detection, severity and occurrence; infinite where no rule fires."""
+
+    @property
+    def detected(self) -> bool:
+        """Whether the modes have detection scores."""
+        return self.results.modes[0].detection is not None
 
 
 class TimedTask(Record):

@@ -4,6 +4,9 @@ from collections.abc import Iterable
 from dataclasses import dataclass
 from enum import IntEnum, StrEnum, auto
 
+MANY = 4
+"""From this number on, warnings of one code are shown as one."""
+
 
 class Urgency(IntEnum):
     """How far up a warning stands. Urgent codes rank among themselves as the table lists them."""
@@ -36,11 +39,15 @@ class Code(StrEnum):
     STRAY_DATES = auto(), _URGENT, "Correct the dates, or state observed."
     UNCLASSIFIED_ROWS = auto(), _URGENT, "List each type under failure, renewal or ignore."
     TAG_NOT_IN_EXPORT = auto(), _URGENT, "Check the tag, and what the export selects."
+    THOUSANDS_POINT = auto(), _URGENT, "Write the number without a thousands separator."
+    IMPLAUSIBLE_TIME = auto(), _URGENT, "Check the number and its unit."
     NO_HISTORY = auto(), _URGENT, "Check the item's tags, or state its life."
     SAFETY_RUN_TO_FAILURE = auto(), _URGENT, "Follow the mode's RCM task."
     RISK_LIMIT_SHORTENS_INTERVAL = auto(), _URGENT, "Renew at the shorter interval."
     SAFETY_INTERVAL_ON_COST = auto(), _URGENT, "State the mode's risk_limit."
     NEVER_PROFITABLE = auto(), _URGENT, "Check the tariff, the fuel price and the currency."
+    COSTS_SWAPPED = auto(), _URGENT, "Check repair.cost against preventive.cost."
+    FMEA_SCALE = auto(), _URGENT, "State fmea.scale."
     CHECK_DISAGREES = auto(), _URGENT, "Check the life model before you act."
     SIMULATION_CONTRADICTS = auto(), _URGENT, "Check durations and downtime_cost_per_hour."
     SIMULATION_ENDLESS = auto(), _URGENT, "Check the units of the life and the interval."
@@ -132,6 +139,7 @@ class Code(StrEnum):
     CRITICALITY_NOT_RATED = auto(), _NORMAL, "Rate those items under criticality.items."
     CRITICALITY_WITHOUT_DIAGRAM = auto(), _NORMAL, "Add a diagram, or state each consequence."
     FMEA_COLUMNS_UNREAD = auto(), _NORMAL, "Name the columns under fmea.columns."
+    FMEA_NO_DETECTION = auto(), _NORMAL, "Name fmea.columns.detection, if there is such a column."
     FMEA_REPEATED_MODE = auto(), _NORMAL, "Remove the repeats, or name fmea.columns.scorer."
     FUZZY_GAP = auto(), _NORMAL, "Widen the terms until they cover the scale."
     HEAT_RATE_EXTRAPOLATED = auto(), _NORMAL, "Lengthen the interval in steps, and measure."
@@ -186,3 +194,12 @@ def by_urgency(notices: Iterable[Notice]) -> list[list[Notice]]:
     for notice in notices:
         groups.setdefault(notice.code, []).append(notice)
     return [groups[code] for code in sorted(groups, key=lambda c: c.urgency) if groups[code]]
+
+
+def as_shown(notices: Iterable[Notice]) -> list[list[Notice]]:
+    """What a reader sees as one warning each: a single notice, or the many of one code."""
+    return [
+        entry
+        for group in by_urgency(notices)
+        for entry in ([group] if len(group) >= MANY else [[notice] for notice in group])
+    ]

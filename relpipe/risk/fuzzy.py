@@ -43,6 +43,8 @@ class FuzzySystem:
     """Of severity, occurrence and detection."""
     rules: Mapping[tuple[str, str, str], str] = field(default_factory=dict)
     """From the labels of a severity, an occurrence and a detection term to a risk label."""
+    tops: tuple[int, int, int] = (10, 10, 10)
+    """The highest of each score. Scores are spread evenly from 1 to 10, where the terms lie."""
 
     def __post_init__(self) -> None:
         if min(self.weights) < 0 or not math.isclose(sum(self.weights), 1):
@@ -80,8 +82,8 @@ class FuzzySystem:
         return table
 
     def infer(self, severity: ArrayLike, occurrence: ArrayLike, detection: ArrayLike) -> Floats:
-        """The fuzzy RPN, 0 to 1000, for scores from 1 to 10 that broadcast against each other."""
-        scores = _checked(severity, occurrence, detection)
+        """The fuzzy RPN, 0 to 1000, for scores that broadcast against each other."""
+        scores = self._checked(severity, occurrence, detection)
         order = np.argsort(self.conclusions, axis=None, kind="stable")
         ends = np.searchsorted(self.conclusions.ravel()[order], np.arange(len(self.risk) + 1))
         results = [np.empty(0)]
@@ -121,7 +123,13 @@ class FuzzySystem:
 
     def in_gap(self, variable: str, scores: ArrayLike) -> Flags:
         """Whether each score belongs to no term of its scale, so that no rule can fire."""
-        return np.asarray(memberships(self.scale(variable), scores).max(axis=0) < FIRES)
+        at = self.out_of_ten(variable, scores)
+        return np.asarray(memberships(self.scale(variable), at).max(axis=0) < FIRES)
+
+    def out_of_ten(self, variable: str, scores: ArrayLike) -> Floats:
+        """Scores on the scale of the terms: 1 stays 1, and the highest becomes 10."""
+        top = self.tops[INPUTS.index(variable)]
+        return floats(scores) if top == 10 else floats(1 + 9 * (floats(scores) - 1) / (top - 1))
 
     def fired(
         self, severity: ArrayLike, occurrence: ArrayLike, detection: ArrayLike, least: float = 0.01
@@ -132,12 +140,19 @@ class FuzzySystem:
             for (s, o, d), index in zip(product(*self.inputs), self.conclusions.flat, strict=True)
         ]
         found = []
-        for strengths in self._strengths(_checked(severity, occurrence, detection)):
+        for strengths in self._strengths(self._checked(severity, occurrence, detection)):
             for column in strengths.T:
                 rules = np.flatnonzero(column >= min(least, column.max()))
                 rules = rules[np.argsort(-column[rules], kind="stable")]
                 found.append([(*names[rule], float(column[rule])) for rule in rules])
         return found
+
+    def _checked(self, *scores: ArrayLike) -> tuple[Floats, ...]:
+        arrays = np.broadcast_arrays(*map(floats, scores))
+        for name, values, top in zip(INPUTS, arrays, self.tops, strict=True):
+            if not np.all((values >= 1) & (values <= top)):
+                raise ValueError(f"{name} must lie between 1 and {top}")
+        return tuple(map(self.out_of_ten, INPUTS, arrays))
 
     def _strengths(self, scores: tuple[Floats, ...]) -> Iterator[Floats]:
         """One row for each rule and one column for each mode, a chunk of modes at a time."""
@@ -164,12 +179,3 @@ def _index(scale: tuple[Term, ...], label: str) -> int:
     if label not in labels:
         raise ValueError(f"'{label}' is not among the terms {', '.join(labels)}")
     return labels.index(label)
-
-
-def _checked(*scores: ArrayLike) -> tuple[Floats, ...]:
-    arrays = tuple(np.broadcast_arrays(*map(floats, scores)))
-    low, high = terms.SCORES
-    for name, values in zip(INPUTS, arrays, strict=True):
-        if not np.all((values >= low) & (values <= high)):
-            raise ValueError(f"{name} must lie between {low:g} and {high:g}")
-    return arrays

@@ -9,6 +9,7 @@ from numpy.typing import ArrayLike
 
 from relpipe.life.arrays import Flags, Floats, floats
 from relpipe.risk.fuzzy import FuzzySystem, Indices
+from relpipe.risk.terms import UNSCORED
 
 
 @dataclasses.dataclass(frozen=True)
@@ -64,6 +65,8 @@ def stability(
     """
     distinct, back = np.unique(floats(scores), axis=0, return_inverse=True)
     sets = shifted_weights(system.weights, shift)
+    if system.detection == UNSCORED:
+        sets = tuple(weights for weights in sets if not weights[2])
     values = np.stack([dataclasses.replace(system, weights=w).infer(*distinct.T) for w in sets])
     critical = system.critical(values, critical_from)[:, back]
     values = values[:, back]

@@ -208,7 +208,7 @@ def _last_resort(case: Case) -> Decision:
 
 def _tolerate(case: Case, because: str) -> Decision:
     if case.severity >= HAZARDOUS_FROM:
-        reason = f"Severity {case.severity:g} means a hazard, but the consequence is only a cost."
+        reason = "Its severity means a hazard, but the consequence is only a cost."
         return _review(reason, "consequence")
     advice = "; as it is critical, consider a redesign" if case.critical else ""
     if case.own_tasks:

@@ -91,6 +91,8 @@ DETECTION = (
     Term("VR", "Very remote", "gaussmf", (0.4247, 9), 0.83),
     Term("ND", "Not detected", "gauss2mf", (0.3397, 10, 0.008493, 10), 1.0),
 )
+UNSCORED = (Term("any", "Not scored", "trapezoidal", (1, 1, 10, 10), 0.0),)
+"""In place of the terms of a score that nobody gave: every value belongs to it in full."""
 RISK = (
     Term("U", "Unnecessary", "trapezoidal", (0, 0, 25, 75), 0.1),
     Term("MI", "Minor", "triangular", (25, 75, 125), 0.2),

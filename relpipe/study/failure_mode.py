@@ -7,7 +7,7 @@ import re
 from collections.abc import Iterator
 from typing import Annotated, Literal, Self
 
-from pydantic import AfterValidator, BeforeValidator, Field, WithJsonSchema, model_validator
+from pydantic import BeforeValidator, Field, WithJsonSchema, field_validator, model_validator
 
 from relpipe.study.base import (
     Duration,
@@ -47,12 +47,6 @@ def _warning_time(value: object) -> float:
     return 0.0 if str(value).strip().casefold() == "none" else parse_duration(value)
 
 
-def _on_the_scale(score: float) -> float:
-    if not 1 <= score <= 10:
-        raise ValueError(f"the score {score:g} is outside the scale of 1 to 10")
-    return score
-
-
 def _scores(value: object) -> object:
     scores = value if isinstance(value, list | tuple) else [value]
     if any(score in ("", None) for score in scores):
@@ -60,9 +54,9 @@ def _scores(value: object) -> object:
     return scores
 
 
-_SCORE = {"type": "number", "minimum": 1, "maximum": 10, "title": "score"}
+_SCORE = {"type": "number", "minimum": 1, "title": "score"}
 Scores = Annotated[
-    tuple[Annotated[float, AfterValidator(_on_the_scale)], ...],
+    tuple[float, ...],
     Field(min_length=1),
     BeforeValidator(_scores),
     WithJsonSchema({"anyOf": [_SCORE, {"type": "array", "items": _SCORE}]}),
@@ -131,8 +125,19 @@ class Mode(Facts):
         None,
         description="From 1 (unlikely) to 10 (inevitable); by default from the item's history.",
     )
-    detection: Scores = Field(description="From 1 (sure to be seen in time) to 10 (never seen).")
+    detection: Scores | None = Field(
+        None,
+        description="From 1 (sure to be seen in time) to 10 (never seen); where no mode has one, "
+        "severity and occurrence give the rank.",
+    )
     tasks: tuple[OwnTask, ...] = Field((), description="The plant's own tasks for this mode.")
+
+    @field_validator("detection")
+    @classmethod
+    def _not_left_empty(cls, scores: tuple[float, ...] | None) -> tuple[float, ...]:
+        if scores is None:
+            raise ValueError("this is empty; write a score, or remove the key from every mode")
+        return scores
 
     @model_validator(mode="after")
     def _complete(self) -> Self:
@@ -143,7 +148,7 @@ class Mode(Facts):
             )
         if self.share is not None and self.item is None:
             raise ValueError("share is a share of an item's failures; name the item as well")
-        scorers = {len(scores) for scores in (self.severity, self.occurrence or (), self.detection)}
+        scorers = {len(each or ()) for each in (self.severity, self.occurrence, self.detection)}
         if len(scorers - {0, 1}) > 1:
             raise ValueError(
                 "the lists of scores differ in length; write one score for each scorer, or a "

@@ -4,7 +4,7 @@ from collections.abc import Iterator
 from itertools import pairwise
 from typing import Annotated, Self
 
-from pydantic import Field, field_validator, model_validator
+from pydantic import BeforeValidator, Field, field_validator, model_validator
 
 from relpipe.study.base import (
     FilePattern,
@@ -63,6 +63,33 @@ class FmeaColumns(Section):
     task_interval: Text | None = Field(None, description=_caption("the intervals of those tasks"))
 
 
+_Top = Annotated[int, Field(ge=2, le=1000)]
+
+
+class ScoreScale(Section):
+    """The highest score on each scale. The lowest is 1."""
+
+    severity: _Top = Field(10, description="The highest severity.")
+    occurrence: _Top = Field(10, description="The highest occurrence.")
+    detection: _Top = Field(10, description="The highest detection.")
+
+    @property
+    def tops(self) -> tuple[int, int, int]:
+        """Those of severity, occurrence and detection."""
+        return self.severity, self.occurrence, self.detection
+
+
+def outside_scale(score: float, top: int) -> str:
+    """The end of a message about a score that is too high or too low."""
+    hint = "; for another scale, state its highest score as fmea.scale" * (score > top)
+    return f"outside the scale of 1 to {top}{hint}"
+
+
+def _for_each_score(value: object) -> object:
+    whole = isinstance(value, dict | ScoreScale)
+    return value if whole else dict.fromkeys(ScoreScale.model_fields, value)
+
+
 class Fmea(TableFile):
     """Failure modes, ranked by fuzzy inference and given a task by RCM."""
 
@@ -71,6 +98,13 @@ class Fmea(TableFile):
     )
     columns: FmeaColumns = Field(default_factory=FmeaColumns, description="The file's captions.")
     modes: tuple[Mode, ...] = Field((), description="Modes written here, after any in the file.")
+    scale: Annotated[
+        ScoreScale, BeforeValidator(_for_each_score, json_schema_input_type=int | ScoreScale)
+    ] = Field(
+        default_factory=ScoreScale,
+        description="The highest score, such as 5 where scores run from 1 to 5, or one for each "
+        "of the three.",
+    )
     weights: Weights = Field(default_factory=Weights, description="The weights of the scores.")
     terms: Terms = Field(default_factory=Terms, description="Changes to the default fuzzy terms.")
     rules: tuple[Rule, ...] = Field((), description="Rules that replace those from the weights.")
@@ -99,7 +133,19 @@ class Fmea(TableFile):
             raise ValueError("there are no failure modes; name a file or write modes")
         return self
 
+    @property
+    def occurrence_limits(self) -> tuple[float, ...]:
+        """The mean times between failures that part the scores of the study's own scale."""
+        times, steps = self.occurrence_scale, self.scale.occurrence - 1
+        limits = []
+        for step in range(steps):
+            place = min(max(9 * (step + 0.5) / steps - 0.5, 0), 8)
+            below = times[int(place)]
+            limits.append(below * (times[min(int(place) + 1, 8)] / below) ** (place % 1))
+        return tuple(limits)
+
     def problems(self, known: Known) -> Iterator[Problem]:
+        yield from self._score_problems()
         yield from self._term_problems()
         risks = self.terms.names("risk")
         if self.critical_from not in risks:
@@ -118,6 +164,14 @@ class Fmea(TableFile):
                     ("rules", index), "an earlier rule has the same three terms; keep one"
                 )
             seen.add(condition)
+
+    def _score_problems(self) -> Iterator[Problem]:
+        for index, mode in enumerate(self.modes):
+            for key, top in self.scale:
+                for score in getattr(mode, key) or ():
+                    if not 1 <= score <= top:
+                        message = f"the score {score:g} is {outside_scale(score, top)}"
+                        yield Problem(("modes", index, key), message)
 
     def _term_problems(self) -> Iterator[Problem]:
         for variable in DEFAULT_TERMS:

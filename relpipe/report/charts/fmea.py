@@ -19,14 +19,13 @@ def charts(data: ReportData) -> Iterator[Chart]:
         return
     modes = fmea.results.ranked[:_RANKED]
     which = f"The top {_RANKED} modes" if fmea.results.modes[_RANKED:] else "The failure modes"
-    caption = f"{which} by fuzzy RPN, with the classic RPN (severity x occurrence x detection)."
+    product = "severity x occurrence" + " x detection" * fmea.detected
+    caption = f"{which} by fuzzy RPN, with the classic RPN ({product})."
     yield Chart("fmea-ranking", caption, partial(_ranking, modes), True, 0.8 + 0.145 * len(modes))
     caption = "How far each value belongs to each term, from 0 to 1."
     yield Chart("fmea-terms", caption, partial(_terms, fmea.scales), wide=True, height=2.7)
-    caption = (
-        "The fuzzy RPN over severity and occurrence, for a failure that is easy, fairly hard and "
-        "very hard to detect."
-    )
+    cases = ", for a failure that is easy, fairly hard and very hard to detect" * fmea.detected
+    caption = f"The fuzzy RPN over severity and occurrence{cases}."
     yield Chart("fmea-surface", caption, partial(_surfaces, fmea), wide=True)
 
 
@@ -55,7 +54,8 @@ def _panels(axes: Axes, rows: int, columns: int) -> list[Axes]:
 
 
 def _terms(scales: list[Scale], axes: Axes) -> None:
-    for panel, scale in zip(_panels(axes, 2, 2), scales, strict=True):
+    panels = _panels(axes, 2, 2) if len(scales) == 4 else _panels(axes, len(scales), 1)
+    for panel, scale in zip(panels, scales, strict=True):
         x, risk = values(scale.x), scale.variable == "risk"
         for index, term in enumerate(scale.terms):
             membership, colour = values(term.membership), SERIES[index % 4]
@@ -74,7 +74,7 @@ def _surfaces(fmea: FmeaOutput, axes: Axes) -> None:
     for panel, (detection, surface) in zip(panels, fmea.surfaces.items(), strict=True):
         heights = np.ma.masked_invalid(values(surface))
         filled = panel.contourf(axis, axis, heights, levels=np.arange(0, 1001, 100))
-        panel.set(title=f"Detection {detection}", xlabel="Occurrence")
+        panel.set(title=f"Detection {detection}" * fmea.detected, xlabel="Occurrence")
         panel.set(xticks=(1, 4, 7, 10), yticks=(1, 4, 7, 10))
         panel.grid(visible=False)
     panels[0].set_ylabel("Severity")

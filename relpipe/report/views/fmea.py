@@ -6,6 +6,7 @@ from typing import TypeVar
 from relpipe.records.fmea import FmeaOutput, RcmOutput
 from relpipe.report.data import ReportData
 from relpipe.report.views.parts import Cut
+from relpipe.text import some_of
 from relpipe.year import HOURS_PER_YEAR
 
 _PRINTED, _ON_SCREEN, _IN_A_SENTENCE = 40, 500, 12
@@ -36,7 +37,10 @@ class FmeaView:
         self.borderline = Cut([mode for mode in modes if mode.borderline], _IN_A_SENTENCE)
         self.contradicted = Cut([mode for mode in modes if mode.contradicted], _PRINTED)
         self.stated_rules = Cut(data.study.fmea.rules, _IN_A_SENTENCE)
-        self.occurrence_years = [h / HOURS_PER_YEAR for h in data.study.fmea.occurrence_scale]
+        self.occurrence_years = [h / HOURS_PER_YEAR for h in data.study.fmea.occurrence_limits]
+        tops = data.study.fmea.scale.tops[: 3 if self.output.detected else 2]
+        self.tops = some_of([str(top) for top in (tops if len(set(tops)) > 1 else tops[:1])])
+        self.stretched = set(tops) != {10}
 
     def risk_name(self, label: str) -> str:
         """A risk term in words."""

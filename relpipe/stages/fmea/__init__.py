@@ -2,6 +2,7 @@
 
 from collections import Counter
 from collections.abc import Iterator
+from dataclasses import replace
 
 from relpipe.inputs.remarks import first_of
 from relpipe.pipeline.job import Job
@@ -11,6 +12,7 @@ from relpipe.risk.fuzzy import INPUTS
 from relpipe.risk.ranking import rank_correlation
 from relpipe.stages.fmea.history import occurrences
 from relpipe.stages.fmea.ranking import WIDE_APART, rank
+from relpipe.stages.fmea.scoring import has_detection, scoring_notices
 from relpipe.stages.fmea.system import SURFACE_AXIS, gap_notices, scales, surfaces, system_of
 from relpipe.study.failure_mode import Mode
 from relpipe.study.fmea import Fmea
@@ -22,9 +24,11 @@ def run(job: Job) -> FmeaOutput:
     """Read the modes, infer their risk and write the FMEA tables."""
     fmea = job.study.fmea
     assert fmea is not None
-    system = system_of(fmea)
     located, notices = _read(job, fmea)
-    ranking, fired = rank(system, fmea, located, occurrences(job, located, fmea.occurrence_scale))
+    system = system_of(fmea, has_detection(located))
+    history = occurrences(job, located, fmea.occurrence_limits)
+    ranking, fired = rank(replace(system, tops=fmea.scale.tops), fmea, located, history)
+    notices += scoring_notices(fmea, [mode for _, mode in located])
     modes = ranking.modes
     job.write_rows("fmea", ranking.ranked, _cells)
     by_rank = sorted(zip(modes, fired, strict=True), key=lambda pair: pair[0].order)
@@ -66,7 +70,7 @@ def _cells(mode: RankedMode) -> dict[str, object]:
         "item": mode.item,
         "severity": round(mode.severity, 2),
         "occurrence": round(mode.occurrence, 2),
-        "detection": round(mode.detection, 2),
+        "detection": mode.detection and round(mode.detection, 2),
         "rpn": round(mode.rpn, 2),
         "fuzzy_rpn": round(mode.fuzzy_rpn, 2),
         "label": mode.label,
@@ -109,7 +113,7 @@ def _score_notices(modes: tuple[RankedMode, ...]) -> Iterator[Notice]:
     yield from _naming(
         [mode.title for mode in modes if mode.scorers.disagree],
         Code.SCORERS_DISAGREE,
-        f"The scorers differ by {WIDE_APART} points or more, or on whether the mode is "
+        f"The scorers differ by {WIDE_APART} points in ten or more, or on whether the mode is "
         "critical. Their mean is used; ask them to agree on",
     )
     yield from _naming(

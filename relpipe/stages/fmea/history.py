@@ -68,7 +68,7 @@ def _of_item(
         high = occurrence_score(rate.high, scale)
         verdict = None
         if mode.occurrence and evidence.failures is not None:
-            stated = _stated(mode)
+            stated = _stated(mode, scale)
             basis = f"the item's {evidence}"
             if mode.share is not None or left < 1:
                 basis += f", {display.percent(mode.share or left)} of them taken for this mode,"
@@ -89,10 +89,10 @@ def _of_item(
         )
 
 
-def _stated(mode: Mode) -> int:
-    return math.floor(fmean(mode.occurrence or (10,)) + 0.5)
+def _stated(mode: Mode, scale: Sequence[float]) -> int:
+    return math.floor(fmean(mode.occurrence or (len(scale) + 1,)) + 0.5)
 
 
 def _greatest_rate(mode: Mode, scale: Sequence[float]) -> float:
-    score = _stated(mode)
+    score = _stated(mode, scale)
     return 1 / scale[score - 1] if score <= len(scale) else math.inf

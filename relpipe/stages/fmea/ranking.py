@@ -35,7 +35,7 @@ def rank(
     """Rank the modes by their mean scores. Also gives all the rules that fired for each."""
     places, modes = [where for where, _ in located], [mode for _, mode in located]
     scores: list[_Scores] = [
-        (mode.severity, mode.occurrence or (history[n].score,), mode.detection)
+        (mode.severity, mode.occurrence or (history[n].score,), mode.detection or (1,))
         for n, mode in enumerate(modes)
     ]
     means = np.array([[fmean(values) for values in triple] for triple in scores])
@@ -65,7 +65,7 @@ def rank(
             item=mode.item,
             severity=means[n, 0],
             occurrence=means[n, 1],
-            detection=means[n, 2],
+            detection=means[n, 2] if mode.detection else None,
             rpn=classic[n],
             fuzzy_rpn=fuzzy[n],
             label=labels[n],
@@ -126,12 +126,13 @@ def _scorers(system: FuzzySystem, fmea: Fmea, scores: list[_Scores]) -> Iterator
     fuzzy = system.infer(*np.transpose(each))
     rpns, critical = fuzzy.tolist(), system.critical(fuzzy, fmea.critical_from).tolist()
     for triple, (start, end) in zip(scores, pairwise(accumulate(counts, initial=0)), strict=True):
-        own, apart = rpns[start:end], max(max(given) - min(given) for given in triple)
+        own, tens = rpns[start:end], list(map(system.out_of_ten, INPUTS, triple))
+        apart = max(float(np.ptp(given)) for given in tens) if len(own) > 1 else 0
         yield Scorers(
             count=len(own),
             rpn_range=(min(own), max(own)) if len(own) > 1 else None,
             disagree=apart >= WIDE_APART or len(set(critical[start:end])) > 1,
-            greatest_severity=max(triple[0]),
+            greatest_severity=tens[0].max(),
         )
 
 

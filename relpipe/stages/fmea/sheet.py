@@ -16,7 +16,7 @@ from relpipe.pipeline.job import InputFile
 from relpipe.records.notices import Code, Notice
 from relpipe.risk.fuzzy import INPUTS
 from relpipe.study.failure_mode import Facts, Mode
-from relpipe.study.fmea import Fmea, FmeaColumns
+from relpipe.study.fmea import Fmea, FmeaColumns, outside_scale
 from relpipe.study.messages import reword
 from relpipe.text import some_of
 
@@ -60,6 +60,8 @@ class _Sheet:
         derived = "occurrence" not in fmea.columns.model_fields_set and (
             own_layout or "item" in named
         )
+        spare = ["occurrence"] * derived + ["detection"] * (scores["detection"] == ("detection",))
+        self.tops: dict[str, int] = dict(fmea.scale)
         spellings = {
             caption: key
             for key in FmeaColumns.model_fields
@@ -70,10 +72,10 @@ class _Sheet:
         self.table: Table = read_table(
             file.path,
             file.name,
-            [caption for caption in wanted if not (derived and caption == "occurrence")],
+            [caption for caption in wanted if caption not in spare],
             sheet=fmea.sheet,
             encoding=fmea.encoding,
-            optional=[*spellings, *["occurrence"] * derived],
+            optional=[*spellings, *spare],
         )
         found = {key: caption for caption, key in spellings.items() if caption in self.table}
         # Beside captions of the user's own, a column called "item" may mean something else.
@@ -84,6 +86,8 @@ class _Sheet:
         self.score_captions = {k: [c for c in cs if c in self.table] for k, cs in scores.items()}
         present = [caption for captions in self.score_captions.values() for caption in captions]
         self.score_texts = {c: self.table[c].texts() for c in present}
+        if not any(any(self.score_texts[c]) for c in self.score_captions["detection"]):
+            self.score_captions["detection"] = []
         self.scores = {c: read_numbers(self.table, c, fmea.decimal).values for c in present}
         self.faults = [
             (row.line, f"{file.name}, line {row.line}: {row.reason}")
@@ -186,15 +190,15 @@ class _Sheet:
 
     def _score(self, row: int, key: str, caption: str) -> float:
         text, score = self.score_texts[caption][row], float(self.scores[caption][row])
-        cell = f"the {key} score in '{caption}'"
+        cell, top = f"the {key} score in '{caption}'", self.tops[key]
         if not text:
             or_item = ", or name the item whose history gives it" * (key == "occurrence")
-            self._fault(row, f"{cell} is blank; write a number from 1 to 10{or_item}")
+            self._fault(row, f"{cell} is blank; write a number from 1 to {top}{or_item}")
         elif math.isnan(score):
-            self._fault(row, f"{cell} is '{text}'; write a number from 1 to 10")
-        elif not 1 <= score <= 10:
-            self._fault(row, f"{cell} is {text}, outside the scale of 1 to 10")
-        return score if 1 <= score <= 10 else 1.0
+            self._fault(row, f"{cell} is '{text}'; write a number from 1 to {top}")
+        elif not 1 <= score <= top:
+            self._fault(row, f"{cell} is {text}, {outside_scale(score, top)}")
+        return score if 1 <= score <= top else 1.0
 
     def _add_tasks(self, draft: _Draft, row: int) -> None:
         """Tasks and intervals pair up by line or by semicolon; otherwise the cells stay whole."""

@@ -16,15 +16,23 @@ SURFACE_AXIS = np.linspace(*terms.SCORES, 28)
 _SURFACE_DETECTION = (2, 5, 9)
 
 
-def system_of(fmea: Fmea) -> FuzzySystem:
-    """The default system with the study's terms, weights and rules."""
-    s, o, d = fmea.weights.severity, fmea.weights.occurrence, fmea.weights.detection
+def system_of(fmea: Fmea, detected: bool = True) -> FuzzySystem:
+    """The default system with the study's terms, weights and rules, for scores from 1 to 10.
+
+    Without detection scores, severity and occurrence share the whole weight.
+    """
+    s, o, d = fmea.weights.severity, fmea.weights.occurrence, fmea.weights.detection * detected
     total = s + o + d
+    if not detected and (fmea.rules or not total):
+        raise InputError(
+            f"fmea.{'rules' if fmea.rules else 'weights'}: these need detection scores, and no "
+            "mode has one; name the column under fmea.columns.detection, or remove them"
+        )
     try:
         return FuzzySystem(
             _terms(fmea.terms, "severity"),
             _terms(fmea.terms, "occurrence"),
-            _terms(fmea.terms, "detection"),
+            _terms(fmea.terms, "detection") if detected else terms.UNSCORED,
             _terms(fmea.terms, "risk"),
             (s / total, o / total, d / total),
             {(rule.severity, rule.occurrence, rule.detection): rule.risk for rule in fmea.rules},
@@ -52,7 +60,8 @@ def scales(system: FuzzySystem) -> Iterator[Scale]:
     """Each term's curve."""
     for variable in DEFAULT_TERMS:
         x = np.linspace(*terms.RPN, 201) if variable == "risk" else np.linspace(*terms.SCORES, 181)
-        scale = system.scale(variable)
+        if (scale := system.scale(variable)) == terms.UNSCORED:
+            continue
         curves = [
             TermCurve(label=term.label, name=term.name, weight=term.weight, membership=y)
             for term, y in zip(scale, terms.memberships(scale, x).round(3).tolist(), strict=True)
@@ -61,12 +70,13 @@ def scales(system: FuzzySystem) -> Iterator[Scale]:
 
 
 def surfaces(system: FuzzySystem) -> dict[int, list[list[float]]]:
-    """The fuzzy RPN over severity and occurrence, at three detections."""
-    grid = np.stack(np.meshgrid(SURFACE_AXIS, _SURFACE_DETECTION, SURFACE_AXIS))[[0, 2, 1]]
+    """The fuzzy RPN over severity and occurrence, at three detections if any are scored."""
+    detections = (1,) if system.detection == terms.UNSCORED else _SURFACE_DETECTION
+    grid = np.stack(np.meshgrid(SURFACE_AXIS, detections, SURFACE_AXIS))[[0, 2, 1]]
     covered = ~np.any([system.in_gap(*pair) for pair in zip(INPUTS, grid, strict=True)], axis=0)
     values = np.full(covered.shape, np.inf)
     values[covered] = system.infer(*grid[:, covered]).round(1)
-    return dict(zip(_SURFACE_DETECTION, values.tolist(), strict=True))
+    return dict(zip(detections, values.tolist(), strict=True))
 
 
 def _terms(written: Terms, variable: Variable) -> tuple[terms.Term, ...]:
