@@ -68,7 +68,10 @@ def init(
 
 
 @app.command()
-def check(study: StudyPath) -> None:
+def check(
+    study: StudyPath,
+    every: Annotated[bool, typer.Option("--all", help="List every item and warning.")] = False,
+) -> None:
     """Check a study and read its files, without analysing or writing anything."""
     from relpipe.pipeline.workspace import Workspace
     from relpipe.starter.check import check_study
@@ -76,7 +79,7 @@ def check(study: StudyPath) -> None:
 
     source = load_study(study)
     with tempfile.TemporaryDirectory(prefix="relpipe-") as scratch:
-        for line in check_study(source, Workspace(Path(scratch))):
+        for line in check_study(source, Workspace(Path(scratch)), every):
             print(line)
 
 

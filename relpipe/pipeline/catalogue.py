@@ -101,7 +101,7 @@ _ANALYSES = (
     Stage(
         "simulate",
         sections=("simulation", "programmes", "study.seed", *_WIRING),
-        item_keys=("repair", "preventive", "policy"),
+        item_keys=("life", "repair", "preventive", "policy"),
         needs=("history", "fit", "optimise", "programmes"),
         when=lambda study: study.simulation is not None,
         parts=_simulation_parts,

@@ -13,6 +13,7 @@ from relpipe.study.equipment import Equipment, with_defaults
 from relpipe.study.files import find_files, walk
 from relpipe.study.messages import reword
 from relpipe.study.root import FORMAT, Study
+from relpipe.study.workload import futile_work
 from relpipe.study.yaml_text import MAX_BYTES, Document, UnreadableError, read_document
 
 MAX_SHOWN = 50
@@ -34,10 +35,10 @@ class StudyFile:
     document: Document
 
     def check_items(self, items: Collection[str]) -> None:
-        """Check the names that refer to items, once the history has said which there are."""
-        if self.study.equipment:  # These are the items, and loading has checked against them.
-            return
-        problems = _references(self.study, _known(self.resolved, items))
+        """Check what depends on the items, once the history has said which there are."""
+        problems = list(futile_work(self.study, items))
+        if not self.study.equipment:  # Otherwise loading has checked the names that refer to them.
+            problems += _references(self.study, _known(self.resolved, items))
         _refuse(self.path, [_locate(self.document, problem) for problem in problems])
 
 

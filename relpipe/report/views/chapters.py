@@ -2,7 +2,7 @@
 
 from relpipe.report.data import ReportData
 from relpipe.report.views.criticality import CriticalityView
-from relpipe.report.views.decision import DecisionView, WarningsView
+from relpipe.report.views.decision import DecisionView
 from relpipe.report.views.diagram import DiagramView
 from relpipe.report.views.fmea import FmeaView, RcmView
 from relpipe.report.views.history import DataView
@@ -10,6 +10,7 @@ from relpipe.report.views.items import ItemsView
 from relpipe.report.views.overhaul import HumanErrorView, OverhaulView
 from relpipe.report.views.programmes import ProgrammesView
 from relpipe.report.views.simulation import SimulationView
+from relpipe.report.views.warnings import WarningsView
 
 
 class Chapters:

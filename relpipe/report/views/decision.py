@@ -12,7 +12,8 @@ from relpipe.records.programmes import ProgrammesOutput
 from relpipe.records.results import Grade, PlanLine
 from relpipe.records.simulation import CompareOutput, Estimate
 from relpipe.report.data import ReportData
-from relpipe.report.views.parts import Cut, Tile
+from relpipe.report.views.parts import Tile
+from relpipe.report.views.warnings import WarningRow
 
 _ROOM, _ROOM_IF_CROWDED, _MOST_FOR_SAFETY = 10, 8, 3
 FEW_LINES = 6
@@ -87,7 +88,7 @@ class DecisionView:
             self.plant_figures and results.simulation and results.simulation.cost_per_year
         )
         groups = by_urgency(results.warnings)[:3]
-        self.warnings = [(group[0], len(group) - 1) for group in groups]
+        self.warnings = [WarningRow(group) for group in groups]
         self.more_warnings = len(results.warnings) > len(groups)
 
 
@@ -112,11 +113,3 @@ def _plant_figures(data: ReportData) -> list[Tile]:
         for label, now, after, show in rows
         if now
     ]
-
-
-class WarningsView:
-    """Every warning, in groups of one code."""
-
-    def __init__(self, data: ReportData) -> None:
-        self.count = len(data.results.warnings)
-        self.groups = [Cut(group, 15) for group in by_urgency(data.results.warnings)]

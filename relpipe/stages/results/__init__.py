@@ -2,6 +2,7 @@
 
 from datetime import datetime, timedelta
 
+from relpipe.inputs.slips import slips
 from relpipe.pipeline.job import Job
 from relpipe.pipeline.storage import write_bytes
 from relpipe.pipeline.workspace import DIGEST
@@ -63,6 +64,7 @@ def _gather(job: Job, ingest: IngestOutput) -> Results:
         overhaul,
     )
     notices = [notice for output in outputs if output for notice in output.notices]
+    notices += slips(job.study, job.task.study, ingest, lambda name: job.read(ItemHistory, name))
     banded = {"bands": bands.results} if bands else {}
     equipment = {}
     for name, item in job.items.items():

@@ -1,6 +1,7 @@
 """Makes one part's share of the runs of every case and trial."""
 
 from relpipe.errors import InputError
+from relpipe.life.distributions import Distribution
 from relpipe.pipeline.job import Job
 from relpipe.plant.simulation import engine
 from relpipe.plant.simulation.figures import COSTS, Runs
@@ -9,6 +10,7 @@ from relpipe.records.notices import Notice
 from relpipe.records.simulation import Batches, CaseRuns, Endless, Scope, SimulateOutput
 from relpipe.stages.simulation.cases import Cases
 from relpipe.stages.simulation.trials import Trials
+from relpipe.stages.simulation.work import checked_events
 from relpipe.study.simulation import PRACTICES
 
 _FOR_TRIALS = (*COSTS, "lost_h")
@@ -18,6 +20,11 @@ def run(job: Job) -> SimulateOutput:
     """Every part describes the cases alike, and holds the totals of its own batches."""
     cases = Cases(job)
     settings, trials, today = cases.settings, Trials(cases), cases.all["today"].plant
+    lives = {name: item.life for name, item in today.items.items()}
+    means = {
+        name: float(life.mean()) for name, life in lives.items() if isinstance(life, Distribution)
+    }
+    checked_events(settings, job.items, cases.structure, means)
     simulated = {}
     for name, case in cases.all.items():
         try:
