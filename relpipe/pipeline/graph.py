@@ -12,10 +12,12 @@ from relpipe.pipeline.storage import content_key, load, write_bytes
 from relpipe.pipeline.workspace import RESULT, TASK, Workspace
 from relpipe.records.run import Finished, Stamp, Task
 from relpipe.study.base import FilePattern, Written, split_paths
+from relpipe.study.equipment import Equipment
 from relpipe.study.files import walk
 from relpipe.study.loader import BARE, StudyFile
 from relpipe.study.root import Study
 
+_ALIASES = {name: info.alias for name, info in Equipment.model_fields.items() if info.alias}
 ITEMS_PER_BATCH = 256
 
 
@@ -126,7 +128,7 @@ class JobGraph:
             if stage.item_keys and whole.get("equipment"):
                 study["equipment"] = {name: self._item(stage, name) for name in items}
             elif stage.item_keys:
-                study["defaults"] = _select(whole.get("defaults", {}), stage.item_keys)
+                study["defaults"] = _select(whole.get("defaults", {}), _as_written(stage))
         return Task(
             stage=stage.name,
             software=content_key(versions()),
@@ -148,7 +150,7 @@ class JobGraph:
     def _item(self, stage: Stage, name: str) -> Written:
         whole = self.snapshot.resolved
         item = whole.get("equipment", {}).get(name, whole.get("defaults", {}))
-        return _select(item, stage.item_keys)
+        return _select(item, _as_written(stage))
 
     def _write(self, task: Task) -> str:
         key, content = _key(task), task.stored()
@@ -171,6 +173,11 @@ def batches(items: list[str]) -> list[list[str]]:
     for name in sorted(items):
         groups[int.from_bytes(hashlib.sha256(name.encode()).digest()[:4]) % count].append(name)
     return [group for group in groups if group]
+
+
+def _as_written(stage: Stage) -> list[str]:
+    """Its item keys as the YAML spells them, since `class` cannot be the name of a field."""
+    return [_ALIASES.get(key, key) for key in stage.item_keys]
 
 
 def _select(data: Written, paths: Iterable[str]) -> Written:
