@@ -5,20 +5,23 @@ import re
 from collections import Counter
 from collections.abc import Iterable, Iterator, Mapping
 from dataclasses import dataclass
-from datetime import datetime, timedelta
+from datetime import datetime
 
 from relpipe import display
+from relpipe.archive import exports
+from relpipe.archive.orders import OrderChanges
 from relpipe.archive.store import Archive, DamagedError, Entry
+from relpipe.pipeline.launch import WARNING
 from relpipe.records.base import Record
 from relpipe.records.fit import LifeResults
 from relpipe.records.policy import PolicyResults
-from relpipe.records.run import FAILURE_LIST, Manifest, SourceState
+from relpipe.records.run import FAILURE_LIST, Manifest
 from relpipe.study.base import Written
 
 MAX_LISTED = 100
 MOVED = 0.01
 """A parameter counts as changed once it moves by this share, or where failures came or went."""
-A_NIGHT = timedelta(hours=20)
+_EXPORT = "Warnings about the export"
 _NOT_OF_THE_MODEL = {"name", "repair", "preventive", "policy"}
 _OF_EVERY_ITEM = {"format", "study", "warnings", "equipment", "ingest"}
 
@@ -67,22 +70,26 @@ class _Run:
 
 
 def since_other_run(
-    archive: Archive, last: Entry | None, manifest: Manifest, now: datetime
+    archive: Archive, last: Entry | None, manifest: Manifest, now: datetime, doubts: list[str]
 ) -> News:
-    """The changes of a run that differs from the last one."""
+    """The changes of a run that differs from the last one. `doubts` are about its history."""
     title = f"# Changes in run {manifest.run}\n\n"
     if last is None:
-        return News(title + "This is the study's first run, so there is nothing to compare.\n", [])
+        text = "This is the study's first run, so there is nothing to compare.\n"
+        return News(title + text + _section(_EXPORT, doubts), _alerts(doubts))
     try:
         old = _Run(archive, archive.manifest(last.record))
+        orders = OrderChanges(archive, old.manifest, manifest)
     except DamagedError as error:
-        alert = f"Warning: the previous run cannot be compared, because {error}."
-        return News(f"{title}{_escape(alert)}\n", [alert])
+        alert = f"{WARNING}the previous run cannot be compared, because {error}."
+        text = f"{title}{_escape(alert)}\n{_section(_EXPORT, doubts)}"
+        return News(text, [alert, *_alerts(doubts)])
     comparison = _Comparison(old, _Run(archive, manifest))
-    shrunk = list(comparison.shrunk())
-    stalled = _stalled(manifest.sources, old.manifest.sources, last)
+    found = exports.compare(old.manifest, manifest.sources, last, now)
     sections = {
-        "Warnings about the export": [*shrunk, *stalled],
+        _EXPORT: [*doubts, *found.every],
+        "Corrected orders": orders.corrected,
+        "Orders that are no longer in the export": orders.deleted,
         "New failures": comparison.failures(gone=False),
         "Failures that are no longer counted": comparison.failures(gone=True),
         "Items added or removed": comparison.membership(),
@@ -97,20 +104,21 @@ def since_other_run(
         + _section("What is different", comparison.causes() or ["Nothing that the results use."])
         + (body or "\nNo failure is new, no model changed and no interval left its window.\n")
     )
-    return News(text, [f"Warning: {line}" for line in shrunk + stalled * _overnight(last, now)])
+    return News(text, _alerts(doubts + found.doubts, found.notes))
 
 
-def since_same_run(archive: Archive, last: Entry, manifest: Manifest, now: datetime) -> News:
+def since_same_run(
+    archive: Archive, last: Entry, manifest: Manifest, now: datetime, doubts: list[str]
+) -> News:
     """The changes of a run that repeats the last one: none, and then those of that run."""
-    sources = manifest.sources
-    stalled = _stalled(sources, sources, last)
+    found = exports.compare(manifest, manifest.sources, last, now)
     earlier = archive.record_path(last.record, ".md")
     text = (
         f"# No changes\n\nThe data, study and software are those of run {manifest.run}, "
-        f"first made on {last.time[:10]}.\n{_section('Warnings about the export', stalled)}"
+        f"first made on {last.time[:10]}.\n{_section(_EXPORT, found.every)}"
         + (f"\n{earlier.read_text('utf-8')}" if earlier.exists() else "")
     )
-    return News(text, [f"Warning: {line}" for line in stalled * _overnight(last, now)])
+    return News(text, _alerts(doubts + found.doubts, found.notes))
 
 
 class _Comparison:
@@ -124,14 +132,6 @@ class _Comparison:
     def causes(self) -> list[str]:
         kinds = {"Data": self.inputs, "Study": self.sections, "Software": self.software}
         return [f"{kind}: {', '.join(names)}" for kind, names in kinds.items() if names]
-
-    def shrunk(self) -> Iterator[str]:
-        for old, new in _paired(self.old.manifest.sources, self.new.manifest.sources):
-            if new.rows < old.rows:
-                yield (
-                    f"The export {new.file} has shrunk from {old.rows:,} to {new.rows:,} "
-                    "rows. Check that it is complete: missing failures make equipment look better."
-                )
 
     def failures(self, gone: bool) -> Iterator[str]:
         for name in self.items:
@@ -222,30 +222,9 @@ class _Comparison:
         return "run to failure" if policy else "without a recommendation"
 
 
-def _stalled(sources: list[SourceState], before: list[SourceState], last: Entry) -> list[str]:
-    return [
-        f"The export {new.file} has stopped advancing: its newest row is of {new.last[:10]}, "
-        f"no later than in the run of {last.time[:10]}. Check that it is still being refreshed."
-        for old, new in _paired(before, sources)
-        if old.last and new.last and new.last <= old.last
-    ]
-
-
-def _paired(
-    old: list[SourceState], new: list[SourceState]
-) -> Iterator[tuple[SourceState, SourceState]]:
-    """Each source with its earlier self: by file, or by position where the file was renamed."""
-    by_file = {source.file: source for source in old}
-    for index, source in enumerate(new):
-        if source.file in by_file:
-            yield by_file[source.file], source
-        elif len(old) == len(new):
-            yield old[index], source
-
-
-def _overnight(last: Entry, now: datetime) -> bool:
-    """An export that stands still is no news to someone who reruns a study within the day."""
-    return now - datetime.fromisoformat(last.time) >= A_NIGHT
+def _alerts(doubts: Iterable[str], notes: Iterable[str] = ()) -> list[str]:
+    marked = [*(WARNING + line for line in doubts), *(f"Note: {line}" for line in notes)]
+    return [" ".join(line.split()) for line in marked]
 
 
 def _differing(old: Mapping[str, object], new: Mapping[str, object]) -> list[str]:

@@ -6,7 +6,7 @@ from collections.abc import Iterable, Iterator, Mapping
 from datetime import UTC, datetime
 from pathlib import Path
 
-from relpipe.archive import changes
+from relpipe.archive import changes, exports
 from relpipe.archive.store import FORMAT, Archive, Entry, record_name
 from relpipe.archive.swap import recover, replace_folder
 from relpipe.errors import InputError, RelpipeError
@@ -20,7 +20,7 @@ from relpipe.pipeline.storage import (
     replacing,
     write_bytes,
 )
-from relpipe.pipeline.workspace import DIGEST, OUT, OUTPUT, RESULT
+from relpipe.pipeline.workspace import DIGEST, ORDERS, OUT, OUTPUT, RESULT
 from relpipe.records.base import Output, published
 from relpipe.records.run import FAILURE_LIST, ArchivedStudy, Digest, Finished, Manifest
 from relpipe.study.loader import StudyFile, load_name
@@ -51,16 +51,17 @@ def publish(source: StudyFile, graph: JobGraph) -> str:
     archive, folder = Archive.of(name), REPORTS / name
     outputs = collect_outputs(graph)
     digest = load(Digest, graph.folders("results")[0] / DIGEST)
+    entries = archive.entries()
+    last = entries[-1] if entries else None
+    exports.refuse_shrunken(archive, last, digest.sources, graph.study.history)
     manifest = _archive_run(archive, source, graph, outputs, digest)
     content = published(manifest)
     record = record_name(content)
-    entries = archive.entries()
-    last = entries[-1] if entries else None
-    now = datetime.now(UTC)
+    now, doubts = datetime.now(UTC), exports.told(digest.doubts)
     if last and last.record == record:
-        news = changes.since_same_run(archive, last, manifest, now)
+        news = changes.since_same_run(archive, last, manifest, now, doubts)
     else:
-        news = changes.since_other_run(archive, last, manifest, now)
+        news = changes.since_other_run(archive, last, manifest, now, doubts)
         write_bytes(archive.record_path(record, ".md"), news.text.encode())
     if not archive.record_path(record).exists():
         write_bytes(archive.record_path(record), content)
@@ -122,7 +123,7 @@ def _archive_run(
         archive.store(sha256 := bytes_hash(content), content)
         return sha256
 
-    snapshot = graph.snapshot
+    snapshot, orders = graph.snapshot, graph.ingest / ORDERS
     for sha256 in snapshot.inputs.values():
         archive.store(sha256, graph.workspace.input(sha256))
     for path, sha256 in outputs.values():
@@ -142,6 +143,7 @@ def _archive_run(
         sources=digest.sources,
         outputs={name: sha256 for name, (_, sha256) in outputs.items()},
         failures_sha256=keep(FAILURE_LIST.dump_json(digest.failures) + b"\n"),
+        orders_sha256=keep(orders.read_bytes()) if graph.study.history else None,
         versions=versions(),
     )
 

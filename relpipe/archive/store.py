@@ -127,6 +127,7 @@ def stored_files(manifest: Manifest) -> dict[str, str]:
         f"the study {study.file}": study.sha256,
         "the resolved study": study.resolved_sha256,
         "the list of failures": manifest.failures_sha256,
+        **({"the list of orders": manifest.orders_sha256} if manifest.orders_sha256 else {}),
         **{f"the input {name}": sha for name, sha in manifest.inputs.items()},
         **{f"the output {name}": sha for name, sha in manifest.outputs.items()},
     }

@@ -22,6 +22,7 @@ class Uptime:
         self._lengths = reach - self._starts
         self._before = np.cumsum(self._lengths) - self._lengths
         self._from_s = from_s
+        self.total_h = float(to_s - from_s - self._lengths.sum()) / 3600
 
     def __call__(self, instants_s: Floats) -> Floats:
         at = np.maximum(np.searchsorted(self._starts, instants_s, "right") - 1, 0)

@@ -29,7 +29,7 @@ class Events:
     """NaN where it is not known, or belongs to the whole machine."""
     cost: Floats
     counted: Flags
-    """False for one that began before the unit's window, which only adds downtime."""
+    """False for one that began before the unit's window or in a gap, which only adds downtime."""
     leader: Indices
     """The event's first row."""
     members: Indices
@@ -75,6 +75,11 @@ def find_events(
     start_s = rows.start_s[row[first]]
     end_s = np.maximum.reduceat(finish_s[row], first) if len(row) else start_s
     is_timed = total(~np.isnan(rows.finish_s[row]) & alone) > 0
+    counted = start_s >= windows.from_s[unit[first]]
+    for at, gaps in enumerate(windows.gaps):
+        if gaps.spans:
+            own = slice(*np.searchsorted(unit[first], [at, at + 1]))
+            counted[own] &= ~gaps.hold(start_s[own])
     events = Events(
         unit=unit[first],
         failed=failed[first],
@@ -82,7 +87,7 @@ def find_events(
         finish_s=end_s,
         duration_h=np.where(is_timed, (end_s - start_s) / 3600, np.nan),
         cost=np.where(costs < 0, np.nan, costs),
-        counted=start_s >= windows.from_s[unit[first]],
+        counted=counted,
         leader=row[first],
         members=row,
         event_of_member=event,

@@ -1,6 +1,5 @@
 """An item's history as later stages take it, and the statistics that it shows without a model."""
 
-import math
 from collections import defaultdict
 from collections.abc import Iterable, Iterator, Mapping, Sequence
 from dataclasses import dataclass
@@ -14,7 +13,7 @@ from relpipe.ingest.cells import Floats, Indices
 from relpipe.ingest.events import Events
 from relpipe.ingest.rows import Role, Rows, grouped
 from relpipe.ingest.timelines import Timeline
-from relpipe.records.history import Clock, ItemHistory, Observed, SeparateLives, UnitHistory, Year
+from relpipe.records.history import Clock, ItemHistory, Observed, SeparateLives, Year
 from relpipe.records.notices import Code, Notice
 from relpipe.study.history import Source
 from relpipe.study.tracking import Tracking
@@ -90,19 +89,10 @@ class ItemEvents:
     def record(self) -> ItemHistory:
         """What the models are fitted to."""
         lives = self.lives
-        return ItemHistory(
-            units=[
-                UnitHistory(
-                    tag=timeline.unit.tag,
-                    new_at_start=timeline.new_at_start,
-                    end_h=timeline.end_h,
-                    events_h=timeline.events_h.tolist(),
-                    failed=timeline.failed.tolist(),
-                    costs=_known(timeline.costs),
-                    retired=timeline.retired,
-                )
-                for timeline in self.timelines
-            ],
+        stretches = [timeline.stretches() for timeline in self.timelines]
+        earlier = [stretch for each in stretches for stretch in each[:-1]]
+        record = ItemHistory(
+            units=[each[-1] for each in stretches],
             lives=SeparateLives(
                 low_h=lives.low_h.tolist(),
                 high_h=lives.high_h.tolist(),
@@ -116,6 +106,7 @@ class ItemEvents:
             preventive_h=self.renewals.mean_h,
             preventive_cost=self.renewals.mean_cost,
         )
+        return record.model_copy(update={"before_gaps": earlier}) if earlier else record
 
     def statistics(self) -> Observed:
         """Its counts, times and costs."""
@@ -147,12 +138,6 @@ class ItemEvents:
                 "orders. If their costs were booked elsewhere, their mean is too low, and the "
                 "study should state repair.cost.",
             )
-
-
-def _known(costs: Floats | None) -> list[float | None]:
-    if costs is None or np.isnan(costs).all():
-        return []
-    return [None if math.isnan(cost) else cost for cost in costs.tolist()]
 
 
 def find_histories(

@@ -12,14 +12,15 @@ from relpipe.ingest.cells import Flags
 from relpipe.ingest.events import find_events
 from relpipe.ingest.histories import ItemEvents, find_histories
 from relpipe.ingest.ledger import Ledger
+from relpipe.ingest.memo import Memo
 from relpipe.ingest.periods import Period, find_period, find_windows
 from relpipe.ingest.rows import Reason, Role, Rows, tally
 from relpipe.ingest.selection import captions_of
-from relpipe.ingest.sources import Files, read_sources
+from relpipe.ingest.series import Files, read_sources
 from relpipe.ingest.text import fold, listing
 from relpipe.ingest.timelines import DatedTimelines, recurrence_timelines
 from relpipe.ingest.zones import Zone
-from relpipe.records.history import SourceSummary
+from relpipe.records.history import FileSummary, SourceSummary
 from relpipe.records.notices import Notice
 from relpipe.study.history import Source, WorkOrders, each_caption
 from relpipe.study.tracking import Tracking
@@ -43,18 +44,20 @@ def take_in(
     items: Mapping[str, Tracking],
     defaults: Tracking,
     given: Collection[str] = (),
+    memo: Memo | None = None,
 ) -> Intake:
     """Read `sources` for `items`; if there are none, each tag is an item with the `defaults`.
 
     `given` are the items whose life the study states, so that they need no rows.
     """
-    readings = read_sources(sources, files)
+    readings = read_sources(sources, files, memo)
     notices = [notice for reading in readings for notice in reading.notices]
-    zones, file_counts = [r.zone for r in readings], [r.files for r in readings]
+    zones, read = [r.zone for r in readings], [r.files for r in readings]
+    open_ends = [reading.open_end for reading in readings]
     rows = Rows.joined([reading.rows for reading in readings])
     del readings
     periods = {
-        at: find_period(rows, at, source, zones[at])
+        at: find_period(rows, at, source, zones[at], read[at])
         for at, source in enumerate(sources)
         if isinstance(source, WorkOrders)
     }
@@ -80,10 +83,10 @@ def take_in(
         notices += checks.check_outages(rows, links, events)
     notices += [notice for name, each in histories.items() for notice in each.free_repairs(name)]
     summaries = [
-        _summary(rows, at, source, file_counts[at], periods.get(at))
+        _summary(rows, at, source, read[at], open_ends[at], periods.get(at))
         for at, source in enumerate(sources)
     ]
-    ledger = Ledger(rows, links, events, timelines)
+    ledger = Ledger(rows, links, events, timelines, [file for each in read for file in each], zones)
     return Intake(histories, ledger, summaries, notices + orders.notices)
 
 
@@ -118,7 +121,12 @@ def _check_any_row_belongs(rows: Rows, links: Assignment, items: Mapping[str, Tr
 
 
 def _summary(
-    rows: Rows, index: int, source: Source, files: int, period: Period | None
+    rows: Rows,
+    index: int,
+    source: Source,
+    files: Sequence[FileSummary],
+    open_end: bool,
+    period: Period | None,
 ) -> SourceSummary:
     own, first, last, observed = rows.source == index, None, None, None
     if period is not None:
@@ -130,10 +138,14 @@ def _summary(
     return SourceSummary(
         file=source.file,
         kind=source.kind,
-        files=files,
-        rows=int(own.sum()),
+        files=len(files),
+        rows=sum(file.rows for file in files),
         used=int((own & rows.used).sum()),
         first=first,
         last=last,
         observed=observed,
+        superseded=sum(file.superseded for file in files),
+        open_end=open_end,
+        quiet_days=period.quiet_days if period else 0,
+        gaps=[(g.from_, g.to) for g in period.source.observed.gaps or ()] if period else [],
     )

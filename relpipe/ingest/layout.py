@@ -26,6 +26,10 @@ _AMOUNT = re.compile(r"\D{0,4}[\d.,:' ]*\D{0,7}")
 _DATE_LIKE = re.compile(r"\d{1,4}([-./])\d\d?\1\d\d|(?:19|20)\d{6}$")
 
 
+class EmptyError(InputError):
+    """A file holds nothing, or only its header."""
+
+
 @dataclass(frozen=True)
 class Header:
     """The row of captions, in the reading of the file that has it."""
@@ -82,7 +86,7 @@ def find_header(grids: Sequence[Grid], captions: Collection[str], name: str) -> 
     wanted |= {match[1] for match in map(_NUMBERED.fullmatch, wanted) if match}
     ranked = [best for grid in grids if (best := _best_row(grid, wanted))]
     if not ranked:
-        raise InputError(f"{name} is empty; check the job that exports it")
+        raise EmptyError(f"{name} is empty; check the job that exports it")
     _, header = max(ranked, key=lambda pair: pair[0])
     complete = [
         other for _, other in ranked if other.grid.sheet and all(map(other.positions, captions))

@@ -11,7 +11,10 @@ from relpipe.ingest.dates import DAY_S
 from relpipe.ingest.events import Events
 from relpipe.ingest.rows import Flaw, Reason, Role, Rows, Texts, grouped, tally
 from relpipe.ingest.timelines import Timeline
-from relpipe.records.history import Failures, ItemRows, LedgerRow, RowTotals, UnitDates
+from relpipe.ingest.zones import Zone
+from relpipe.records.history import Failures, FileSummary, ItemRows, LedgerRow, RowTotals, UnitDates
+from relpipe.records.run import Orders
+from relpipe.text import counted
 
 _ROLES = np.array([role.name.lower() for role in Role], object)
 _REASONS = np.array([reason.name.lower() if reason else "" for reason in Reason], object)
@@ -20,16 +23,22 @@ _DESCRIPTION_LENGTH = 120
 
 
 class Ledger:
-    """One entry for each line below a header."""
+    """One entry for each line below a header, but one for all superseded lines of a file."""
 
     def __init__(
-        self, rows: Rows, links: Assignment, events: Events, timelines: Sequence[Timeline]
+        self,
+        rows: Rows,
+        links: Assignment,
+        events: Events,
+        timelines: Sequence[Timeline],
+        files: Sequence[FileSummary],
+        zones: Sequence[Zone],
     ) -> None:
-        self._rows, self._links = rows, links
+        self._rows, self._links, self._zones, self.files = rows, links, zones, files
         used, every = rows.used, np.arange(len(rows))
-        counted = events.counted[events.event_of_member]
+        counts = events.counted[events.event_of_member]
         leader = every.copy()
-        leader[events.members[counted]] = events.leader[events.event_of_member[counted]]
+        leader[events.members[counts]] = events.leader[events.event_of_member[counts]]
         merged = np.flatnonzero(leader != every)
         number = np.zeros(len(rows), int)
         for timeline in timelines:
@@ -65,11 +74,47 @@ class Ledger:
         }
         """The table's columns. `failure` counts each unit's failures in order of time."""
 
+    def table(self) -> dict[str, Any]:
+        """`columns`, and below them a line for each file that has superseded rows."""
+        old = [file for file in self.files if file.superseded]
+        below = {
+            "file": [file.name for file in old],
+            "became": ["set aside"] * len(old),
+            "reason": [_REASONS[Reason.SUPERSEDED]] * len(old),
+            "note": [f"{counted(file.superseded, 'row')} of {file.rows:,}" for file in old],
+        }
+        return {
+            name: np.append(cells, np.array(below.get(name, [""] * len(old)), object))
+            if old
+            else cells
+            for name, cells in self.columns.items()
+        }
+
+    def orders(self) -> Orders:
+        """The failures and renewals of work orders, for the next run to compare."""
+        rows = self._rows
+        dated = ~np.isnan(rows.wall_s) & (rows.role != Role.READING)
+        own = np.flatnonzero(dated & rows.used)
+        finish_s = rows.finish_s[own]
+        for source, zone in enumerate(self._zones):
+            finish_s[rows.source[own] == source] = zone.walls(finish_s[rows.source[own] == source])
+        others = ~rows.used & ~rows.having(Reason.DELETED)
+        return Orders.model_construct(
+            order=rows.order[own].tolist(),
+            tag=rows.tag[own].tolist(),
+            start_s=rows.wall_s[own].astype(np.int64).tolist(),
+            finish_s=np.where(np.isnan(finish_s), None, finish_s).tolist(),  # type: ignore[call-overload]
+            failed=(rows.role[own] == Role.FAILURE).tolist(),
+            cost=np.where(np.isnan(rows.cost[own]), None, rows.cost[own]).tolist(),  # type: ignore[call-overload]
+            set_aside=rows.order[others & (rows.order != "")].tolist(),
+        )
+
     def totals(self) -> RowTotals:
         """How many rows were used, and how many set aside for each reason."""
         counts = np.bincount(self._rows.reason, minlength=len(Reason)).tolist()
+        counts[Reason.SUPERSEDED] = sum(file.superseded for file in self.files)
         set_aside = {_REASONS[at]: count for at, count in enumerate(counts) if at and count}
-        return RowTotals(rows=len(self._rows), used=counts[Reason.USED], set_aside=set_aside)
+        return RowTotals(rows=sum(counts), used=counts[Reason.USED], set_aside=set_aside)
 
     def outcomes(self) -> dict[str, int]:
         """How many used rows became what."""
@@ -96,6 +141,7 @@ class Ledger:
             end=timeline.end_date,
             retired=timeline.retired,
             renewals=self.columns["date"][timeline.rows[~timeline.failed]].tolist(),
+            gaps=list(timeline.gap_dates),
         )
 
     def by_item(self, items: Sequence[str]) -> dict[str, ItemRows]:

@@ -9,16 +9,18 @@ from relpipe.errors import InputError
 from relpipe.ingest.assignment import Assignment, Unit
 from relpipe.ingest.cells import Flags, Floats
 from relpipe.ingest.dates import DAY_S
+from relpipe.ingest.gaps import Gaps, holes, stated_gaps
 from relpipe.ingest.rows import Flaw, Reason, Role, Rows
 from relpipe.ingest.text import identity
 from relpipe.ingest.zones import Zone
+from relpipe.records.history import FileSummary
 from relpipe.records.notices import Code, Notice
 from relpipe.study.history import WorkOrders
 from relpipe.study.tracking import EVERY_UNIT, Tracking
 from relpipe.study.units import beginning, ending
 from relpipe.text import counted
 
-_NO_WITNESS = (Reason.NOT_A_ROW, Reason.SUPERSEDED, Reason.STRAY_DATE)
+_NO_WITNESS = (Reason.NOT_A_ROW, Reason.DELETED, Reason.STRAY_DATE)
 _STRAY_GAP_S, _SPARSE_STRAY_GAP_S = 365 * DAY_S, 15 * 365 * DAY_S
 _DOUBTFUL_GAP_S, _LEAST_UNCOVERED_S = 14 * DAY_S, 60 * DAY_S
 _MANY_DAYS, _LEAST_GAPS = 30, 4
@@ -36,6 +38,9 @@ class Period:
     last_s: float
     from_s: float
     to_s: float
+    gaps: Gaps
+    quiet_days: int
+    """The longest time between two rows."""
     notices: list[Notice]
 
 
@@ -49,15 +54,20 @@ class Windows:
     retired: Flags
     timed: Flags
     """Whether its sources have finishes or durations, so that its downtime is known."""
+    gaps: list[Gaps]
+    """The stretches within each window that one of the unit's sources has no records of."""
 
 
-def find_period(rows: Rows, index: int, source: WorkOrders, zone: Zone) -> Period:
+def find_period(
+    rows: Rows, index: int, source: WorkOrders, zone: Zone, files: Sequence[FileSummary]
+) -> Period:
     """The source's period. Rows that are planned, stray or outside it are set aside."""
     observed = source.observed
     dated = (rows.source == index) & ~np.isnan(rows.start_s) & ~rows.having(*_NO_WITNESS)
     if not dated.any():
         raise InputError(f"{source.file}: no row has a date in '{source.columns.start[0]}'")
-    low, high = _body(_days(rows, dated))
+    days = _days(rows, dated)
+    low, high = _body(days)
     late_finish = dated & (rows.finish_s >= high) & (rows.start_s < high)
     rows.finish_s[late_finish] = np.nan
     rows.flag(late_finish, Flaw.BAD_FINISH)
@@ -78,9 +88,37 @@ def find_period(rows: Rows, index: int, source: WorkOrders, zone: Zone) -> Perio
             f"{source.file}: its rows run from {zone.day(first_s)} to {zone.day(last_s)}, and none "
             "lies in the observed period. Correct the key observed, or the export"
         )
+    notices = list(_late_failures(rows, source, zone, witnesses & outside & (rows.start_s >= to_s)))
     rows.set_aside(dated & outside, Reason.OUTSIDE_PERIOD)
-    notices = list(_doubts(rows, source, zone, stray, _days(rows, witnesses)))
-    return Period(source, zone, witnesses & ~outside, first_s, last_s, from_s, to_s, notices)
+    gaps = stated_gaps(observed, zone)
+    for start_s, end_s in gaps.spans:
+        inside = (
+            dated & (rows.start_s >= start_s) & ~(np.fmax(rows.start_s, rows.finish_s) >= end_s)
+        )
+        rows.note[inside & rows.used] = "in a gap of the records"
+        rows.set_aside(inside, Reason.OUTSIDE_PERIOD)
+    if late_finish.any() or (witnesses != dated).any():
+        days = _days(rows, witnesses)
+    notices += _doubts(rows, source, zone, stray, days)
+    notices += holes(source, days[(days > from_s - DAY_S) & (days < to_s)], gaps, files)
+    quiet = int(np.diff(days).max(initial=0) // DAY_S)
+    return Period(
+        source, zone, witnesses & ~outside, first_s, last_s, from_s, to_s, gaps, quiet, notices
+    )
+
+
+def _late_failures(rows: Rows, source: WorkOrders, zone: Zone, after: Flags) -> Iterator[Notice]:
+    """An end that was right when the study was written hides every failure since."""
+    if (late := after & rows.used & (rows.role == Role.FAILURE)).any():
+        latest = int(np.argmax(np.where(late, rows.start_s, -np.inf)))
+        yield Notice(
+            Code.FAILURES_AFTER_PERIOD,
+            source.file,
+            f"Left out of {source.file}: {counted(int(late.sum()), 'failure')} after the observed "
+            f"period, which ends on {source.observed.to}. The latest is of {rows.tag[latest]} on "
+            f"{zone.day(rows.start_s[latest])} ({rows.where(latest)}). To count such failures, "
+            "move observed.to, or leave it out so that the period follows the export.",
+        )
 
 
 def _days(rows: Rows, which: Flags) -> Floats:
@@ -181,6 +219,7 @@ def find_windows(
     zone = periods[0].zone if periods else Zone()
     entered, left = _service_dates(links.units, items, zone)
     ends_s = np.fmax(rows.start_s, rows.finish_s)
+    gaps = [Gaps()] * size
     for period in periods:
         source, observed = period.source, period.source.observed
         in_source = rows.source == rows.source[np.argmax(period.witnesses)]
@@ -199,10 +238,14 @@ def find_windows(
         from_s[covered] = np.minimum(from_s, low)[covered]
         to_s[covered] = np.maximum(to_s, high)[covered]
         timed |= covered & bool(source.columns.finish or source.columns.duration)
+        for at in np.flatnonzero(covered).tolist() if period.gaps.spans else ():
+            gaps[at] = Gaps.of(gaps[at].spans + period.gaps.spans)
     # A unit that entered service on the day of the first row was new at that row.
     new_at_start = np.where(entered > -np.inf, entered > from_s - DAY_S, new_at_start)
     from_s = np.where(entered > from_s - DAY_S, entered, from_s)
-    return Windows(from_s, np.minimum(to_s, left), new_at_start, left <= to_s, timed)
+    until_s = np.minimum(to_s, left)
+    gaps = [each.within(from_s[at], until_s[at]) for at, each in enumerate(gaps)]
+    return Windows(from_s, until_s, new_at_start, left <= to_s, timed, gaps)
 
 
 def _service_dates(

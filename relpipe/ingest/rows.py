@@ -53,6 +53,7 @@ class Reason(IntEnum):
     NOT_YET_DONE = 13, "Preventive work that is planned but not finished"
     OUTSIDE_PERIOD = 14, "Outside the observed period"
     NOT_IN_SERVICE = 15, "Before the item entered service, or after it was retired"
+    DELETED = 16, "A newer export of the same dates no longer has the order"
 
 
 class Flaw(IntEnum):

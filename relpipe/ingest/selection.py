@@ -63,12 +63,12 @@ def labels(table: Table, *filters: Filter | None) -> Texts:
 
 
 def idle_values(
-    tables: Sequence[Table], key: str, wanted: Filter | None, subject: str
-) -> Iterator[Notice]:
-    """A warning for each value of the filter `key` that no cell of `tables` matches."""
+    table: Table, key: str, wanted: Filter | None, subject: str
+) -> Iterator[tuple[tuple[str, str], Notice]]:
+    """Each caption and value of the filter `key` that no cell matches, with a warning."""
     seen = set()
     for caption, condition in _conditions([wanted]):
-        cells = list(dict.fromkeys(cell for table in tables for cell in table[caption].values))
+        cells = list(dict.fromkeys(table[caption].values))
         for test, values in _lists(condition):
             for value in values:
                 matches = partial(_TESTS[test], _keys(test, [value]))
@@ -76,13 +76,14 @@ def idle_values(
                     seen.add((caption, value))
                     few = len(cells) <= _SUGGESTED_FROM and test != "contains"
                     hint = suggest(value, sorted(filter(None, cells))) if few else ""
-                    yield Notice(
+                    notice = Notice(
                         Code.FILTER_MATCHES_NOTHING,
                         subject,
                         f"The {key} filter looks for '{value}' in the column '{caption}' of "
                         f"{subject}, but no row has it. Check the spelling{hint}"
                         + ("" if hint.endswith("?") else "."),
                     )
+                    yield (caption, value), notice
 
 
 def _conditions(filters: Sequence[Filter | None]) -> Iterator[tuple[str, Condition]]:

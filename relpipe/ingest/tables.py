@@ -22,7 +22,7 @@ from relpipe.ingest.formats.delimited import text_grids
 from relpipe.ingest.formats.grid import Grid
 from relpipe.ingest.formats.markup import is_markup, markup_grids
 from relpipe.ingest.formats.workbook import OLE_MARK, ZIP_MARK, sheet_grids
-from relpipe.ingest.layout import Header, Sieve, Skipped, find_header
+from relpipe.ingest.layout import EmptyError, Header, Sieve, Skipped, find_header
 from relpipe.ingest.text import clean_all
 
 _TRIAL_ROWS = 20_000
@@ -72,6 +72,8 @@ class Table:
     skipped: list[Skipped]
     doubts: Sequence[str] = ()
     """Sentences on text that may have been decoded wrongly, to be passed on as warnings."""
+    cut_off: int | None = None
+    """The last line, if no line ending follows it."""
 
     def __len__(self) -> int:
         return len(self.lines)
@@ -116,7 +118,7 @@ def read_below(header: Header, name: str, captions: Collection[str]) -> Table:
             collector.add(block[at])
     if not fingerprints:
         damaged = [each for each in sieve.skipped if each.damaged]
-        raise InputError(
+        raise (InputError if damaged else EmptyError)(
             f"{name} has no readable row; line {damaged[0].line}: {damaged[0].reason}"
             if damaged
             else f"{name} has a header but no rows; check the job that exports it"
@@ -131,6 +133,7 @@ def read_below(header: Header, name: str, captions: Collection[str]) -> Table:
         columns,
         sieve.skipped,
         header.grid.doubts,
+        header.grid.cut_off,
     )
 
 

@@ -1,10 +1,12 @@
 """Each unit's events on its own clock."""
 
+import math
 from collections import defaultdict
 from collections.abc import Iterator, Mapping, Sequence
 from dataclasses import dataclass, field
 from datetime import datetime
 from functools import cache
+from itertools import pairwise
 
 import numpy as np
 
@@ -13,22 +15,24 @@ from relpipe.ingest.assignment import Assignment, Unit
 from relpipe.ingest.cells import Flags, Floats, Indices
 from relpipe.ingest.clocks import Meter, Uptime
 from relpipe.ingest.events import Events
+from relpipe.ingest.gaps import Gaps
 from relpipe.ingest.periods import Windows
 from relpipe.ingest.rows import Reason, Role, Rows, distinct, grouped
 from relpipe.ingest.text import identity
 from relpipe.ingest.zones import Zone
+from relpipe.records.history import UnitHistory
 from relpipe.records.notices import Code, Notice
 from relpipe.study.history import Source
 from relpipe.study.tracking import Tracking
 from relpipe.text import counted
 
-_NO_READING = (Reason.NOT_A_ROW, Reason.UNREADABLE, Reason.SUPERSEDED, Reason.STRAY_DATE)
+_NO_READING = (Reason.NOT_A_ROW, Reason.UNREADABLE, Reason.DELETED, Reason.STRAY_DATE)
 _UNREAD_SHARE = 0.2
 
 
 @dataclass(frozen=True)
 class Timeline:
-    """One unit's history. Hours are on its item's clock."""
+    """One unit's history. Hours are on its item's clock, which leaves out gaps in the records."""
 
     unit: Unit
     new_at_start: bool
@@ -49,6 +53,26 @@ class Timeline:
     """Calendar hours observed and down, by year; empty where downtime is not known."""
     costs: Floats | None = None
     """What each event cost, or NaN."""
+    breaks: Sequence[tuple[int, float]] = ()
+    """For each gap, the number of events before it and the hour at which it begins."""
+    gap_dates: Sequence[tuple[str, str]] = ()
+
+    def stretches(self) -> list[UnitHistory]:
+        """Its history from gap to gap. It may have been repaired in one, so its age is lost."""
+        edges = pairwise([(0, 0.0), *self.breaks, (len(self.failed), self.end_h)])
+        found = [
+            UnitHistory(
+                tag=self.unit.tag,
+                new_at_start=self.new_at_start and not at,
+                end_h=end_h - start_h,
+                events_h=np.clip(self.events_h[first:stop] - start_h, 0, end_h - start_h).tolist(),
+                failed=self.failed[first:stop].tolist(),
+                costs=_known(None if self.costs is None else self.costs[first:stop]),
+                retired=self.retired or at < len(self.breaks),
+            )
+            for at, ((first, start_h), (stop, end_h)) in enumerate(edges)
+        ]
+        return [each for each in found[:-1] if each.end_h or each.failed] + found[-1:]
 
 
 class DatedTimelines:
@@ -99,7 +123,7 @@ class DatedTimelines:
             timeline = self._timeline(at, uptimes[at], meters.get(at), rate, bool(rates))
             self.timelines.append(timeline)
             if meters:
-                self.notices += _meter_doubts(timeline, meters.get(at))
+                self.notices += _meter_doubts(timeline, meters.get(at), uptimes[at].total_h)
 
     def _readings(self, name: str, item: Tracking, unit: int) -> Indices:
         if item.meter is None:
@@ -122,10 +146,15 @@ class DatedTimelines:
         events, windows, zone = self._events, self._windows, self._zone
         from_s, to_s = float(windows.from_s[unit]), float(windows.to_s[unit])
         own = self._events_of[unit][events.counted[self._events_of[unit]]]
-        up_h = uptime(np.append(events.start_s[own], to_s))
-        hours = meter(up_h) - meter(np.zeros(1)) if meter else rate * up_h
+        gaps, starts_s = windows.gaps[unit], events.start_s[own]
+
+        def clock(instants_s: Floats) -> Floats:
+            up_h = uptime(instants_s)
+            return meter(up_h) - meter(np.zeros(1)) if meter else rate * up_h
+
+        hours = gaps.skipping(clock, np.append(starts_s, to_s))
         # A failure that is found during preventive work belongs to the life before that work.
-        order = np.lexsort((events.start_s[own], ~events.failed[own], hours[:-1]))
+        order = np.lexsort((starts_s, ~events.failed[own], gaps.before(starts_s), hours[:-1]))
         return Timeline(
             unit=self._links.units[unit],
             new_at_start=bool(windows.new_at_start[unit]),
@@ -133,24 +162,31 @@ class DatedTimelines:
             failed=events.failed[own[order]],
             rows=events.leader[own[order]],
             end_h=float(hours[-1]),
-            observed_h=float(hours[-1]) if metered else rate * (to_s - from_s) / 3600,
-            uptime_h=float(up_h[-1]),
+            observed_h=float(hours[-1])
+            if metered
+            else rate * (to_s - from_s - gaps.total_s) / 3600,
+            uptime_h=float(gaps.skipping(uptime, np.array([to_s]))[0]),
             metered=metered,
             start_date=zone.wall(from_s).isoformat(),
             end_date=zone.wall(to_s).isoformat(),
             retired=bool(windows.retired[unit]),
-            years=_years(uptime, from_s, to_s, zone) if windows.timed[unit] else {},
             costs=events.cost[own[order]],
+            years=_years(uptime, from_s, to_s, zone, gaps) if windows.timed[unit] else {},
+            breaks=[
+                (int((starts_s < at_s).sum()), float(gaps.skipping(clock, np.array([at_s]))[0]))
+                for at_s, _ in gaps.spans
+            ],
+            gap_dates=[(zone.wall(a).isoformat(), zone.wall(b).isoformat()) for a, b in gaps.spans],
         )
 
 
 def _years(
-    uptime: Uptime, from_s: float, to_s: float, zone: Zone
+    uptime: Uptime, from_s: float, to_s: float, zone: Zone, gaps: Gaps
 ) -> dict[int, tuple[float, float]]:
     years = range(zone.wall(from_s).year, zone.wall(to_s).year + 1)
     edges_s = np.array([from_s, *(_new_year(year, zone) for year in years[1:]), to_s])
-    observed_h = np.diff(edges_s) / 3600
-    down_h = np.maximum(np.round(observed_h - np.diff(uptime(edges_s)), 6), 0)
+    observed_h = np.diff(gaps.skipping(np.asarray, edges_s)) / 3600
+    down_h = np.maximum(np.round(observed_h - np.diff(gaps.skipping(uptime, edges_s)), 6), 0)
     hours = zip(years, observed_h.tolist(), down_h.tolist(), strict=True)
     return {year: (observed, down) for year, observed, down in hours if observed > 0}
 
@@ -160,7 +196,7 @@ def _new_year(year: int, zone: Zone) -> float:
     return zone.instant(datetime(year, 1, 1))
 
 
-def _meter_doubts(timeline: Timeline, meter: Meter | None) -> Iterator[Notice]:
+def _meter_doubts(timeline: Timeline, meter: Meter | None, window_h: float) -> Iterator[Notice]:
     item, tag = timeline.unit
     if meter is None:
         instead = "the mean rate of its sister units" if timeline.metered else "the calendar"
@@ -179,7 +215,7 @@ def _meter_doubts(timeline: Timeline, meter: Meter | None) -> Iterator[Notice]:
             f"{counted(meter.faults, 'reading')}, as after a typing error or a new meter. "
             "Its hours there are estimated from the other readings.",
         )
-    if (share := meter.unread_share(timeline.uptime_h)) > _UNREAD_SHARE:
+    if (share := meter.unread_share(window_h)) > _UNREAD_SHARE:
         yield Notice(
             Code.METER_EXTRAPOLATED,
             item,
@@ -204,3 +240,9 @@ def recurrence_timelines(
             row = row[np.lexsort((rows.role[row], rows.age_h[row]))]
             failed = rows.role[row] == Role.FAILURE
             yield Timeline(unit, True, rows.age_h[row], failed, row, end_h, end_h)
+
+
+def _known(costs: Floats | None) -> list[float | None]:
+    if costs is None or np.isnan(costs).all():
+        return []
+    return [None if math.isnan(cost) else cost for cost in costs.tolist()]

@@ -32,8 +32,9 @@ def fitted_model(life: LifeResults) -> Model:
 def history_of(record: ItemHistory) -> History:
     """An item's history as arrays."""
     units = tuple(
-        Unit(floats(u.events_h), np.array(u.failed, bool), u.end_h, u.new_at_start, u.tag)
-        for u in record.units
+        Unit(floats(u.events_h), np.array(u.failed, bool), u.end_h, u.new_at_start, u.tag, ongoing)
+        for group, ongoing in ((record.units, True), (record.before_gaps, False))
+        for u in group
     )
     lives, high = record.lives, np.array(record.lives.high_h, float)
     return History(units, Lives.of(lives.low_h, ~np.isnan(high), lives.count, lives.entry_h, high))

@@ -33,8 +33,8 @@ class RateEvidence:
 
 def failure_rate(history: ItemHistory, life: Life) -> RateEvidence | None:
     """From the history; where that has no failure, 1 / a given model's mean life; else None."""
-    failures = sum(sum(unit.failed) for unit in history.units)
-    hours, lives = sum(unit.end_h for unit in history.units), history.lives
+    failures = sum(sum(unit.failed) for unit in history.stretches)
+    hours, lives = sum(unit.end_h for unit in history.stretches), history.lives
     rows = zip(lives.low_h, lives.high_h, lives.count, lives.entry_h, strict=True)
     for low, high, count, entry in rows:
         failures += 0 if high is None else count

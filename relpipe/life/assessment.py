@@ -110,7 +110,7 @@ class Assessment:
     def pooling(self) -> Pooling | None:
         """Whether the units fail alike, at equal ages as the model counts age."""
         units = self.history.units
-        if len(units) < 2:
+        if len(self.history.ongoing) < 2:
             return None
         model = self.choice.model
         if isinstance(model, Distribution):
@@ -157,7 +157,7 @@ class Assessment:
     @cached_property
     def forecast(self) -> prediction.Prediction | None:
         """Failures ahead for the units as they stand; for a process without any, from new."""
-        units = self.history.units or ((Unit.unused(),) if self.is_process else ())
+        units = self.history.ongoing or ((Unit.unused(),) if self.is_process else ())
         if not units or isinstance(self.choice.model, NeverFails):
             return None
         rng = self.stream("forecast")
@@ -166,7 +166,7 @@ class Assessment:
     @cached_property
     def ages(self) -> list[float]:
         """Each unit's age today, as the model counts it."""
-        return [float(prediction.current_age(self.choice.model, u)) for u in self.history.units]
+        return [float(prediction.current_age(self.choice.model, u)) for u in self.history.ongoing]
 
 
 def life_figures(model: Model) -> dict[str, Floats]:

@@ -1,6 +1,6 @@
 """What is known about one item, and the samples that each kind of model takes from it."""
 
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 from functools import cached_property
 
 import numpy as np
@@ -24,6 +24,8 @@ class Unit:
     end: float
     new_at_start: bool = True
     tag: str = ""
+    ongoing: bool = True
+    """False for a stretch that a gap in the records ends: it is evidence, but has no future."""
 
     def __post_init__(self) -> None:
         object.__setattr__(self, "events", floats(self.events))
@@ -77,7 +79,7 @@ class Unit:
     def up_to(self, hour: float) -> "Unit":
         """The unit as it was known at `hour`."""
         seen = self.events <= hour
-        return Unit(self.events[seen], self.failed[seen], hour, self.new_at_start, self.tag)
+        return replace(self, events=self.events[seen], failed=self.failed[seen], end=hour)
 
 
 @dataclass(frozen=True, eq=False)
@@ -86,6 +88,11 @@ class History:
 
     units: tuple[Unit, ...] = ()
     lifetimes: Lives = field(default_factory=lambda: Lives.of([]))
+
+    @cached_property
+    def ongoing(self) -> tuple[Unit, ...]:
+        """The units as they stand today."""
+        return tuple(unit for unit in self.units if unit.ongoing)
 
     @cached_property
     def failures(self) -> int:

@@ -7,6 +7,7 @@ from pathlib import Path
 
 from relpipe.errors import InputError
 from relpipe.pipeline.catalogue import EVERYTHING, HISTORY, STAGES, Stage
+from relpipe.pipeline.intact import keep_inputs
 from relpipe.pipeline.software import versions
 from relpipe.pipeline.storage import content_key, load, write_bytes
 from relpipe.pipeline.workspace import RESULT, TASK, Workspace
@@ -38,11 +39,7 @@ class Snapshot:
                     path.open("rb").close()
                 except OSError as error:
                     raise InputError(f"{name}: cannot read the file: {error.strerror}") from None
-        files = {
-            pattern: {name: workspace.keep_input(path) for name, path in found.items()}
-            for pattern, found in source.files.items()
-        }
-        return cls(source.resolved, files)
+        return cls(source.resolved, keep_inputs(source.files, workspace))
 
     @property
     def inputs(self) -> dict[str, str]:
@@ -96,7 +93,8 @@ class JobGraph:
         items = (
             self.workspace.item(s, k) for s, keys in self.item_keys.items() for k in keys.values()
         )
-        return {*self.folders(), *items, *map(self.workspace.input, self.snapshot.inputs.values())}
+        inputs = map(self.workspace.input, self.snapshot.inputs.values())
+        return {*self.folders(), *items, *inputs, self.workspace.memo / content_key(versions())}
 
     def _add_stage(self, stage: Stage) -> None:
         items = self.items if stage.needs else list(self.study.equipment)

@@ -15,6 +15,8 @@ STUDY_VARIABLE = "RELPIPE_STUDY"
 """Names the study to the Snakefile, so that Snakemake's own YAML reader never sees it."""
 PREFIX = "relpipe: "
 """Marks relpipe's lines among Snakemake's. For the launcher, each holds an `Update` as JSON."""
+WARNING = "Warning: "
+"""Marks the lines of the closing summary that also go to standard error, which cron mails."""
 ONE_THREAD = dict.fromkeys(("OMP_NUM_THREADS", "OPENBLAS_NUM_THREADS", "MKL_NUM_THREADS"), "1")
 """Keeps sums in one order, whatever the number of cores. It must be set before numpy loads."""
 _LAST_LINES = 60
@@ -54,7 +56,17 @@ def launch(study: Path, options: Sequence[str]) -> int:
     shown = ([] if last.complete else theirs) + last.text.splitlines()
     stream = sys.stderr if process.returncode else sys.stdout
     print(*(shown[-_LAST_LINES:] if process.returncode else shown), sep="\n", file=stream)
+    if not process.returncode and not _one_stream():
+        sys.stderr.writelines(f"{line}\n" for line in shown if line.startswith(WARNING))
     return process.returncode if process.returncode >= 0 else 128 - process.returncode
+
+
+def _one_stream() -> bool:
+    """Whether standard error goes where standard output does, as on a terminal."""
+    try:
+        return os.path.sameopenfile(sys.stdout.fileno(), sys.stderr.fileno())
+    except OSError:
+        return False
 
 
 @contextmanager

@@ -6,6 +6,8 @@ inputs/<sha256>                a copy of each input, so that a run sees one stat
 <stage>/<key>/result.json      written last, so it marks the job as done
 <stage>/<key>/out/             files for the report's folder
 <stage>/items/<key>.json       one item's output, or its history
+memo/<software>/               what ingest worked out from older exports
+hashes.json                    the hash of each older export, while its file is untouched
 """
 
 import shutil
@@ -21,6 +23,8 @@ WORK_FOLDER = ".relpipe"
 TASK, OUTPUT, RESULT, LOG, OUT = "task.json", "output.json", "result.json", "log.txt", "out"
 DIGEST = "digest.json"
 """Written by the results stage for publishing."""
+ORDERS = "orders.json"
+"""Written by ingest for publishing."""
 
 
 @dataclass(frozen=True)
@@ -34,6 +38,11 @@ class Workspace:
         """The work folder of a study that runs in `base`."""
         return cls(base / WORK_FOLDER / slug(study_name))
 
+    @property
+    def memo(self) -> Path:
+        """The folder in which ingest keeps what spares it the older exports."""
+        return self.root / "memo"
+
     def job(self, stage: str, key: str) -> Path:
         """The folder of one job."""
         return self.root / stage / key
@@ -46,9 +55,9 @@ class Workspace:
         """The copy of one input."""
         return self.root / "inputs" / sha256
 
-    def keep_input(self, source: Path) -> str:
+    def keep_input(self, source: Path, known: str | None = None) -> str:
         """Copy an input unless its content is already here, and return its hash."""
-        digest = file_hash(source)
+        digest = known or file_hash(source)
         if not self.input(digest).exists():
             copy = self.input(f".{uuid.uuid4().hex}")
             with replacing(copy) as temporary:

@@ -49,6 +49,9 @@ class ItemHistory(Output):
 
     stage = "history"
     units: list[UnitHistory]
+    """Each unit since the last gap in its records, if they have any."""
+    before_gaps: list[UnitHistory] = []
+    """The units' earlier stretches, each of which ends at a gap."""
     lives: SeparateLives
     clock: Clock
     clock_rate: float
@@ -58,6 +61,11 @@ class ItemHistory(Output):
     repair_cost: Figure = None
     preventive_h: Figure = None
     preventive_cost: Figure = None
+
+    @property
+    def stretches(self) -> list[UnitHistory]:
+        """All the time that was observed: what counts for failures, lives and exposure."""
+        return [*self.units, *self.before_gaps]
 
 
 class Observed(Record):
@@ -92,6 +100,7 @@ class UnitDates(Record):
     end: str | None
     retired: bool
     renewals: list[str]
+    gaps: list[tuple[str, str]] = []
 
 
 class Failures(Record):
@@ -143,6 +152,16 @@ class TrackedItem(Record):
         return any(unit.start for unit in self.units)
 
 
+class FileSummary(Record):
+    """One file: its rows, how many of them a newer file replaces, and the days that they span."""
+
+    name: str
+    rows: int
+    superseded: int
+    first: str | None
+    last: str | None
+
+
 class SourceSummary(Record):
     """One source: the days of its first and last row, and those of its observed period."""
 
@@ -154,6 +173,12 @@ class SourceSummary(Record):
     first: str | None
     last: str | None
     observed: tuple[str, str] | None
+    superseded: int = 0
+    open_end: bool = False
+    """Whether its newest file lacks a final line end."""
+    quiet_days: int = 0
+    """The longest time between two of its rows."""
+    gaps: list[tuple[str, str]] = []
 
 
 class Share(Record):

@@ -5,6 +5,7 @@ from typing import Any
 from pydantic import ConfigDict, TypeAdapter
 
 from relpipe.records.base import Output, Record
+from relpipe.records.notices import Notice
 
 
 class Stamp(Record):
@@ -72,6 +73,23 @@ class SourceState(Record):
     file: str
     rows: int
     last: str | None
+    held: int | None = None
+    """The rows that no newer file replaces. Like the rest, it is absent from early archives."""
+    open_end: bool | None = None
+    quiet_days: int = 0
+
+
+class Orders(Record):
+    """The rows of failure and renewal, by column. Times are as written, in seconds from 1970."""
+
+    order: list[str]
+    tag: list[str]
+    start_s: list[int]
+    finish_s: list[float | None]
+    failed: list[bool]
+    cost: list[float | None]
+    set_aside: list[str]
+    """The numbers of the export's other orders."""
 
 
 class ItemFailures(Record):
@@ -91,6 +109,8 @@ class Digest(Record):
     actions: int
     warnings: int
     sources: list[SourceState]
+    doubts: list[Notice]
+    """The urgent warnings about the history, any of which can make every figure wrong."""
     failures: dict[str, ItemFailures]
 
 
@@ -115,4 +135,5 @@ class Manifest(Record):
     sources: list[SourceState]
     outputs: dict[str, str]
     failures_sha256: str
+    orders_sha256: str | None = None
     versions: dict[str, str]

@@ -4,6 +4,8 @@ from collections.abc import Callable, Mapping
 from itertools import accumulate
 
 from relpipe.pipeline.job import Job
+from relpipe.pipeline.storage import write_bytes
+from relpipe.pipeline.workspace import ORDERS
 from relpipe.records import history as records
 from relpipe.records.history import IngestOutput, Observed, Pareto, Share, TrackedItem
 
@@ -14,6 +16,7 @@ def run(job: Job) -> IngestOutput:
         return _without_history(job)
     from relpipe.ingest.histories import by_year
     from relpipe.ingest.intake import take_in
+    from relpipe.ingest.memo import Memo
     from relpipe.ingest.rows import Reason
 
     intake = take_in(
@@ -22,9 +25,13 @@ def run(job: Job) -> IngestOutput:
         job.items,
         job.defaults,
         {name for name, item in job.items.items() if item.life.given},
+        Memo(job.workspace.memo / job.task.software),
     )
     ledger, histories = intake.ledger, intake.histories
-    job.write_table("ledger", ledger.columns, sheet=False)
+    job.write_table("ledger", ledger.table(), sheet=False)
+    if len(ledger.files) > len(intake.sources):
+        job.write_rows("files", ledger.files, dict)
+    write_bytes(job.folder / ORDERS, ledger.orders().stored())
     job.write_histories({name: each.record() for name, each in histories.items()})
     rows = ledger.by_item(list(histories))
     items = {

@@ -114,6 +114,23 @@ class ReadingColumns(Columns):
     reading: Text = Field(description="The operating time that the meter showed.")
 
 
+class Gap(Section):
+    """A stretch of time of which there are no records."""
+
+    from_: Date = Field(alias="from", description="Its first day.")
+    to: Date = Field(description="Its last day, which is included.")
+
+    @model_validator(mode="after")
+    def _runs_forwards(self) -> Self:
+        _check_forwards(self.from_, self.to)
+        return self
+
+
+def _check_forwards(first: str | None, last: str | None) -> None:
+    if first and last and ending(last) <= beginning(first):
+        raise ValueError(f"to ({last}) is before from ({first})")
+
+
 class Observed(Section):
     """The period in which every failure would have been recorded."""
 
@@ -131,11 +148,15 @@ class Observed(Section):
         description="Whether each tag is observed only from its own first row to its own last; "
         "`observed: per_tag` says the same.",
     )
+    gaps: tuple[Gap, ...] | None = Field(
+        None,
+        description="Stretches without records, which do not count as observed; `[]` says that "
+        "there are none, however long the rows are silent.",
+    )
 
     @model_validator(mode="after")
     def _runs_forwards(self) -> Self:
-        if self.from_ and self.to and ending(self.to) <= beginning(self.from_):
-            raise ValueError(f"to ({self.to}) is before from ({self.from_})")
+        _check_forwards(self.from_, self.to)
         return self
 
 
@@ -178,6 +199,11 @@ class _Source(TableFile):
         None,
         description="The share of a file's rows that may be unreadable before the run stops; by "
         "default 0.05, or in a small file three rows, but no more than a quarter.",
+    )
+    allow_shrink: bool = Field(
+        False,
+        description="Whether to publish a run although the export has far fewer rows than in the "
+        "last one. Remove it afterwards, so that a half-written export stops the run again.",
     )
 
     @model_validator(mode="after")
@@ -239,6 +265,11 @@ class WorkOrders(_Events, _Dated):
     ] = Field(
         default_factory=Observed,
         description="The period that the file covers, or per_tag for each tag's first to last row.",
+    )
+    missing_orders: Literal["auto", "drop", "keep"] = Field(
+        "auto",
+        description="What becomes of an order that a newer file of the same dates lacks; auto "
+        "drops a few as deleted, and keeps many with a warning.",
     )
 
 

@@ -38,6 +38,11 @@ def beside(source, text, before=STEADY):
     return [*sources, f"{{file: b.csv, {source}}}"], files | {"b.csv": text}, equipment
 
 
+def nights(first, second):
+    source = f"{{kind: work_orders, file: n*.csv, {COLUMNS}, failure: {{type: F}}}}"
+    return [source], {"n1.csv": HEADER + first, "n2.csv": HEADER + second}, "{}"
+
+
 def meter(*readings):
     source = "kind: meter_readings, tag: A, columns: {date: day, reading: hours}"
     return beside(source, "\n".join(["day,hours", *readings, ""]))
@@ -124,6 +129,27 @@ CASES = {
         ),
         "b.csv",
         "Faild (1), Running (1)",
+    ),
+    Code.HOLE_IN_RECORDS: (
+        orders(monthly("2025-04-01", 12)),
+        "o.csv",
+        "no row of any kind from 2024-03-17 to 2025-03-31",
+    ),
+    Code.FAILURES_AFTER_PERIOD: (
+        orders(keys=FILTERS + ", observed: {to: 2024-03-01}"),
+        "o.csv",
+        "The latest is of A on 2024-03-16",
+    ),
+    Code.FILE_SKIPPED: (nights("", STEADY), "n1.csv", "has a header but no rows"),
+    Code.ORDERS_DELETED: (
+        nights(STEADY, STEADY.replace(row("2021-05-01"), "")),
+        "n*.csv",
+        "1 order of failure or renewal",
+    ),
+    Code.EXPORT_INCOMPLETE: (
+        nights(STEADY, monthly("2021-01-01", 30) + row("2024-04-01")),
+        "n*.csv",
+        "n2.csv may be incomplete: older exports have 10 rows",
     ),
     Code.NO_METER: (meter("2021-01-01,0"), "A", "A lacks hour-meter readings"),
     Code.METER_FAULTS: (

@@ -53,7 +53,7 @@ def evidence_of(history: ItemHistory, model: Model) -> Evidence:
     lives = history.lives
     ages, at_renewal = list(lives.low_h), []
     failures = sum(n for n, high in zip(lives.count, lives.high_h, strict=True) if high is not None)
-    for unit in history.units:
+    for unit in history.stretches:
         failures += sum(unit.failed)
         events = zip(unit.events_h, unit.failed, strict=True)
         restarts = [(t, f) for t, f in events if not f or isinstance(model, Distribution)]
@@ -62,7 +62,7 @@ def evidence_of(history: ItemHistory, model: Model) -> Evidence:
             if not failed:
                 at_renewal.append(end - start)
     usual = statistics.median(at_renewal) if len(at_renewal) >= _FEW_RENEWALS else None
-    seen_new = bool(at_renewal) or any(unit.new_at_start for unit in history.units)
+    seen_new = bool(at_renewal) or any(unit.new_at_start for unit in history.stretches)
     return Evidence(failures, len(at_renewal), max(ages, default=0.0), usual or None, seen_new)
 
 
@@ -115,7 +115,7 @@ def mixed_repairs(model: Model, kind: PolicyKind, history: ItemHistory) -> Doubt
 
     The wear in the times between failures then says nothing of wear since the last renewal.
     """
-    repaired = any(any(unit.failed) for unit in history.units)
+    repaired = any(any(unit.failed) for unit in history.stretches)
     if kind != "minimal_repair" or not isinstance(model, Distribution) or not repaired:
         return None
     cause = (

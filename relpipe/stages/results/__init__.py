@@ -12,6 +12,7 @@ from relpipe.records.diagram import BandsOutput, DiagramOutput
 from relpipe.records.fit import FitOutput
 from relpipe.records.fmea import FmeaOutput, RcmOutput
 from relpipe.records.history import Failures, IngestOutput, ItemHistory
+from relpipe.records.notices import Urgency
 from relpipe.records.overhaul import HumanErrorOutput, OverhaulOutput
 from relpipe.records.policy import BootstrapOutput, OptimiseOutput
 from relpipe.records.programmes import ProgrammesOutput
@@ -36,7 +37,18 @@ def run(job: Job) -> ResultsOutput:
         items=len(results.plan),
         actions=len(results.changes),
         warnings=len(results.warnings),
-        sources=[SourceState(file=s.file, rows=s.rows, last=s.last) for s in ingest.sources],
+        sources=[
+            SourceState(
+                file=source.file,
+                rows=source.rows,
+                last=source.last,
+                held=source.rows - source.superseded,
+                open_end=source.open_end,
+                quiet_days=source.quiet_days,
+            )
+            for source in ingest.sources
+        ],
+        doubts=[each for each in ingest.notices if each.code.urgency is Urgency.URGENT],
         failures={
             name: ItemFailures(history=keys[name], failures=_told(item.failures))
             for name, item in ingest.items.items()

@@ -1,0 +1,245 @@
+"""A source's files as one list of rows, in memory and time that do not grow with their number.
+
+Each file is surveyed, and then laid over the older ones. Both steps depend on the files alone,
+so a memo of them leaves a night only its new file to read.
+"""
+
+import hashlib
+from collections import Counter
+from collections.abc import Callable, Iterator, Sequence
+from dataclasses import dataclass
+from itertools import accumulate
+from pathlib import Path
+
+import numpy as np
+
+from relpipe.errors import InputError
+from relpipe.ingest import recency
+from relpipe.ingest.memo import Memo
+from relpipe.ingest.overlap import Held, overlay
+from relpipe.ingest.rows import Reason, Role, Rows, tally
+from relpipe.ingest.sources import Export, Survey, all_or_none, read_export
+from relpipe.ingest.text import listing
+from relpipe.ingest.zones import Zone
+from relpipe.records.history import FileSummary
+from relpipe.records.notices import Code, Notice
+from relpipe.study.history import MeterReadings, Source, WorkOrders
+from relpipe.text import counted
+
+Files = Callable[[str], Sequence[tuple[str, Path]]]
+"""For a path or glob, each file's name as the user knows it, and where to read it."""
+_APPLIED_LATER = {"observed", "merge_within", "allow_shrink"}
+_KEPT_STATES = 2
+"""The state before the newest file serves a night on which that file is written anew."""
+_FEW_ROWS = 3
+
+
+@dataclass(frozen=True)
+class SourceReading:
+    """A source's rows, and what else its files showed."""
+
+    rows: Rows
+    zone: Zone
+    files: list[FileSummary]
+    open_end: bool
+    """Whether the newest file lacks a final line end."""
+    notices: list[Notice]
+
+
+def read_sources(
+    sources: Sequence[Source], files: Files, memo: Memo | None = None
+) -> list[SourceReading]:
+    """Each source's rows. One that shows no time zone is in that of the first that does.
+
+    With a `memo`, each file's path must end in the hash of its content.
+    """
+    series = [_Series(at, each, dict(files(each.file)), memo) for at, each in enumerate(sources)]
+    zones = [each.zone() for each in series]
+    plant = next(filter(None, zones), Zone())
+    readings = [each.read(zone or plant) for each, zone in zip(series, zones, strict=True)]
+    if memo:
+        memo.forget_all_but({key for each in series for key in each.memo_keys})
+    return readings
+
+
+class _Series:
+    def __init__(
+        self, index: int, source: Source, paths: dict[str, Path], memo: Memo | None
+    ) -> None:
+        self._index, self._source, self._paths = index, source, paths
+        self._memo = memo if len(paths) > 1 else None
+        self._key = _hash(index, source.model_dump(exclude=_APPLIED_LATER))
+        self.memo_keys = [self._key]
+        self._at_hand: dict[str, Export] = {}
+        self._surveys = self._survey()
+        sound = {name: each.reach for name, each in self._surveys.items() if not each.fault}
+        self._order = recency.oldest_first(sound)
+        self._skipped = list(self._broken())
+
+    def zone(self) -> Zone | None:
+        """The zone that the study names for the source, or that its times show."""
+        if not isinstance(self._source, WorkOrders | MeterReadings):
+            return None
+        return Zone.of(self._source.time_zone, [self._surveys[n].offsets for n in self._order])
+
+    def read(self, zone: Zone) -> SourceReading:
+        """The rows that count, in the order of the files' names."""
+        notices, cut_lines = self._skipped, self._cut_lines()
+        if len(self._order) == 1:
+            rows = self._rows(self._order[0], zone)
+        else:
+            held = self._overlaid(zone, cut_lines)
+            rows, notices = held.rows, notices + list(self._absences(held))
+            by_name = np.argsort(np.argsort(self._order))[held.file]
+            rows.reorder(np.argsort(by_name, kind="stable"))
+        kept, surveys = tally(rows.file), [self._surveys[name] for name in self._order]
+        notices += [
+            notice
+            for key, notice in surveys[-1].idle.items()
+            if all(key in each.idle for each in surveys)
+        ]
+        # Of the files that still count, the newest to give a kind of warning speaks for all.
+        spoken: dict[Code, list[Notice]] = {}
+        for name in filter(kept.get, self._order):
+            own = self._surveys[name].notices
+            spoken |= {one.code: [each for each in own if each.code == one.code] for one in own}
+        notices += [notice for group in spoken.values() for notice in group]
+        notices += self._cut_rows(rows, cut_lines)
+        notices += all_or_none(self._source, surveys[-1].header, rows)
+        files = [
+            FileSummary(
+                name=name,
+                rows=(lines := self._surveys[name].lines),
+                superseded=lines - kept[name],
+                first=self._surveys[name].first,
+                last=self._surveys[name].last,
+            )
+            for name in [*self._order, *(n for n, each in self._surveys.items() if each.fault)]
+        ]
+        return SourceReading(rows, zone, files, surveys[-1].open_end, notices)
+
+    def _survey(self) -> dict[str, Survey]:
+        """A file too small to show its conventions follows the others, where they all agree."""
+        stored = self._memo and self._memo.recall(self._key)
+        known = dict(zip(stored["file"], stored["survey"], strict=True)) if stored else {}
+        ids = {name: f"{path.name} {name}" for name, path in self._paths.items()}
+        surveys = {
+            name: Survey.model_validate_json(known[key]) if key in known else self._look(name, {})
+            for name, key in ids.items()
+        }
+        shown = {pair for each in surveys.values() for pair in each.shown}
+        ways = Counter(key for key, _ in shown)
+        agreed = {k: v for k, v in sorted(shown) if ways[k] == 1 and not getattr(self._source, k)}
+        for name, first in surveys.items():
+            if first.undecided and first.assumed != agreed:
+                update = {"undecided": True, "shown": first.shown}
+                surveys[name] = self._look(name, agreed).model_copy(update=update)
+        if self._memo:
+            texts = [each.model_dump_json() for each in surveys.values()]
+            columns = {"file": list(ids.values()), "survey": texts}
+            self._memo.keep(self._key, {k: np.array(v, object) for k, v in columns.items()})
+        return surveys
+
+    def _look(self, name: str, assumed: dict[str, str]) -> Survey:
+        """Survey a file. Its rows stay at hand until another file covers some of the same days."""
+        export = read_export(name, self._paths[name], self._source, self._index, assumed)
+        if export.rows is not None:
+            others = self._at_hand.items()
+            self._at_hand = {n: e for n, e in others if not e.survey.overlaps(export.survey)}
+            self._at_hand[name] = export
+        return export.survey
+
+    def _broken(self) -> Iterator[Notice]:
+        """A broken file stops the run, unless it is old, and empty or covered by a later one."""
+        names = list(self._paths)
+        days = recency.days_in_names(names)
+        for name, survey in self._surveys.items():
+            if not survey.fault:
+                continue
+            day = days.get(name, "")
+            later = (self._surveys[n].first for n in self._order if days.get(n, "") > day)
+            covered = any(first and first < day for first in later)
+            old = self._order and name != recency.last_by_name(names)
+            if not (old and (survey.empty or covered)) or survey.undecided:
+                raise InputError(survey.fault)
+            yield Notice(
+                Code.FILE_SKIPPED,
+                name,
+                f"{name} is left out, and the other files are read without it. Export it again "
+                f"or remove it. The fault: {survey.fault.splitlines()[0].rstrip('.')}.",
+            )
+
+    def _cut_lines(self) -> list[int | None]:
+        """Each file's last line, if it looks cut short or lacks the line end that is usual."""
+        surveys = [self._surveys[name] for name in self._order]
+        ended = accumulate((-1 if each.open_end else 1 for each in surveys), initial=0)
+        return [
+            each.last_line if each.cut or (each.cut is None and habit > 0) else None
+            for each, habit in zip(surveys, ended, strict=False)
+        ]
+
+    def _rows(self, name: str, zone: Zone) -> Rows:
+        export = self._at_hand.pop(name, None)
+        if export is None or export.zone not in (None, zone):
+            assumed = self._surveys[name].assumed
+            export = read_export(name, self._paths[name], self._source, self._index, assumed, zone)
+        if export.rows is None:
+            raise InputError(export.survey.fault)
+        return export.rows
+
+    def _overlaid(self, zone: Zone, cut_lines: Sequence[int | None]) -> Held:
+        """Go on from the latest state that the memo has of the same first files."""
+        steps = [(n, self._paths[n].name, self._surveys[n].assumed) for n in self._order]
+        keys = list(accumulate(steps, _hash, initial=_hash(self._key, zone)))[1:]
+        self.memo_keys += keys[-_KEPT_STATES:]
+        memo, held, done = self._memo, None, 0
+        for at in reversed(range(len(keys))):
+            if memo and memo.has(keys[at]) and (stored := memo.recall(keys[at])):
+                held, done = Held.from_columns(stored), at + 1
+                break
+        for at in range(done, len(keys)):
+            new = Held.of(self._rows(self._order[at], zone), at)
+            held = overlay(held, new, self._source, cut_lines[at]) if held else new
+            del new
+            if memo and keys[at] in self.memo_keys:
+                memo.keep(keys[at], held.columns())
+        assert held is not None
+        return held
+
+    def _absences(self, held: Held) -> Iterator[Notice]:
+        rows, name = held.rows, self._source.file
+        events = np.isin(rows.role, (Role.FAILURE, Role.RENEWAL))
+        if (deleted := rows.having(Reason.DELETED) & events).any():
+            orders = [rows.order[row] or rows.where(row) for row in np.flatnonzero(deleted)[::-1]]
+            yield Notice(
+                Code.ORDERS_DELETED,
+                name,
+                f"Left out of {name} as deleted: {counted(len(orders), 'order')} of failure or "
+                f"renewal that a newer export of the same dates lacks ({listing(orders, 5)}). "
+                "If they are true, write missing_orders: keep.",
+            )
+        lacking = held.lacking > 0
+        if (lacking & events & rows.used).any() or lacking.sum() > _FEW_ROWS:
+            yield Notice(
+                Code.EXPORT_INCOMPLETE,
+                name,
+                f"{self._order[held.lacking.max()]} may be incomplete: older exports have "
+                f"{counted(int(lacking.sum()), 'row')} that it should have too, such as "
+                f"{rows.example(lacking)}. They still count, but new orders may be missing. Export "
+                "it again; if it is right, write missing_orders: drop, or keep.",
+            )
+
+    def _cut_rows(self, rows: Rows, cut_lines: Sequence[int | None]) -> Iterator[Notice]:
+        for name, line in zip(self._order, cut_lines, strict=True):
+            at = np.flatnonzero(rows.line == line) if line else np.zeros(0, int)
+            if ((rows.file[at] == name) & (rows.reason[at] != Reason.UNREADABLE)).any():
+                yield Notice(
+                    Code.EXPORT_INCOMPLETE,
+                    name,
+                    f"{name} seems to be cut off in line {line}, so that row may be wrong and "
+                    "later ones missing. Export it again; if it is whole, end it with a new line.",
+                )
+
+
+def _hash(*parts: object) -> str:
+    return hashlib.sha256(repr(parts).encode()).hexdigest()[:32]
