@@ -54,16 +54,23 @@ def options(
 def init(
     folder: Annotated[Path, typer.Argument(help="The folder to set up.")],
     export: Annotated[
-        Path | None, typer.Option("--from", help="An export to write the study for.")
+        Path | None,
+        typer.Option(
+            "--from", help="Work orders, a life table or an FMEA sheet to write the study for."
+        ),
+    ] = None,
+    encoding: Annotated[
+        str | None, typer.Option(help="That file's code page, such as cp1250, if it needs one.")
     ] = None,
 ) -> None:
     """Set up a folder with a study for your export, or with the example plant."""
     from relpipe.starter.folder import initialise
 
-    for path in initialise(folder, export):
+    for path in initialise(folder, export, encoding):
         print(f"Wrote {path}")
     if export:
-        print(f"Open {folder / 'plant.yaml'} and say which orders are failures.")
+        print(f"Open {folder / 'plant.yaml'} and settle each TO DO.")
+        print(f"To see how the file is read, run: relpipe check {folder / 'plant.yaml'}")
     print(f"To make the report, go to {folder} and run: relpipe run plant.yaml")
 
 

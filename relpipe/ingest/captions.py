@@ -15,8 +15,11 @@ KNOWN = {
     "type": "Order Type|AUART|worktype|Notifictn type|Notification Type|QMART|Auftragsart"
     "|Meldungsart|PMType|Outage Type|Event Type|Maintenance Type|Type|Breakdown|MSAUS"
     "|IEC category|Category|Event|Status",
+    "order type": "Order Type|AUART|worktype|Notifictn type|Notification Type|QMART|Auftragsart"
+    "|Meldungsart",
+    "seconds": "AUSZT",
     "start": "Malfunct. start|Malfunction start|AUSVN|Actual start|Actual start date|GSTRI"
-    "|reportdate|Reported Date|actstart|Basic start date|Bas. start date|BscStartDate|GSTRP"
+    "|actstart|reportdate|Reported Date|Basic start date|Bas. start date|BscStartDate|GSTRP"
     "|Eckstarttermin|Curtailment start date time|Timestamp start|Outage start|Start date"
     "|Start time|Start|Notif.date|QMDAT|Failure date|Date",
     "finish": "Malfunct.end|AUSBS|Actual finish|Actual finish date|GLTRI|GETRI|actfinish"

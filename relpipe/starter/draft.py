@@ -1,22 +1,29 @@
-"""The commented study that `init` writes for an export."""
+"""The commented study that `init` writes for a file."""
 
 import json
 import re
 import textwrap
 from collections import Counter
 from collections.abc import Iterator
+from pathlib import PurePath
 
-from relpipe.ingest.text import listing, quoted
-from relpipe.starter.survey import Survey
+import numpy as np
+
+from relpipe.ingest.text import identity, listing, quoted
+from relpipe.starter.findings import Survey, described
+from relpipe.study.fmea import FmeaColumns
+from relpipe.study.history import LifetimeColumns, OrderColumns
 from relpipe.text import counted
 
 _PLAIN = re.compile(r"[^\W\d_](?:[\w .()/-]*[\w.)])?")
 _RETYPED_BY_YAML = ("true", "false", "yes", "no", "on", "off", "null", "y", "n")
 _MOST_TAGS = 2000
+_OPTIONAL_KEYS = ("date_order", "decimal", "scale")
 
 
 def draft_study(survey: Survey, name: str, file: str) -> str:
-    """A study that is refused until its owner has said which rows are failures."""
+    """A study that is refused until its owner has settled what only they can know."""
+    in_days = survey.kind == "work_orders" or survey.settings.get("unit") in ("d", "w", "mo", "y")
     lines = [
         *_comment(
             f"Written by relpipe init for {survey.table.name}, which has "
@@ -27,89 +34,165 @@ def draft_study(survey: Survey, name: str, file: str) -> str:
         "relpipe: 1",
         "study:",
         f"  name: {_scalar(name)}",
-        "  time_unit: d",
+        f"  time_unit: {'d' if in_days else 'h'}",
         "  # currency: USD",
         "",
-        "history:",
-        "  - kind: work_orders",
-        "    # For a nightly run, name the place where exports arrive, such as exports/*.csv.",
-        f"    file: {_scalar(file)}",
-        *([f"    sheet: {_scalar(survey.sheet)}"] if survey.sheet else []),
-        *_columns(survey),
-        "",
-        *_filters(survey),
-        "",
-        "    # Orders of one tag that lie this close together are one failure.",
-        "    # merge_within: 12 h",
-        "    # The period that the export covers; by default its first row to its last.",
-        "    # observed: {from: 2020-01-01, to: 2024-12-31}",
-        "",
-        *_comment(
-            "An interval needs the cost of a failure and of a preventive renewal. Those that you "
-            "leave out are the means of the orders, which seldom include lost production.",
-            0,
-        ),
-        "# defaults:",
-        "#   repair: {cost: 20000, downtime_cost_per_hour: 500}",
-        "#   preventive: {cost: 4000, duration: 8 h, interval: 1 year}",
-        *_equipment(survey),
+        *(["fmea:", *_file(survey, file, 2)] if survey.kind == "fmea" else _history(survey, file)),
     ]
     return "\n".join(lines) + "\n"
 
 
-def _columns(survey: Survey) -> Iterator[str]:
-    yield "    columns:"
-    for field, captions in survey.columns.items():
-        both = ", ".join(map(_scalar, captions))
-        yield f"      {field}: {both if len(captions) == 1 else f'[{both}]'}"
+def _history(survey: Survey, file: str) -> Iterator[str]:
+    orders = survey.kind == "work_orders"
+    yield "history:"
+    yield from _to_do(survey, "kind", 2)
+    yield f"  - kind: {survey.kind}"
+    if orders:
+        yield "    # For a nightly run, name the place where exports arrive, such as exports/*.csv."
+    yield from _file(survey, file, 4)
+    yield from _sole_tag(survey)
+    yield ""
+    yield from _order_filters(survey) if orders else _age_filter(survey)
+    yield from _other_values(survey)
+    if orders:
+        yield ""
+        yield "    # Orders of one tag that lie this close together are one failure."
+        yield "    # merge_within: 12 h"
+        yield "    # The period that the export covers; by default its first row to its last."
+        yield "    # observed: {from: 2020-01-01, to: 2024-12-31}"
+    yield ""
+    means = (
+        " Those that you leave out are the means of the orders, which seldom include lost "
+        "production."
+    )
+    yield from _comment(
+        "An interval needs the cost of a failure and of a preventive renewal." + means * orders, 0
+    )
+    yield "# defaults:"
+    yield "#   repair: {cost: 20000, downtime_cost_per_hour: 500}"
+    yield "#   preventive: {cost: 4000, duration: 8 h, interval: 1 year}"
+    yield from _equipment(survey)
+
+
+def _file(survey: Survey, file: str, depth: int) -> Iterator[str]:
+    margin = " " * depth
+    yield f"{margin}file: {_scalar(file)}"
+    if survey.sheet:
+        yield from _to_do(survey, "sheet", depth)
+        yield f"{margin}sheet: {_scalar(survey.sheet)}"
+    yield f"{margin}columns:"
+    model = {"work_orders": OrderColumns, "fmea": FmeaColumns}.get(survey.kind, LifetimeColumns)
+    for field in model.model_fields:  # type: ignore[attr-defined]
+        yield from _to_do(survey, field, depth + 2)
+        if captions := survey.columns.get(field):
+            every = ", ".join(map(_scalar, captions))
+            yield f"{margin}  {field}: {every if len(captions) == 1 else f'[{every}]'}"
     if unused := survey.unused():
-        yield from _comment(f"Not used: {listing(unused, 60)}.", 6)
-    if "tag" not in survey.columns:
-        yield from _comment(
-            "TO DO: no column of equipment tags was recognised. Add it above as `tag: CAPTION`, "
-            "or, if all rows are of one machine, name that machine here.",
-            4,
-        )
-        yield "    # tag: my-machine"
-    for key, doubt in survey.doubts.items():
-        yield from _comment(f"TO DO: {doubt}.", 4)
-        yield f"    # {key}:"
+        yield from _comment(f"Not used: {described(unused, 60)}.", depth + 2)
+    for key, value in survey.settings.items():
+        yield from _to_do(survey, key, depth)
+        yield f"{margin}{key}: {value}".rstrip()
+    for key in _OPTIONAL_KEYS:
+        if key in survey.doubts:
+            yield from _to_do(survey, key, depth)
+            yield f"{margin}# {key}:"
 
 
-def _filters(survey: Survey) -> Iterator[str]:
+def _to_do(survey: Survey, key: str, depth: int) -> list[str]:
+    return _comment(f"TO DO: {survey.doubts[key]}.", depth) if key in survey.doubts else []
+
+
+def _sole_tag(survey: Survey) -> Iterator[str]:
+    """Orders are taken for one machine's only where no column could say otherwise."""
+    if "tag" in survey.columns:
+        return
+    tag = f"tag: {_scalar(PurePath(survey.table.name).stem)}"
+    if survey.kind != "work_orders":
+        yield "    # What these are the ages of:"
+        yield f"    {tag}"
+        return
+    possible = [column for column in survey.unused() if column.is_words or column.is_whole]
+    among = f" The candidates are {described(possible)}." if possible else ""
+    yield from _comment(
+        "TO DO: no column of equipment tags was recognised. Add it above as `tag: CAPTION`, "
+        f"or, if all rows are of one machine, name that machine here.{among}",
+        4,
+    )
+    yield f"    {'# ' * bool(possible)}{tag}"
+
+
+def _order_filters(survey: Survey) -> Iterator[str]:
     caption = survey.type_caption
     if caption is None:
+        if survey.categories() or survey.status_caption or "description" in survey.columns:
+            yield from _comment(
+                "TO DO: no column of order types was recognised. Say which rows are failures, as "
+                "{CAPTION: [VALUE, VALUE]}, or delete the line below if every row is one.",
+                4,
+            )
+            yield "    failure: {}"
+        else:
+            yield "    # No column tells kinds of work apart, so every row counts as a failure."
+        return
+    yield from _comment(
+        "TO DO: sort the order types into the three lists below. Their meaning differs from "
+        "site to site, so relpipe does not guess.",
+        4,
+    )
+    yield from _types(survey, caption)
+    key = _scalar(caption)
+    yield "    # Breakdowns and other corrective work:"
+    yield f"    failure: {{{key}: []}}"
+    yield "    # Preventive work that leaves the item as new:"
+    yield f"    # renewal: {{{key}: []}}"
+    yield "    # Inspections, lubrication and other work that does not make it younger:"
+    yield f"    # ignore: {{{key}: []}}"
+
+
+def _age_filter(survey: Survey) -> Iterator[str]:
+    caption, failed = survey.type_caption, survey.failure_values
+    if caption is not None:
         yield from _comment(
-            "TO DO: no column of order types was recognised. Say which rows are failures, as "
-            "{CAPTION: [VALUE, VALUE]}, or delete the line below if every row is one.",
+            f"TO DO: {'check' if failed else 'list'} the values that mean a failure. Every other "
+            "row is an age that was reached without one.",
             4,
         )
-        yield "    failure: {}"
+        yield from _types(survey, caption)
+        yield f"    failure: {{{_scalar(caption)}: [{', '.join(map(_scalar, failed))}]}}"
+    elif "failed_by" in survey.columns:
+        yield "    # A row with no age under failed_by is a survivor."
     else:
         yield from _comment(
-            "TO DO: sort the order types into the three lists below. Their meaning differs from "
-            "site to site, so relpipe does not guess.",
+            "TO DO: no column tells failures from survivors, so every row counts as a failure. "
+            "If one does, write failure: {CAPTION: [VALUE]}. Without its survivors, a fleet looks "
+            "shorter-lived than it is.",
             4,
         )
-        types = survey.counts(caption)
-        width = min(30, max(len(_scalar(value)) for value in types))
-        for value, rows in types.items():
-            usual = survey.usual_text(caption, value)
-            example = f", such as {quoted(usual)}" if usual else ""
-            yield _printable(
-                f"    #   {_scalar(value):<{width}} {counted(rows, 'row'):>12}{example}"
-            )
-        key = _scalar(caption)
-        yield "    # Breakdowns and other corrective work:"
-        yield f"    failure: {{{key}: []}}"
-        yield "    # Preventive work that leaves the item as new:"
-        yield f"    # renewal: {{{key}: []}}"
-        yield "    # Inspections, lubrication and other work that does not make it younger:"
-        yield f"    # ignore: {{{key}: []}}"
-    others = {each: survey.counts(each) for each in survey.categories()}
+
+
+def _types(survey: Survey, caption: str) -> Iterator[str]:
+    types = survey.profiles[caption].counts
+    width = min(30, max(len(_scalar(value)) for value in types))
+    for value, rows in types.items():
+        usual = _usual_text(survey, caption, value)
+        example = f", such as {quoted(usual)}" if usual else ""
+        yield _printable(f"    #   {_scalar(value):<{width}} {counted(rows, 'row'):>12}{example}")
+
+
+def _usual_text(survey: Survey, caption: str, value: str) -> str:
+    """The commonest description among the rows that hold `value`."""
+    if "description" not in survey.columns:
+        return ""
+    texts, key = survey.table[survey.columns["description"][0]], identity(value)
+    rows = survey.table[caption].map(lambda cell: identity(cell) == key, bool)
+    return texts.values[np.bincount(texts.codes[rows]).argmax()]
+
+
+def _other_values(survey: Survey) -> Iterator[str]:
+    others = {column.caption: column.counts for column in survey.categories()}
     if survey.status_caption:
         words = Counter[str]()
-        for value, rows in survey.counts(survey.status_caption).items():
+        for value, rows in survey.profiles[survey.status_caption].counts.items():
             words.update(dict.fromkeys(value.split(), rows))
         others[survey.status_caption] = dict(words.most_common())
     if others:
@@ -122,7 +205,10 @@ def _filters(survey: Survey) -> Iterator[str]:
 def _equipment(survey: Survey) -> Iterator[str]:
     if "tag" not in survey.columns:
         return
-    counts = survey.counts(survey.columns["tag"][0])
+    parts = [survey.profiles[caption] for caption in survey.columns["tag"]]
+    rows = zip(*(part.column.texts() for part in parts), strict=True)
+    joined = ("-".join(filter(None, row)) for row in rows)
+    counts = dict(Counter(joined).most_common() if parts[1:] else parts[0].counts)
     untagged = counts.pop("", 0)
     yield ""
     yield from _comment(

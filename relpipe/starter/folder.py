@@ -16,12 +16,12 @@ Content = str | Path
 """The text of a file, or the file to copy."""
 
 
-def initialise(folder: Path, export: Path | None) -> list[Path]:
+def initialise(folder: Path, export: Path | None, encoding: str | None = None) -> list[Path]:
     """Write a study for `export`, or the example plant, and return the new files.
 
     Nothing is ever overwritten: if one of the files exists with other content, none is written.
     """
-    study, inputs = _example() if export is None else _for_export(folder, export)
+    study, inputs = _example() if export is None else _for_export(folder, export, encoding)
     files: dict[str, Content] = {
         STUDY: f"# yaml-language-server: $schema={SCHEMA}\n{study}",
         **inputs,
@@ -49,12 +49,12 @@ def _example() -> tuple[str, dict[str, Content]]:
     return study, {name.removeprefix("../"): path for each in inputs for name, path in each.items()}
 
 
-def _for_export(folder: Path, export: Path) -> tuple[str, dict[str, Content]]:
+def _for_export(folder: Path, export: Path, encoding: str | None) -> tuple[str, dict[str, Content]]:
     """An export that lies in the folder stays where it is; any other is copied to data/."""
     from relpipe.starter.draft import draft_study
     from relpipe.starter.survey import survey
 
-    found = survey(export)
+    found = survey(export, encoding)
     place, home = export.parent.resolve() / export.name, folder.resolve()
     inside = place.is_relative_to(home)
     file = place.relative_to(home).as_posix() if inside else f"data/{export.name}"

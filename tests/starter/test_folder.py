@@ -112,20 +112,18 @@ def test_columns_are_recognised(tmp_path, content, columns, kind):
 
 def test_whatever_is_not_recognised_is_left_to_the_user(tmp_path):
     path, text = draft(
-        tmp_path, "Nomor;Mesin;Tanggal;Cost\n40001;P1;01/02/2024;8.000\n", "a [1].csv"
+        tmp_path, "Nomor;Objek;Tanggal;Cost\n40001;P1;01/02/2024;8.000\n", "a [1].csv"
     )
     assert source_of(text)["columns"] == {"start": "Tanggal", "cost": "Cost"}
     assert all(f"# {key}:" in text for key in ("tag", "date_order", "decimal"))
-    with pytest.raises(InputError, match="name a column and its values"):
-        load_study(path)
-    path.write_text(text.replace("failure: {}", ""), encoding="utf-8")
+    assert "Objek ('P1')" in text
     with pytest.raises(InputError, match="say whose rows these are"):
         load_study(path)
 
 
 def test_an_export_that_cannot_be_used_leaves_nothing_behind(tmp_path):
     with pytest.raises(InputError, match="no column holds dates"):
-        draft(tmp_path, "hours,event\n50,Failed\n")
+        draft(tmp_path, "pump,maker\nP1,Acme\n")
     with pytest.raises(InputError, match=r"missing\.csv cannot be read"):
         initialise(tmp_path / "my plant", tmp_path / "missing.csv")
     assert not (tmp_path / "my plant").exists()

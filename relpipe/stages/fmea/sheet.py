@@ -157,7 +157,7 @@ class _Sheet:
 
     def _values(self, row: int) -> Cells:
         keys = [key for key in ("part", "mode", *_FACTS) if key in self.texts]
-        return {key: _as_in_a_study(key, text) for key in keys if (text := self._text(key, row))}
+        return {key: as_in_a_study(key, text) for key in keys if (text := self._text(key, row))}
 
     def _fill_down(self, row: int, values: Cells, above: Cells) -> Cells:
         if "part" in values or "part" not in above:
@@ -236,7 +236,7 @@ class _Sheet:
         self.faults.append((int(self.table.lines[row]), f"{self.table.where(row)}: {message}"))
 
 
-def _as_in_a_study(key: str, text: str) -> str:
+def as_in_a_study(key: str, text: str) -> str:
     """A cell as YAML would have it: 99,5% becomes 0.995, and Discard becomes discard."""
     if key in _SHARES and (match := re.fullmatch(r"(\d+(?:[.,]\d+)?)\s*(%?)", text)):
         return f"{float(match[1].replace(',', '.')) / (100 if match[2] else 1):.12g}"
