@@ -34,7 +34,7 @@ def check_study(source: StudyFile, workspace: Workspace, every: bool = False) ->
     # These two stages need no fit, and are where a bad score or anchor comes to light.
     run_here(graph, [kind.stage for kind in _QUICK])
     outputs = [load(kind, f / OUTPUT) for kind in _QUICK for f in graph.folders(kind.stage)]
-    heat_rate.check_files(
+    about_readings = heat_rate.check_files(
         study, lambda pattern: [InputFile(*file) for file in source.files[pattern].items()]
     )
 
@@ -55,7 +55,7 @@ def check_study(source: StudyFile, workspace: Workspace, every: bool = False) ->
             f"{display.number(events, 2)} failures and renewals in all for each case."
         )
     warnings = [notice for output in (ingest, *outputs) for notice in output.notices]
-    warnings += slips(study, source.resolved, ingest, history)
+    warnings += [*about_readings, *slips(study, source.resolved, ingest, history)]
     for group in as_shown(dict.fromkeys(warnings)):
         yield from _warnings(group, every)
     yield f"{source.path} is valid."

@@ -122,17 +122,23 @@ def _with_times(found: Survey) -> list[Moment]:
             known := captions.time_of(moment.date.caption, list(found.profiles))
         ):
             moment.time = None if found.profiles[known].dated else found.profiles[known]
-    for belongs in (
-        lambda date, time: stem(date) == stem(time),
-        lambda date, time: time.place == date.place + 1 and _side(time) in (None, _side(date)),
-        lambda date, time: (
-            _side(date) == _side(time) is not None and Moment(date).family == Moment(time).family
-        ),
-    ):
+
+    def same_name(date: Profile, time: Profile) -> bool:
+        return stem(date) == stem(time)
+
+    for belongs in (same_name, _follows, _same_kind):
         for moment in (moment for moment in moments if not moment.exact):
             left = (time for time in free if all(time is not other.time for other in moments))
             moment.time = next((time for time in left if belongs(moment.date, time)), None)
     return moments
+
+
+def _follows(date: Profile, time: Profile) -> bool:
+    return time.place == date.place + 1 and _side(time) in (None, _side(date))
+
+
+def _same_kind(date: Profile, time: Profile) -> bool:
+    return _side(date) == _side(time) is not None and Moment(date).family == Moment(time).family
 
 
 def _is_generic(word: str) -> bool:

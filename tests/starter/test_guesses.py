@@ -3,12 +3,12 @@
 import re
 
 import pytest
+import xlsxwriter
 from pytest import approx
 
 from relpipe.errors import InputError
 from relpipe.starter.folder import initialise
 from relpipe.starter.survey import survey
-from tests.ingest import forms
 from tests.support import ROOT, run_study
 
 CASES = ROOT / "tests" / "cases"
@@ -25,8 +25,9 @@ def drafted(tmp_path, export, encoding=None):
 
 
 def results(tmp_path, export, failure="", stage="ingest"):
-    """Run the draft, with only the failures' type and an unknown unit filled in."""
+    """Run the draft, with only the order types and an unknown unit filled in."""
     text = re.sub(r"(?m)^(    failure: .*)\[\]", rf"\1[{failure}]", drafted(tmp_path, export))
+    text = text.replace("# renewal: {WORKTYPE: []}", "renewal: {WORKTYPE: [PM]}")
     study = written(tmp_path / "new", re.sub(r"(?m)^    unit:$", "    unit: h", text), "plant.yaml")
     return run_study(study, study.parent, stage).results
 
@@ -47,7 +48,6 @@ def histories(tmp_path, export, failure=""):
         ("sap-duration-unit/raw-fields.csv", "M2", "mttr_h", 1),
         ("two-cost-columns/o.csv", "Corrective", "failure_cost", 3 * 650),
         ("suspension-flag/l.csv", "", "failures", 4),
-        ("inf-upper-age/l.csv", "", "failures", 4),
     ],
 )
 def test_the_draft_gives_the_right_figure(tmp_path, file, failure, figure, value):
@@ -134,8 +134,12 @@ def test_a_longer_register_with_better_known_captions_does_not_win(tmp_path, dat
     register = [["Equipment", "Description", "Type", dated]]
     register += [[f"P{n}", "Pumpe", "A", "2001-01-15"] for n in range(9)]
     events = [["Maschine", "Wann"], ["P1", "2023-01-15"], ["P1", "2023-02-15"]]
-    book = forms.xlsx_of_sheets({"Info": [["Stand März"]], "A": register, "B": events})
-    found = survey(written(tmp_path, book, "book.xlsx"))
+    with xlsxwriter.Workbook(tmp_path / "book.xlsx") as book:
+        for name, rows in {"Info": [["Stand März"]], "A": register, "B": events}.items():
+            sheet = book.add_worksheet(name)
+            for at, row in enumerate(rows):
+                sheet.write_row(at, 0, row)
+    found = survey(tmp_path / "book.xlsx")
     assert found.sheet == "B"
     assert "A (9 rows)" in found.doubts["sheet"]
 
@@ -162,6 +166,35 @@ def test_tables_of_ages(tmp_path, table, kind, failures, hours):
     assert survey(export).kind == kind
     assert sum(history["failures"] for history in found) == failures
     assert sum(history["operating_h"] for history in found) == hours
+
+
+def test_an_endless_upper_age_marks_a_table_of_inspections():
+    found = survey(CASES / "inf-upper-age" / "l.csv")
+    assert found.columns == {"time": ["L"], "failed_by": ["U"]}
+
+
+@pytest.mark.parametrize(
+    ("file", "kind", "failures"),
+    [
+        ("armature-bars", "lifetimes", 45),
+        ("bearing-cage", "lifetimes", 6),
+        ("circuit-breakers", "lifetimes", 204),
+        ("device-g", "lifetimes", 22),
+        ("shock-absorber", "lifetimes", 11),
+        ("turbine-cracks", "lifetimes", 94),
+        ("halfbeak", "recurrences", 71),
+        ("valve-seats", "recurrences", 48),
+    ],
+)
+def test_public_tables_give_their_published_failures(tmp_path, shared, file, kind, failures):
+    export = shared / "data" / f"{file}.csv"
+    assert survey(export).kind == kind
+    assert sum(history["failures"] for history in histories(tmp_path, export).values()) == failures
+
+
+def test_counts_without_ages_are_not_taken_for_lives(tmp_path):
+    with pytest.raises(InputError, match="'failures' counts failures without saying when"):
+        survey(written(tmp_path, "pump,failures,hours\nA,5,9400\nB,2,1500\n"))
 
 
 def test_neither_the_unit_of_an_age_nor_the_meaning_of_a_bare_flag_is_guessed(tmp_path):

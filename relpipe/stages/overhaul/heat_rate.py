@@ -20,11 +20,12 @@ from relpipe.text import some_of
 _FAR_FROM_MEDIAN = 1.5
 
 
-def check_files(study: Study, files: Callable[[str], list[InputFile]]) -> None:
-    """Raise InputError if the study names readings that give no line."""
+def check_files(study: Study, files: Callable[[str], list[InputFile]]) -> list[Notice]:
+    """The warnings about the study's readings. Raises InputError if they give no line."""
     income = study.overhaul.income if study.overhaul else None
     if income and income.heat_rate_readings:
-        read_line(files(income.heat_rate_readings.file), income.heat_rate_readings)
+        return read_line(files(income.heat_rate_readings.file), income.heat_rate_readings)[2]
+    return []
 
 
 def read_line(
