@@ -5,8 +5,6 @@ from collections.abc import Sequence
 from relpipe.ingest.text import fold
 
 STATUS = ("System status", "STTXT", "Systemstatus", "Status")
-_BEFORE_WORK = frozenset(("crtd", "rel", "erof", "frei", "wappr", "appr", "wsch", "wmatl"))
-_AFTER_WORK = frozenset(("pcnf", "cnf", "teco", "clsd", "trüc", "rück", "tabg", "abgs"))
 KNOWN = {
     "id": "Order|AUFNR|Notification|QMNUM|wonum|Work Order|Work Order Number|Order Number|WO"
     "|Auftrag|Meldung|Outage MRID|Outage ID|Event ID|ID",
@@ -61,12 +59,6 @@ def time_of(date: str, header: Sequence[str]) -> str | None:
     """The caption of the time of day that belongs to the caption `date`."""
     times = next((times for dates, times in TIMES.items() if _matching(dates, [date])), "")
     return next(iter(_matching(times, header)), None) if times else None
-
-
-def not_begun(status: str) -> bool:
-    """Whether a system status, which is alike at every site, shows that no work is booked yet."""
-    words = fold(status).split()
-    return _AFTER_WORK.isdisjoint(words) and not _BEFORE_WORK.isdisjoint(words)
 
 
 def _matching(known: str, header: Sequence[str]) -> list[str]:

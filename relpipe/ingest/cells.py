@@ -34,6 +34,8 @@ class Parsed:
     unreadable: Flags
     convention: str | None = None
     """The decimal mark or the order of dates, where the cells themselves showed it."""
+    currency: NDArray[np.object_] | None = None
+    """The currency that each cell names, where any does."""
 
 
 def by_shape(values: Sequence[str]) -> Iterator[tuple[str, Indices]]:

@@ -65,6 +65,20 @@ def check_rows(rows: Rows, index: int, source: Source) -> Iterator[Notice]:
             "yet. Such rows count as done; if they are only plans, test the status in the filter",
         ),
         (
+            Code.WORK_NOT_DONE,
+            own & rows.having(Reason.NOT_DONE),
+            "whose status says that the work was cancelled or not carried out. Such rows count as "
+            "neither failures nor renewals. To confirm that, list the status under ignore; to "
+            "count them, list it under failure or renewal",
+        ),
+        (
+            Code.DELETED_BUT_CONFIRMED,
+            used & rows.flawed(Flaw.DELETION_FLAG),
+            "flagged for deletion (DLFL or DLT) but with work confirmed (CNF or PCNF), as before "
+            "archiving. Such rows count as done; if they were raised in error, list the status "
+            "under ignore",
+        ),
+        (
             Code.IMPOSSIBLE_FINISH,
             used & rows.flawed(Flaw.BAD_FINISH),
             "with a finish that cannot be true. Such rows count as events of unknown duration",
@@ -85,6 +99,13 @@ def check_rows(rows: Rows, index: int, source: Source) -> Iterator[Notice]:
         if which.any():
             number = counted(int(which.sum()), "row")
             yield Notice(code, name, f"{name} has {number} {text}. See {rows.example(which)}.")
+    if (meter := getattr(source.columns, "meter", None)) and np.isnan(rows.meter_h[own]).all():
+        yield Notice(
+            Code.NO_METER,
+            name,
+            f"The column '{meter}' of {name} holds no reading, so without other readings ages are "
+            "counted on the calendar. Check columns.meter and the export.",
+        )
     if (which := own & rows.having(Reason.UNCLASSIFIED)).any():
         kinds = f": {_commonest(rows.label[which])}" if any(rows.label[which][:1]) else ""
         yield Notice(

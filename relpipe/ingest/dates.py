@@ -1,8 +1,9 @@
 """Dates and times of day as exports write them, read under one order of day, month and year."""
 
 import re
+import unicodedata
 from collections.abc import Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 import numpy as np
 
@@ -30,21 +31,22 @@ _TIME = (
 # A spreadsheet gives a bare time a date of its own, such as 1899-12-30.
 _ALONE = re.compile(rf"(?:[-./9]{{8,10}}[ t])?{_TIME}", re.IGNORECASE)
 _FRACTION = re.compile(r"9[.,](?P<part>9+)")
+_FRACTION_OF_DAY = re.compile(r"0[.,](?:\d|\d{3,})")
 _PACKED = re.compile(r"9{1,6}")
 ORDERS = ("dmy", "mdy", "ymd")
 _MONTH_NAMES = (
-    "january januar januari janvier enero",
-    "february februar februari février febrero",
-    "march märz mrz maret maart mrt mars marzo",
-    "april avril abril",
-    "may mai mei mayo",
-    "june juni juin junio",
-    "july juli juillet julio",
-    "august agustus agt août agosto",
-    "september septembre septiembre",
-    "october oktober octobre octubre",
-    "november nopember novembre noviembre",
-    "december dezember desember décembre diciembre",
+    "january januar januari janvier enero janeiro gennaio",
+    "february februar februari février febrero fevereiro febbraio",
+    "march märz mrz maret maart mrt mars marzo março",
+    "april avril abril aprile",
+    "may mai mei mayo maio maggio",
+    "june juni juin junio junho giugno",
+    "july juli juillet julio julho luglio",
+    "august agustus agt août agosto augustus",
+    "september septembre septiembre setembro settembre",
+    "october oktober octobre octubre outubro ottobre",
+    "november nopember novembre noviembre novembro",
+    "december dezember desember décembre diciembre dezembro dicembre",
 )
 _WEEKDAY = r"(?:(?:mon|tue|wed|thu|fri|sat|sun)[a-z]*,? +)?"
 _THEN_TIME = rf"(?:(?:,? +|t|:|_){_TIME})?"
@@ -67,6 +69,21 @@ _FORMS = [
     ),
     re.compile(rf"(?P<year>9999)(?P<month>99)(?P<day>99)[t ]{_TIME}", re.IGNORECASE),
 ]
+_WORDS = [
+    (re.compile(pattern), plain)
+    for pattern, plain in (
+        (r"(\d{4}) ?[年년] ?(\d\d?) ?[月월] ?(\d\d?) ?[日일号號]? *", r"\1-\2-\3 "),
+        (r"^(\d{4})\. (\d\d?)\. (\d\d?)\.?", r"\1-\2-\3"),
+        (r"(?:\([月火水木金土日월화수목금토일]\)|(?:星期|周)[一二三四五六日天]) *", ""),
+        (r"(\d\d?) ?[时時点點시] ?(\d\d) ?[分분](?: ?(\d\d) ?[秒초])?", r"\1:\2:\3"),
+        (r"(\d:\d\d):$", r"\1"),
+        (r"(?:上午|午前|오전) ?([\d:]+)$", r"\1 AM"),
+        (r"(?:下午|午後|오후) ?([\d:]+)$", r"\1 PM"),
+        (r" de ", " "),
+    )
+]
+_END_OF_DAY = ("1900-01-01", "1904-01-02")
+"""What a workbook makes of a time cell of 24:00:00, by the year from which it counts."""
 _MONTH_STARTS = np.arange("1900-01", "2200-02", dtype="M8[M]").astype("M8[D]").astype(float)
 _SERIAL = re.compile(r"99999(?:[.,](?P<part>9+))?")
 _SERIAL_OF_1970 = 25_569
@@ -125,11 +142,20 @@ class _Readings:
         self.days = {order: np.full(len(values), np.nan) for order in ORDERS}
         self.seconds = np.zeros(len(values))
         self.offsets = np.full(len(values), np.nan)
+        foreign = []
         for shape, members in by_shape(values):
             if serial := _SERIAL.fullmatch(shape):
                 self._serial(serial, Digits(values, members), members)
             elif match := next(filter(None, (form.fullmatch(shape) for form in _FORMS)), None):
                 self._written(match, Digits(values, members), members)
+            else:
+                foreign += members.tolist()
+        plain = {at: text for at in foreign if (text := _plain(values[at])) != values[at]}
+        if plain:
+            again, members = _Readings(list(plain.values())), np.array(list(plain))
+            self.seconds[members], self.offsets[members] = again.seconds, again.offsets
+            for order in ORDERS:
+                self.days[order][members] = again.days[order]
 
     def _serial(self, match: re.Match[str], digits: Digits, members: Indices) -> None:
         days = digits.number(0, 5) - _SERIAL_OF_1970
@@ -162,6 +188,14 @@ class _Readings:
         days = _days(year("year"), month, number("day"))
         for order in ORDERS:
             self.days[order][members] = days
+
+
+def _plain(text: str) -> str:
+    """A date or time that has words between its numbers, as in 2023年1月5日, without them."""
+    text = unicodedata.normalize("NFKC", text)
+    for pattern, plain in _WORDS:
+        text = pattern.sub(plain, text)
+    return text.strip()
 
 
 def _month(name: str) -> float:
@@ -239,6 +273,13 @@ def _read_times(column: Column) -> tuple[Parsed, Floats]:
 
     Besides 14:30 and 2:30 PM, a time can be SAP's 143000 or a spreadsheet's fraction of a day.
     """
+    texts = [value if value.isascii() else _plain(value) for value in column.values]
+    # Where all times carry a date, as a database's do, the date alone is the day's beginning.
+    dated = any(text[:10] in _END_OF_DAY and text[10:] for text in texts)
+    midnight = dict.fromkeys(_END_OF_DAY, "00:00" if dated else "24:00")
+    if any(_FRACTION_OF_DAY.fullmatch(text) for text in texts):
+        midnight["1"] = "24:00"
+    column = replace(column, values=[midnight.get(text, text) for text in texts])
     seconds, offsets = np.full((2, len(column.values)), np.nan)
     groups = list(by_shape(column.values))
     packed_length = max((len(shape) for shape, _ in groups if _PACKED.fullmatch(shape)), default=0)

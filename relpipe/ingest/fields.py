@@ -5,18 +5,19 @@ from collections.abc import Sequence
 
 import numpy as np
 
-from relpipe.ingest import selection
-from relpipe.ingest.assignment import spellings
-from relpipe.ingest.captions import STATUS, not_begun
-from relpipe.ingest.cells import DASHES, Flags, Floats, Parsed
+from relpipe.ingest import currencies, identifiers, selection, statuses
+from relpipe.ingest.captions import STATUS
+from relpipe.ingest.cells import Flags, Floats, Parsed
 from relpipe.ingest.dates import Moments, read_dates
+from relpipe.ingest.durations import Durations, caption_doubts
 from relpipe.ingest.hours import read_hours
 from relpipe.ingest.numbers import read_numbers
-from relpipe.ingest.rows import Flaw, Reason, Role, Rows, Texts, distinct, tally
+from relpipe.ingest.outcomes import doubtful_failures
+from relpipe.ingest.rows import Flaw, Reason, Role, Rows, Texts
 from relpipe.ingest.tables import Table
-from relpipe.ingest.text import identity, quoted
-from relpipe.ingest.time_units import unit_hours
+from relpipe.ingest.text import fold, quoted, words
 from relpipe.ingest.zones import Zone
+from relpipe.records.notices import Notice
 from relpipe.study.history import (
     Lifetimes,
     MeterReadings,
@@ -27,6 +28,8 @@ from relpipe.study.history import (
 )
 from relpipe.year import HOURS_PER_YEAR
 
+_MOST_STATUSES = 5000
+_NEVER = words("inf +inf infinity +infinity infinite ∞ +∞ -inf -infinity -∞")
 _LONGEST_OUTAGE_H = 50 * HOURS_PER_YEAR
 
 
@@ -39,10 +42,6 @@ def captions_of(source: Source) -> list[str]:
     """Every caption that a source names."""
     flat = [caption for _, field in source.columns for caption in each_caption(field)]
     return list(dict.fromkeys(flat + selection.captions_of(*filters_of(source).values())))
-
-
-def _without_dash(cell: str) -> str:
-    return "" if cell in DASHES else cell
 
 
 class FileReading:
@@ -59,7 +58,21 @@ class FileReading:
         self._shown = shown
         self._downtime_h: Floats | None = None
         self.rows.line[:], self.rows.fingerprint[:] = table.lines, table.fingerprints
-        self.rows.tag[:] = source.tag or self._tags(each_caption(source.columns.tag))
+        self.notices: list[Notice] = []
+        """What the file's other columns say about those that the study names."""
+        self._mapped = {fold(one) for _, field in source.columns for one in each_caption(field)}
+        self._captions = list((table.sample or table).columns)
+        every = (table.columns | table.others).values()
+        self._spare = [
+            column
+            for column in every
+            if fold(column.caption) not in self._mapped and len(column.values) <= _MOST_STATUSES
+        ]
+        parts = each_caption(source.columns.tag)
+        self.rows.tag[:] = source.tag or identifiers.joined([table[part] for part in parts])
+        for part in parts:
+            lost = identifiers.rounded(table[part], unique=False)
+            self.notices += identifiers.doubts(source, table, part, lost)
         self.rows.set_aside(self._select(source.ignore), Reason.IGNORED)
         if isinstance(source, MeterReadings):
             self._readings(source)
@@ -70,6 +83,7 @@ class FileReading:
                 self._orders(source)
             else:
                 self._ages(source)
+            self.notices += doubtful_failures(self.rows, source, self._spare)
         self.rows.set_aside(self.rows.tag == "", Reason.NO_TAG)
 
     def settle(self, zone: Zone) -> None:
@@ -103,21 +117,16 @@ class FileReading:
     def _orders(self, source: WorkOrders) -> None:
         rows, columns = self.rows, source.columns
         rows.order[:] = self._texts(columns.id)
+        if columns.id:
+            lost = identifiers.rounded(self.table[columns.id], unique=True)
+            self.notices += identifiers.doubts(source, self.table, columns.id, lost)
+            rows.order[lost] = ""
+        self._statuses(source)
         if columns.description:
             rows.description = self.table[columns.description].array()
         self._dates(source, [columns.start, *([columns.finish] if columns.finish else [])])
-        if status := next((caption for caption in STATUS if caption in self.table), None):
-            rows.flag(self.table[status].map(not_begun, bool), Flaw.NOT_BEGUN)
-        if columns.cost:
-            self._costs(each_caption(columns.cost))
-        if columns.duration:
-            unit_h: float | Floats = source.unit
-            if columns.duration_unit:
-                unit_h = self.table[columns.duration_unit].map(unit_hours, float)
-            hours = self._hours(columns.duration, unit_h)
-            absurd = hours.values > _LONGEST_OUTAGE_H
-            hours = Parsed(np.where(absurd, np.nan, hours.values), hours.unreadable | absurd)
-            self._downtime_h = self._optional(columns.duration, hours, "a duration")
+        self._costs(source)
+        self._times(source)
         if columns.meter:
             meter = self._optional(columns.meter, self._hours(columns.meter, 1.0), "a reading")
             rows.meter_h[:] = np.where(meter > 0, meter, np.nan)
@@ -130,18 +139,58 @@ class FileReading:
         self._totals(unlabelled_total & ~self.dated[0][2].unreadable)
         rows.set_aside(np.isnan(rows.wall_s), Reason.NO_DATE)
 
-    def _costs(self, captions: Sequence[str]) -> None:
+    def _costs(self, source: WorkOrders) -> None:
         """An empty part adds nothing, but one that cannot be read leaves the sum unknown."""
-        parts = [self._numbers(caption) for caption in captions]
-        amounts = [self._optional(c, p, "an amount") for c, p in zip(captions, parts, strict=True)]
-        unknown = np.isnan(amounts).all(axis=0) | np.any([p.unreadable for p in parts], axis=0)
-        self.rows.cost[:] = np.where(unknown, np.nan, np.nansum(amounts, axis=0))
+        rows, spoilt = self.rows, np.zeros(len(self.rows), bool)
+        for nth, caption in enumerate(each_caption(source.columns.cost)):
+            part = self._numbers(caption)
+            self._optional(caption, part, "an amount")
+            column = currencies.currency_column(self._spare, caption, self._captions)
+            amounts, marks = currencies.converted(part, caption, column, source.exchange_rates)
+            rows.cost[:] = np.where(
+                np.isnan(rows.cost), amounts, rows.cost + np.nan_to_num(amounts)
+            )
+            if marks is not None:
+                rows.currency[:] = currencies.combined(rows.currency, marks) if nth else marks
+            spoilt |= part.unreadable
+        rows.cost[spoilt] = np.nan
+
+    def _statuses(self, source: WorkOrders) -> None:
+        """Work that was never done is neither a failure nor a renewal."""
+        rows, columns = self.rows, statuses.status_columns(self._spare)
+        known = [self.table[caption] for caption in STATUS if caption in self.table]
+        for column in (known or columns)[:1]:
+            rows.flag(column.map(statuses.not_begun, bool), Flaw.NOT_BEGUN)
+            rows.flag(column.map(statuses.deleted_after_work, bool), Flaw.DELETION_FLAG)
+        for column, off in statuses.never_done(columns, source.failure, source.renewal):
+            events = off & rows.used & (rows.role != Role.NONE)
+            rows.flag(off, Flaw.NOT_BEGUN)
+            notes = [f"{quoted(cell)} in the column '{column.caption}'" for cell in column.values]
+            rows.note[events] = np.array(notes, object)[column.codes[events]]
+            rows.set_aside(events, Reason.NOT_DONE)
+            rows.role[events] = Role.NONE
+
+    def _times(self, source: WorkOrders) -> None:
+        columns, rows = source.columns, self.rows
+        finish_s = self.dated[1][2].wall_s if columns.finish else np.full(len(rows), np.nan)
+        unmapped = [caption for caption in self._captions if fold(caption) not in self._mapped]
+        durations = Durations(self.table, source, rows, finish_s, unmapped)
+        if columns.duration:
+            hours = self._hours(columns.duration, durations.unit(columns.duration))
+            absurd = hours.values > _LONGEST_OUTAGE_H
+            hours = Parsed(np.where(absurd, np.nan, hours.values), hours.unreadable | absurd)
+            self._downtime_h = self._optional(columns.duration, hours, "a duration")
+            durations.check_duration(columns.duration, self._downtime_h)
+        else:
+            durations.check_dates()
+        self.notices += durations.notices
 
     def _readings(self, source: MeterReadings) -> None:
         rows, caption = self.rows, source.columns.reading
         rows.role[:] = Role.READING
         self._dates(source, [source.columns.date])
         hours = self._hours(caption, source.unit)
+        self.notices += caption_doubts(source, caption, source.unit)
         self._refuse(hours.unreadable | (hours.values < 0), caption, "is not a reading")
         rows.meter_h[:] = hours.values
         rows.set_aside(np.isnan(rows.wall_s), Reason.NO_DATE)
@@ -149,6 +198,7 @@ class FileReading:
 
     def _ages(self, source: Lifetimes | Recurrences) -> None:
         rows, caption = self.rows, source.columns.time
+        self.notices += caption_doubts(source, caption, source.unit)
         rows.age_h[:], rows.entry_h[:], rows.count[:] = self._age(caption, source.unit), 0, 1
         if isinstance(source, Lifetimes):
             self._lives(source)
@@ -167,8 +217,8 @@ class FileReading:
         if columns.failed_by:
             rows.failed_by_h[:] = self._age(columns.failed_by, source.unit)
             found = ~np.isnan(rows.failed_by_h)
-            if not source.failure:
-                rows.role[~found & (rows.role == Role.FAILURE)] = Role.SUSPENSION
+            survived = self._endless(columns.failed_by) if source.failure else ~found
+            rows.role[survived & (rows.role == Role.FAILURE)] = Role.SUSPENSION
             at_first_look = found & np.isnan(rows.age_h)
             rows.age_h[at_first_look] = rows.entry_h[at_first_look]
             early = rows.failed_by_h < rows.age_h
@@ -183,8 +233,17 @@ class FileReading:
 
     def _age(self, caption: str, unit_h: float) -> Floats:
         hours = self._hours(caption, unit_h)
-        self._refuse(hours.unreadable | (hours.values < 0), caption, "is not an age")
+        unreadable = hours.unreadable
+        if unreadable.any():
+            unreadable = unreadable & ~self._endless(caption)
+        self._refuse(unreadable | (hours.values < 0), caption, "is not an age")
         return hours.values
+
+    def _endless(self, caption: str) -> Flags:
+        """The open end of an interval: inf as its upper age, or -inf as its lower."""
+        upper = getattr(self._source.columns, "failed_by", None)
+        ends = {end for end in _NEVER if upper and end.startswith("-") != (caption == upper)}
+        return self.table[caption].map(lambda cell: fold(cell) in ends, bool)
 
     def _dates(self, source: WorkOrders | MeterReadings, fields: list[Sequence[str]]) -> None:
         moments, order = read_dates(self.table, fields, source.date_order)
@@ -204,23 +263,8 @@ class FileReading:
             lambda caption: self._optional(caption, self._numbers(caption), "a number"),
         )
 
-    def _tags(self, captions: Sequence[str]) -> Texts | str:
-        if len(captions) == 1:
-            return self._texts(captions[0])
-        joined = np.full(len(self.table), "", object)
-        for caption in captions:
-            part = np.asarray(self._texts(caption), object)
-            names, (codes, texts) = spellings(tally(part)), distinct(part)
-            joined += np.array([t and f"-{names[identity(t)]}" for t in texts], object)[codes]
-        codes, texts = distinct(joined)
-        tags: Texts = np.array([text[1:] for text in texts], object)[codes]
-        return tags
-
     def _texts(self, caption: str | None) -> Texts | str:
-        if not caption:
-            return ""
-        column = self.table[caption]
-        return column.array() if DASHES.isdisjoint(column.values) else column.map(_without_dash)
+        return identifiers.texts_of(self.table[caption]) if caption else ""
 
     def _numbers(self, caption: str) -> Parsed:
         return self._noting_decimal(read_numbers(self.table, caption, self._source.decimal))

@@ -14,6 +14,8 @@ _CLOCK = re.compile(
     r"(?P<minus>-)?(?:(?P<days>9+) ?(?:d|days?),? )?"
     r"(?P<hours>9+):(?P<minutes>99)(?::(?P<seconds>99)(?:[.,](?P<part>9+))?)?"
 )
+_PAST_A_DAY = re.compile(r"1900-01-(\d\d)(?: (\d\d):(\d\d):(\d\d))?")
+"""A workbook's time cell of 24 hours or more comes as a date."""
 _WITH_UNIT = re.compile(r"(?P<number>.*9)\s*(?P<unit>[^\W\d_]+\.?)")
 
 
@@ -40,6 +42,11 @@ def read_hours(
             factors[members] = -total if clock["minus"] else total
             for at in members[valid].tolist():
                 texts[at] = "1"
+        elif shape in ("9999-99-99", "9999-99-99 99:99:99"):
+            for at in members.tolist():
+                if long := _PAST_A_DAY.fullmatch(texts[at]):
+                    parts = np.array(long.groups("0"), float)
+                    factors[at], texts[at] = parts @ (24, 1, 1 / 60, 1 / 3600), "1"
         elif stated := _WITH_UNIT.fullmatch(shape):
             factors[members] = (known := unit_hours(stated["unit"])) or np.nan
             for at in members.tolist():

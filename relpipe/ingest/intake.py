@@ -9,6 +9,7 @@ from relpipe.errors import InputError
 from relpipe.ingest import checks
 from relpipe.ingest.assignment import Assignment, assign, items_from_tags
 from relpipe.ingest.cells import Flags
+from relpipe.ingest.currencies import keep_one_currency
 from relpipe.ingest.events import find_events
 from relpipe.ingest.histories import ItemEvents, find_histories
 from relpipe.ingest.ledger import Ledger
@@ -25,7 +26,13 @@ from relpipe.records.notices import Notice
 from relpipe.study.history import Source, WorkOrders, each_caption
 from relpipe.study.tracking import Tracking
 
-_NAMES_AN_ITEM = (Reason.USED, Reason.OUTSIDE_PERIOD, Reason.NOT_YET_DONE, Reason.NO_AGE)
+_NAMES_AN_ITEM = (
+    Reason.USED,
+    Reason.OUTSIDE_PERIOD,
+    Reason.NOT_YET_DONE,
+    Reason.NOT_DONE,
+    Reason.NO_AGE,
+)
 
 
 @dataclass(frozen=True)
@@ -45,6 +52,7 @@ def take_in(
     defaults: Tracking,
     given: Collection[str] = (),
     memo: Memo | None = None,
+    currency: str | None = None,
 ) -> Intake:
     """Read `sources` for `items`; if there are none, each tag is an item with the `defaults`.
 
@@ -66,6 +74,7 @@ def take_in(
         items = items_from_tags(tally(rows.tag[_naming_items(rows, sources)]), defaults)
     links = assign(rows, sources, items, given)
     _check_any_row_belongs(rows, links, items)
+    notices += keep_one_currency(rows, sources, currency)
     windows = find_windows(rows, links, dated, items)
     events = find_events(rows, links, windows, sources)
     orders = DatedTimelines(rows, links, windows, events, items, dated[0].zone if dated else Zone())

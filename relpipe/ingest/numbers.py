@@ -7,7 +7,7 @@ from itertools import compress, count, repeat
 import numpy as np
 
 from relpipe.errors import InputError
-from relpipe.ingest.cells import NO_VALUE, Digits, Floats, Parsed, Undecided, by_shape
+from relpipe.ingest.cells import NO_VALUE, Digits, Floats, Indices, Parsed, Undecided, by_shape
 from relpipe.ingest.formats.grid import StoredNumber
 from relpipe.ingest.tables import Table
 from relpipe.ingest.text import quoted
@@ -32,7 +32,7 @@ _BODIES = {
 def read_numbers(table: Table, caption: str, decimal: str | None = None) -> Parsed:
     """A column under one convention: `decimal` (point or comma), or the one that its cells show."""
     column = table[caption]
-    readings = _readings(column.values)
+    readings, marks = _readings(column.values)
     point, comma = np.isfinite(readings["point"]), np.isfinite(readings["comma"])
     rows = np.bincount(column.codes, minlength=len(column.values))
     only_point, only_comma = rows[point & ~comma].sum(), rows[comma & ~point].sum()
@@ -56,7 +56,13 @@ def read_numbers(table: Table, caption: str, decimal: str | None = None) -> Pars
         text = column.values[at]
         unreadable[at] = text.lower() not in NO_VALUE and not _NO_AMOUNT.fullmatch(text)
     values[~np.isfinite(values)] = np.nan
-    return Parsed(values[column.codes], unreadable[column.codes], shown)
+    currency = None
+    if marks:
+        currency = np.full(len(values), "", object)
+        for mark, members in marks:
+            currency[members] = mark
+        currency = currency[column.codes]
+    return Parsed(values[column.codes], unreadable[column.codes], shown, currency)
 
 
 def _plain_csv(table: Table, doubtful: Sequence[str]) -> bool:
@@ -64,13 +70,16 @@ def _plain_csv(table: Table, doubtful: Sequence[str]) -> bool:
     return table.delimiter == "," and all(re.fullmatch(r"-?\d+\.\d+", cell) for cell in doubtful)
 
 
-def _readings(values: Sequence[str]) -> dict[str, Floats]:
-    """Each text under either convention; NaN where it is no number."""
+def _readings(values: Sequence[str]) -> tuple[dict[str, Floats], list[tuple[str, Indices]]]:
+    """Each text under either convention, NaN where it is no number, and the currencies named."""
+    marks = []
     readings = {convention: np.full(len(values), np.nan) for convention in _MARKS}
     for shape, members in by_shape(values):
         amount = _AMOUNT.fullmatch(shape)
         if amount is None:
             continue
+        if mark := amount["currency"] or amount["suffix"]:
+            marks.append((mark, members))
         digits, start = Digits(values, members), amount.start("body")
         signs = (amount["before"], amount["sign"], amount["after"])
         negative = amount["open"] or any(sign and sign != "+" for sign in signs)
@@ -87,4 +96,4 @@ def _readings(values: Sequence[str]) -> dict[str, Floats]:
                 readings[convention][members] = -number + 0.0 if negative else number
     for at in compress(count(), map(isinstance, values, repeat(StoredNumber))):
         readings["point"][at] = readings["comma"][at] = float(values[at])
-    return readings
+    return readings, marks

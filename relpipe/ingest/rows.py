@@ -54,6 +54,7 @@ class Reason(IntEnum):
     OUTSIDE_PERIOD = 14, "Outside the observed period"
     NOT_IN_SERVICE = 15, "Before the item entered service, or after it was retired"
     DELETED = 16, "A newer export of the same dates no longer has the order"
+    NOT_DONE = 17, "Its status says that the work was cancelled or not carried out"
 
 
 class Flaw(IntEnum):
@@ -64,6 +65,7 @@ class Flaw(IntEnum):
     UNREADABLE_CELL = 4
     BOTH_FILTERS = 8
     NOT_BEGUN = 16
+    DELETION_FLAG = 32
 
 
 @dataclass
@@ -90,6 +92,8 @@ class Rows:
     """The start in seconds from 1970, UTC."""
     finish_s: Floats
     cost: Floats
+    currency: Texts
+    """That of the cost, where the file names it and the study has no rate for it."""
     meter_h: Floats
     age_h: Floats
     failed_by_h: Floats
@@ -99,7 +103,7 @@ class Rows:
     @classmethod
     def blank(cls, size: int, source: int, file: str) -> Self:
         """Rows of one file that hold nothing yet."""
-        texts = ("file", "tag", "component", "order", "description", "label", "note")
+        texts = ("file", "tag", "component", "order", "description", "label", "note", "currency")
         whole = {"source": "i4", "line": "i8", "fingerprint": "i8"}
         whole |= dict.fromkeys(("role", "reason", "flaws"), "i1")
         columns: dict[str, Any] = {name: np.full(size, "", object) for name in texts}

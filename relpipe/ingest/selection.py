@@ -31,6 +31,12 @@ def captions_of(*filters: Filter | None) -> list[str]:
     return list(dict.fromkeys(caption for caption, _ in _conditions(filters)))
 
 
+def named_values(caption: str, *filters: Filter | None) -> list[str]:
+    """The values, words and phrases that the filters ask for in one column."""
+    tests = (test for own, test in _conditions(filters) if fold(own) == fold(caption))
+    return [v for test in tests for key, values in _lists(test) if key != "none_of" for v in values]
+
+
 def select(table: Table, wanted: Filter | None, numbers: Callable[[str], Floats]) -> Flags:
     """The rows that meet all conditions of any alternative. `numbers` reads a column."""
     selected = np.zeros(len(table), bool)

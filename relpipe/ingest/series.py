@@ -68,7 +68,7 @@ class _Series:
     ) -> None:
         self._index, self._source, self._paths = index, source, paths
         self._memo = memo if len(paths) > 1 else None
-        self._key = _hash(index, source.model_dump(exclude=_APPLIED_LATER))
+        self._key = _hash(index, source.model_dump(exclude=_APPLIED_LATER, exclude_unset=True))
         self.memo_keys = [self._key]
         self._at_hand: dict[str, Export] = {}
         self._surveys = self._survey()
@@ -105,7 +105,8 @@ class _Series:
             spoken |= {one.code: [each for each in own if each.code == one.code] for one in own}
         notices += [notice for group in spoken.values() for notice in group]
         notices += self._cut_rows(rows, cut_lines)
-        notices += all_or_none(self._source, surveys[-1].header, rows)
+        general = all_or_none(self._source, surveys[-1].header, rows)
+        notices += [notice for notice in general if notice.code not in spoken]
         files = [
             FileSummary(
                 name=name,

@@ -124,7 +124,10 @@ def read_export(
             for key, each in filters_of(source).items()
             for value, notice in selection.idle_values(table, key, each, source.file)
         },
-        notices=[Notice(Code.MIXED_ENCODINGS, source.file, doubt) for doubt in table.doubts],
+        notices=[
+            *(Notice(Code.MIXED_ENCODINGS, source.file, doubt) for doubt in table.doubts),
+            *reading.notices,
+        ],
     )
     return Export(survey, rows, zone if reading.dated else None)
 

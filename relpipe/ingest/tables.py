@@ -7,7 +7,7 @@ from a cell is therefore worked out once, however many rows repeat it.
 from array import array
 from collections import defaultdict
 from collections.abc import Callable, Collection, Sequence
-from dataclasses import dataclass, replace
+from dataclasses import dataclass, field, replace
 from itertools import count
 from pathlib import Path
 from typing import Any
@@ -26,6 +26,7 @@ from relpipe.ingest.layout import EmptyError, Header, Sieve, Skipped, find_heade
 from relpipe.ingest.text import clean_all
 
 _TRIAL_ROWS = 20_000
+_FEW_VALUES = 300
 
 
 @dataclass(frozen=True)
@@ -74,6 +75,12 @@ class Table:
     """Sentences on text that may have been decoded wrongly, to be passed on as warnings."""
     cut_off: int | None = None
     """The last line, if no line ending follows it."""
+    others: dict[str, Column] = field(default_factory=dict)
+    """The columns that were not asked for, if they have few different values."""
+    sample: "Table | None" = None
+    """All columns, in the file's order, of the first rows and ever fewer of the later ones."""
+    sampled: NDArray[np.intp] = field(default_factory=lambda: np.zeros(0, np.intp))
+    """Which rows those are."""
 
     def __len__(self) -> int:
         return len(self.lines)
@@ -111,8 +118,10 @@ def read_below(header: Header, name: str, captions: Collection[str]) -> Table:
     positions = header.locate(captions, name)
     sieve = Sieve(header, positions.values())
     collectors = {at: _Collector() for at in positions.values()}
-    fingerprints: list[int] = []
+    fingerprints = array("q")
+    onlooker = _Onlooker(header, positions)
     for block in sieve.blocks():
+        onlooker.add(block, len(fingerprints))
         fingerprints.extend(map(hash, zip(*block, strict=True)))
         for at, collector in collectors.items():
             collector.add(block[at])
@@ -124,7 +133,7 @@ def read_below(header: Header, name: str, captions: Collection[str]) -> Table:
             else f"{name} has a header but no rows; check the job that exports it"
         )
     columns = {caption: collectors[at].column(caption) for caption, at in positions.items()}
-    return Table(
+    table = Table(
         name,
         header.captions,
         header.grid.delimiter,
@@ -135,26 +144,62 @@ def read_below(header: Header, name: str, captions: Collection[str]) -> Table:
         header.grid.doubts,
         header.grid.cut_off,
     )
+    return onlooker.completed(table)
 
 
 class _Collector:
     """Codes a column's cells, until it is plain that they hardly ever repeat."""
 
     def __init__(self) -> None:
-        self._index = defaultdict[str, int](count().__next__)
+        self.index = defaultdict[str, int](count().__next__)
         self._codes = array("i")
         self._rest: list[str] = []
 
     def add(self, cells: Sequence[str]) -> None:
-        if len(self._index) > max(_TRIAL_ROWS, 0.9 * len(self._codes)):
+        if len(self.index) > max(_TRIAL_ROWS, 0.9 * len(self._codes)):
             self._rest += clean_all(cells)  # Now, while they are in the processor's cache.
         else:
-            self._codes.extend(map(self._index.__getitem__, cells))
+            self._codes.extend(map(self.index.__getitem__, cells))
 
     def column(self, caption: str) -> Column:
-        values = clean_all(list(self._index)) + self._rest
-        rest = np.arange(len(self._index), len(values), dtype=np.int32)
+        values = clean_all(list(self.index)) + self._rest
+        rest = np.arange(len(self.index), len(values), dtype=np.int32)
         return Column(caption, np.concatenate([np.array(self._codes, np.int32), rest]), values)
+
+
+class _Onlooker:
+    """Keeps enough of the columns that nobody asked for to check the others against them."""
+
+    def __init__(self, header: Header, wanted: dict[str, int]) -> None:
+        named = [at for at, caption in enumerate(header.captions) if caption]
+        others = zip(header.unique_captions(), named, strict=True)
+        spare = {caption: at for caption, at in others if at not in wanted.values()}
+        self._positions = dict(sorted((spare | wanted).items(), key=lambda pair: pair[1]))
+        self._few = {caption: _Collector() for caption in spare}
+        self._cells: dict[int, list[str]] = {at: [] for at in self._positions.values()}
+        self._rows: list[int] = []
+        self._step = 0
+
+    def add(self, block: Sequence[Sequence[str]], first_row: int) -> None:
+        self._step += 1
+        self._rows += range(first_row, first_row + len(block[0]), self._step)
+        for at, cells in self._cells.items():
+            cells += block[at][:: self._step]
+        for caption, collector in list(self._few.items()):
+            collector.add(block[self._positions[caption]])
+            if len(collector.index) > _FEW_VALUES:
+                del self._few[caption]
+
+    def completed(self, table: Table) -> Table:
+        rows, columns = np.array(self._rows, np.intp), {}
+        for caption, at in self._positions.items():
+            collector = _Collector()
+            collector.add(self._cells[at])
+            columns[caption] = collector.column(caption)
+        lines, fingerprints = table.lines[rows], table.fingerprints[rows]
+        sample = replace(table, lines=lines, fingerprints=fingerprints, columns=columns)
+        others = {caption: each.column(caption) for caption, each in self._few.items()}
+        return replace(table, others=others, sample=sample, sampled=rows)
 
 
 def open_grids(path: Path, name: str, sheet: str | None, encoding: str | None) -> list[Grid]:

@@ -4,10 +4,14 @@ import re
 import unicodedata
 from collections.abc import Iterable, Sequence
 from decimal import Decimal
+from itertools import pairwise
 
 _INVISIBLE = dict.fromkeys(map(ord, "\ufeff\u200b\u200e\u200f\u00ad\x00"))
 _MARKS = ('\n="', "\n'", *map(chr, _INVISIBLE))
 _TYPOGRAPHY = str.maketrans("\u2010\u2011\u2013\u2014\u2212\u2018\u2019", "-----''")
+_WORD = re.compile(r"[^\W\d_]+")
+_CAMEL = re.compile(r"(?<=[a-z])(?=[A-Z])")
+_UNSPACED = re.compile("[\u3040-\u9fff\uac00-\ud7a3]")
 _RETYPED = re.compile(r"\d+[.,]0{1,2}|\d[.,]\d+e\+?\d\d?")
 
 
@@ -44,6 +48,20 @@ def fold(text: str) -> str:
 def words(text: str) -> frozenset[str]:
     """A vocabulary as `fold` spells it. An underscore joins the words of a phrase."""
     return frozenset(word.replace("_", " ") for word in fold(text).split())
+
+
+def words_in(text: str) -> list[str]:
+    """The words of a caption or a cell, in lower case. `ActStart` has two."""
+    return _WORD.findall(fold(_CAMEL.sub(" ", text)))
+
+
+def has_word(text: str, vocabulary: frozenset[str]) -> bool:
+    """Whether a word of `text`, or two in a row, are in `vocabulary`."""
+    parts = words_in(text)
+    if not vocabulary.isdisjoint((*parts, "".join(parts), *map(" ".join, pairwise(parts)))):
+        return True
+    unspaced = not text.isascii() and _UNSPACED.search(text)
+    return bool(unspaced) and any(word in text for word in vocabulary if _UNSPACED.match(word))
 
 
 def identity(text: str) -> str:

@@ -2,7 +2,7 @@
 
 import re
 
-from relpipe.ingest.text import fold, words
+from relpipe.ingest.text import fold, words, words_in
 from relpipe.study.units import UNIT_HOURS
 
 _OTHER_NAMES = {
@@ -20,7 +20,6 @@ _HOURS = UNIT_HOURS | {
     name: UNIT_HOURS[unit] for unit, names in _OTHER_NAMES.items() for name in names.split()
 }
 _ALSO_OTHER_WORDS = words("second day week month year tag mon ore timer saat std ans 時間 시간")
-_WORD = re.compile(r"[^\W\d_]+")
 
 
 def unit_hours(name: str) -> float | None:
@@ -35,11 +34,11 @@ def unit_name(hours: float) -> str:
 
 def unit_of_caption(caption: str) -> float | None:
     """The hours in the one unit that a caption names, as `Downtime (min)` or `RepairDays` do."""
-    parts = _WORD.findall(fold(re.sub(r"(?<=[a-z])(?=[A-Z])", " ", caption)))
+    parts = words_in(caption)
     bracketed = re.findall(r"[(\[] ?([^\W\d_]+)\.? ?[)\]]", fold(caption).replace("e(s)", "es"))
     named = [word for word in parts if len(word) > 3 and word not in _ALSO_OTHER_WORDS]
-    named += [word for word in parts[-1:] if word not in _ALSO_OTHER_WORDS and word != "s"]
-    named += [word for word in parts if word in ("hr", "hrs", "jam")]
+    named += [word for word in parts[1:][-1:] if word not in _ALSO_OTHER_WORDS | {"s", "w", "y"}]
+    named += [word for word in parts if word in ("hr", "hrs", "jam", "mins")]
     named += re.findall("分钟|分鐘|小时|小時", caption)
     found = {_HOURS[word] for word in (*named, *bracketed) if word in _HOURS}
     return found.pop() if len(found) == 1 and ":" not in caption and "per" not in parts else None

@@ -98,6 +98,7 @@ class DatedTimelines:
         self._readings_of = [
             links.row[own[at]] for at in grouped(links.unit[own], len(links.units))
         ]
+        self._listed = set(links.unit[rows.role[links.row] == Role.READING].tolist())
         readings = np.flatnonzero(read)
         codes, tags = distinct(rows.tag[readings])
         self._readings_by_tag = defaultdict[str, list[Indices]](list)
@@ -122,7 +123,7 @@ class DatedTimelines:
         for at in units:
             timeline = self._timeline(at, uptimes[at], meters.get(at), rate, bool(rates))
             self.timelines.append(timeline)
-            if meters:
+            if meters or at in self._listed:
                 self.notices += _meter_doubts(timeline, meters.get(at), uptimes[at].total_h)
 
     def _readings(self, name: str, item: Tracking, unit: int) -> Indices:
@@ -204,7 +205,8 @@ def _meter_doubts(timeline: Timeline, meter: Meter | None, window_h: float) -> I
             Code.NO_METER,
             item,
             f"{tag} lacks hour-meter readings that advance plausibly, so its ages are estimated "
-            f"from {instead}. Add at least two readings, and check their unit.",
+            f"from {instead}. Add at least two readings, and check columns.reading and "
+            "their unit.",
         )
         return
     if meter.faults:

@@ -55,7 +55,9 @@ def _simulation_parts(study: Study) -> int:
 
 _ANALYSES = (
     # An item whose life is given needs no rows.
-    Stage("ingest", sections=("history",), item_keys=(*Tracking.model_fields, "life")),
+    Stage(
+        "ingest", sections=("history", "study.currency"), item_keys=(*Tracking.model_fields, "life")
+    ),
     Stage(
         "fit",
         sections=("study.seed", "study.time_unit", "bootstrap.confidence"),

@@ -26,6 +26,7 @@ def run(job: Job) -> IngestOutput:
         job.defaults,
         {name for name, item in job.items.items() if item.life.given},
         Memo(job.workspace.memo / job.task.software),
+        job.study.study.currency,
     )
     ledger, histories = intake.ledger, intake.histories
     job.write_table("ledger", ledger.table(), sheet=False)

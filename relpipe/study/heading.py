@@ -13,7 +13,10 @@ class Heading(Section):
 
     name: Text = Field(description="The report goes to reports/<name>/.")
     title: Text | None = Field(None, description="The report's heading. Default: the name.")
-    currency: Text | None = Field(None, description="Shown beside each cost; nothing is converted.")
+    currency: Text | None = Field(
+        None,
+        description="Shown beside each cost. Orders in another need their source's exchange_rates.",
+    )
     time_unit: str = Field("h", description="The report's unit: h, d, weeks, months or years.")
     seed: int = Field(0, ge=0, description="Fixes every random draw.")
 

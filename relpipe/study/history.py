@@ -256,7 +256,16 @@ class WorkOrders(_Events, _Dated):
 
     kind: Literal["work_orders"] = Field(description="A row is a dated order or outage.")
     columns: OrderColumns = Field(description="The file's captions.")
-    unit: Unit = Field(1.0, description="The unit of plain numbers in the duration column.")
+    unit: Unit = Field(
+        1.0,
+        description="The unit of plain numbers in the duration column. Left out, it is the one "
+        "that the file shows, or else hours.",
+    )
+    exchange_rates: dict[Text, Annotated[float, Field(gt=0)]] = Field(
+        default_factory=dict,
+        description="What one unit of each currency in the file is worth in the study's, such as "
+        "{EUR: 1.08}.",
+    )
     merge_within: Duration = Field(
         0.0, description="Failures of one tag that lie no further apart than this are one failure."
     )

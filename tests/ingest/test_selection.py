@@ -23,7 +23,7 @@ def export(tmp_path):
         A;2024-01-01; pm01 ;TECO CNF  NCMP;Seal LEAK;1.500,00;False;0010
         A;2024-01-02;PM01;REL NTECO;noise;20,00;TRUE;10.0
         A;2024-01-03;PM02;TECO;leaking gland;500,00;false;11
-        A;2024-01-04;;DLFL TECO;test;;TRUE;
+        A;2024-01-04;;LKD TECO;test;;TRUE;
         """,
     )
     return tmp_path
@@ -47,7 +47,7 @@ def failures_by_unit(found, item):
         ('{type: ""}', [5]),
         ("{type: {none_of: [PM01]}}", [4, 5]),
         ("{status: {token: teco}}", [2, 4, 5]),
-        ("{status: {token: [NCMP, DLFL]}}", [2, 5]),
+        ("{status: {token: [NCMP, LKD]}}", [2, 5]),
         ("{text: {contains: leak}}", [2, 4]),
         ("{cost: {at_least: 500}}", [2, 4]),
         ("{cost: {above: 500}}", [2]),
@@ -63,7 +63,7 @@ def test_a_filter_selects_these_lines(export, wanted, lines):
 
 
 def test_ignore_comes_first_and_the_rest_fail_when_no_failure_is_named(export):
-    keys = "renewal: {status: {token: TECO}}, ignore: {status: {token: DLFL}}"
+    keys = "renewal: {status: {token: TECO}}, ignore: {status: {token: LKD}}"
     became = ingest(export, f"{ORDERS}, {keys}").ledger("became")
     assert became == ["renewal", "failure", "renewal", "set aside"]
 

@@ -48,6 +48,14 @@ def meter(*readings):
     return beside(source, "\n".join(["day,hours", *readings, ""]))
 
 
+def stops(columns, *durations, timed=True):
+    start, finish = (" 08:00", " 10:00") if timed else ("", "")
+    rows = [f"2024-0{n}-05{start},2024-0{n}-05{finish},{d}\n" for n, d in enumerate(durations, 1)]
+    source = f"kind: work_orders, tag: B, columns: {{start: from, finish: to{columns}}}"
+    return beside(source, "from,to,down\n" + "".join(rows))
+
+
+LIVES = "kind: lifetimes, tag: B, unit: h, columns: {time: age}"
 CASES = {
     Code.NO_FAILURE_SELECTED: (
         orders(keys="ignore: {type: F}"),
@@ -55,6 +63,23 @@ CASES = {
         "No row of o.csv counts as a failure",
     ),
     Code.EVERY_ROW_A_FAILURE: (orders(keys=""), "o.csv", "though it has a column 'type'"),
+    Code.SUSPENSIONS_AS_FAILURES: (
+        beside(f"{LIVES}, failure: {{censored: 1}}", "age,censored\n5,0\n7,1\n"),
+        "b.csv",
+        "'censored' marks some as suspended",
+    ),
+    Code.UNIT_CONTRADICTED: (
+        beside("kind: lifetimes, tag: B, unit: h, columns: {time: days}", "days\n5\n7\n"),
+        "b.csv",
+        "write unit: d",
+    ),
+    Code.UNIT_FROM_FILE: (stops(", duration: down", 120, 120, 120), "b.csv", "write unit: min"),
+    Code.DURATION_CONTRADICTED: (stops(", duration: down", 9, 14, 30), "b.csv", "are 2 h apart"),
+    Code.BETTER_TIMES_UNUSED: (stops("", 3, 4, 5, timed=False), "b.csv", "write duration: down"),
+    Code.MIXED_CURRENCIES: (orders(row(cost="€5") + row(cost="£5")), "o.csv", "EUR (1), GBP (1)"),
+    Code.ROUNDED_NUMBERS: (orders(row(tag="1.00001E+11")), "o.csv", "may count as one"),
+    Code.WORK_NOT_DONE: (orders(row(status="CAN")), "o.csv", "line 42: 'CAN' in the column"),
+    Code.DELETED_BUT_CONFIRMED: (orders(row(status="CNF DLFL")), "o.csv", "1 row flagged"),
     Code.FILTER_MATCHES_NOTHING: (orders(), "o.csv", "renewal filter looks for 'R'"),
     Code.FILTERS_OVERLAP: (
         orders(row(part="new"), "failure: {type: F}, renewal: {part: new}"),

@@ -8,6 +8,7 @@ from contextlib import suppress
 from pathlib import Path
 
 from relpipe.errors import InputError
+from relpipe.ingest.formats import code_pages
 from relpipe.text import counted
 
 _MARKS = (
@@ -32,6 +33,8 @@ def read_lines(path: Path, name: str, encoding: str | None) -> tuple[list[str], 
     try:
         with path.open(encoding=encoding or "utf-8") as text:
             lines = text.readlines()
+        if encoding and not codecs.lookup(encoding).name.startswith("utf"):
+            doubts = code_pages.doubts(lines, name, encoding)
     except UnicodeError:
         _refuse_binary(head.decode(encoding or "latin-1", "ignore"), name)
         if encoding and not head.startswith(codecs.BOM_UTF8):
@@ -84,12 +87,9 @@ def _western_lines(data: bytes, name: str) -> tuple[list[str], list[str]]:
     with suppress(UnicodeDecodeError):
         if _has_lone_accents(sample):
             return io.TextIOWrapper(io.BytesIO(data), "cp1252").readlines(), []
-    from charset_normalizer import from_bytes
-
-    guess = from_bytes(sample).best()
     raise InputError(
         f"{name}, line {line}: the text is neither Unicode nor Windows-1252. "
-        f"Name its code page, perhaps encoding: {guess.encoding if guess else 'cp1250'}"
+        f"Name its code page. {code_pages.hint(sample)}"
     )
 
 

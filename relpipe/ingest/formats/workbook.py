@@ -37,13 +37,24 @@ def sheet_grids(path: Path, name: str, sheet: str | None) -> list[Grid]:
     with _explaining_damage(name):
         if zipfile.is_zipfile(path):
             _check_unpacked_size(path, name)
+            _check_areas(path, name, trusting=True)
         with path.open("rb") as file:
             book = CalamineWorkbook.from_filelike(file)
 
     @cache
     def load(title: str) -> CalamineSheet:
         with _explaining_damage(name):
-            return book.get_sheet_by_name(title)
+            try:
+                return book.get_sheet_by_name(title)
+            except CalamineError as error:
+                if "limit exceeded" not in str(error):
+                    raise
+            if zipfile.is_zipfile(path):
+                _check_areas(path, name, trusting=False)
+            raise InputError(
+                f"{name}: the sheet '{title}' spans too many cells; delete stray cells far outside "
+                "the table (Ctrl+End finds the last), or save the table as CSV"
+            )
 
     def rows(title: str) -> Rows:
         cells = load(title)
@@ -108,29 +119,37 @@ def _check_unpacked_size(path: Path, name: str) -> None:
         # A member that is larger than it declares fails its checksum here.
         if (member := archive.testzip()) is not None:
             raise zipfile.BadZipFile(f"{member} fails its checksum")
+
+
+def _check_areas(path: Path, name: str, trusting: bool) -> None:
+    """`trusting` takes a sheet's word for its size, which saves reading it twice."""
+    with zipfile.ZipFile(path) as archive:
         for member in archive.namelist():
             if re.fullmatch(r"xl/worksheets/[^/]+\.xml", member):
                 with archive.open(member) as xml:
-                    _check_area(xml, name)
+                    _check_area(xml, name, trusting)
 
 
-def _check_area(xml: IO[bytes], name: str) -> None:
+def _check_area(xml: IO[bytes], name: str, trusting: bool) -> None:
     """A sheet is loaded as one rectangle, so a stray cell in a far corner would fill the memory."""
     chunk = xml.read(_CHUNK_BYTES)
-    declared = _DIMENSION.search(chunk)
+    declared = _DIMENSION.search(chunk) if trusting else None
     if declared and _column(declared[1]) * int(declared[2]) <= grid.MAX_SHEET_CELLS:
         return
-    columns = rows = 0
+    right = lowest = (b"A", b"0")
     while chunk:
         if cells := _FILLED_CELL.findall(chunk):
-            columns = max(columns, *map(_column, {letters for letters, _ in cells}))
-            rows = max(rows, int(cells[-1][1]))
+            right = max(right, *cells, key=lambda cell: (len(cell[0]), cell[0]))
+            lowest = cells[-1]
         more = xml.read(_CHUNK_BYTES)
         chunk = more and chunk[-200:] + more
+    columns, rows = _column(right[0]), int(lowest[1])
+    far = " and ".join(dict.fromkeys(b"".join(cell).decode() for cell in (lowest, right)))
     if columns * rows > grid.MAX_SHEET_CELLS:
         raise InputError(
             f"{name} has a sheet of {rows:,} rows by {columns:,} columns, and the limit is "
-            f"{grid.MAX_SHEET_CELLS:,} cells; delete stray cells far outside the table"
+            f"{grid.MAX_SHEET_CELLS:,} cells. It reaches to {far}; delete stray cells far "
+            "outside the table"
         )
 
 
