@@ -1,6 +1,8 @@
 PYTHON ?= python3
 BIN := .venv/bin
 PEERS := .venv-peers/bin
+RELEASE := .venv-release/bin
+RELEASE_COMMIT := 73cc3c5
 STUDY ?= configs/plant.yaml
 
 .PHONY: report install test lint reference calibration benchmarks slurm
@@ -24,10 +26,11 @@ reference: .venv/installed
 	$(BIN)/python scripts/study_reference.py > docs/study.md
 	$(BIN)/python scripts/warning_reference.py > docs/warnings.md
 
-calibration: .venv/installed
-	$(BIN)/python benchmarks/calibration.py
-	$(BIN)/python benchmarks/life_calibration.py
-	$(BIN)/python benchmarks/diagram_bands.py
+calibration: .venv/installed .venv-release/installed
+	@status=0; \
+	for name in calibration mixed_plant; do $(BIN)/python benchmarks/$$name.py --release $(RELEASE)/python || status=1; done; \
+	for name in fleet_outlook life_calibration diagram_bands; do $(BIN)/python benchmarks/$$name.py || status=1; done; \
+	exit $$status
 
 # Each prints its figures; all run even where one misses its target.
 benchmarks: .venv/installed .venv-peers/installed
@@ -51,6 +54,15 @@ $(BIN)/python:
 
 .venv/installed-dev: requirements-dev.txt .venv/installed
 	$(BIN)/python -m pip install --quiet --requirement requirements-dev.txt
+	touch $@
+
+# The release that the calibration compares with, on the dependencies that it pinned.
+.venv-release/installed:
+	$(PYTHON) -m venv --clear .venv-release
+	git archive --prefix=source/ --output=.venv-release/source.tar $(RELEASE_COMMIT)
+	tar -xf .venv-release/source.tar -C .venv-release
+	$(RELEASE)/python -m pip install --quiet --requirement .venv-release/source/requirements.txt
+	$(RELEASE)/python -m pip install --quiet --no-deps --editable .venv-release/source
 	touch $@
 
 # The extras have environments of their own: Snakemake loads every plugin at each start.

@@ -1,36 +1,34 @@
 """What relpipe's advice loses against a known truth, and whether its ranges hold that truth.
 
 Seeded, synthetic work orders go through ingest, fit, optimise and bootstrap with default settings.
-Exits with status 1 if regret on Weibull truth exceeds 1.15 times that of a correctly censored
-Weibull fit, or if a 95% range covers less than 92% or more than 98% of the time.
+Exits with status 1 if the best fit's regret on Weibull truth exceeds 1.15 times that of a correctly
+censored Weibull fit, if the plan's exceeds the release's by more than two standard errors, or if a
+95% range of the best fit covers less than 92% or more than 98% of the time.
 
-    python benchmarks/calibration.py [--size 600] [--only regret|coverage] [--seed 0]
+    python benchmarks/calibration.py --release PYTHON [--size 600] [--only regret|coverage]
 """
 
 import argparse
 import json
 import math
+import os
 import sys
-import tempfile
-import time
 from collections import Counter
 from datetime import datetime, timedelta
-from pathlib import Path
 
 import numpy as np
+import study_runs
 from calibration_truth import Item, draw_item, reference_interval
 
-from relpipe.pipeline.runner import read_history, run_here
-from relpipe.pipeline.workspace import OUT, Workspace
 from relpipe.streams import stream
-from relpipe.study.loader import load_study
 
 START, END = datetime(2006, 1, 1), datetime(2021, 1, 1)
 HOURS = (END - START) / timedelta(hours=1)
+YEAR_H = 8766
 
 
-def run_pipeline(items: list[Item]) -> list[dict]:
-    """Each item's results. Its history is stretched to fill the same fifteen years."""
+def study_files(items: list[Item], overrides: dict) -> study_runs.Files:
+    """Each item's history is stretched to fill the same fifteen years."""
     rows, equipment = ["tag,start,type"], {}
     for index, item in enumerate(items):
         tag, hours = f"item-{index}", HOURS / item.end
@@ -51,15 +49,42 @@ def run_pipeline(items: list[Item]) -> list[dict]:
         "observed": {"from": "2006-01-01", "to": "2020-12-31", "new_at_start": True},
     }
     study = {"relpipe": 1, "study": {"name": "trial"}, "history": [source], "equipment": equipment}
-    with tempfile.TemporaryDirectory() as name:
-        folder = Path(name)
-        (folder / "orders.csv").write_text("\n".join(rows) + "\n")
-        (folder / "study.yaml").write_text(json.dumps(study, indent=1))
-        workspace = Workspace.of("trial", folder)
-        graph = read_history(load_study(folder / "study.yaml"), workspace)
-        run_here(graph, ["results"])
-        results = json.loads((graph.folders("results")[0] / OUT / "results.json").read_bytes())
-        return [results["equipment"][tag] for tag in equipment]
+    return {
+        "study.yaml": json.dumps(study_runs.merged(study, overrides), indent=1),
+        "orders.csv": "\n".join(rows) + "\n",
+    }
+
+
+def run_pipeline(items: list[Item], options: argparse.Namespace, name: str) -> dict:
+    keep = options.keep and options.keep / name
+    return study_runs.run([study_files(items, options.set)], keep=keep)[0]
+
+
+def by_item(results: dict) -> list[dict]:
+    """Each item's results in the order drawn, with its line of the plan."""
+    lines = {line["item"]: line for line in results["plan"]}
+    names = (f"item-{index}" for index in range(len(results["equipment"])))
+    return [results["equipment"][name] | {"plan": lines.get(name)} for name in names]
+
+
+def plan_regrets(items: list[Item], results: dict) -> np.ndarray:
+    """Where the plan changes nothing, today's practice goes on."""
+    regrets = []
+    for item, found in zip(items, by_item(results), strict=True):
+        action, interval = "minimal_repair" if item.family == "power_law" else "age", item.today
+        if (line := found["plan"]) and line["change"]:
+            action = study_runs.advised_action(line, results)
+            interval = in_scales(None if action == "run_to_failure" else line["interval_h"], item)
+        regrets.append(item.regret(action, interval))
+    return np.array(regrets)
+
+
+def standard_error(values: np.ndarray) -> float:
+    return float(values.std() / math.sqrt(values.size))
+
+
+def mean_text(values: np.ndarray) -> str:
+    return f"{values.mean():.1%} ± {standard_error(values):.1%}"
 
 
 def in_scales(hours: float | None, item: Item) -> float:
@@ -67,11 +92,16 @@ def in_scales(hours: float | None, item: Item) -> float:
     return math.inf if hours is None else hours * item.end / HOURS
 
 
-def regret(family: str, size: int, seed: int) -> bool:
-    """Print one row; False if the target, which only Weibull truth has, is missed."""
-    rng = stream(seed, family, "regret")
+def regret(family: str, size: int, options: argparse.Namespace) -> list[tuple[str, bool]]:
+    """Print one row, and return its targets."""
+    rng = stream(options.seed, family, "regret")
     items = [draw_item(family, rng) for _ in range(size)]
-    results = run_pipeline(items)
+    whole = run_pipeline(items, options, family)
+    results, plan = by_item(whole), plan_regrets(items, whole)
+    # The release's advice does not depend on its bootstrap.
+    study = study_files(items, {"bootstrap": {"samples": 0}})
+    released = study_runs.run_release([study], options.release, options.cache)
+    release = plan_regrets(items, released[0]) if released else None
     ours = np.array(
         [
             item.regret(found["policy"]["action"], in_scales(found["policy"]["interval_h"], item))
@@ -84,23 +114,39 @@ def regret(family: str, size: int, seed: int) -> bool:
     )
     chosen = Counter(found["life"]["model"] for found in results).most_common(3)
     print(
-        f"| {family} | {size} | {ours.mean():.1%} ± {ours.std() / math.sqrt(size):.1%} "
+        f"| {family} | {size} | {mean_text(plan)} | {np.median(plan):.1%} "
+        f"| {mean_text(release) if released else ''} | {mean_text(ours)} "
         f"| {np.median(ours):.1%} | {reference:.1%} | {ours.mean() / reference:.2f} "
         f"| {careless:.1%} | {', '.join(f'{name} {n / size:.0%}' for name, n in chosen)} |",
         flush=True,
     )
-    return family != "weibull" or ours.mean() <= 1.15 * reference
+    targets = [(f"{family}: the plan against the release, which needs --release", False)]
+    if released:
+        more = plan - release
+        words = f"{family}: the plan is no worse than the release's: {mean_text(more)}"
+        targets = [(words, more.mean() <= 2 * standard_error(more))]
+    if family == "weibull":
+        words = f"{family}: the best fit loses at most 1.15 times what a censored fit does"
+        targets.append((words, ours.mean() <= 1.15 * reference))
+    return targets
 
 
-def coverage(failures: int, size: int, seed: int) -> bool:
-    """Print one row; False if a coverage is outside 92 to 98%.
+def coverage(failures: int, size: int, options: argparse.Namespace) -> tuple[str, bool]:
+    """Print one row, and return its target.
 
     An item that gets no range counts as missed. Intervals are judged where the true one is finite.
     """
-    rng = stream(seed, str(failures), "coverage")
+    rng = stream(options.seed, str(failures), "coverage")
     items = [draw_item("weibull", rng, failures) for _ in range(size)]
-    shapes, intervals, savings = [], [], []
-    for item, found in zip(items, run_pipeline(items), strict=True):
+    results = run_pipeline(items, options, f"coverage-{failures}")
+    shapes, intervals, savings, promises = [], [], [], []
+    for item, found, lost in zip(
+        items, by_item(results), plan_regrets(items, results), strict=True
+    ):
+        if (line := found["plan"]) and line["change"] and line["saving_range"]:
+            saving = item.age_cost(item.today) - (1 + lost) * item.age_cost(item.optimum)
+            low, high = line["saving_range"]
+            promises.append(low <= 1000 * saving * item.end / HOURS * YEAR_H <= high)
         ranges, policy = found["bootstrap"] or {}, found["policy"]
         low, high = ranges.get("shape", (0, 0))
         shapes.append(low <= item.shape <= high)
@@ -112,11 +158,12 @@ def coverage(failures: int, size: int, seed: int) -> bool:
             saving = item.age_cost(item.today) - item.age_cost(advised)
             low, high = ranges["saving_per_h"]
             savings.append(low <= 1000 * saving * item.end / HOURS <= high)
-    shares = [float(np.mean(hits)) for hits in (shapes, intervals, savings)]
+    shares = [float(np.mean(hits)) for hits in (shapes, intervals, savings, promises)]
     error = math.sqrt(0.95 * 0.05 / size)
     cells = " | ".join(f"{share:.1%}" for share in (*shares, error))
     print(f"| {failures} | {size} | {cells} |", flush=True)
-    return all(0.92 <= share <= 0.98 for share in shares[:2])
+    words = f"{failures} failures: ranges of the shape and the interval hold 92 to 98%"
+    return words, all(0.92 <= share <= 0.98 for share in shares[:2])
 
 
 def main() -> int:
@@ -124,23 +171,31 @@ def main() -> int:
     parser.add_argument("--size", type=int, default=600, help="items for each Weibull row")
     parser.add_argument("--only", choices=("regret", "coverage"))
     parser.add_argument("--seed", type=int, default=0)
+    study_runs.add_study_options(parser)
+    study_runs.add_release_options(parser)
     options = parser.parse_args()
-    size, seed, met = options.size, options.seed, []
+    size, targets = options.size, []
     if options.only != "coverage":
         print(
-            "| Truth | Items | Mean regret | Median | Censored Weibull fit | Ratio to it ", end=""
+            "| Truth | Items | The plan's mean regret | Median | The release's plan | The best fit "
+            "| Median | Censored Weibull fit | Ratio to it | Failures alone | Models chosen |"
         )
-        print("| Failures alone | Models chosen |\n" + "| --- " * 8 + "|")
-        met.append(regret("weibull", size, seed))
-        met += [regret(family, size // 3, seed) for family in ("lognormal", "gamma", "power_law")]
+        print("| --- " * 11 + "|")
+        targets += regret("weibull", size, options)
+        for family in ("lognormal", "gamma", "power_law"):
+            targets += regret(family, size // 3, options)
         print()
     if options.only != "regret":
-        print("| Failures | Items | Shape | Interval | Saving | Standard error |")
-        print("| --- " * 6 + "|")
-        met += [coverage(failures, size, seed) for failures in (10, 25, 55)]
-    verdict = "Every target is met" if all(met) else "A target is missed"
-    print(f"\n{verdict}. CPU time: {time.process_time():.0f} s.")
-    return 0 if all(met) else 1
+        print(
+            "| Failures | Items | Shape | Interval | Saving | The plan's saving | Standard error |"
+        )
+        print("| --- " * 7 + "|")
+        targets += [coverage(failures, size, options) for failures in (10, 25, 55)]
+        print()
+    met = study_runs.print_targets(targets)
+    verdict = "Every target is met" if met else "A target is missed"
+    print(f"\n{verdict}. CPU time: {sum(os.times()[:4]):.0f} s.")
+    return 0 if met else 1
 
 
 if __name__ == "__main__":

@@ -20,7 +20,6 @@ import mixed_truth
 import numpy as np
 import pandas as pd
 import study_runs
-import yaml
 from mixed_score import YEAR_H, Costed, Figure, advice, figures, score
 from mixed_truth import RECORDED, Item, draw_item
 
@@ -99,15 +98,8 @@ def study_files(
     about = {"name": "trial", "title": "A synthetic plant"}
     study = {"relpipe": 1, "study": about, "history": [source], "equipment": equipment}
     return {
-        "study.yaml": json.dumps(merged(study, overrides or {}), indent=1),
+        "study.yaml": json.dumps(study_runs.merged(study, overrides or {}), indent=1),
         "orders.csv": "\n".join(["Start,Tag,Type,Damage code", *sorted(rows), ""]),
-    }
-
-
-def merged(base: dict, changes: dict) -> dict:
-    return base | {
-        key: merged(base[key], new) if isinstance(new, dict) and key in base else new
-        for key, new in changes.items()
     }
 
 
@@ -219,10 +211,7 @@ def report(name: str, sides: dict[str, pd.DataFrame]) -> bool:
     if "moved" in (ours := sides["This tree"]):
         print(f"A day without events moves the advice of {ours.moved.sum()} items", end="")
         print(f" ({ours.moved.mean():.1%}).")
-    judged = targets(DESIGNS[name], found)
-    for words, met in judged:
-        print(f"{'met   ' if met else 'MISSED'} {words}", flush=True)
-    return all(met for _, met in judged)
+    return study_runs.print_targets(targets(DESIGNS[name], found))
 
 
 def print_table(head: list[str], rows: list[list[str]]) -> None:
@@ -238,13 +227,12 @@ def main() -> int:
     add("--plants", nargs="+", choices=DESIGNS, default=list(DESIGNS))
     add("--seeds", nargs="+", type=int, default=[0, 1, 2])
     add("--items", type=int, help="items for each seed, in place of the design's number")
-    add("--set", type=yaml.safe_load, metavar="YAML", help="keys merged into this tree's study")
     add("--modes", action="store_true", help="name the damage code in this tree's study")
     add("--compare-modes", action="store_true", help="run again with the damage code named")
     add("--steadiness", action="store_true", help="run again with records that end a day later")
     add("--only-release", action="store_true", help="leave this tree out")
-    add("--keep", type=Path, metavar="FOLDER", help="for studies, results and scored items")
-    study_runs.add_options(parser)
+    study_runs.add_study_options(parser)
+    study_runs.add_release_options(parser)
     options, met = parser.parse_args(), []
     for name in options.plants:
         seeds = [measure(name, seed, options) for seed in options.seeds]

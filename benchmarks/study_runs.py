@@ -13,6 +13,8 @@ import sys
 import tempfile
 from pathlib import Path
 
+import yaml
+
 ROOT = Path(__file__).resolve().parents[1]
 CACHE = ROOT / ".benchmark_cache"
 
@@ -20,7 +22,13 @@ Files = dict[str, str]
 """The text of `study.yaml` and of its inputs, by file name."""
 
 
-def add_options(parser: argparse.ArgumentParser) -> None:
+def add_study_options(parser: argparse.ArgumentParser) -> None:
+    add = parser.add_argument
+    add("--set", type=yaml.safe_load, default={}, metavar="YAML", help="keys for this tree's study")
+    add("--keep", type=Path, metavar="FOLDER", help="where to leave studies and results")
+
+
+def add_release_options(parser: argparse.ArgumentParser) -> None:
     parser.add_argument("--release", metavar="PYTHON", help="a Python that has the release")
     parser.add_argument("--cache", type=Path, default=CACHE, help="for truths and release results")
 
@@ -50,6 +58,21 @@ def run_release(studies: list[Files], python: str | None, cache: Path = CACHE) -
             return None
         store(path, json.dumps(run(studies, python)).encode())
     return json.loads(path.read_bytes())
+
+
+def merged(base: dict, changes: dict) -> dict:
+    """A study with some keys changed, at any depth."""
+    return base | {
+        key: merged(base[key], new) if isinstance(new, dict) and key in base else new
+        for key, new in changes.items()
+    }
+
+
+def print_targets(targets: list[tuple[str, bool]]) -> bool:
+    """False if one is missed."""
+    for words, met in targets:
+        print(f"{'met   ' if met else 'MISSED'} {words}", flush=True)
+    return all(met for _, met in targets)
 
 
 def digest(text: str) -> str:
