@@ -23,7 +23,7 @@ MOVED = 0.01
 """A parameter counts as changed once it moves by this share, or where failures came or went."""
 _EXPORT = "Warnings about the export"
 _NOT_OF_THE_MODEL = {"name", "repair", "preventive", "policy"}
-_OF_EVERY_ITEM = {"format", "study", "warnings", "equipment", "ingest"}
+_OF_EVERY_ITEM = {"format", "study", "warnings", "equipment", "ingest", "bad_actors"}
 
 
 @dataclass(frozen=True)
@@ -45,9 +45,17 @@ class _Warning(Record):
     message: str
 
 
+class _Actor(Record):
+    item: str
+    tag: str
+    kind: str
+    finding: str
+
+
 class _Results(Record):
     equipment: dict[str, _Item]
     warnings: list[_Warning]
+    bad_actors: tuple[_Actor, ...] = ()
 
 
 class _Run:
@@ -59,6 +67,7 @@ class _Run:
         self.sections = json.loads(archive.read(manifest.outputs["results.json"]))
         results = _Results.model_validate(self.sections, extra="ignore")
         self.items, self.warnings = results.equipment, results.warnings
+        self.actors = {(each.item, each.tag, each.kind): each for each in results.bad_actors}
         self.history = FAILURE_LIST.validate_json(archive.read(manifest.failures_sha256))
 
     def written(self, name: str) -> Written:
@@ -90,6 +99,7 @@ def since_other_run(
         _EXPORT: [*doubts, *found.every],
         "Corrected orders": orders.corrected,
         "Orders that are no longer in the export": orders.deleted,
+        "New bad actors": comparison.actors(),
         "New failures": comparison.failures(gone=False),
         "Failures that are no longer counted": comparison.failures(gone=True),
         "Items added or removed": comparison.membership(),
@@ -138,6 +148,11 @@ class _Comparison:
             old, new = self.old.failures(name), self.new.failures(name)
             for failure in (old - new if gone else new - old).elements():
                 yield f"{name}: {failure}. {self._cause(name, model_only=True)}"
+
+    def actors(self) -> Iterator[str]:
+        for key, each in self.new.actors.items():
+            if key not in self.old.actors:
+                yield f"{each.item}: {each.tag}. {each.finding}"
 
     def membership(self) -> Iterator[str]:
         cause = "Cause: study." if "equipment" in self.sections else self._cause(None)

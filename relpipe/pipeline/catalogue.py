@@ -81,6 +81,13 @@ _ANALYSES = (
         when=lambda study: study.bootstrap.samples > 0,
     ),
     Stage(
+        "bad_actors",
+        sections=("study.currency",),
+        item_keys=("kind_of_machine",),
+        needs=("history",),
+        when=lambda study: bool(study.history),
+    ),
+    Stage(
         "diagram",
         sections=("diagram", "study.time_unit"),
         needs=("history", "fit"),

@@ -4,6 +4,7 @@ from typing import Annotated, Literal
 
 from pydantic import Field
 
+from relpipe.records.actors import BadActor
 from relpipe.records.base import Figure, Output, Range, Record
 from relpipe.records.criticality import CriticalityResults
 from relpipe.records.diagram import DiagramResults
@@ -60,6 +61,7 @@ class Results(Record):
     study: Heading
     equipment: dict[str, ItemResults]
     ingest: RowTotals
+    bad_actors: list[BadActor]
     diagram: Annotated[DiagramResults | None, _IF_ASKED] = None
     programmes: Annotated[ProgrammesResults | None, _IF_ASKED] = None
     simulation: Annotated[SimulationResults | None, _IF_ASKED] = None

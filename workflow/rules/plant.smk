@@ -1,3 +1,16 @@
+rule bad_actors:
+    """Find the units that stand out from their peers, or from their own past."""
+    input:
+        earlier=ancient(driver.earlier("bad_actors")),
+    output:
+        result=driver.result("bad_actors"),
+    log:
+        text=driver.log("bad_actors"),
+    localrule: True
+    run:
+        driver.run(output.result)
+
+
 rule diagram:
     """Solve the block diagram exactly."""
     input:

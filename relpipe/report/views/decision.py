@@ -14,6 +14,7 @@ from relpipe.records.simulation import CompareOutput, Estimate
 from relpipe.report.data import ReportData
 from relpipe.report.views.parts import Tile
 from relpipe.report.views.warnings import WarningRow
+from relpipe.text import some_of
 
 _ROOM, _ROOM_IF_CROWDED, _MOST_FOR_SAFETY = 10, 8, 3
 FEW_LINES = 6
@@ -83,6 +84,8 @@ class DecisionView:
         self.diagram, self.simulation = data.find(DiagramOutput), data.find(CompareOutput)
         self.worst_by_loss = self.simulation.worst[:4] if self.simulation else []
         self.worst_by_failures = data.read(IngestOutput).pareto.failures[:4]
+        tags = list(dict.fromkeys(actor.tag for actor in results.bad_actors))
+        self.bad_actors, self.bad_actor_count = some_of(tags, 3), len(tags)
         self.plant_figures = _plant_figures(data)
         self.costed = bool(
             self.plant_figures and results.simulation and results.simulation.cost_per_year

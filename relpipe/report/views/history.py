@@ -1,10 +1,12 @@
 """The chapter on the data, and the history on an item's pages."""
 
+from relpipe.records.actors import BadActorsOutput
 from relpipe.records.history import IngestOutput, ItemHistory
 from relpipe.report.data import ReportData
 from relpipe.report.views.parts import Cut
 from relpipe.study.history import WorkOrders
 
+_STANDS_OUT = {"failures": "Fails more", "cost": "Costs more", "worsening": "Has become worse"}
 _USED_AS = {
     "failure": "Failures",
     "renewal": "Preventive renewals",
@@ -30,6 +32,9 @@ class DataView:
         self.fates += [("Set aside", ingest.reasons[key], rows) for key, rows in reasons]
         failed, items = [share.item for share in ingest.pareto.failures], ingest.items
         self.ranks_items = len(failed) > 2
+        actors = data.read(BadActorsOutput)
+        self.examined_units = actors.units
+        self.bad_actors = Cut([(each, _STANDS_OUT[each.kind]) for each in actors.results], 25)
         unfailed = [
             n for n, i in items.items() if i.observed.observed_h and not i.observed.failures
         ]

@@ -6,6 +6,7 @@ from relpipe.inputs.slips import slips
 from relpipe.pipeline.job import Job
 from relpipe.pipeline.storage import write_bytes
 from relpipe.pipeline.workspace import DIGEST
+from relpipe.records.actors import BadActorsOutput
 from relpipe.records.base import published
 from relpipe.records.criticality import CriticalityOutput
 from relpipe.records.diagram import BandsOutput, DiagramOutput
@@ -64,6 +65,7 @@ def _gather(job: Job, ingest: IngestOutput) -> Results:
     programmes, simulation = job.find(ProgrammesOutput), job.find(CompareOutput)
     fmea, rcm, human_error = job.find(FmeaOutput), job.find(RcmOutput), job.find(HumanErrorOutput)
     criticality, overhaul = job.find(CriticalityOutput), job.find(OverhaulOutput)
+    actors = job.find(BadActorsOutput)
     outputs = (
         ingest,
         diagram,
@@ -96,6 +98,7 @@ def _gather(job: Job, ingest: IngestOutput) -> Results:
         study=Heading(**dict(job.study.study)),
         equipment=equipment,
         ingest=ingest.totals,
+        bad_actors=actors.results if actors else [],
         diagram=diagram.results.model_copy(update=banded) if diagram else None,
         programmes=programmes.results if programmes else None,
         simulation=simulation.results if simulation else None,

@@ -1,0 +1,1 @@
+"""Bad actors: units that fail or cost more than their peers, or than they used to."""
