@@ -1,5 +1,6 @@
 """Which columns say when an order began, and how long the equipment was down."""
 
+import re
 from dataclasses import dataclass
 from functools import cached_property
 
@@ -112,29 +113,34 @@ def _with_times(found: Survey) -> list[Moment]:
     """Each column of dates, joined to a time by SAP's captions, a shared caption or its place."""
     columns = list(found.profiles.values())
     moments = [Moment(column) for column in columns if column.dated]
-    free = [c for c in columns if c.is_time_of_day and not c.dated and not _names_a_duration(c)]
-
-    def stem(column: Profile) -> list[str]:
-        return [w for w in words_of(column.caption) if w != "of" and not _is_generic(w)]
-
-    for moment in moments:
-        if not moment.date.timed and (
-            known := captions.time_of(moment.date.caption, list(found.profiles))
-        ):
-            moment.time = None if found.profiles[known].dated else found.profiles[known]
-
-    def same_name(date: Profile, time: Profile) -> bool:
-        return stem(date) == stem(time)
-
-    for belongs in (same_name, _follows, _same_kind):
+    times = [c for c in columns if c.is_time_of_day and not c.dated and not c.says("duration")]
+    for belongs, candidates in (
+        (_usual_pair, columns),
+        (_same_name, times),
+        (_follows, times),
+        (_same_kind, times),
+    ):
         for moment in (moment for moment in moments if not moment.exact):
-            left = (time for time in free if all(time is not other.time for other in moments))
+            left = (time for time in candidates if all(time is not m.time for m in moments))
             moment.time = next((time for time in left if belongs(moment.date, time)), None)
     return moments
 
 
+def _usual_pair(date: Profile, time: Profile) -> bool:
+    if not captions.time_of(date.caption, [time.caption]) or time.dated:
+        return False
+    return time.is_time_of_day or not time.mostly(re.compile(r"\d\d?(?:[.,]\d)?").fullmatch)
+
+
+def _same_name(date: Profile, time: Profile) -> bool:
+    """Beside Outage date, Outage time is when it began, and not how long it took."""
+    names = [[w for w in words_of(c.caption) if not _is_generic(w)] for c in (date, time)]
+    return names[0] == names[1]
+
+
 def _follows(date: Profile, time: Profile) -> bool:
-    return time.place == date.place + 1 and _side(time) in (None, _side(date))
+    beside = time.place == date.place + 1 and _side(time) in (None, _side(date))
+    return beside and not _names_a_duration(time)
 
 
 def _same_kind(date: Profile, time: Profile) -> bool:
@@ -142,7 +148,7 @@ def _same_kind(date: Profile, time: Profile) -> bool:
 
 
 def _is_generic(word: str) -> bool:
-    return len(word) < 8 and (says(word, "date") or says(word, "time"))
+    return word == "of" or (len(word) < 8 and (says(word, "date") or says(word, "time")))
 
 
 def _finishes(start: Moment, moments: list[Moment]) -> list[Moment]:
@@ -175,7 +181,7 @@ def _finishes(start: Moment, moments: list[Moment]) -> list[Moment]:
 
 
 def _names_a_duration(column: Profile) -> bool:
-    if column.says("planned", "cost", "start", "finish"):
+    if column.says("planned", "cost") or (column.is_time_of_day and _side(column)):
         return False
     named = captions.candidates("duration", [column.caption]) or column.says("duration")
     return bool(named or (column.says("down") and (column.says("time") or column.unit)))

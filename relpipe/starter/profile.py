@@ -3,7 +3,6 @@
 import re
 from collections import Counter
 from collections.abc import Callable
-from contextlib import suppress
 from functools import cached_property
 
 import numpy as np
@@ -24,6 +23,8 @@ _TIME_OF_DAY = re.compile(
     r"(?:(?:1899|1900)-\d\d-\d\d )?(?:[01]?\d|2[0-4]):\d\d(?::\d\d)?(?:[.,]\d+)? ?(?:[ap]\.?m\.?)?",
     re.IGNORECASE,
 )
+_PACKED_TIME = re.compile(r"[0-2]\d[0-5]\d(?:\d\d)?|0[.,]\d{4,}")
+_SHORT_NUMBER = re.compile(r"\d{1,5}(?:[.,]\d+)?")
 _ENDLESS = re.compile(r"\+?(?:inf|infinity|∞)", re.IGNORECASE)
 
 
@@ -36,6 +37,7 @@ class Profile:
         self.values = [value for value in self.column.values if value.lower() not in NO_VALUE]
         self.filled = int(self.column.map(lambda cell: cell.lower() not in NO_VALUE, bool).sum())
         self._sample = self.values[:: len(self.values) // _SAMPLE + 1]
+        self._has_digits = any(re.search(r"\d", value) for value in self._sample)
 
     def __str__(self) -> str:
         samples = ", ".join(quoted(value[:30]) for value in self.values[:2])
@@ -72,11 +74,9 @@ class Profile:
     @cached_property
     def dated(self) -> int:
         """The rows with a date. Five digits are a serial date only where the caption agrees."""
-        serial = self.mostly(re.compile(r"\d{1,5}(?:[.,]\d+)?").fullmatch)
-        named = self.says("date", "start", "finish") and not self.says("age", "duration")
-        if (serial and not named and not self.says("date")) or not any(
-            re.search(r"\d\d", value) for value in self._sample
-        ):
+        plain = self.mostly(_SHORT_NUMBER.fullmatch)
+        moment = self.says("start", "finish") and not (self.says("age", "usage") or self.unit)
+        if (plain and not (moment or self.says("date"))) or not self._has_digits:
             return 0
         rows = int((~np.isnan(self.moments_s)).sum())
         real = self.column.map(lambda cell: bool(re.search("[1-8]", cell)), bool).sum()
@@ -90,9 +90,7 @@ class Profile:
     @property
     def is_time_of_day(self) -> bool:
         """Whether it holds times such as 14:30, or such as 1430 under a caption that says so."""
-        packed = self.says("time") and self.mostly(
-            re.compile(r"[0-2]\d[0-5]\d(?:\d\d)?|0[.,]\d{4,}").fullmatch
-        )
+        packed = self.says("time") and self.mostly(_PACKED_TIME.fullmatch)
         return packed or self.mostly(_TIME_OF_DAY.fullmatch)
 
     @property
@@ -109,18 +107,17 @@ class Profile:
     @cached_property
     def numbers(self) -> Floats | None:
         """Its amounts, or its times with plain numbers as written; None where it holds words."""
-        if self.dated or not self.mostly(lambda v: re.search(r"\d", v) or _ENDLESS.fullmatch(v)):
+        if self.dated or not self._has_digits:
             return None
         endless = self.column.map(lambda cell: bool(_ENDLESS.fullmatch(cell)), bool)
+        enough = max(min(_MOSTLY * self.filled, self.filled - 1), self.filled / 2 + 0.5)
         for read in (read_numbers, read_hours):
-            for decimal in (None, "point"):
-                with suppress(InputError):
-                    values = np.where(
-                        endless, np.inf, read(self.table, self.caption, decimal).values
-                    )
-                    if (~np.isnan(values)).sum() >= _MOSTLY * self.filled:
-                        return values
-                    break
+            try:
+                values = read(self.table, self.caption).values
+            except InputError:  # The decimal mark is in doubt, but these are numbers either way.
+                values = read(self.table, self.caption, "point").values
+            if (endless | ~np.isnan(values)).sum() >= enough:
+                return np.where(endless, np.inf, values)
         return None
 
     @property

@@ -71,7 +71,7 @@ def _scores(found: Survey, name: str) -> list[Profile]:
         column
         for column in found.unused()
         if column.says(name) and column.numbers is not None
-        if np.nanmin(column.numbers) >= 0 and np.nanmax(column.numbers) <= _HIGHEST_SCORE
+        if 0 <= np.nanmedian(column.numbers) <= _HIGHEST_SCORE
         if len(words := words_of(column.caption)) == 1
         or any(len(w) > 1 and says(w, name) for w in words)
     ]

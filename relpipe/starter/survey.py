@@ -63,10 +63,21 @@ def _of_sheet(readings: list[Grid], name: str) -> Survey:
         find_scores(found)
     elif any(column.dated for column in profiles.values()) and not _dated_lives(found):
         find_orders(found)
+    elif unread := [column for column in profiles.values() if _has_unread_dates(column)]:
+        raise InputError(
+            f"{name}: the dates under {unread[0]} cannot be read; export them as 2024-03-25 or "
+            "25.03.2024"
+        )
     else:
         found.kind = "lifetimes"
         find_ages(found)
     return found
+
+
+def _has_unread_dates(column: Profile) -> bool:
+    """Without its dates, a list of outages would pass for lives as long as its repairs."""
+    named = column.says("date", "start") and column.is_words
+    return named and column.mostly(re.compile(r"\d\d").search)
 
 
 def _dated_lives(found: Survey) -> bool:

@@ -14,7 +14,7 @@ _WORDS = {
     "finish": "finish* end ended enddate* endtime* ende* to until bis fin fim fine eind* einde* "
     "complet* clos* resol* restor* repaired return* término* selesai* akhir zakończ* koniec "
     "оконч* конец 结束* 終了* 完成* 完了* 恢复* 復旧* up",
-    "date": "date* datum* day tag fecha data dia tanggal tgl дата dt 日期* 日付*",
+    "date": "date* datum* fecha data tanggal tgl дата dt 日期* 日付*",
     "time": "time* zeit* hora heure ora jam pukul waktu tijd* godzina время t 时间* 時刻* 時間*",
     "planned": "bas basic* bsc* sched* plan* targ* due eck* soll* geplant* prévu* previst* "
     "program* rencana* план* 计划* 予定* gstrp gltrp estim* est budget*",
@@ -30,7 +30,6 @@ _WORDS = {
     "duration": "duration* dur downtime* ttr dauer* ausfallzeit* stillstand* durée* duración* "
     "duração* durata* durasi* duur* lama длительн* простой* 时长* 停机时间* 停止時間*",
     "down": "down outage* lost repair* stoppage* parada* arrêt*",
-    "labour": "labo* man work* arbeit* meter* operat* running",
     "cost": "cost* kost* coût* custo* biaya* koszt* стоимост* затрат* 费用* 成本* 費用*",
     "not_an_amount": "center* centre* stelle* centro* code* type* rate unit account* element*",
     "total": "total* gesamt* summe* sum jumlah* итог* 合计* 合計* 总*",

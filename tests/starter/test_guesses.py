@@ -48,6 +48,7 @@ def histories(tmp_path, export, failure=""):
         ("sap-duration-unit/raw-fields.csv", "M2", "mttr_h", 1),
         ("two-cost-columns/o.csv", "Corrective", "failure_cost", 3 * 650),
         ("suspension-flag/l.csv", "", "failures", 4),
+        ("inf-upper-age/l.csv", "", "failures", 4),
     ],
 )
 def test_the_draft_gives_the_right_figure(tmp_path, file, failure, figure, value):
@@ -66,11 +67,14 @@ def test_the_draft_gives_the_right_figure(tmp_path, file, failure, figure, value
         ("Mesin,Tgl Mulai,Jam,Tgl Selesai,Pukul", "K1,{d}/03/2023,8:00 AM,{d}/03/2023,11:00 AM"),
         ("Tag,OffDate,OffTime,UpDate,UpTime", "K1,202303{d},0800,202303{d},1100"),
         ("设备,开始日期,开始时间,结束日期,结束时间", "K1,2023-03-{d},08:00,2023-03-{d},11:00"),
+        ("Tag,Down Date,Down Time,Up Date,Up Time", "K1,2023-03-{d},08:00,2023-03-{d},11:00"),
         # A duration beside dates without times.
         ("Equipo;Fecha inicio;Fecha fin;Duración (min)", "K1;{d}/03/2023;{d}/03/2023;180"),
         ("Machine,Date,Labour hours,Down Time", "K1,2023-03-{d},12,03:00"),
         ("Asset,From,To,Downtime", "K1,2023-03-{d},2023-03-{d},180"),
         ("Maschine;Datum;Dauer;Einheit", "K1;{d}.03.2023;0,125;Tage"),
+        ("Tag,Failure Date,Time to Repair (hrs)", "K1,2023-03-{d},3"),
+        ("Tag,Outage Date,Outage Time", "K1,2023-03-{d},3"),
         # A start and a finish of one kind.
         (
             "Asset,Created,Target Finish,Work Started,Work Completed",
@@ -168,9 +172,16 @@ def test_tables_of_ages(tmp_path, table, kind, failures, hours):
     assert sum(history["operating_h"] for history in found) == hours
 
 
-def test_an_endless_upper_age_marks_a_table_of_inspections():
-    found = survey(CASES / "inf-upper-age" / "l.csv")
-    assert found.columns == {"time": ["L"], "failed_by": ["U"]}
+def test_outages_with_unreadable_dates_are_not_taken_for_lives(tmp_path):
+    with pytest.raises(InputError, match=r"dates under Date \('week 12/2023'\) cannot be read"):
+        survey(written(tmp_path, "Tag,Date,Hours\nP,week 12/2023,3\n"))
+
+
+def test_a_tag_of_five_digits_is_no_date_and_one_bad_score_hides_no_fmea(tmp_path):
+    found = survey(written(tmp_path, "Tag,When\n41001,2023-01-15\n"))
+    assert found.columns == {"start": ["When"], "tag": ["Tag"]}
+    sheet = "part,mode,S,O\na,b,7,#DIV/0!\nc,d,3,4\ne,f,5,2\n"
+    assert survey(written(tmp_path, sheet)).kind == "fmea"
 
 
 @pytest.mark.parametrize(
