@@ -6,9 +6,9 @@ from collections.abc import Iterator, Mapping, Sequence
 import numpy as np
 
 from relpipe.ingest.cells import Floats, Parsed
-from relpipe.ingest.rows import Rows, Texts, distinct, tally
+from relpipe.ingest.rows import Rows, Texts, distinct, same_text, tally
 from relpipe.ingest.tables import Column
-from relpipe.ingest.text import has_word, listing, words
+from relpipe.ingest.text import fold, has_word, listing, words
 from relpipe.records.notices import Code, Notice
 from relpipe.study.history import Source
 
@@ -34,7 +34,7 @@ _CAPTIONS = words("currency curr crcy currencycode waers währung devise moneda 
 
 def code_of(mark: str) -> str:
     """One name for a currency however it is written, so that Rp is IDR."""
-    mark = mark.strip().upper().rstrip(".")
+    mark = fold(mark).upper().rstrip(".")
     return _SIGNS.get(mark, mark)
 
 
@@ -48,8 +48,9 @@ def currency_column(spare: Sequence[Column], cost: str, order: Sequence[str]) ->
     def holds_currencies(column: Column) -> bool:
         cells = [cell for cell in column.values if cell]
         if has_word(column.caption, _CAPTIONS):
-            return bool(cells) and not any(cell[0].isdigit() for cell in cells)
-        return all(map(_is_currency, cells)) and any(cell != "R" for cell in cells)
+            return any(map(_is_currency, cells))
+        # FR could as well be a country, and RM a type of work.
+        return all(map(_is_currency, cells)) and any(len(c) > 2 or not c.isalpha() for c in cells)
 
     def distance(column: Column) -> float:
         return abs(order.index(column.caption) - order.index(cost) - 0.25)
@@ -64,10 +65,14 @@ def converted(
 
     A cell's own sign outranks a currency in the caption, and that one a `column` of currencies.
     """
-    named = [mark for mark in re.findall(r"[A-Z]{3}\b|Rp\b|[$€£¥₹]", caption) if _is_currency(mark)]
+    named = [
+        mark
+        for mark in re.findall(r"(?<![A-Z])[A-Z]{3}\b|Rp\b|[$€£¥₹]", caption)
+        if _is_currency(mark)
+    ]
     if amounts.currency is None and column is None and not named:
         return amounts.values, None
-    marks = column.array() if column and not named else np.full(len(amounts.values), "", object)
+    marks = column.array() if column and not named else same_text(len(amounts.values), "")
     if named:
         marks[:] = named[-1]
     if amounts.currency is not None:

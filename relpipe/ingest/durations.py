@@ -1,7 +1,7 @@
-"""What the rest of a file says about its durations, its ages and the dates between them."""
+"""What the rest of a file of orders says about its durations and dates."""
 
 import math
-from collections.abc import Iterator, Sequence
+from collections.abc import Sequence
 from contextlib import suppress
 
 import numpy as np
@@ -13,35 +13,21 @@ from relpipe.ingest.hours import read_hours
 from relpipe.ingest.rows import Role, Rows
 from relpipe.ingest.tables import Table
 from relpipe.ingest.text import fold, has_word, listing, quoted
-from relpipe.ingest.time_units import unit_hours, unit_name, unit_of_caption
+from relpipe.ingest.time_units import unit_column, unit_hours, unit_name, unit_of_caption
 from relpipe.ingest.vocabulary import (
     DURATION_CAPTIONS,
     EFFORT_CAPTIONS,
+    FAILED,
     FINISH_CAPTIONS,
     REPORT_CAPTIONS,
-    UNIT_CAPTIONS,
     WORK_START_CAPTIONS,
 )
 from relpipe.records.notices import Code, Notice
-from relpipe.study.history import Source, WorkOrders
+from relpipe.study.history import WorkOrders
 
 _UNITS_H = (1.0, 1 / 60, 1 / 3600, 24.0)
 _LEAST_ROWS, _MOST = 3, 0.8
 _DAY_H, _LEAST_SECONDS = 24.0, 300
-
-
-def caption_doubts(source: Source, caption: str, unit_h: float) -> Iterator[Notice]:
-    """A caption that names another unit than the study. It may leave out a factor of 1000."""
-    named = unit_of_caption(caption)
-    lower_bound = fold(caption).endswith("min") and getattr(source.columns, "failed_by", None)
-    if named and not lower_bound and abs(math.remainder(math.log10(unit_h / named), 1)) > 1e-6:
-        yield Notice(
-            Code.UNIT_CONTRADICTED,
-            source.file,
-            f"The column '{caption}' of {source.file} is read in {unit_name(unit_h)}, but its "
-            f"caption says {unit_name(named)}. If the caption is right, write unit: "
-            f"{unit_name(named)}.",
-        )
 
 
 class Durations:
@@ -57,56 +43,57 @@ class Durations:
         self._start_s, self._finish_s = rows.wall_s[at], finish_s[at]
         self._events = (rows.used & (rows.role != Role.NONE))[at] & ~np.isnan(self._start_s)
         self._renewals = self._events & (rows.role == Role.RENEWAL)[at]
+        self._unit_stated = "unit" in source.model_fields_set
         self._span_h = (self._finish_s - self._start_s) / 3600
         self._by_day = _whole_days(self._start_s) or _whole_days(self._finish_s)
 
     def unit(self, caption: str) -> float | Floats:
         """The hours in a plain number of the duration column: as stated, or as the file shows."""
-        source, table = self._source, self._table
-        plain = np.isnan(self._hours(caption, np.nan)) & (self._hours(caption, 1.0) > 0)
-        stated = "unit" in source.model_fields_set
-        units = source.columns.duration_unit or self._unit_column(caption)
-        numbers = np.where(plain, self._hours(caption, 1.0), np.nan)
-        if not plain.any() and not units:
-            return source.unit
+        source, numbers = self._source, self._hours(caption, 1.0)
+        plain = np.isnan(self._hours(caption, np.nan)) & (numbers > 0)
+        units = source.columns.duration_unit or unit_column(self._table, caption, self._spare)
         # SAP stores this field in seconds; the unit beside it is only that of its screens.
         if fold(caption) == "auszt" and plain.any() and np.median(numbers[plain]) >= _LEAST_SECONDS:
             found, because = 1 / 3600, "SAP stores that field so"
         elif units:
-            each = (table.columns | table.others)[units].map(unit_hours, float)
-            if source.columns.duration_unit or not stated:
-                if not source.columns.duration_unit and np.nanmax(np.abs(each - 1)) > 0:
-                    self._say(
-                        Code.UNIT_FROM_FILE,
-                        f"The durations in '{caption}' are read in the units of the column "
-                        f"'{units}'. To confirm that, write duration_unit: {units} under columns.",
-                    )
-                return np.where(np.isnan(each), source.unit, each) if stated else each
-            if np.nanmax(np.abs(each - source.unit)) > 0:
-                self._say(
-                    Code.UNIT_CONTRADICTED,
-                    f"The durations in '{caption}' are read in {unit_name(source.unit)}, but the "
-                    f"column '{units}' has {listing(filter(None, self._sample[units].values))}. "
-                    f"Write duration_unit: {units} under columns.",
-                )
-            return source.unit
-        elif by_dates := self._unit_by_dates(numbers):
+            return self._unit_of_each(caption, units)
+        elif by_dates := self._unit_by_dates(np.where(plain, numbers, np.nan)):
             found, because = by_dates, "the starts and finishes show it"
-        elif by_caption := unit_of_caption(caption):
+        elif plain.any() and (by_caption := unit_of_caption(caption)):
             found, because = by_caption, "the caption says so"
         else:
             return source.unit
-        if not math.isclose(found, source.unit):
-            name = unit_name(found)
+        if math.isclose(found, source.unit):
+            return source.unit
+        name, read = unit_name(found), f"The durations in '{caption}' are read in"
+        if self._unit_stated:
+            seem = f"but seem to be in {name}: {because}. If so, write unit: {name}."
+            self._say(Code.UNIT_CONTRADICTED, f"{read} {unit_name(source.unit)}, {seem}")
+            return source.unit
+        confirm = f"To confirm that, write unit: {name}."
+        self._say(Code.UNIT_FROM_FILE, f"{read} {name}, not in hours: {because}. {confirm}")
+        return found
+
+    def _unit_of_each(self, caption: str, units: str) -> float | Floats:
+        source, column = self._source, self._table.any_column(units)
+        each = column.map(unit_hours, float)
+        if source.columns.duration_unit:
+            return np.where(np.isnan(each), source.unit, each) if self._unit_stated else each
+        if set(map(unit_hours, filter(None, column.values))) == {source.unit}:
+            return source.unit
+        read, key = f"The durations in '{caption}' are read in", f"duration_unit: {units}"
+        if self._unit_stated:
             self._say(
-                Code.UNIT_CONTRADICTED if stated else Code.UNIT_FROM_FILE,
-                f"The durations in '{caption}' are read in {unit_name(source.unit)}, but seem to "
-                f"be in {name}: {because}. If so, write unit: {name}."
-                if stated
-                else f"The durations in '{caption}' are read in {name}, not in hours: {because}. "
-                f"To confirm that, write unit: {name}.",
+                Code.UNIT_CONTRADICTED,
+                f"{read} {unit_name(source.unit)}, but the column '{units}' has "
+                f"{listing(filter(None, column.values))}. Write {key} under columns.",
             )
-        return source.unit if stated else found
+            return source.unit
+        self._say(
+            Code.UNIT_FROM_FILE,
+            f"{read} the units of '{units}'. To confirm that, write {key} under columns.",
+        )
+        return each
 
     def check_duration(self, caption: str, hours: Floats) -> None:
         """Equipment can be down for less time than its order is open, but hardly for more."""
@@ -114,11 +101,9 @@ class Durations:
         known = self._events & (hours > 0) & (self._span_h >= 0)
         known &= self._by_day | (self._span_h > 0)
         longer = known & (hours > 1.5 * self._span_h + (_DAY_H if self._by_day else 1))
-        shorter = known & (20 * hours < self._span_h - (_DAY_H if self._by_day else 0))
-        odd = longer if longer.sum() > known.sum() / 4 else shorter & (shorter == known).all()
         said = any(each.code == Code.UNIT_CONTRADICTED for each in self.notices)
-        if odd.any() and not said and (longer.any() or "unit" not in self._source.model_fields_set):
-            row = int(np.argmax(odd))
+        if longer.sum() > known.sum() / 4 and not said:
+            row = int(np.argmax(longer))
             self._say(
                 Code.DURATION_CONTRADICTED,
                 f"The durations in '{caption}' disagree with the dates: in line "
@@ -161,25 +146,6 @@ class Durations:
                 )
                 return
 
-    def _unit_column(self, caption: str) -> str | None:
-        """The column that holds the durations' units: by its caption, its place or its values."""
-        order, found = list(self._sample.columns), {}
-        for other, column in (self._table.columns | self._table.others).items():
-            if other not in self._spare or has_word(other, EFFORT_CAPTIONS):
-                continue
-            cells = [cell for cell in column.values if cell]
-            known = {cell: hours for cell in cells if (hours := unit_hours(cell))}
-            if 2 * len(known) <= len(cells):
-                continue
-            before = order[order.index(other) - 1]
-            tied = fold(other) == "maueh" or has_word(other, DURATION_CAPTIONS)
-            # H could as well be a priority, and Day a shift.
-            plain = any(len(cell) > 1 and hours <= 1 for cell, hours in known.items())
-            beside = before == caption and (plain or has_word(other, UNIT_CAPTIONS))
-            if tied or beside or (plain and not has_word(before, EFFORT_CAPTIONS)):
-                found[other] = (beside, tied)
-        return max(found, key=found.__getitem__, default=None)
-
     def _unit_by_dates(self, numbers: Floats) -> float | None:
         """The one unit in which the numbers are the time from start to finish, or to any date."""
         finishes = (
@@ -188,7 +154,9 @@ class Durations:
         for finish_s in finishes:
             span_h = (finish_s - self._start_s) / 3600
             known = (numbers > 0) & (span_h > 0)
-            if known.sum() >= _LEAST_ROWS:
+            # Work of one hour that ends on the next date does not show that 1 is a day.
+            telling = not _whole_days(finish_s) or len(np.unique(numbers[known])) > 1
+            if known.sum() >= _LEAST_ROWS and telling:
                 for unit_h in _UNITS_H:
                     close = np.abs(numbers[known] * unit_h / span_h[known] - 1) < 0.1
                     if close.mean() >= _MOST:
@@ -224,17 +192,18 @@ class Durations:
     def _after_later_start(self, caption: str, timed: Flags) -> float | None:
         """The mean downtime from a later date, if the start looks like the day of ordering."""
         start = self._source.columns.start[0]
-        if has_word(start, WORK_START_CAPTIONS) or has_word(caption, FINISH_CAPTIONS):
+        if has_word(start, WORK_START_CAPTIONS | FAILED) or has_word(caption, FINISH_CAPTIONS):
             return None
         lead_h = (self._dates(caption) - self._start_s) / 3600
         inside = timed & (lead_h >= 0) & (lead_h < self._span_h + self._by_day)
         if inside.sum() < max(_LEAST_ROWS, _MOST * timed.sum()):
             return None
         work_h = self._span_h - lead_h
-        ordered = has_word(start, REPORT_CAPTIONS) or has_word(caption, WORK_START_CAPTIONS)
         # A failure may well wait for its repair, but equipment does not stand idle for a renewal.
-        judged = inside if ordered or not self._renewals.any() else inside & self._renewals
-        if judged.any() and lead_h[judged].mean() > max(_DAY_H, work_h[judged].mean()):
+        renewals = inside & self._renewals
+        judged = renewals if renewals.any() else inside
+        least_h = _DAY_H if renewals.any() or has_word(start, REPORT_CAPTIONS) else 7 * _DAY_H
+        if lead_h[judged].mean() > max(least_h, work_h[judged].mean()):
             return float(work_h[inside].mean())
         return None
 

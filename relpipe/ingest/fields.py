@@ -9,13 +9,14 @@ from relpipe.ingest import currencies, identifiers, selection, statuses
 from relpipe.ingest.captions import STATUS
 from relpipe.ingest.cells import Flags, Floats, Parsed
 from relpipe.ingest.dates import Moments, read_dates
-from relpipe.ingest.durations import Durations, caption_doubts
+from relpipe.ingest.durations import Durations
 from relpipe.ingest.hours import read_hours
 from relpipe.ingest.numbers import read_numbers
 from relpipe.ingest.outcomes import doubtful_failures
 from relpipe.ingest.rows import Flaw, Reason, Role, Rows, Texts
 from relpipe.ingest.tables import Table
 from relpipe.ingest.text import fold, quoted, words
+from relpipe.ingest.time_units import unit_doubts
 from relpipe.ingest.zones import Zone
 from relpipe.records.notices import Notice
 from relpipe.study.history import (
@@ -60,13 +61,14 @@ class FileReading:
         self.rows.line[:], self.rows.fingerprint[:] = table.lines, table.fingerprints
         self.notices: list[Notice] = []
         """What the file's other columns say about those that the study names."""
-        self._mapped = {fold(one) for _, field in source.columns for one in each_caption(field)}
+        mapped = {fold(one) for _, field in source.columns for one in each_caption(field)}
         self._captions = list((table.sample or table).columns)
+        self._unmapped = [caption for caption in self._captions if fold(caption) not in mapped]
         every = (table.columns | table.others).values()
         self._spare = [
             column
             for column in every
-            if fold(column.caption) not in self._mapped and len(column.values) <= _MOST_STATUSES
+            if fold(column.caption) not in mapped and len(column.values) <= _MOST_STATUSES
         ]
         parts = each_caption(source.columns.tag)
         self.rows.tag[:] = source.tag or identifiers.joined([table[part] for part in parts])
@@ -173,8 +175,7 @@ class FileReading:
     def _times(self, source: WorkOrders) -> None:
         columns, rows = source.columns, self.rows
         finish_s = self.dated[1][2].wall_s if columns.finish else np.full(len(rows), np.nan)
-        unmapped = [caption for caption in self._captions if fold(caption) not in self._mapped]
-        durations = Durations(self.table, source, rows, finish_s, unmapped)
+        durations = Durations(self.table, source, rows, finish_s, self._unmapped)
         if columns.duration:
             hours = self._hours(columns.duration, durations.unit(columns.duration))
             absurd = hours.values > _LONGEST_OUTAGE_H
@@ -190,7 +191,7 @@ class FileReading:
         rows.role[:] = Role.READING
         self._dates(source, [source.columns.date])
         hours = self._hours(caption, source.unit)
-        self.notices += caption_doubts(source, caption, source.unit)
+        self.notices += unit_doubts(source, self.table, caption, self._unmapped, rows.used)
         self._refuse(hours.unreadable | (hours.values < 0), caption, "is not a reading")
         rows.meter_h[:] = hours.values
         rows.set_aside(np.isnan(rows.wall_s), Reason.NO_DATE)
@@ -198,7 +199,7 @@ class FileReading:
 
     def _ages(self, source: Lifetimes | Recurrences) -> None:
         rows, caption = self.rows, source.columns.time
-        self.notices += caption_doubts(source, caption, source.unit)
+        self.notices += unit_doubts(source, self.table, caption, self._unmapped, rows.used)
         rows.age_h[:], rows.entry_h[:], rows.count[:] = self._age(caption, source.unit), 0, 1
         if isinstance(source, Lifetimes):
             self._lives(source)

@@ -9,7 +9,7 @@ from relpipe.ingest.assignment import Assignment
 from relpipe.ingest.cells import Floats, Indices
 from relpipe.ingest.dates import DAY_S
 from relpipe.ingest.events import Events
-from relpipe.ingest.rows import Flaw, Reason, Role, Rows, Texts, grouped, tally
+from relpipe.ingest.rows import Flaw, Reason, Role, Rows, Texts, grouped, same_text, tally
 from relpipe.ingest.timelines import Timeline
 from relpipe.ingest.zones import Zone
 from relpipe.records.history import Failures, FileSummary, ItemRows, LedgerRow, RowTotals, UnitDates
@@ -47,7 +47,7 @@ class Ledger:
         became = _ROLES[rows.role]
         became[~used] = "set aside"
         became[merged] = "merged"
-        merged_into = np.full(len(rows), "", object)
+        merged_into = same_text(len(rows), "")
         merged_into[merged] = [rows.where(row) for row in leader[merged].tolist()]
         note = rows.note.copy()
         unclassified = rows.having(Reason.UNCLASSIFIED)
@@ -193,12 +193,12 @@ def _dates(wall_s: Floats) -> Texts:
     times = np.array([f" {m // 60:02}:{m % 60:02}" for m in range(24 * 60)], object)[minutes]
     times[minutes + seconds == 0] = ""
     times += np.array(["", *(f":{s:02}" for s in range(1, 60))], object)[seconds]
-    texts = np.full(len(wall_s), "", object)
+    texts = same_text(len(wall_s), "")
     texts[dated] = days.astype("datetime64[D]").astype(str).astype(object)[day_codes] + times
     return texts
 
 
 def _ages(age_h: Floats) -> Texts:
-    cells = np.full(len(age_h), "", object)
+    cells = same_text(len(age_h), "")
     cells[~np.isnan(age_h)] = age_h[~np.isnan(age_h)].astype(object)
     return cells

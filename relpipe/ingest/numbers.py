@@ -19,6 +19,7 @@ _AMOUNT = re.compile(
     rf"(?P<after>(?<![.,])-)?(?:(?<=[.,])-)?\s*(?P<suffix>{_CURRENCY})?(?(open)\))"
 )
 _NO_AMOUNT = re.compile(rf"{_CURRENCY}\s*-|-\s*{_CURRENCY}")  # Excel's accounting format
+_FULL_WIDTH = {code + 0xFEE0: code for code in range(0x21, 0x7F)} | {0xFFE5: ord("¥")}
 _MARKS = {"point": (".", ","), "comma": (",", ".")}
 _BODIES = {
     convention: re.compile(
@@ -73,6 +74,8 @@ def _plain_csv(table: Table, doubtful: Sequence[str]) -> bool:
 def _readings(values: Sequence[str]) -> tuple[dict[str, Floats], list[tuple[str, Indices]]]:
     """Each text under either convention, NaN where it is no number, and the currencies named."""
     marks = []
+    if not all(map(str.isascii, values)):
+        values = [value if value.isascii() else value.translate(_FULL_WIDTH) for value in values]
     readings = {convention: np.full(len(values), np.nan) for convention in _MARKS}
     for shape, members in by_shape(values):
         amount = _AMOUNT.fullmatch(shape)

@@ -25,6 +25,7 @@ from relpipe.study.history import Lifetimes, Recurrences, WorkOrders
 
 _MOST_KINDS = 12
 _ORDER_TYPE = re.compile(r"[pzy]m\w?\d\d")
+_OF_A_FAILURE = words("mode cause code detection detected found ursache causa modo")
 _SURVIVOR_LETTERS = words("s c")
 
 
@@ -90,6 +91,8 @@ def _parts_orders(caption: str, counts: Counter[str], typed: bool) -> bool:
     """`typed` is false where filters already sort the orders by type."""
     if _is_flag(counts):
         return typed or has_word(caption, FAILED)
+    if has_word(caption, _OF_A_FAILURE) or "am" in map(fold, counts):
+        return False
     short = [cell for cell in counts if len(cell.split()) <= 3]
     repeats = counts.total() >= 2 * len(counts)
     planned = repeats and any(has_word(cell, PLANNED) for cell in short if not cell[:1].isdigit())
@@ -98,13 +101,15 @@ def _parts_orders(caption: str, counts: Counter[str], typed: bool) -> bool:
 
 def _parts_lives(caption: str, counts: Counter[str]) -> bool:
     cells = set(map(identity, counts))
-    if _is_flag(counts) or any(has_word(cell, SURVIVING | PLANNED) for cell in cells):
+    if _is_flag(counts) or any(cell.removeprefix("still ") in SURVIVING for cell in cells):
+        return True
+    described = has_word(caption, _OF_A_FAILURE)
+    if any(has_word(cell, CENSORED if described else CENSORED | PLANNED) for cell in cells):
         return True
     if "f" in cells and len(cells) <= 3 and not cells.isdisjoint(_SURVIVOR_LETTERS):
         return True
-    failing = sum(has_word(cell, FAILED) for cell in cells)
+    failing = len(cells & FAILED)
     named = has_word(caption, OUTCOME_CAPTIONS) or captions.candidates("type", [caption])
-    described = has_word(caption, words("mode cause code"))
     if described and "" in cells:
         return True
     return len(cells) == 2 and (failing == 1 or (bool(named) and not described))

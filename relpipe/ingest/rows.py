@@ -106,7 +106,7 @@ class Rows:
         texts = ("file", "tag", "component", "order", "description", "label", "note", "currency")
         whole = {"source": "i4", "line": "i8", "fingerprint": "i8"}
         whole |= dict.fromkeys(("role", "reason", "flaws"), "i1")
-        columns: dict[str, Any] = {name: np.full(size, "", object) for name in texts}
+        columns: dict[str, Any] = {name: same_text(size, "") for name in texts}
         columns |= {name: np.zeros(size, dtype) for name, dtype in whole.items()}
         rest = [field.name for field in fields(cls) if field.name not in columns]
         rows = cls(**columns, **{name: np.full(size, np.nan) for name in rest})
@@ -166,6 +166,13 @@ class Rows:
         """The place of the first of some rows, with its note."""
         row = int(np.argmax(which))
         return self.where(row) + (f": {self.note[row]}" if self.note[row] else "")
+
+
+def same_text(size: int, text: str) -> Texts:
+    """`text` in every row; `np.full` takes many times as long."""
+    texts = np.empty(size, object)
+    texts.fill(text)
+    return texts
 
 
 def distinct(texts: Texts, sort: bool = False) -> tuple[Indices, list[str]]:

@@ -34,6 +34,7 @@ _OTHER_STATUSES = words(
     "close closed comp complete completed done finished open inprg in_progress approved"
 )
 _STATUS_CAPTIONS = words("status state stat sttxt statut état estado situação stato статус 状态")
+_FLAG_CAPTIONS = _CANCELLED | words("deleted deletion loekz lvorm löschvormerkung")
 _OF_SOMETHING_ELSE = words("permit ptw purchase po pr invoice material reservation warranty alarm")
 _WORD_BREAK = re.compile(r"[\s,;]+")
 
@@ -57,7 +58,7 @@ def status_columns(spare: list[Column]) -> list[Column]:
     def is_status(column: Column) -> bool:
         if has_word(column.caption, _OF_SOMETHING_ELSE):
             return False
-        if column.caption in STATUS or has_word(column.caption, _STATUS_CAPTIONS | _CANCELLED):
+        if column.caption in STATUS or has_word(column.caption, _STATUS_CAPTIONS | _FLAG_CAPTIONS):
             return True
         counts = np.bincount(column.codes, minlength=len(column.values))
         cells = [(cell, count) for cell, count in zip(column.values, counts, strict=True) if cell]
@@ -72,7 +73,7 @@ def never_done(columns: list[Column], *filters: Filter | None) -> Iterator[tuple
     """The rows that each status column calls off, unless one of `filters` asks for that status."""
     for column in columns:
         asked = {t for value in named_values(column.caption, *filters) for t in _tokens(value)}
-        is_flag = has_word(column.caption, _CANCELLED | _DELETED)
+        is_flag = has_word(column.caption, _FLAG_CAPTIONS)
         off = [_calls_off(cell, is_flag) for cell in column.values]
         marked = np.array([bool(each) and asked.isdisjoint(each) for each in off])
         if marked.any():

@@ -91,6 +91,10 @@ class Table:
     def __getitem__(self, caption: str) -> Column:
         return self.columns[caption]
 
+    def any_column(self, caption: str) -> Column:
+        """A column that was asked for, or one of the `others`."""
+        return self.columns.get(caption) or self.others[caption]
+
     def where(self, row: int) -> str:
         """The start of a message about one row."""
         return f"{self.name}, line {self.lines[row]}"

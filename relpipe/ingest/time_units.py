@@ -1,8 +1,17 @@
 """Units of time as exports name them, in a cell or in a caption."""
 
+import math
 import re
+from collections.abc import Collection, Iterator
 
-from relpipe.ingest.text import fold, words, words_in
+import numpy as np
+
+from relpipe.ingest.cells import Flags
+from relpipe.ingest.tables import Table
+from relpipe.ingest.text import fold, has_word, listing, words, words_in
+from relpipe.ingest.vocabulary import DURATION_CAPTIONS, EFFORT_CAPTIONS, UNIT_CAPTIONS
+from relpipe.records.notices import Code, Notice
+from relpipe.study.history import Source
 from relpipe.study.units import UNIT_HOURS
 
 _OTHER_NAMES = {
@@ -42,3 +51,54 @@ def unit_of_caption(caption: str) -> float | None:
     named += re.findall("分钟|分鐘|小时|小時", caption)
     found = {_HOURS[word] for word in (*named, *bracketed) if word in _HOURS}
     return found.pop() if len(found) == 1 and ":" not in caption and "per" not in parts else None
+
+
+def unit_column(table: Table, caption: str, spare: Collection[str]) -> str | None:
+    """The one of `spare` that holds the units of `caption`: by its name, place or values."""
+    order, found = list((table.sample or table).columns), {}
+    for other, column in (table.columns | table.others).items():
+        if other not in spare or has_word(other, EFFORT_CAPTIONS):
+            continue
+        cells = [cell for cell in column.values if cell]
+        known = {cell: hours for cell in cells if (hours := unit_hours(cell))}
+        if 2 * len(known) <= len(cells):
+            continue
+        before = order[order.index(other) - 1]
+        tied = fold(other) == "maueh" or has_word(other, DURATION_CAPTIONS)
+        # H could as well be a priority, Day a shift, and D the name of a unit.
+        plain = any(len(cell) > 1 and hours <= 1 for cell, hours in known.items())
+        named = has_word(other, UNIT_CAPTIONS) and len(known) == len(cells)
+        beside = before == caption and (plain or named)
+        of_effort = before in spare and has_word(before, EFFORT_CAPTIONS)
+        if tied or beside or (plain and not of_effort):
+            found[other] = (beside, tied)
+    return max(found, key=found.__getitem__, default=None)
+
+
+def unit_doubts(
+    source: Source, table: Table, caption: str, spare: Collection[str], used: Flags
+) -> Iterator[Notice]:
+    """Ages or readings whose caption, or column of units, names another unit than the study."""
+
+    def differs(hours: float | None) -> bool:
+        """A file of hours may well count them in thousands."""
+        return bool(hours and abs(math.remainder(math.log10(source.unit / hours), 1)) > 1e-6)
+
+    read = f"The column '{caption}' of {source.file} is read in {unit_name(source.unit)}"
+    named = unit_of_caption(caption)
+    if fold(caption).endswith("min") and getattr(source.columns, "failed_by", None):
+        named = None  # The lower end of an interval.
+    if units := unit_column(table, caption, spare):
+        column = table.any_column(units)
+        cells = [column.values[code] for code in np.unique(column.codes[used]).tolist()]
+        if any(differs(unit_hours(cell)) for cell in cells):
+            yield Notice(
+                Code.UNIT_CONTRADICTED,
+                source.file,
+                f"{read}, but the column '{units}' has {listing(filter(None, cells))}. Correct the "
+                "key unit. For several units, list the file once for each, and ignore the others.",
+            )
+    elif named and differs(named):
+        name = unit_name(named)
+        text = f"{read}, but its caption says {name}. If the caption is right, write unit: {name}."
+        yield Notice(Code.UNIT_CONTRADICTED, source.file, text)

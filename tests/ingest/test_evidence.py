@@ -54,6 +54,8 @@ def test_a_flag_of_suspension_is_pointed_out_and_its_key_gives_the_right_fit(tmp
         ("Failure mode", "wear  crack ", "1 2 3 4", True),
         ("Maker", "Sulzer KSB KSB Sulzer", "1 2 3 4", False),
         ("Failure mode", "wear crack crack wear", "1 2 3 4", False),
+        ("Cause", "dry-running lubrication lubrication wear", "1 2 3 4", False),
+        ("Bearing", "drive-end fan-side fan-side drive-end", "1 2 3 4", False),
         ("Unit", "1 2 1 2", "1 2 3 4", False),
         ("d", "1 1 1 1", "1 2 3 4", False),
     ],
@@ -70,7 +72,8 @@ def test_flags_among_lives(tmp_path, caption, cells, ages, flagged):
         ("Machine failure", "0 0 1 0 0 1", True),
         ("Clase", "Correctivo Preventivo " * 3, True),
         ("Jenis", "ZM01 ZM02 " * 3, True),
-        ("Shift", "A B " * 3, False),
+        ("Shift", "AM PM " * 3, False),
+        ("Cause", "Lubrication Wear " * 3, False),
         ("Priority", "1 2 3 " * 2, False),
     ],
 )
@@ -132,6 +135,28 @@ def test_a_unit_is_found_in_a_caption_a_column_or_unmapped_dates(tmp_path, capti
     assert found.codes == ["unit_from_file"]
 
 
+@pytest.mark.parametrize(
+    ("caption", "others", "flagged"),
+    [
+        ("Standzeit", {"Einheit": ["h", "Tage", "h"]}, True),
+        ("Umur (hari)", {}, True),
+        ("Standzeit", {"Einheit": ["h", "Std", "h"]}, False),
+        ("thousand_hours", {}, False),
+    ],
+)
+def test_the_unit_of_ages_is_checked(tmp_path, caption, others, flagged):
+    table(tmp_path, {caption: [5, 7, 9]} | others)
+    found = ingest(tmp_path, f"{LIVES}, columns: {{time: {caption}}}")
+    assert found.codes == ["unit_contradicted"] * flagged
+
+
+@pytest.mark.parametrize(("cost", "mttr_h"), [(", cost: Labour", 0.05), ("", 3)])
+def test_the_unit_after_hours_of_labour_is_theirs(tmp_path, cost, mttr_h):
+    table(tmp_path, {"at": STARTS, "Labour": [9] * 6, "Unit": ["MIN"] * 6, "down": HOURS})
+    found = ingest(tmp_path, f"{ORDERS}, columns: {{start: at, duration: down{cost}}}")
+    assert found.statistics("A")["mttr_h"] == pytest.approx(mttr_h)
+
+
 def test_a_duration_of_unknown_unit_is_not_taken_for_hours(tmp_path):
     table(tmp_path, {"at": STARTS, "d": HOURS, "u": ["H"] * 5 + ["shifts"]})
     found = ingest(tmp_path, f"{ORDERS}, columns: {{start: at, duration: d, duration_unit: u}}")
@@ -144,7 +169,8 @@ def test_a_duration_of_unknown_unit_is_not_taken_for_hours(tmp_path):
     [
         (days(STARTS), [45, 120, 90, 30, 60, 240], ["duration_contradicted"]),
         (days(STARTS), HOURS, []),
-        (after([30] * 6), HOURS, []),
+        (after([300] * 6), HOURS, []),
+        (days(after([24] * 6)), [1] * 6, []),
     ],
 )
 def test_downtime_may_be_shorter_than_its_order_but_not_longer(
@@ -231,6 +257,7 @@ def test_sap_orders_that_were_not_executed_renew_nothing():
         ("工单", "已完成", "已取消", 5),
         ("WO_ST", "COMP", "CAN", 5),
         ("Cancelled", "no", "yes", 5),
+        ("Deletion flag", "", "X", 5),
         ("Country", "USA", "CAN", 6),
         ("Permit status", "Issued", "Cancelled", 6),
     ],
@@ -277,6 +304,12 @@ def test_a_foreign_cost_is_left_out_until_it_has_a_rate(tmp_path, columns, cost,
     assert (found.statistics("A")["failure_cost"], found.codes) == (plain, ["mixed_currencies"])
     found = ingest(tmp_path, source + ", exchange_rates: {CHF: 2}")
     assert (found.statistics("A")["failure_cost"], found.codes) == (converted, [])
+
+
+def test_a_country_or_the_end_of_a_word_is_no_currency(tmp_path):
+    table(tmp_path, {"at": STARTS, "ENTRY": [1] * 6, "OPEN": [2] * 6, "Land": ["FR", "KR"] * 3})
+    found = ingest(tmp_path, f"{ORDERS}, columns: {{start: at, cost: [ENTRY, OPEN]}}")
+    assert (found.statistics("A")["failure_cost"], found.codes) == (18, [])
 
 
 @pytest.mark.parametrize(("currency", "flagged"), [("AUD", False), ("$", False), ("EUR", True)])

@@ -103,6 +103,11 @@ def test_a_workbook_gives_a_duration_of_a_day_or_more_as_a_date():
     assert read_hours(cells, "down").values.tolist() == [23, 24, 54.5]
 
 
+def test_full_width_digits_are_digits():
+    wide = "".join(chr(ord(each) + 0xFEE0) for each in "1,250.50")
+    assert read_hours(table_of(down=[wide, "2.25"]), "down").values.tolist() == [1250.5, 2.25]
+
+
 def test_chinese_dates_give_what_plain_ones_do():
     found = ingest(CASES / "chinese-dates", PLAIN + "}, file: wo.csv")
     plain = ingest(CASES / "meter-column-empty", PLAIN + "}, file: base.csv")
