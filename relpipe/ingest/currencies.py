@@ -118,14 +118,12 @@ def keep_one_currency(rows: Rows, sources: Sequence[Source], own: str | None) ->
     fate = f"Those in {kept} are used as they stand" if kept else "None of these is used"
     fate += ", and the others are left out" if kept and foreign.size else ""
     first = int(foreign[0] if foreign.size else marked[0])
-    other = next(
-        (name for name in "+".join(counts).split("+") if name != own and name != kept), most
-    )
+    others = dict.fromkeys(each for each in "+".join(counts).split("+") if each != (own or kept))
     name = sources[rows.source[first]].file
     yield Notice(
         Code.MIXED_CURRENCIES,
         name,
         f"Orders have costs in {found}" + (f", and the study is in {own}" if own else "") + ". "
         f"{fate}; see {rows.where(first)}. State what one unit of each is worth in the study's "
-        f"currency: exchange_rates: {{{other}: ...}}.",
+        f"currency: exchange_rates: {{{', '.join(f'{each}: ...' for each in others)}}}.",
     )

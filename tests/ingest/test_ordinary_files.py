@@ -141,7 +141,7 @@ def test_the_hint_shows_the_text_and_a_wrong_code_page_does_not_pass_in_silence(
     assert first_offer(CASES / "encoding-hint") == ("gbk", "机械密封泄漏")
     keys = PLAIN + "}, file: wo.csv, encoding: "
     assert "mixed_encodings" not in ingest(CASES / "encoding-hint", keys + "gbk").codes
-    for wrong in ("iso8859_5", "latin_1", "cp866"):
+    for wrong in ("iso8859_5", "latin_1", "cp866", "euc_kr"):
         found = ingest(CASES / "encoding-hint", keys + wrong)
         assert "encoding: gbk gives" in found.warning("mixed_encodings")
 

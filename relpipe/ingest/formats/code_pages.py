@@ -1,5 +1,6 @@
 """Which code page makes words of a file's bytes. Most decode anything, so passing proves little."""
 
+import codecs
 import re
 import unicodedata
 from collections.abc import Sequence
@@ -24,10 +25,8 @@ def hint(sample: bytes) -> str:
     from charset_normalizer import from_bytes
 
     lines = islice(filterfalse(bytes.isascii, sample.splitlines()[:-1] or [sample]), _LINES)
-    sample, readings = b"\n".join(lines), {}
-    for page in (*_COMMON, *_ONE_BYTE):
-        with suppress(UnicodeDecodeError):
-            readings[page] = sample.decode(page)
+    sample = b"\n".join(lines)
+    readings = _readings(sample)
     spoken = {m.encoding: m.coherence for m in from_bytes(sample, cp_isolation=list(_ONE_BYTE))}
 
     def rank(page: str) -> tuple[float, bool, float]:
@@ -43,12 +42,25 @@ def hint(sample: bytes) -> str:
 def doubts(lines: Sequence[str], name: str, encoding: str) -> list[str]:
     """A sentence, if the code page that the study names gives no words."""
     text = "".join(islice(filterfalse(str.isascii, lines), _LINES))
-    if _sense(text, "") >= _SOUND:
+    sample, page = text.encode(encoding, "ignore"), codecs.lookup(encoding).name
+    if not text or _sense(text, page) >= _SOUND:
+        return []
+    # Rare characters are no fault, unless another code page makes everyday ones of them.
+    rivals = (_sense(own, other) for other, own in _readings(sample).items() if other in _COMMON)
+    if page in _COMMON and max(rivals, default=0) < _SOUND:
         return []
     return [
         f"Read with encoding: {encoding}, {name} has text such as '{_phrase(text)}'. If that is "
-        f"garbled, correct the key encoding. {hint(text.encode(encoding, 'ignore'))}."
+        f"garbled, correct the key encoding. {hint(sample)}."
     ]
+
+
+def _readings(sample: bytes) -> dict[str, str]:
+    readings = {}
+    for page in (*_COMMON, *_ONE_BYTE):
+        with suppress(UnicodeDecodeError):
+            readings[page] = sample.decode(page)
+    return readings
 
 
 def _sense(text: str, page: str) -> float:
@@ -57,7 +69,9 @@ def _sense(text: str, page: str) -> float:
     if page in _COMMON:
         low, high = _COMMON[page]
         codes = [int.from_bytes(each.encode(page, "ignore")) for each in "".join(runs)]
-        return sum(low <= code <= high or 0xA1A1 <= code <= 0xA3FE for code in codes) / len(codes)
+        return sum(low <= code <= high or 0xA1A1 <= code <= 0xA3FE for code in codes) / max(
+            len(codes), 1
+        )
     sound = sum(len(run) for run in runs if _is_word(run))
     return sound / sum(map(len, runs)) if runs else 1.0
 
