@@ -98,6 +98,10 @@ def test_a_step_is_found_but_not_steady_wear_or_the_end_of_a_cycle():
     assert not found(Item([unit([*cycle, *(4 + cycle)], renewals=[4])]))
 
 
+def test_failures_that_came_before_there_was_a_past_to_compare_are_no_finding():
+    assert not found(Item([unit(even(12, 0.4, 0.48), end=0.55)]))
+
+
 def test_one_more_burst_of_a_bursty_unit_is_not_a_worsening():
     bursts = [start + day / 365 for start in (0.5, 1.9, 4, 5.2, 7.9) for day in range(8)]
     assert not found(Item([unit(bursts)]))

@@ -10,7 +10,7 @@ from functools import cache
 
 import numpy as np
 from numpy.typing import ArrayLike
-from scipy.special import betainc, gammainc, logsumexp, ndtr, stdtr
+from scipy.special import betainc, gammainc, ndtr, stdtr
 
 from relpipe.life.arrays import Floats, floats
 from relpipe.risk.actors.units import (
@@ -186,7 +186,8 @@ def worsened(unit: Unit, periods_h: Floats, worths: Floats) -> Floats:
     kept = worths > _NEGLIGIBLE
     worth = WORTHS[kept, None, None, None]
     belief = np.log(SHAPE_PRIOR)[:, None, None] + worth * timing
-    belief = np.exp(belief - logsumexp(belief, axis=(1, 2), keepdims=True))
+    belief = np.exp(belief - belief.max(axis=(1, 2), keepdims=True))
+    belief /= belief.sum(axis=(1, 2), keepdims=True)
     # Like years differ a little, which matters where failures are many.
     worth = 1 / (1 / worth + LIKE_SPREAD**2 * (before + lately) * share * (1 - share))
     tails = np.where(lately > 0, betainc(worth * lately, worth * before + 0.5, share), 1)

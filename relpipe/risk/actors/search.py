@@ -175,4 +175,5 @@ def _against_peers(
 
 def _median_cost(sorted_logs: Floats) -> float:
     half = len(sorted_logs) // 2
-    return (math.exp(sorted_logs[half]) + math.exp(sorted_logs[~half])) / 2
+    median = (math.exp(sorted_logs[half]) + math.exp(sorted_logs[~half])) / 2
+    return float(f"{median:.12g}")
