@@ -197,7 +197,7 @@ OBVIOUS = {
 
 def power() -> bool:
     """The share of true bad actors that are found after eight years."""
-    for size, plants in ((5, 100), (100, 25)):
+    for size, plants in ((5, 50), (100, 12)):
         print(f"Found in a plant of {size} items, at 1, 2 and 5 usual failures a year")
         rests = [others(np.random.default_rng([4, size, n]), size - 1) for n in range(plants)]
         for row, (name, (kind, make, times)) in enumerate(OBVIOUS.items()):
