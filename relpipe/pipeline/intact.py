@@ -12,8 +12,8 @@ from pydantic import TypeAdapter, ValidationError
 from relpipe.pipeline.storage import write_bytes
 from relpipe.pipeline.workspace import Workspace
 
-SETTLED_S = 3600
-"""A younger file could change again within a tick of a coarse clock, or of another machine's."""
+SETTLED_S = 10
+"""A younger file could change again within one tick of a file system's coarse clock."""
 ALWAYS_READ = 2
 """A path or glob has at least this many of its files, those that changed last, hashed anew."""
 
