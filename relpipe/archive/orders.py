@@ -7,7 +7,7 @@ from datetime import datetime, timedelta
 from relpipe.archive.store import Archive
 from relpipe.records.run import Manifest, Orders
 
-_Row = tuple[str, str, int, float | None, bool, float | None]
+_Row = tuple[str, str, int, int | None, bool, float | None]
 """Number, tag, start, finish, whether it is a failure, and cost."""
 _Name = str | tuple[str, int]
 
@@ -84,7 +84,7 @@ def _told(rows: list[_Row]) -> str:
     return f"a {values['kind']} ({', '.join(given)})"
 
 
-def _time(wall_s: float | None) -> str:
+def _time(wall_s: int | None) -> str:
     if wall_s is None:
         return "empty"
     text = (datetime(1970, 1, 1) + timedelta(seconds=wall_s)).isoformat(" ", "seconds")

@@ -11,7 +11,7 @@ import numpy as np
 
 from relpipe.errors import InputError
 from relpipe.ingest.cells import Flags, Indices
-from relpipe.ingest.rows import Reason, Role, Rows, Texts, distinct
+from relpipe.ingest.rows import Reason, Role, Rows, Texts, distinct, distinct_numbers
 from relpipe.ingest.text import fold, identity
 from relpipe.study.history import Source
 from relpipe.study.tracking import Tracking
@@ -185,9 +185,7 @@ def assign(
     index = {unit: at for at, unit in enumerate(units)}
 
     component_codes, components = distinct(rows.component)
-    pairs, pair_codes = np.unique(
-        tag_codes * len(components) + component_codes, return_inverse=True
-    )
+    pairs, pair_codes = distinct_numbers(tag_codes * len(components) + component_codes)
     linked: list[list[int]] = []
     owner = np.full(len(pairs), -1)
     for at, pair in enumerate(pairs.tolist()):

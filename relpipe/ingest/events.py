@@ -4,6 +4,7 @@ from collections.abc import Sequence
 from dataclasses import dataclass
 
 import numpy as np
+import pandas as pd
 
 from relpipe.ingest.assignment import Assignment
 from relpipe.ingest.cells import Flags, Floats, Indices
@@ -55,7 +56,6 @@ def find_events(
     failed = rows.role[row] == Role.FAILURE
     by_time = _by_time(rows, row, 2 * unit + ~failed)
     row, unit, failed = row[by_time], unit[by_time], failed[by_time]
-    order, _ = distinct(rows.order[row])
 
     lane = (2 * unit + ~failed) * _LANE_S
     reach = np.maximum.accumulate(lane + finish_s[row].astype(np.int64))
@@ -70,7 +70,11 @@ def find_events(
     alone = np.bincount(row, minlength=len(rows))[row] == 1
     cost = np.where(alone, rows.cost[row], np.nan)
     # Each segment of one order repeats the order's total.
-    again = repeated(unit, order, cost) & (rows.order[row] != "") & ~np.isnan(cost)
+    again = np.zeros(len(row), bool)
+    # Numbers are quick to compare, so only the rows that may share a unit and a cost go on.
+    alike = np.flatnonzero(pd.Index(cost + unit * np.pi).duplicated(keep=False) & ~np.isnan(cost))
+    numbers = rows.order[row[alike]]
+    again[alike] = repeated(unit[alike], distinct(numbers)[0], cost[alike]) & (numbers != "")
     costs = np.where(total(~np.isnan(cost)) > 0, total(np.where(again, 0, np.nan_to_num(cost))), -1)
     start_s = rows.start_s[row[first]]
     end_s = np.maximum.reduceat(finish_s[row], first) if len(row) else start_s

@@ -2,6 +2,7 @@
 
 import difflib
 import re
+from array import array
 from collections import Counter
 from collections.abc import Collection, Iterator, Sequence
 from dataclasses import dataclass
@@ -9,7 +10,7 @@ from itertools import islice
 
 from relpipe.errors import InputError
 from relpipe.ingest.formats.delimited import DELIMITERS
-from relpipe.ingest.formats.grid import Grid
+from relpipe.ingest.formats.grid import Grid, Tidy
 from relpipe.ingest.text import clean, fold, listing, quoted
 
 _SEARCHED_ROWS = 200
@@ -130,7 +131,8 @@ class Sieve:
     """Passes the rows below a header, and notes their `lines` and what it has `skipped`."""
 
     def __init__(self, header: Header, wanted: Collection[int]) -> None:
-        self.lines: list[int] = []
+        self.lines = array("q")
+        self.fingerprints = array("q")
         self.skipped: list[Skipped] = []
         self._header = header
         self._folded = [fold(caption) for caption in header.captions]
@@ -146,12 +148,12 @@ class Sieve:
         odd_start = re.compile(start, re.IGNORECASE)
         first, width = self._first, len(self._header.captions)
         for lines, rows in self._header.grid.blocks():
-            if lines[0] > self._header.line and {*map(len, rows)} == {width}:
-                columns = list(zip(*rows, strict=True))
+            if lines[0] > self._header.line and (columns := _columns(rows, width)):
                 never_alone = width == 1 or any(map(all, columns[first + 1 :]))
                 numbered = all(map(str.isdecimal, columns[first])) and not caption.isdecimal()
                 if never_alone and (numbered or not any(map(odd_start.match, set(columns[first])))):
-                    self.lines.extend(lines)
+                    self.lines.fromlist(list(lines))
+                    self._fingerprint(rows)
                     yield columns
                     continue
             kept = []
@@ -166,9 +168,16 @@ class Sieve:
                 self.lines.append(line)
                 kept.append(row)
             if kept:
+                self._fingerprint(kept)
                 yield list(zip(*kept, strict=True))
         last = self.lines[-1] if self.lines else 0
         self.skipped = [s for s in self.skipped if s.line < last or s.reason != "empty row"]
+
+    def _fingerprint(self, rows: Sequence[list[str]]) -> None:
+        """Hash each row as the plain line that it is, or would be."""
+        by = self._header.grid.delimiter or "\0"
+        lines = rows.lines if isinstance(rows, Tidy) else [by.join(row) + "\n" for row in rows]
+        self.fingerprints.fromlist(list(map(hash, lines)))
 
     def _judge(self, line: int, row: list[str]) -> Skipped | None:
         cells = [clean(cell) for cell in row]
@@ -216,6 +225,13 @@ class Sieve:
                     padded += len(row) >= self._width and not row[self._width - 1]
             self._trims = short > 1 and not padded
         return self._trims
+
+
+def _columns(rows: Sequence[list[str]], width: int) -> Sequence[Sequence[str]]:
+    """The columns of a block whose rows all have `width` cells, and else none."""
+    if isinstance(rows, Tidy):
+        return rows.columns if len(rows.columns) == width else []
+    return list(zip(*rows, strict=True)) if {*map(len, rows)} == {width} else []
 
 
 def _is_total(filled: list[str], width: int) -> bool:

@@ -9,7 +9,17 @@ from relpipe.ingest.assignment import Assignment
 from relpipe.ingest.cells import Floats, Indices
 from relpipe.ingest.dates import DAY_S
 from relpipe.ingest.events import Events
-from relpipe.ingest.rows import Flaw, Reason, Role, Rows, Texts, grouped, same_text, tally
+from relpipe.ingest.rows import (
+    Flaw,
+    Reason,
+    Role,
+    Rows,
+    Texts,
+    distinct_numbers,
+    grouped,
+    same_text,
+    tally,
+)
 from relpipe.ingest.timelines import Timeline
 from relpipe.ingest.zones import Zone
 from relpipe.records.history import Failures, FileSummary, ItemRows, LedgerRow, RowTotals, UnitDates
@@ -103,9 +113,9 @@ class Ledger:
             order=rows.order[own].tolist(),
             tag=rows.tag[own].tolist(),
             start_s=rows.wall_s[own].astype(np.int64).tolist(),
-            finish_s=np.where(np.isnan(finish_s), None, finish_s).tolist(),  # type: ignore[call-overload]
+            finish_s=_or_none(finish_s, int),
             failed=(rows.role[own] == Role.FAILURE).tolist(),
-            cost=np.where(np.isnan(rows.cost[own]), None, rows.cost[own]).tolist(),  # type: ignore[call-overload]
+            cost=_or_none(rows.cost[own], float),
             set_aside=rows.order[others & (rows.order != "")].tolist(),
         )
 
@@ -174,7 +184,7 @@ class Ledger:
             order=rows.order[row],
             tag=rows.tag[row],
             date=columns["date"][row],
-            age_h=None if np.isnan(rows.age_h[row]) else rows.age_h[row],
+            age_h=None if columns["age_h"][row] == "" else columns["age_h"][row],
             became="observation" if others else columns["became"][row],
             failure=columns["failure"][row],
             reason=columns["reason"][row],
@@ -186,19 +196,30 @@ class Ledger:
 
 def _dates(wall_s: Floats) -> Texts:
     """2024-03-05 14:30, without the time at midnight and without seconds where they are zero."""
+
+    def time(second: int) -> str:
+        text = f" {second // 3600:02}:{second // 60 % 60:02}:{second % 60:02}"
+        return text.removesuffix(":00") if second else ""
+
     dated = ~np.isnan(wall_s)
-    days, seconds = np.divmod(wall_s[dated].astype(np.int64), DAY_S)
-    days, day_codes = np.unique(days, return_inverse=True)
-    minutes, seconds = np.divmod(seconds, 60)
-    times = np.array([f" {m // 60:02}:{m % 60:02}" for m in range(24 * 60)], object)[minutes]
-    times[minutes + seconds == 0] = ""
-    times += np.array(["", *(f":{s:02}" for s in range(1, 60))], object)[seconds]
+    whole_days, rest = np.divmod(wall_s[dated].astype(np.int64), DAY_S)
+    (days, day_codes), (seconds, codes) = distinct_numbers(whole_days), distinct_numbers(rest)
+    times = np.array(list(map(time, seconds.tolist())), "S9")[codes]
+    # Bytes are joined by numpy, and texts one by one.
+    joined = np.strings.add(days.astype("datetime64[D]").astype("S10")[day_codes], times)
     texts = same_text(len(wall_s), "")
-    texts[dated] = days.astype("datetime64[D]").astype(str).astype(object)[day_codes] + times
+    texts[dated] = np.fromiter(map(bytes.decode, joined.tolist()), object, len(joined))
     return texts
 
 
 def _ages(age_h: Floats) -> Texts:
     cells = same_text(len(age_h), "")
     cells[~np.isnan(age_h)] = age_h[~np.isnan(age_h)].astype(object)
+    return cells
+
+
+def _or_none(values: Floats, kind: type) -> list[Any]:
+    cells: list[Any] = np.nan_to_num(values).astype(kind).tolist()
+    for at in np.flatnonzero(np.isnan(values)).tolist():
+        cells[at] = None
     return cells

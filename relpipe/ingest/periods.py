@@ -4,6 +4,7 @@ from collections.abc import Iterator, Mapping, Sequence
 from dataclasses import dataclass
 
 import numpy as np
+import pandas as pd
 
 from relpipe.errors import InputError
 from relpipe.ingest.assignment import Assignment, Unit
@@ -124,7 +125,7 @@ def _late_failures(rows: Rows, source: WorkOrders, zone: Zone, after: Flags) -> 
 def _days(rows: Rows, which: Flags) -> Floats:
     """The days on which some rows start or finish."""
     dates = np.concatenate([rows.start_s[which], rows.finish_s[which]])
-    days: Floats = np.unique(np.floor(dates[~np.isnan(dates)] / DAY_S)) * DAY_S
+    days: Floats = np.sort(pd.unique(np.floor(dates[~np.isnan(dates)] / DAY_S))) * DAY_S
     return days
 
 

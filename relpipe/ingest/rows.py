@@ -177,8 +177,16 @@ def same_text(size: int, text: str) -> Texts:
 
 def distinct(texts: Texts, sort: bool = False) -> tuple[Indices, list[str]]:
     """A code for each of `texts`, and the text of each code."""
+    if len(texts) and texts[0] is texts[-1] and (texts == texts[:1]).all():
+        return np.zeros(len(texts), np.intp), [texts[0]]
     codes, values = pd.factorize(texts, sort=sort)
     return codes, values.tolist()
+
+
+def distinct_numbers(numbers: Indices) -> tuple[Indices, Indices]:
+    """The different `numbers` in ascending order, and the place of each among them."""
+    places, values = pd.factorize(numbers, sort=True)
+    return values, places
 
 
 def tally(texts: Texts) -> Counter[str]:
@@ -189,7 +197,8 @@ def tally(texts: Texts) -> Counter[str]:
 
 def grouped(keys: Indices, size: int) -> list[Indices]:
     """The positions in `keys` of each number below `size`."""
-    order = np.argsort(keys, kind="stable")
+    # numpy sorts 16-bit numbers by counting.
+    order = np.argsort(keys.astype(np.uint16) if size < 2**16 else keys, kind="stable")
     bounds = np.searchsorted(keys[order], np.arange(size + 1))
     return [order[start:stop] for start, stop in pairwise(bounds.tolist())]
 

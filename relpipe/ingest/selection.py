@@ -8,7 +8,7 @@ from functools import partial
 import numpy as np
 
 from relpipe.ingest.cells import Flags, Floats
-from relpipe.ingest.rows import Texts
+from relpipe.ingest.rows import Texts, distinct_numbers
 from relpipe.ingest.tables import Table
 from relpipe.ingest.text import fold, identity
 from relpipe.records.notices import Code, Notice
@@ -59,7 +59,7 @@ def labels(table: Table, *filters: Filter | None) -> Texts:
     codes, texts = np.zeros(len(table), np.int64), [""]
     for column in map(table.__getitem__, dict.fromkeys(tested)):
         size = len(column.values)
-        pairs, codes = np.unique(codes * size + column.codes, return_inverse=True)
+        pairs, codes = distinct_numbers(codes * size + column.codes)
         texts = [
             f"{texts[pair // size]} / {column.values[pair % size] or '(empty)'}"
             for pair in pairs.tolist()

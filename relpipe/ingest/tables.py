@@ -4,7 +4,6 @@ A column holds its texts, and for every row a code that points to one of them. W
 from a cell is therefore worked out once, however many rows repeat it.
 """
 
-from array import array
 from collections import defaultdict
 from collections.abc import Callable, Collection, Sequence
 from dataclasses import dataclass, field, replace
@@ -122,14 +121,12 @@ def read_below(header: Header, name: str, captions: Collection[str]) -> Table:
     positions = header.locate(captions, name)
     sieve = Sieve(header, positions.values())
     collectors = {at: _Collector() for at in positions.values()}
-    fingerprints = array("q")
     onlooker = _Onlooker(header, positions)
     for block in sieve.blocks():
-        onlooker.add(block, len(fingerprints))
-        fingerprints.extend(map(hash, zip(*block, strict=True)))
+        onlooker.add(block, len(sieve.lines) - len(block[0]))
         for at, collector in collectors.items():
             collector.add(block[at])
-    if not fingerprints:
+    if not sieve.lines:
         damaged = [each for each in sieve.skipped if each.damaged]
         raise (InputError if damaged else EmptyError)(
             f"{name} has no readable row; line {damaged[0].line}: {damaged[0].reason}"
@@ -141,8 +138,8 @@ def read_below(header: Header, name: str, captions: Collection[str]) -> Table:
         name,
         header.captions,
         header.grid.delimiter,
-        np.array(sieve.lines),
-        np.array(fingerprints),
+        np.array(sieve.lines, np.int64),
+        np.array(sieve.fingerprints, np.int64),
         columns,
         sieve.skipped,
         header.grid.doubts,
@@ -156,14 +153,14 @@ class _Collector:
 
     def __init__(self) -> None:
         self.index = defaultdict[str, int](count().__next__)
-        self._codes = array("i")
+        self._codes: list[int] = []
         self._rest: list[str] = []
 
     def add(self, cells: Sequence[str]) -> None:
         if len(self.index) > max(_TRIAL_ROWS, 0.9 * len(self._codes)):
             self._rest += clean_all(cells)  # Now, while they are in the processor's cache.
         else:
-            self._codes.extend(map(self.index.__getitem__, cells))
+            self._codes += map(self.index.__getitem__, cells)
 
     def column(self, caption: str) -> Column:
         values = clean_all(list(self.index)) + self._rest

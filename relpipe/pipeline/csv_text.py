@@ -1,6 +1,7 @@
 """Tables as CSV that Excel opens safely. Column by column, since a ledger has a million rows."""
 
-from collections.abc import Mapping
+import math
+from collections.abc import Mapping, Sequence
 from pathlib import Path
 from typing import Any
 
@@ -8,7 +9,8 @@ from relpipe.pipeline.storage import replacing
 from relpipe.records.base import plain
 from relpipe.text import any_formula, spreadsheet_text
 
-_ROWS_AT_ONCE = 20_000
+_ROWS_AT_ONCE = 2000
+"""Few enough that their cells stay in the processor's cache."""
 
 
 def write_csv(path: Path, columns: Mapping[str, Any]) -> None:
@@ -19,27 +21,48 @@ def write_csv(path: Path, columns: Mapping[str, Any]) -> None:
         replacing(path) as temporary,
         temporary.open("w", encoding="utf-8-sig", newline="") as file,
     ):
-        file.write(",".join(_cells([caption])[0] for caption in columns) + "\r\n")
+        file.write(_lines([[caption] for caption in columns]) if columns else "\r\n")
         for start in range(0, length, _ROWS_AT_ONCE):
-            cells = (_cells(values[start : start + _ROWS_AT_ONCE]) for values in columns.values())
-            file.write("\r\n".join(map(",".join, zip(*cells, strict=True))) + "\r\n")
+            file.write(_lines([each[start : start + _ROWS_AT_ONCE] for each in columns.values()]))
 
 
-def _cells(column: Any) -> list[str]:
-    """Some cells of one column. One look at them all spares most columns a look at each."""
-    values: list[Any] = column.tolist() if hasattr(column, "tolist") else column
+def _lines(columns: Sequence[Any]) -> str:
+    """Some rows in one join. Commas, quotation marks and empty columns make up the joints."""
+    size, filled, joints = len(columns[0]), [], [""]
+    for cells, quote in map(_cells, columns):
+        if len(cells) != size:
+            raise ValueError("the columns of a table differ in length")
+        if quote is None:
+            joints[-1] += ","
+        else:
+            filled.append(cells)
+            joints[-1:] = [joints[-1] + quote, quote + ","]
+    joints[-1] = joints[-1][:-1] + "\r\n"
+    pieces = [piece for joint in joints for piece in (joint, "")][:-1] * size
+    for at, cells in enumerate(filled):
+        pieces[2 * at + 1 :: 2 * len(joints) - 1] = cells
+    return "".join(pieces)
+
+
+def _cells(column: Any) -> tuple[list[str], str | None]:
+    """Some cells of one column, and the mark to put around each; None if all are empty.
+
+    One look at them all spares most columns a look at each.
+    """
+    values: list[Any] = column.tolist() if hasattr(column, "tolist") else list(column)
+    if values[0] == "" and values.count("") == len(values):
+        return values, None
     try:
         joined = "\0".join(values)
     except TypeError:
-        if set(map(type, values)) == {int}:
-            return list(map(str, values))
+        kinds = set(map(type, values))
+        if kinds == {int} or (kinds == {float} and math.isfinite(sum(values))):
+            return list(map(repr, values)), ""
         joined = None
     if joined is None or any_formula(joined):
         safe = (spreadsheet_text(v) if isinstance(v, str) else plain(v) for v in values)
         values = ["" if value is None else str(value) for value in safe]
         joined = "\0".join(values)
     if '"' in joined:
-        return ['"' + value.replace('"', '""') + '"' for value in values]
-    if "," in joined or "\n" in joined or "\r" in joined:
-        return [f'"{value}"' for value in values]
-    return values
+        return [value.replace('"', '""') for value in values], '"'
+    return values, '"' if "," in joined or "\n" in joined or "\r" in joined else ""

@@ -85,7 +85,7 @@ class Orders(Record):
     order: list[str]
     tag: list[str]
     start_s: list[int]
-    finish_s: list[float | None]
+    finish_s: list[int | None]
     failed: list[bool]
     cost: list[float | None]
     set_aside: list[str]

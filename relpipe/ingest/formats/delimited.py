@@ -6,7 +6,7 @@ from contextlib import suppress
 from functools import partial
 from itertools import chain, pairwise
 
-from relpipe.ingest.formats.grid import BLOCK_ROWS, Blocks, Grid, Rows, in_blocks
+from relpipe.ingest.formats.grid import BLOCK_ROWS, Blocks, Grid, Rows, Tidy, in_blocks
 
 DELIMITERS = ",;\t|"
 _DECLARED = re.compile(r'"?sep=(.)"?[,;\t]*\s*', re.IGNORECASE)
@@ -32,6 +32,10 @@ def _split(lines: list[str], delimiter: str) -> Blocks:
     done = width = 0
     while done < len(lines):
         stop = min(done + BLOCK_ROWS, len(lines))
+        if tidy := _tidy(lines[done:stop], delimiter):
+            yield range(done + 1, stop + 1), tidy
+            done, width = stop, len(tidy.columns)
+            continue
         rows: list[list[str]] = []
         with suppress(csv.Error):
             # A quotation mark that is open at the end of the block swallows the extra line.
@@ -48,6 +52,22 @@ def _split(lines: list[str], delimiter: str) -> Blocks:
             rows.append(row)
             done, width = done + length, len(row) or width
         yield numbers, rows
+
+
+def _tidy(lines: list[str], delimiter: str) -> Tidy | None:
+    """Most blocks need none of the rules of CSV, and one split is much quicker than they are."""
+    text, width = "".join(lines), lines[0].count(delimiter) + 1
+    if width == 1 or '"' in text or text[0] == " " or not text.endswith("\n"):
+        return None
+    # Each line end becomes a cell, and those fall into one column if the lines are alike.
+    text = text.replace("\n", f"{delimiter}\n{delimiter}")
+    if delimiter == " " or f"{delimiter} " in text:
+        return None
+    cells = text.split(delimiter)
+    cells.pop()
+    if len(cells) != len(lines) * (width + 1) or cells[width :: width + 1].count("\n") < len(lines):
+        return None
+    return Tidy(lines, [cells[at :: width + 1] for at in range(width)])
 
 
 def _record(lines: list[str], start: int, delimiter: str, width: int) -> tuple[list[str], int]:

@@ -3,6 +3,7 @@
 from collections.abc import Callable, Iterator, Sequence
 from dataclasses import dataclass
 from itertools import islice
+from typing import Any
 
 MAX_FILE_BYTES = 1_000_000_000
 MAX_UNPACKED_BYTES = 2_000_000_000
@@ -14,6 +15,19 @@ Rows = Iterator[tuple[int, list[str]]]
 """Each row's line in the file, or its number in the sheet, and its cells."""
 Blocks = Iterator[tuple[Sequence[int], Sequence[list[str]]]]
 """The same, some hundreds at a time, so that a tidy stretch needs no Python for each row."""
+
+
+class Tidy(Sequence[list[str]]):
+    """A block whose `lines` all divide plainly into as many cells, so it is cut into columns."""
+
+    def __init__(self, lines: list[str], columns: list[list[str]]) -> None:
+        self.lines, self.columns = lines, columns
+
+    def __len__(self) -> int:
+        return len(self.lines)
+
+    def __getitem__(self, row: Any) -> Any:
+        return [column[row] for column in self.columns]
 
 
 class StoredNumber(str):
