@@ -1,5 +1,6 @@
 """Laying a newer export over the older ones, so that each order is held once."""
 
+from collections.abc import Iterator, Sequence
 from dataclasses import dataclass, fields
 from typing import Any, Self
 
@@ -10,8 +11,10 @@ from numpy.typing import NDArray
 from relpipe.ingest.cells import Flags
 from relpipe.ingest.dates import DAY_S
 from relpipe.ingest.rows import Reason, Role, Rows, Texts, distinct
-from relpipe.ingest.text import fold, identity
+from relpipe.ingest.text import fold, identity, listing
+from relpipe.records.notices import Code, Notice
 from relpipe.study.history import Lifetimes, Source, WorkOrders
+from relpipe.text import counted
 
 Keys = NDArray[np.uint64]
 _NO_KEY = np.uint64(0)
@@ -69,6 +72,31 @@ def overlay(old: Held, new: Held, source: Source, cut_line: int | None) -> Held:
     return Held.from_columns(
         {name: np.concatenate([each[~gone], after[name]]) for name, each in old.columns().items()}
     )
+
+
+def absences(held: Held, name: str, files: Sequence[str]) -> Iterator[Notice]:
+    """Warnings about the orders that newer `files` of the source `name` lack."""
+    rows = held.rows
+    events = np.isin(rows.role, (Role.FAILURE, Role.RENEWAL))
+    if (deleted := rows.having(Reason.DELETED) & events).any():
+        orders = [rows.order[row] or rows.where(row) for row in np.flatnonzero(deleted)[::-1]]
+        yield Notice(
+            Code.ORDERS_DELETED,
+            name,
+            f"Left out of {name} as deleted: {counted(len(orders), 'order')} of failure or "
+            f"renewal that a newer export of the same dates lacks ({listing(orders, 5)}). "
+            "If they are true, write missing_orders: keep.",
+        )
+    lacking = held.lacking > 0
+    if (lacking & events & rows.used).any() or lacking.sum() > _FEW:
+        yield Notice(
+            Code.EXPORT_INCOMPLETE,
+            name,
+            f"{files[held.lacking.max()]} may be incomplete: older exports have "
+            f"{counted(int(lacking.sum()), 'row')} that it should have too, such as "
+            f"{rows.example(lacking)}. They still count, but new orders may be missing. Export "
+            "it again; if it is right, write missing_orders: drop, or keep.",
+        )
 
 
 def _keys(rows: Rows) -> tuple[Keys, Keys]:

@@ -33,7 +33,7 @@ def reach_of(rows: Rows) -> Reach:
 def oldest_first(reaches: Mapping[str, Reach]) -> list[str]:
     """By the dates in the names. A file without one takes its place by its latest row."""
     days = days_in_names(list(reaches))
-    rank = {name: (reach, _padded(name)) for name, reach in reaches.items()}
+    rank = {name: (reach, _padded(name), name) for name, reach in reaches.items()}
     order = _by_day(days)
     for name in sorted(reaches.keys() - days.keys(), key=rank.__getitem__):
         older = (at + 1 for at, other in enumerate(order) if rank[other] < rank[name])
@@ -41,9 +41,10 @@ def oldest_first(reaches: Mapping[str, Reach]) -> list[str]:
     return order
 
 
-def last_by_name(names: Sequence[str]) -> str:
-    """The newest file, as far as names alone can tell."""
-    return (_by_day(days_in_names(names)) or sorted(names, key=_padded))[-1]
+def by_name(names: Sequence[str]) -> list[str]:
+    """Oldest first, as far as names alone can tell."""
+    days = days_in_names(names)
+    return sorted(names, key=lambda name: (days.get(name, ""), _padded(name), name))
 
 
 def days_in_names(names: Sequence[str]) -> dict[str, str]:

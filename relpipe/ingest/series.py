@@ -16,22 +16,19 @@ import numpy as np
 from relpipe.errors import InputError
 from relpipe.ingest import recency
 from relpipe.ingest.memo import Memo
-from relpipe.ingest.overlap import Held, overlay
-from relpipe.ingest.rows import Reason, Role, Rows, tally
+from relpipe.ingest.overlap import Held, absences, overlay
+from relpipe.ingest.rows import Reason, Rows, tally
 from relpipe.ingest.sources import Export, Survey, all_or_none, read_export
-from relpipe.ingest.text import listing
 from relpipe.ingest.zones import Zone
 from relpipe.records.history import FileSummary
 from relpipe.records.notices import Code, Notice
 from relpipe.study.history import MeterReadings, Source, WorkOrders
-from relpipe.text import counted
 
 Files = Callable[[str], Sequence[tuple[str, Path]]]
 """For a path or glob, each file's name as the user knows it, and where to read it."""
 _APPLIED_LATER = {"observed", "merge_within", "allow_shrink"}
 _KEPT_STATES = 2
 """The state before the newest file serves a night on which that file is written anew."""
-_FEW_ROWS = 3
 
 
 @dataclass(frozen=True)
@@ -71,7 +68,9 @@ class _Series:
         self._key = _hash(index, source.model_dump(exclude=_APPLIED_LATER, exclude_unset=True))
         self.memo_keys = [self._key]
         self._at_hand: dict[str, Export] = {}
-        self._surveys = self._survey()
+        self._state: tuple[str, Held] | None = None
+        self._surveys: dict[str, Survey] = {}
+        self._survey()
         sound = {name: each.reach for name, each in self._surveys.items() if not each.fault}
         self._order = recency.oldest_first(sound)
         self._skipped = list(self._broken())
@@ -84,12 +83,16 @@ class _Series:
 
     def read(self, zone: Zone) -> SourceReading:
         """The rows that count, in the order of the files' names."""
-        notices, cut_lines = self._skipped, self._cut_lines()
+        notices, cut_lines = self._skipped, self._cut_lines(self._order)
         if len(self._order) == 1:
             rows = self._rows(self._order[0], zone)
         else:
-            held = self._overlaid(zone, cut_lines)
-            rows, notices = held.rows, notices + list(self._absences(held))
+            held = self._overlaid(self._order, zone, self._memo)
+            self._state = None
+            rows, notices = (
+                held.rows,
+                notices + list(absences(held, self._source.file, self._order)),
+            )
             by_name = np.argsort(np.argsort(self._order))[held.file]
             rows.reorder(np.argsort(by_name, kind="stable"))
         kept, surveys = tally(rows.file), [self._surveys[name] for name in self._order]
@@ -119,15 +122,24 @@ class _Series:
         ]
         return SourceReading(rows, zone, files, surveys[-1].open_end, notices)
 
-    def _survey(self) -> dict[str, Survey]:
-        """A file too small to show its conventions follows the others, where they all agree."""
+    def _survey(self) -> None:
+        """Survey each new file, and lay the one before it over the rest while it is at hand.
+
+        That guesses the order and the zone. Where the guess is wrong, `read` finds no use for it.
+        A file too small to show its conventions follows the others, where they all agree.
+        """
         stored = self._memo and self._memo.recall(self._key)
         known = dict(zip(stored["file"], stored["survey"], strict=True)) if stored else {}
-        ids = {name: f"{path.name} {name}" for name, path in self._paths.items()}
-        surveys = {
-            name: Survey.model_validate_json(known[key]) if key in known else self._look(name, {})
-            for name, key in ids.items()
-        }
+        ids = {name: f"{self._paths[name].name} {name}" for name in recency.by_name([*self._paths])}
+        surveys, zone = self._surveys, None
+        for name, key in ids.items():
+            if key in known:
+                surveys[name] = Survey.model_validate_json(known[key])
+                continue
+            if self._at_hand:
+                zone = zone or next(iter(self._at_hand.values())).zone or Zone()
+                self._overlaid([n for n, each in surveys.items() if not each.fault], zone, None)
+            surveys[name] = self._look(name, {})
         shown = {pair for each in surveys.values() for pair in each.shown}
         ways = Counter(key for key, _ in shown)
         agreed = {k: v for k, v in sorted(shown) if ways[k] == 1 and not getattr(self._source, k)}
@@ -139,15 +151,12 @@ class _Series:
             texts = [each.model_dump_json() for each in surveys.values()]
             columns = {"file": list(ids.values()), "survey": texts}
             self._memo.keep(self._key, {k: np.array(v, object) for k, v in columns.items()})
-        return surveys
 
     def _look(self, name: str, assumed: dict[str, str]) -> Survey:
-        """Survey a file. Its rows stay at hand until another file covers some of the same days."""
+        self._at_hand = {}
         export = read_export(name, self._paths[name], self._source, self._index, assumed)
         if export.rows is not None:
-            others = self._at_hand.items()
-            self._at_hand = {n: e for n, e in others if not e.survey.overlaps(export.survey)}
-            self._at_hand[name] = export
+            self._at_hand = {name: export}
         return export.survey
 
     def _broken(self) -> Iterator[Notice]:
@@ -160,7 +169,7 @@ class _Series:
             day = days.get(name, "")
             later = (self._surveys[n].first for n in self._order if days.get(n, "") > day)
             covered = any(first and first < day for first in later)
-            old = self._order and name != recency.last_by_name(names)
+            old = self._order and name != recency.by_name(names)[-1]
             if not (old and (survey.empty or covered)) or survey.undecided:
                 raise InputError(survey.fault)
             yield Notice(
@@ -170,9 +179,9 @@ class _Series:
                 f"or remove it. The fault: {survey.fault.splitlines()[0].rstrip('.')}.",
             )
 
-    def _cut_lines(self) -> list[int | None]:
+    def _cut_lines(self, order: Sequence[str]) -> list[int | None]:
         """Each file's last line, if it looks cut short or lacks the line end that is usual."""
-        surveys = [self._surveys[name] for name in self._order]
+        surveys = [self._surveys[name] for name in order]
         ended = accumulate((-1 if each.open_end else 1 for each in surveys), initial=0)
         return [
             each.last_line if each.cut or (each.cut is None and habit > 0) else None
@@ -188,47 +197,33 @@ class _Series:
             raise InputError(export.survey.fault)
         return export.rows
 
-    def _overlaid(self, zone: Zone, cut_lines: Sequence[int | None]) -> Held:
-        """Go on from the latest state that the memo has of the same first files."""
-        steps = [(n, self._paths[n].name, self._surveys[n].assumed) for n in self._order]
-        keys = list(accumulate(steps, _hash, initial=_hash(self._key, zone)))[1:]
-        self.memo_keys += keys[-_KEPT_STATES:]
-        memo, held, done = self._memo, None, 0
-        for at in reversed(range(len(keys))):
-            if memo and memo.has(keys[at]) and (stored := memo.recall(keys[at])):
-                held, done = Held.from_columns(stored), at + 1
-                break
-        for at in range(done, len(keys)):
-            new = Held.of(self._rows(self._order[at], zone), at)
-            held = overlay(held, new, self._source, cut_lines[at]) if held else new
-            del new
-            if memo and keys[at] in self.memo_keys:
-                memo.keep(keys[at], held.columns())
+    def _overlaid(self, order: Sequence[str], zone: Zone, keep_in: Memo | None) -> Held:
+        """Go on from the latest state of the same first files that is at hand or in the memo."""
+        steps = [(name, self._paths[name].name, self._surveys[name].assumed) for name in order]
+        dated = isinstance(self._source, WorkOrders | MeterReadings)
+        keys = list(accumulate(steps, _hash, initial=_hash(self._key, dated and zone)))[1:]
+        self.memo_keys[1:] = keys[-_KEPT_STATES:]
+        cut_lines, (done, held) = self._cut_lines(order), self._latest(keys)
+        for at in range(max(done - 1, 0), len(keys)):
+            if at >= done:
+                new = Held.of(self._rows(order[at], zone), at)
+                held = overlay(held, new, self._source, cut_lines[at]) if held else new
+                del new
+            if held and keep_in and keys[at] in self.memo_keys and not keep_in.has(keys[at]):
+                keep_in.keep(keys[at], held.columns())
         assert held is not None
+        self._state = keys[-1], held
         return held
 
-    def _absences(self, held: Held) -> Iterator[Notice]:
-        rows, name = held.rows, self._source.file
-        events = np.isin(rows.role, (Role.FAILURE, Role.RENEWAL))
-        if (deleted := rows.having(Reason.DELETED) & events).any():
-            orders = [rows.order[row] or rows.where(row) for row in np.flatnonzero(deleted)[::-1]]
-            yield Notice(
-                Code.ORDERS_DELETED,
-                name,
-                f"Left out of {name} as deleted: {counted(len(orders), 'order')} of failure or "
-                f"renewal that a newer export of the same dates lacks ({listing(orders, 5)}). "
-                "If they are true, write missing_orders: keep.",
-            )
-        lacking = held.lacking > 0
-        if (lacking & events & rows.used).any() or lacking.sum() > _FEW_ROWS:
-            yield Notice(
-                Code.EXPORT_INCOMPLETE,
-                name,
-                f"{self._order[held.lacking.max()]} may be incomplete: older exports have "
-                f"{counted(int(lacking.sum()), 'row')} that it should have too, such as "
-                f"{rows.example(lacking)}. They still count, but new orders may be missing. Export "
-                "it again; if it is right, write missing_orders: drop, or keep.",
-            )
+    def _latest(self, keys: Sequence[str]) -> tuple[int, Held | None]:
+        """How many files have been laid over each other already, and the result."""
+        state, self._state = self._state, None
+        for at, key in reversed(list(enumerate(keys, start=1))):
+            if state and state[0] == key:
+                return at, state[1]
+            if self._memo and self._memo.has(key) and (stored := self._memo.recall(key)):
+                return at, Held.from_columns(stored)
+        return 0, None
 
     def _cut_rows(self, rows: Rows, cut_lines: Sequence[int | None]) -> Iterator[Notice]:
         for name, line in zip(self._order, cut_lines, strict=True):

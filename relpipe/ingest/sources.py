@@ -55,10 +55,6 @@ class Survey(Record):
     """A warning for each value of a filter that this file lacks."""
     notices: list[Notice] = Field(default_factory=list)
 
-    def overlaps(self, other: "Survey") -> bool:
-        """Whether the files may hold the same rows. Those without dates always may."""
-        return (self.first or "") < (other.last or "~") and (other.first or "") < (self.last or "~")
-
 
 @dataclass(frozen=True)
 class Export:

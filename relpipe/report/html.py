@@ -18,6 +18,7 @@ from relpipe.records.base import plain
 from relpipe.records.run import Stamp
 from relpipe.report.data import ReportData
 from relpipe.report.views.chapters import Chapters
+from relpipe.report.views.parts import Cut
 from relpipe.study.base import suggest
 from relpipe.text import counted, slug
 
@@ -53,6 +54,7 @@ def render_html(
     """The page. `overrides` are the study's own templates, by the name that they replace."""
     environment = _environment(data, overrides)
     environment.globals.update(drawings=drawings, stamp=stamp, software=software, logo=logo)
+    environment.globals["inputs"] = Cut(sorted(stamp.inputs.items(), reverse=True), 20)
     environment.filters.update(drawn=lambda names: [name for name in names if name in drawings])
     if overrides:  # the built-in templates have only the views
         environment.globals.update(results=plain(data.results))

@@ -38,8 +38,9 @@ def _timeline(units: list[UnitDates], failures: Failures, axes: Axes) -> None:
             for tag, when in zip(failures.tag, failures.when, strict=True)
             if tag == unit.tag and isinstance(when, str)
         ]
+        edges = [unit.start, *(edge for gap in unit.gaps for edge in gap), unit.end]
         for moments, style, colour, size in (
-            ([unit.start, unit.end], "-", GREY, 0),
+            *((span, "-", GREY, 0) for span in zip(edges[::2], edges[1::2], strict=True)),
             (unit.renewals, "|", BLUE, 8),
             (failed, "x", RED, 4 if len(failed) < 150 else 2),
         ):

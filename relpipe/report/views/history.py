@@ -23,6 +23,7 @@ class DataView:
     def __init__(self, data: ReportData) -> None:
         ingest, sources = data.read(IngestOutput), data.study.history
         self.totals, self.set_aside = ingest.totals, ingest.totals.rows - ingest.totals.used
+        self.superseded = sum(source.superseded for source in ingest.sources)
         per_tag = (isinstance(each, WorkOrders) and each.observed.per_tag for each in sources)
         self.sources = list(zip(ingest.sources, per_tag, strict=True))
         reasons = sorted(ingest.totals.set_aside.items(), key=lambda pair: -pair[1])
