@@ -68,9 +68,9 @@ class Digits:
 
     def number(self, start: int, stop: int) -> Floats:
         """The whole number that the digits in a span make; 0 for the span of an absent group."""
-        total = np.zeros(len(self._text))
+        total = np.zeros(len(self._text), np.uint16 if stop - start <= 4 else float)
         for at in range(start, stop):
             if 48 <= self._text[0, at] <= 57:
                 total *= 10
                 total += self._text[:, at] - 48
-        return total
+        return total.astype(float, copy=False)

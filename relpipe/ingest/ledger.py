@@ -196,17 +196,15 @@ class Ledger:
 
 def _dates(wall_s: Floats) -> Texts:
     """2024-03-05 14:30, without the time at midnight and without seconds where they are zero."""
-
-    def time(second: int) -> str:
-        text = f" {second // 3600:02}:{second // 60 % 60:02}:{second % 60:02}"
-        return text.removesuffix(":00") if second else ""
-
     dated = ~np.isnan(wall_s)
     whole_days, rest = np.divmod(wall_s[dated].astype(np.int64), DAY_S)
-    (days, day_codes), (seconds, codes) = distinct_numbers(whole_days), distinct_numbers(rest)
-    times = np.array(list(map(time, seconds.tolist())), "S9")[codes]
+    days, day_codes = distinct_numbers(whole_days)
+    minutes = np.array([f" {m // 60:02}:{m % 60:02}" for m in range(24 * 60)], "S6")
+    seconds = np.array(["", *(f":{s:02}" for s in range(1, 60))], "S3")
+    of_day = np.strings.add(minutes[:, None], seconds).ravel()
+    of_day[0] = b""
     # Bytes are joined by numpy, and texts one by one.
-    joined = np.strings.add(days.astype("datetime64[D]").astype("S10")[day_codes], times)
+    joined = np.strings.add(days.astype("datetime64[D]").astype("S10")[day_codes], of_day[rest])
     texts = same_text(len(wall_s), "")
     texts[dated] = np.fromiter(map(bytes.decode, joined.tolist()), object, len(joined))
     return texts

@@ -86,6 +86,7 @@ class _Series:
         notices, cut_lines = self._skipped, self._cut_lines(self._order)
         if len(self._order) == 1:
             rows = self._rows(self._order[0], zone)
+            kept = Counter({self._order[0]: len(rows)})
         else:
             held = self._overlaid(self._order, zone, self._memo)
             self._state = None
@@ -93,9 +94,10 @@ class _Series:
                 held.rows,
                 notices + list(absences(held, self._source.file, self._order)),
             )
+            kept = tally(rows.file)
             by_name = np.argsort(np.argsort(self._order))[held.file]
             rows.reorder(np.argsort(by_name, kind="stable"))
-        kept, surveys = tally(rows.file), [self._surveys[name] for name in self._order]
+        surveys = [self._surveys[name] for name in self._order]
         notices += [
             notice
             for key, notice in surveys[-1].idle.items()

@@ -30,7 +30,7 @@ def clean(cell: str) -> str:
 def clean_all(cells: Sequence[str]) -> list[str]:
     """`clean` of each cell, which for most columns comes down to stripping them."""
     stripped = list(map(str.strip, cells))
-    joined = "\n".join(["", *stripped])
+    joined = "\n" + "\n".join(stripped)
     # Looking for one character is many times quicker than looking for two.
     unusual = any(mark[-1] in joined and mark in joined for mark in _MARKS)
     if unusual or not unicodedata.is_normalized("NFC", joined) or {*map(type, cells)} != {str}:

@@ -46,11 +46,11 @@ def run(job: Job) -> IngestOutput:
         for name, each in histories.items()
     }
     pareto = _pareto(items)
-    job.write_rows("observed", items, lambda name: {"item": name, **dict(items[name].observed)})
+    job.write_rows("observed", items, lambda name: {"item": name, **vars(items[name].observed)})
     years = ((name, year) for name, item in items.items() for year in item.years)
-    job.write_rows("availability_by_year", years, lambda row: {"item": row[0], **dict(row[1])})
+    job.write_rows("availability_by_year", years, lambda row: {"item": row[0], **vars(row[1])})
     ranks = ((by, *row) for by, shares in pareto for row in enumerate(shares, start=1))
-    job.write_rows("pareto", ranks, lambda row: {"by": row[0], "rank": row[1], **dict(row[2])})
+    job.write_rows("pareto", ranks, lambda row: {"by": row[0], "rank": row[1], **vars(row[2])})
     return IngestOutput(
         totals=ledger.totals(),
         items=items,
