@@ -175,8 +175,8 @@ def _judge_absent(old: Held, new: Held, gone: Flags, drop: bool, cut: bool) -> N
         low_s = np.quantile(starts_s, 0.25)  # A window by the date of change has a ragged edge.
     for file in np.unique(old.file[gone]).tolist():
         own = orders & (old.file == file)
-        if not (own & gone).any():
-            continue
+        if (own & gone).sum() < min(_FEW, max(own.sum() / 2, 1)):
+            continue  # Files of adjoining periods share an order or two.
         within = own & (rows.start_s > low_s) & (rows.start_s <= last_s)
         # A file that was cut off repeats the head of the older one, and then stops.
         tail = own & (rows.line > rows.line[own & gone].max())
@@ -191,7 +191,7 @@ def _judge_absent(old: Held, new: Held, gone: Flags, drop: bool, cut: bool) -> N
         if (cut or stops_short or many) and not drop:
             old.lacking[lost] = place
         else:
-            rows.role[lost & ~rows.used] = Role.NONE
+            rows.role[lost & (~rows.used | rows.pending)] = Role.NONE  # These never counted.
             rows.reason[lost], old.lacking[lost] = Reason.DELETED, 0
             rows.note[lost] = f"{new.rows.file[0]} no longer has it"
 

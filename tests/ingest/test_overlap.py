@@ -103,9 +103,10 @@ def test_a_rolling_window_keeps_what_has_aged_out_and_drops_what_was_deleted(tmp
     "lists",
     [
         [range(30), [3, 29, 30], [17, 31]],
+        [range(30), [27, 29, 30, 31]],
         [range(30), [0, 4, *range(8, 31)], [4, *range(9, 32)]],
     ],
-    ids=["each day's changes", "a window by the date of change"],
+    ids=["each day's changes", "adjoining periods", "a window by the date of change"],
 )
 def test_an_old_order_in_a_new_file_does_not_delete_those_after_it(tmp_path, layout, lists):
     source, export = layout
