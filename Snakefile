@@ -22,7 +22,7 @@ rule all:
         driver.publish()
 
 
-# ingest, fit, optimise, bootstrap -> the plant's analyses -> results, charts, html, pdf, workbook
+# ingest, fit, optimise, bootstrap, learn, advise -> the plant's analyses -> results and the report
 include: "workflow/rules/items.smk"
 include: "workflow/rules/plant.smk"
 include: "workflow/rules/report.smk"

@@ -67,6 +67,25 @@ def duration(hours: float | None, unit: str = "h", digits: int = 3) -> str:
     return f"{text} {label.removesuffix('s') if text == '1' and len(label) > 3 else label}"
 
 
+def interval(hours: float | None, unit: str = "h", running: bool = False, digits: int = 3) -> str:
+    """An interval as a planner writes it, such as `9 months`, where it is such a round one."""
+    if hours is None or math.isinf(hours):
+        return NO_VALUE
+    if running:
+        whole = hours == round(hours) and hours % 24
+        return (
+            f"{hours:,.0f} running hours"
+            if whole
+            else f"{duration(hours, unit, digits)} of operation"
+        )
+    for name, least in (("years", 1), ("months", 1), ("weeks", 2)):
+        if (times := hours / UNIT_HOURS[name]) >= least and abs(times - round(times)) < 1e-9:
+            return duration(hours, name, 4)
+    if hours >= 10 * HOURS_PER_YEAR:
+        return duration(hours, "years", 2)
+    return duration(hours, unit, digits)
+
+
 def money(amount: float | None, currency: str | None = None, digits: int = 3) -> str:
     """An amount with its currency: `18,300 USD`, `1.25 billion IDR`."""
     if amount is None or math.isinf(amount):

@@ -101,6 +101,7 @@ class ItemEvents:
             ),
             clock=self.clock,
             clock_rate=self.clock_rate,
+            dated=any(timeline.start_date for timeline in self.timelines),
             repair_h=self.repairs.mean_h,
             repair_cost=self.repairs.mean_cost,
             preventive_h=self.renewals.mean_h,

@@ -149,7 +149,6 @@ class Ledger:
             tag=timeline.unit.tag,
             start=timeline.start_date,
             end=timeline.end_date,
-            retired=timeline.retired,
             renewals=self.columns["date"][timeline.rows[~timeline.failed]].tolist(),
             gaps=list(timeline.gap_dates),
         )

@@ -1,12 +1,19 @@
 """Failure models as later stages need them: from the study, or from the fit."""
 
+from typing import Literal
+
 import numpy as np
 
 from relpipe.life.arrays import floats
+from relpipe.life.bootstrap import Draws, bootstrap
+from relpipe.life.distributions import Exponential
+from relpipe.life.fitting import Method
 from relpipe.life.history import History, Unit
 from relpipe.life.lives import Lives
 from relpipe.life.models import Model, from_record
-from relpipe.records.fit import LifeResults
+from relpipe.life.selection import sample_for
+from relpipe.records.advice import AdviseOutput
+from relpipe.records.fit import FitOutput, LifeResults
 from relpipe.records.history import ItemHistory
 from relpipe.study.life import Life
 
@@ -27,6 +34,26 @@ def fitted_model(life: LifeResults) -> Model:
     It is always usable: too few failures give a constant rate, and none give `NeverFails`.
     """
     return from_record({"model": life.model, "kind": life.kind, **life.parameters})
+
+
+def model_in_plant(fit: FitOutput, advice: AdviseOutput) -> Model:
+    """The best fit; for an item that has not failed, the constant rate of its outlook."""
+    return Exponential(advice.unfailed_life_h) if advice.unfailed_life_h else fitted_model(fit.life)
+
+
+def refits(
+    fit: FitOutput,
+    history: ItemHistory,
+    samples: int,
+    rng: np.random.Generator,
+    how: Literal["parametric", "non_parametric"] = "parametric",
+) -> Draws:
+    """The best fit's bootstrap."""
+    used = fit.method
+    assert used is not None
+    method = Method(used.model, used.criterion, used.shape, used.shape_between, used.q, used.kind)
+    sample = sample_for(history_of(history), method)
+    return bootstrap(method, sample, fitted_model(fit.life), samples, rng, how)
 
 
 def history_of(record: ItemHistory) -> History:

@@ -5,11 +5,12 @@ from contextlib import contextmanager
 from dataclasses import dataclass
 
 from relpipe.errors import InputError
-from relpipe.inputs.models import fitted_model
+from relpipe.inputs.models import model_in_plant
 from relpipe.inputs.structure import build_structure
 from relpipe.life.models import Model, rescaled
 from relpipe.pipeline.job import Job
 from relpipe.plant.structure import NoExactSolution, Standby, Structure, Unit, walk
+from relpipe.records.advice import AdviseOutput
 from relpipe.records.fit import FitOutput
 from relpipe.records.history import ItemHistory
 
@@ -32,7 +33,10 @@ class PlantInputs:
         fits = {item: job.read(FitOutput, item) for item in job.items}
         histories = {item: job.read(ItemHistory, item) for item in job.items}
         rates = duty_clock_rates(structure, {i: own.clock_rate for i, own in histories.items()})
-        models = {i: rescaled(fitted_model(fit.life), 1 / rates[i]) for i, fit in fits.items()}
+        models = {
+            i: rescaled(model_in_plant(fit, job.read(AdviseOutput, i)), 1 / rates[i])
+            for i, fit in fits.items()
+        }
         return cls(structure, fits, histories, rates, models)
 
     def ages(self) -> dict[Unit, float]:

@@ -9,10 +9,10 @@ import numpy as np
 from relpipe.life import goodness, prediction
 from relpipe.life.arrays import Floats
 from relpipe.life.bounds import bounds_of, likelihood_region
-from relpipe.life.distributions import Distribution, NeverFails, Weibull
+from relpipe.life.distributions import Distribution, NeverFails
 from relpipe.life.fitting import Method, Sample
 from relpipe.life.history import FEWEST_FAILURES, History, Unit
-from relpipe.life.models import Model, name_of, parameters, wears_out
+from relpipe.life.models import Model, name_of, parameters
 from relpipe.life.pooling import Pooling, pooling_test
 from relpipe.life.processes import Kijima, PowerLaw
 from relpipe.life.ranking import Candidate, rank, rank_repairs
@@ -22,8 +22,6 @@ from relpipe.year import HOURS_PER_YEAR
 LEVEL = 0.05
 """A test with a p-value up to this counts as having rejected its claim."""
 _MOST_FOR_FIT_TEST = 20_000
-_CLOSE = 2.0  # in log-likelihood
-_CLEARLY_RISING = 1.2
 
 
 @dataclass(frozen=True, eq=False)
@@ -117,26 +115,6 @@ class Assessment:
             return pooling_test([unit.lives() for unit in units])
         every = (unit.runs(self.history.assumes_new) for unit in units)
         return pooling_test([runs.as_lives(model.q, model.kind) for runs in every])
-
-    @cached_property
-    def repair_unclear(self) -> bool:
-        """Whether auto took repairs to leave the item as new, though as old fits about as well.
-
-        Without wear-out under either view the advice is the same, so a rate that looks steady is
-        doubted only where a clearly rising power law is the likelier model.
-        """
-        if self.asked.model != "auto" or self.choice.status != "fitted" or self.is_process:
-            return False
-        if self.history.runs.without_ties().failures < FEWEST_FAILURES:
-            return False
-        lines = {line.name: line for line in rank_repairs(self.history.runs)}
-        as_old, as_new = lines["power_law"], lines["weibull"]
-        if not isinstance(as_old.distribution, Weibull):
-            return False
-        gain, shape = as_old.log_likelihood - as_new.log_likelihood, as_old.distribution.shape
-        if wears_out(self.choice.model):
-            return bool(gain > -_CLOSE and shape > 1)
-        return bool(gain > 0 and shape > _CLEARLY_RISING)
 
     @cached_property
     def backtest(self) -> prediction.Backtest | None:

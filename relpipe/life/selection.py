@@ -61,9 +61,9 @@ def choose(history: History, method: Method | None = None, rivals: bool = True) 
     method, trend = method or Method(), trend_tests(history.units)
     if history.failures == 0:
         seen = "There was no failure" if history.exposure > 0 else "There is no history"
-        return Choice(NeverFails(), "no_failures", f"{seen}, so it counts as perfect.", trend)
+        return Choice(NeverFails(), "no_failures", f"{seen}, so no model can be fitted.", trend)
     if history.exposure == 0:
-        reason = "Its failures span no time, so they give no rate and it counts as perfect."
+        reason = "Its failures span no time, so they give no rate."
         return Choice(NeverFails(), "too_few_failures", reason, trend)
     if method.model == "auto":
         return _automatic(history, method, trend, rivals)

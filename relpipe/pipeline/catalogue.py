@@ -88,15 +88,28 @@ _ANALYSES = (
         when=lambda study: bool(study.history),
     ),
     Stage(
+        "learn",
+        item_keys=("life", "class", "preventive.interval"),
+        needs=("history",),
+        when=lambda study: bool(study.history) and study.advice.learn_from_plant,
+    ),
+    Stage(
+        "advise",
+        sections=("study.seed", "study.time_unit", "bootstrap.confidence"),
+        item_keys=("life", "class", "preventive.interval", "policy"),
+        needs=("history", "fit", "optimise", "learn"),
+        per_item=True,
+    ),
+    Stage(
         "diagram",
         sections=("diagram", "study.time_unit"),
-        needs=("history", "fit"),
+        needs=("history", "fit", "advise"),
         when=lambda study: study.diagram is not None,
     ),
     Stage(
         "bands",
         sections=("diagram", "bootstrap.confidence"),
-        needs=("history", "fit", "bootstrap", "diagram"),
+        needs=("history", "fit", "bootstrap", "advise", "diagram"),
         when=lambda study: bool(study.diagram and study.history and study.bootstrap.samples),
         code="diagram.bands",
     ),
@@ -104,14 +117,14 @@ _ANALYSES = (
         "programmes",
         sections=("programmes", "study.time_unit", *_WIRING),
         item_keys=("repair", "preventive", "policy.kind"),
-        needs=("history", "fit"),
+        needs=("history", "fit", "advise"),
         when=lambda study: study.programmes is not None,
     ),
     Stage(
         "simulate",
         sections=("simulation", "programmes", "study.seed", *_WIRING),
         item_keys=("life", "repair", "preventive", "policy"),
-        needs=("history", "fit", "optimise", "programmes"),
+        needs=("history", "fit", "optimise", "advise", "programmes"),
         when=lambda study: study.simulation is not None,
         parts=_simulation_parts,
         code="simulation.simulate",
@@ -133,7 +146,7 @@ _ANALYSES = (
     Stage(
         "rcm",
         sections=("fmea", "study.time_unit"),
-        needs=("history", "fit", "optimise", "bootstrap", "fmea"),
+        needs=("history", "fit", "advise", "fmea"),
         when=lambda study: study.fmea is not None,
     ),
     Stage(
@@ -152,7 +165,7 @@ _ANALYSES = (
     Stage(
         "overhaul",
         sections=("overhaul", "diagram", "study.seed", "study.time_unit"),
-        needs=("history", "fit", "human_error", "criticality"),
+        needs=("history", "fit", "advise", "human_error", "criticality"),
         when=lambda study: study.overhaul is not None,
     ),
 )

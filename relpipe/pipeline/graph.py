@@ -105,7 +105,8 @@ class JobGraph:
         ]
 
     def _add_per_item(self, stage: Stage) -> None:
-        shared = _key(self._task(stage, [], 0, {}))
+        whole = {n: self.jobs[n] for n in stage.needs if n in self.jobs and n not in self.item_keys}
+        shared = _key(self._task(stage, [], 0, whole))
         needs = [need for need in stage.needs if need in self.item_keys]
         self.item_keys[stage.name] = {
             name: content_key(
@@ -116,7 +117,7 @@ class JobGraph:
         self.jobs[stage.name] = []
         for index, batch in enumerate(self._batches):
             after = {need: [self.jobs[need][index]] for need in needs if need != HISTORY}
-            self.jobs[stage.name].append(self._write(self._task(stage, batch, 0, after)))
+            self.jobs[stage.name].append(self._write(self._task(stage, batch, 0, after | whole)))
 
     def _task(self, stage: Stage, items: list[str], part: int, after: dict[str, list[str]]) -> Task:
         study = whole = self.snapshot.resolved

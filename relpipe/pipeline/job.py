@@ -159,3 +159,7 @@ class ItemJob:
     def read(self, kind: type[OutputT]) -> OutputT:
         """What an earlier stage found for this item."""
         return self._batch.read(kind, self.id)
+
+    def find(self, kind: type[OutputT]) -> OutputT | None:
+        """What an earlier stage found for the whole plant; None where it was skipped."""
+        return self._batch.find(kind)

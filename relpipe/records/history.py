@@ -56,6 +56,8 @@ class ItemHistory(Output):
     clock: Clock
     clock_rate: float
     """Hours on the item's clock for each calendar hour in service."""
+    dated: bool = False
+    """Whether its events have dates, and not only ages."""
     repair_h: Figure = None
     """The mean of the orders, like the next three."""
     repair_cost: Figure = None
@@ -66,6 +68,13 @@ class ItemHistory(Output):
     def stretches(self) -> list[UnitHistory]:
         """All the time that was observed: what counts for failures, lives and exposure."""
         return [*self.units, *self.before_gaps]
+
+    @property
+    def failures(self) -> int:
+        """Those of its units, and of its separate lives."""
+        lives = zip(self.lives.count, self.lives.high_h, strict=True)
+        undated = sum(count for count, high in lives if high is not None)
+        return undated + sum(sum(unit.failed) for unit in self.stretches)
 
 
 class Observed(Record):
@@ -98,7 +107,6 @@ class UnitDates(Record):
     tag: str
     start: str | None
     end: str | None
-    retired: bool
     renewals: list[str]
     gaps: list[tuple[str, str]] = []
 

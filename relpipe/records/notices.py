@@ -66,7 +66,7 @@ class Code(StrEnum):
     INTERVAL_NOT_STATED = auto(), _URGENT, "State preventive.interval."
     SILENT_TAIL = auto(), _URGENT, "If the unit is gone, state its retired date."
     TREND_NOT_MODELLED = auto(), _URGENT, "Find the cause; try power_law or kijima."
-    REPAIR_EFFECT_UNCLEAR = auto(), _URGENT, "State life.model: power_law or weibull."
+    RENEWALS_NOT_RECORDED = auto(), _URGENT, "Select the orders of renewals under renewal."
     FIT_REJECTED = auto(), _URGENT, "Look for mixed failure modes, bursts or coarse dates."
     UNITS_DIFFER = auto(), _URGENT, "Make the odd unit an item of its own."
     # The history.
@@ -104,7 +104,7 @@ class Code(StrEnum):
     LEAST_SQUARES_UNSUITED = auto(), _NORMAL, "Leave life.method out."
     LIFETIMES_NOT_USED = auto(), _NORMAL, "Give the separate lives an item of their own."
     NEGATIVE_LIVES = auto(), _NORMAL, "Use a Weibull in place of the normal."
-    NO_FAILURES = auto(), _NORMAL, "State the item's life."
+    NO_FAILURES = auto(), _NORMAL, "State the item's life, if you know it."
     NO_MAXIMUM = auto(), _NORMAL, "State life.shape, or choose another model."
     PROCESS_NEEDS_DATES = (
         auto(),
@@ -115,8 +115,7 @@ class Code(StrEnum):
     TOO_FEW_FAILURES = auto(), _NORMAL, "Pool like units, or state life.shape."
     TOO_REGULAR = auto(), _NORMAL, "Check that planned work is not counted as failures."
     # Intervals and their ranges.
-    ADVICE_TENTATIVE = auto(), _NORMAL, "Try the interval on one unit, and review it."
-    ADVICE_WITHHELD = auto(), _NORMAL, "Keep today's practice; pool like units or state life.shape."
+    ADVICE_BROKE_DOWN = auto(), _NORMAL, "Look for extreme times and costs."
     BOOTSTRAP_BROKE_DOWN = auto(), _NORMAL, "Check that the model suits the history."
     DOWNTIME_NOT_PRICED = auto(), _NORMAL, "State downtime_cost_per_hour."
     FEW_RESAMPLES = auto(), _NORMAL, "Raise bootstrap.samples."
@@ -185,7 +184,6 @@ class Code(StrEnum):
     # For the record.
     CUT_SETS_NOT_COUNTED = auto(), _ROUTINE, "Nothing: the diagram's figures are still exact."
     FMEA_SHEET_LAYOUT = auto(), _ROUTINE, "Check that those lines were read as you meant."
-    SAVING_UNCERTAIN = auto(), _ROUTINE, "Try the advice on one unit, or wait for more history."
     STANDBY_SIMULATED = auto(), _ROUTINE, "Nothing: the error is about 0.002."
 
 

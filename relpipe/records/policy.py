@@ -91,22 +91,20 @@ class PolicyChecks(Record):
 
 
 class OptimiseOutput(Output):
-    """What is best for one item on its own. It has no policy or terms where an input is missing."""
+    """The optimum of one item's best fit. It has no policy or terms where an input is missing."""
 
     stage = "optimise"
-    recommendation: str
+    instead: str = ""
+    """What to tell the reader where there is no policy."""
     policy: PolicyResults | None = None
     terms: PolicyTerms | None = None
     changes: bool = False
     """The policy differs from today's practice by more than its window."""
     held: bool = False
     """The records cannot support the optimum, so today's practice stands in its place."""
-    practice_h: Figure = None
-    """Today's interval: the stated one, or else what the history shows."""
     in_money: bool = False
     """False where only the ratio of the costs is known."""
     costs_from_history: list[str] = []
-    counts_running_time: bool = False
     curve: LossCurve | None = None
     checks: PolicyChecks = PolicyChecks()
 

@@ -5,6 +5,7 @@ from typing import Annotated, Literal
 from pydantic import Field
 
 from relpipe.records.actors import BadActor
+from relpipe.records.advice import Action, LearningResults, Outlook
 from relpipe.records.base import Figure, Output, Range, Record
 from relpipe.records.criticality import CriticalityResults
 from relpipe.records.diagram import DiagramResults
@@ -28,11 +29,13 @@ class PlanLine(Record):
     item: str
     advice: str
     change: bool
+    action: Action
     interval_h: Figure
     window_h: Range | None
     units: int
     saving_per_year: Figure
     saving_range: Range | None
+    p_saving: Figure
     due: dict[str, str | None]
     evidence: Grade
     evidence_reason: str
@@ -43,6 +46,13 @@ class PlanLine(Record):
         return min(filter(None, self.due.values()), default=None)
 
 
+class TotalSaving(Record):
+    """What all the changes are expected to save together."""
+
+    per_year: float
+    range: Range | None
+
+
 class ItemResults(Record):
     """`equipment.<id>`."""
 
@@ -51,6 +61,7 @@ class ItemResults(Record):
     trend: TrendTests
     life: LifeResults
     policy: PolicyResults | None
+    outlook: Outlook
     bootstrap: BootstrapResults | None = None
 
 
@@ -62,6 +73,7 @@ class Results(Record):
     equipment: dict[str, ItemResults]
     ingest: RowTotals
     bad_actors: list[BadActor]
+    learning: Annotated[LearningResults | None, _IF_ASKED] = None
     diagram: Annotated[DiagramResults | None, _IF_ASKED] = None
     programmes: Annotated[ProgrammesResults | None, _IF_ASKED] = None
     simulation: Annotated[SimulationResults | None, _IF_ASKED] = None
@@ -72,6 +84,7 @@ class Results(Record):
     overhaul: Annotated[OverhaulResults | None, _IF_ASKED] = None
     warnings: list[Notice]
     plan: list[PlanLine]
+    total_saving: TotalSaving | None
 
     @property
     def changes(self) -> list[PlanLine]:

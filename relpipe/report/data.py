@@ -43,6 +43,11 @@ class ReportData:
         """Hours in the study's unit."""
         return display.duration(hours, self.unit, digits)
 
+    def interval(self, item_id: str, hours: float | None) -> str:
+        """An interval on an item's clock, as a planner writes it."""
+        running = self.results.equipment[item_id].history.clock != "calendar"
+        return display.interval(hours, self.unit, running)
+
     def durations(self, ends: Sequence[float | None] | None, digits: int = 2) -> str:
         """A range of hours in the study's unit."""
         return display.span(ends, lambda hours: self.duration(hours, digits))

@@ -6,15 +6,13 @@ from typing import Any
 
 import numpy as np
 
-from relpipe.display import count, percent
-from relpipe.inputs.models import fitted_model, history_of
+from relpipe.display import count
+from relpipe.inputs.models import fitted_model, refits
 from relpipe.inputs.policies import build_policy
 from relpipe.life.arrays import Floats, floats, rounded
-from relpipe.life.bootstrap import Draws, bootstrap, central_range
-from relpipe.life.fitting import Method
+from relpipe.life.bootstrap import Draws, central_range
 from relpipe.life.models import Model, name_of, parameters, take
 from relpipe.life.processes import Kijima
-from relpipe.life.selection import sample_for
 from relpipe.maintenance.uncertainty import spread
 from relpipe.pipeline.job import ItemJob
 from relpipe.records.base import Band, Range
@@ -28,23 +26,20 @@ _BAND_DRAWS = 500
 _KIJIMA_SAMPLES = 500  # each needs a search over q and a table of expected failures
 _FEW_SAMPLES = 100
 _MANY_FAILED = 0.05
-_SURE_ENOUGH = 0.8
 
 
 def run_item(job: ItemJob) -> BootstrapOutput:
     """Ranges for a fitted model. A thin history gives only draws of its rate, for plant bands."""
     fit, settings, best = job.read(FitOutput), job.study.bootstrap, job.read(OptimiseOutput)
-    if (how := fit.method) is None:
+    if fit.method is None:
         return BootstrapOutput()
-    method = Method(how.model, how.criterion, how.shape, how.shape_between, how.q, how.kind)
     model, rng = fitted_model(fit.life), stream(job.study.study.seed, job.id, "bootstrap")
     samples = settings.samples if fit.life.known else _KEPT_DRAWS
     if isinstance(model, Kijima):
         samples = min(samples, _KIJIMA_SAMPLES)
-    sample = sample_for(history_of(job.history), method)
-    draws = bootstrap(method, sample, model, samples, rng, settings.method)
+    draws = refits(fit, job.history, samples, rng, settings.method)
     if draws.model is None:
-        return BootstrapOutput(notices=list(_notices(job.id, draws, None)))
+        return BootstrapOutput(notices=list(_notices(job.id, draws)))
     kept = _first(draws.model, draws, _KEPT_DRAWS)
     columns = {
         k: rounded(np.broadcast_to(v, (_KEPT_DRAWS, 1))) for k, v in parameters(kept).items()
@@ -64,14 +59,13 @@ def run_item(job: ItemJob) -> BootstrapOutput:
             band(build_policy(models, best.terms).loss(times)),
             band(models.sf(times)),
         )
-    p_saving = None if best.curve and best.curve.at_floor else ranges.p_saving
     return BootstrapOutput(
         ranges=ranges,
         draws=stored,
         from_posterior=draws.method == "posterior",
         loss_band=loss,
         reliability_band=reliability,
-        notices=list(_notices(job.id, draws, p_saving)),
+        notices=list(_notices(job.id, draws)),
     )
 
 
@@ -124,7 +118,7 @@ def _first(models: Model, draws: Draws, wanted: int) -> Model:
     return take(models, np.arange(wanted) % (draws.samples - draws.failed))
 
 
-def _notices(item_id: str, draws: Draws, p_saving: float | None) -> Iterator[Notice]:
+def _notices(item_id: str, draws: Draws) -> Iterator[Notice]:
     if draws.failed > _MANY_FAILED * draws.samples:
         effect = "it has no ranges" if draws.model is None else "its ranges may be too narrow"
         yield Notice(
@@ -139,11 +133,4 @@ def _notices(item_id: str, draws: Draws, p_saving: float | None) -> Iterator[Not
             item_id,
             f"With bootstrap.samples at {draws.samples}, its ranges are rough and may be far too "
             f"narrow. Use at least {_FEW_SAMPLES}, or the default, before acting on them.",
-        )
-    if p_saving is not None and round(p_saving, 2) < _SURE_ENOUGH:
-        yield Notice(
-            Code.SAVING_UNCERTAIN,
-            item_id,
-            f"The advice beats today's practice with a probability of only {percent(p_saving)}. "
-            "Try it on one unit first, or wait for more history.",
         )

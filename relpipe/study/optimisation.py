@@ -1,4 +1,4 @@
-"""The `optimisation` and `bootstrap` sections."""
+"""The `advice`, `optimisation` and `bootstrap` sections."""
 
 from typing import Literal
 
@@ -7,8 +7,18 @@ from pydantic import Field, field_validator
 from relpipe.study.base import Fraction, PositiveDuration, Section
 
 
+class Advice(Section):
+    """What the advice may draw on."""
+
+    learn_from_plant: bool = Field(
+        default=True,
+        description="Whether each item starts from what the plant's other items show of shapes, "
+        "rates and repairs; with false, only its own history counts.",
+    )
+
+
 class Optimisation(Section):
-    """How the best interval of each item is searched for."""
+    """How the optimum of each item's best fit is searched for."""
 
     solver: Literal["auto", "differential_evolution", "genetic"] = Field(
         default="auto",

@@ -10,7 +10,7 @@ from relpipe.study.fmea import Fmea
 from relpipe.study.heading import Heading, Report
 from relpipe.study.history import Source
 from relpipe.study.human_error import HumanError
-from relpipe.study.optimisation import Bootstrap, Optimisation
+from relpipe.study.optimisation import Advice, Bootstrap, Optimisation
 from relpipe.study.overhaul import Overhaul
 from relpipe.study.programmes import Programmes
 from relpipe.study.simulation import Simulation
@@ -34,6 +34,7 @@ class Study(Section):
     )
     diagram: Diagram | None = Field(None, description="The reliability block diagram.")
     simulation: Simulation | None = Field(None, description="The availability simulation.")
+    advice: Advice = Field(default_factory=Advice, description="What the advice may draw on.")
     optimisation: Optimisation = Field(
         default_factory=Optimisation, description="How the best intervals are searched for."
     )

@@ -55,3 +55,32 @@ rule bootstrap:
         runtime=60,
     run:
         driver.run(output.result)
+
+
+rule learn:
+    """Learn from all the items how shapes, rates and the effects of repairs are spread."""
+    input:
+        earlier=ancient(driver.earlier("learn")),
+    output:
+        result=driver.result("learn"),
+    log:
+        text=driver.log("learn"),
+    localrule: True
+    run:
+        driver.run(output.result)
+
+
+rule advise:
+    """Give a batch of items their outlook and their advice."""
+    input:
+        earlier=ancient(driver.earlier("advise")),
+    output:
+        result=driver.result("advise"),
+    log:
+        text=driver.log("advise"),
+    threads: 1
+    resources:
+        mem_mb=1500,
+        runtime=60,
+    run:
+        driver.run(output.result)

@@ -4,6 +4,7 @@ from collections.abc import Callable
 from typing import get_args
 
 from relpipe.display import NO_VALUE, number, percent
+from relpipe.records.advice import AdviseOutput
 from relpipe.records.diagram import DiagramOutput
 from relpipe.records.fmea import RcmOutput
 from relpipe.records.history import IngestOutput
@@ -17,6 +18,12 @@ from relpipe.report.views.warnings import WarningRow
 from relpipe.text import some_of
 
 _ROOM, _ROOM_IF_CROWDED, _MOST_FOR_SAFETY = 10, 8, 3
+_COUNTED = {
+    "age": "since any repair",
+    "block": "since renewal",
+    "minimal_repair": "since renewal",
+    "run_to_failure": "",
+}
 FEW_LINES = 6
 """So many lines always fit on page one."""
 
@@ -25,22 +32,14 @@ class PlanRow:
     """What is done today, what to do instead, and by when."""
 
     def __init__(self, data: ReportData, line: PlanLine) -> None:
-        item, interval, due = data.results.equipment[line.item], line.interval_h, line.next_due
-        policy, running = item.policy, "" if item.history.clock == "calendar" else "running "
+        own, interval, due = data.read(AdviseOutput, line.item), line.interval_h, line.next_due
         self.line, self.grade_order = line, get_args(Grade).index(line.evidence)
-        self.today_h = today = policy and policy.current_interval_h
-        self.today = data.duration(today) if today else "on failure" if policy else "not stated"
-        self.today_remark = running.strip() if today else ""
-        firm = policy is not None and policy.supported
-        self.advised, self.advised_remark = "run to failure" if firm else "longer, in steps", ""
-        if interval:
-            self.advised = running + data.duration(interval)
-        if interval and interval != (policy and policy.interval_h):
-            self.advised_remark = "limit for safety"
-        elif not firm:
-            self.advised_remark = "tentative"
-        elif interval and line.window_h:
-            self.advised_remark = data.durations(line.window_h)
+        self.today_h = today = own.today.interval_h
+        self.today = data.interval(line.item, today) if today else "on failure"
+        self.today_remark = _COUNTED[own.today.action]
+        self.advised = data.interval(line.item, interval) if interval else "run to failure"
+        limited = interval != own.advised.interval_h
+        self.advised_remark = "limit for safety" if limited else _COUNTED[line.action]
         self.due, self.due_remark = due or NO_VALUE, ""
         if due and due <= (data.as_of or ""):
             self.due, self.due_remark = "now", f"since {due}"
@@ -57,9 +56,10 @@ class DecisionView:
         results, study, rcm = data.results, data.study, data.find(RcmOutput)
         self.changes, self.item_count = results.changes, len(results.plan)
         savings = [(line.saving_per_year or 0, line.evidence) for line in self.changes]
-        total = sum(saving for saving, _ in savings)
+        total = results.total_saving.per_year if results.total_saving else 0
         weak = sum(saving for saving, evidence in savings if evidence == "weak")
         self.saving, self.net_cost = max(total, 0), max(-total, 0)
+        self.saving_range = results.total_saving.range if results.total_saving else None
         self.weak_saving, self.all_weak = weak if weak > 0 < total else 0, weak >= total
 
         self.overhaul, self.human_error = results.overhaul, results.human_error
@@ -76,9 +76,8 @@ class DecisionView:
         self.rows = [PlanRow(data, line) for line in shown]
         self.more_changes = len(self.changes) - len(shown)
         self.has_ranges = any(line.saving_range for line in shown)
-        self.advised = [
-            (x, p.reason) for x in results.plan if (p := results.equipment[x.item].policy)
-        ]
+        own = ((line, data.read(AdviseOutput, line.item)) for line in results.plan)
+        self.advised = [(line, advice.reason) for line, advice in own if advice.weighed]
         self.kept = self.advised if self.item_count <= FEW_LINES else []
 
         self.diagram, self.simulation = data.find(DiagramOutput), data.find(CompareOutput)
@@ -112,7 +111,7 @@ def _plant_figures(data: ReportData) -> list[Tile]:
         ("Cost each year", today.cost_per_year, then.cost_per_year, lambda x: data.money(x, 2)),
     )
     return [
-        Tile(label, show(now.mean), f"{show(after.mean)} at the best intervals" if after else None)
+        Tile(label, show(now.mean), f"{show(after.mean)} as advised" if after else None)
         for label, now, after, show in rows
         if now
     ]

@@ -1,6 +1,9 @@
 """The chapter on the equipment, with each detailed item's advice and model."""
 
-from relpipe.display import chance, number, percent, span, yearly
+import math
+
+from relpipe.display import chance, count, number, percent, span
+from relpipe.records.advice import AdviseOutput
 from relpipe.records.fit import FitOutput, FitVerdict, LifeResults, Verdict
 from relpipe.records.policy import BootstrapOutput, OptimiseOutput, PolicyResults
 from relpipe.records.results import PlanLine
@@ -48,6 +51,8 @@ class ItemsView:
         self.actions = {policy.action for policy in policies.values()}
         self.has_floors = any(data.items[name].policy.reliability_floor for name in policies)
         self.objectives = {data.items[name].policy.objective for name in policies}
+        self.learning = results.learning
+        self.weighs = any(not data.items[name].life.given for name in policies)
         self.has_ranges = any(item.bootstrap for item in results.equipment.values())
 
 
@@ -59,7 +64,35 @@ class ItemPage:
         self.warnings = [each for each in data.results.warnings if each.subject == line.item]
         self.policy, self.life = PolicyView(data, line.item), LifeView(data, line.item)
         self.history = ItemHistoryView(data, line.item)
-        self.overruled = line.advice != self.policy.best.recommendation
+        self.advice = AdviceView(data, line)
+
+
+class AdviceView:
+    """An item's one advice, what it is worth, and what to expect of the item."""
+
+    def __init__(self, data: ReportData, line: PlanLine) -> None:
+        self.own = own = data.read(AdviseOutput, line.item)
+        self.overruled, self.figures = line.advice != own.sentence, []
+        if line.change and line.interval_h:
+            window = line.window_h and f"within 1% of the best: {data.durations(line.window_h)}"
+            self.figures.append(Tile("Interval", data.interval(line.item, line.interval_h), window))
+        if line.saving_per_year is not None:
+            spread = line.saving_range and f"{data.level} range {data.amounts(line.saving_range)}"
+            saving = data.money(line.saving_per_year, 2)
+            self.figures.append(Tile("Expected saving a year", saving, spread))
+        if line.p_saving is not None and own.knowledge:
+            self.figures.append(Tile("Chance that it beats today", chance(line.p_saving)))
+        if own.outlook.expected:
+            label = f"Failures in {data.interval(line.item, own.outlook.period_h)}, as kept today"
+            spread = f"{data.level} range {span(own.outlook.range, count)}"
+            self.figures.append(Tile(label, number(own.outlook.expected, 2), spread))
+        learnt = own.knowledge and own.knowledge.own_share < 1
+        self.own_share = own.knowledge.own_share if own.knowledge and learnt else None
+        forecast, expected = data.results.equipment[line.item].life.forecast, own.outlook.expected
+        # A trend carried far beyond its few failures is no forecast to show.
+        self.shows_forecast = (
+            forecast and (forecast.expected or math.inf) < 10 * (expected or 0) + 5
+        )
 
 
 class LifeView:
@@ -95,29 +128,23 @@ def _tile(data: ReportData, life: LifeResults, key: str, value: float) -> Tile:
 
 
 class PolicyView:
-    """An item's optimum, with its checks and its ranges."""
+    """The optimum of an item's best fit, with its checks and its ranges."""
 
     def __init__(self, data: ReportData, item_id: str) -> None:
         self._data, self.best = data, data.read(OptimiseOutput, item_id)
         self.resampled = data.find(BootstrapOutput, item_id) or BootstrapOutput()
         best, policy, ranges = self.best, self.best.policy, self.resampled.ranges
         self._unit, self._for_uptime = data.unit.removesuffix("s"), False
-        self.reason, self.figures = "", []
-        self.cost_of_coming_year = self.saving_on_coming_year = False
+        self.figures = []
+        self.cost_of_coming_year = False
         if policy and best.terms:
             self._for_uptime = best.terms.objective == "availability"
-            # Where the advice is in doubt, a warning has already given the reason.
-            if policy.supported or (best.held and not policy.interval_h):
-                self.reason = policy.reason
             self.figures = self._figures(policy)
             if best.terms.kind == "minimal_repair":
                 self.cost_of_coming_year = not policy.interval_h and policy.cost_per_h is not None
-                self.saving_on_coming_year = bool(
-                    policy.saving_per_h and not policy.current_interval_h
-                )
         sweep = best.checks.sweep if len(data.detailed) > MOST_ITEMS_WITH_SWEEPS else None
         told = (sweep.interval_h[sweep.ratio.index(r)] for r in _TOLD_RATIOS) if sweep else ()
-        self.swept = [data.duration(h, 2) if h < float("inf") else "none" for h in told]
+        self.swept = [data.duration(h, 2) if math.isfinite(h) else "none" for h in told]
         self.parameters: list[tuple[str, str]] = []
         if ranges:
             bare = {"shape": ranges.shape, "sigma": ranges.sigma, "q": ranges.q}
@@ -144,11 +171,10 @@ class PolicyView:
     def _figures(self, policy: PolicyResults) -> list[Tile]:
         data, best, ranges, tiles = self._data, self.best, self.resampled.ranges, []
         if policy.window_h:
-            label = "Best interval" if policy.supported else "The model's optimum"
             spread = f"{data.level} range {data.durations(ranges.interval_h)}" if ranges else None
             today = policy.current_interval_h
             remark = f"today {data.duration(today)}" if today else None
-            tiles.append(Tile(label, data.duration(policy.interval_h), spread))
+            tiles.append(Tile("Its optimum", data.duration(policy.interval_h), spread))
             tiles.append(Tile("Within 1% of the best", data.durations(policy.window_h, 3), remark))
         if policy.cost_per_h is not None:
             against, unplanned = None, policy.run_to_failure_cost_per_h
@@ -159,13 +185,6 @@ class PolicyView:
             tiles.append(Tile(f"Cost per {self._unit}", self._rate(policy.cost_per_h), against))
         if self._for_uptime and policy.availability is not None:
             tiles.append(Tile("Availability", percent(policy.availability, 2)))
-        if policy.saving_per_h and best.changes:
-            label = f"One unit's saving per {'running ' * best.counts_running_time}year"
-            ends = yearly(ranges.saving_per_h) if ranges else None
-            spread = f"{data.level} range {data.amounts(ends)}" if ranges else None
-            tiles.append(Tile(label, data.money(yearly(policy.saving_per_h), 2), spread))
         if ranges and ranges.p_preventive_pays is not None:
-            p = ranges.p_saving
-            beats = None if p is None else f"advice beats today: {chance(p)}"
-            tiles.append(Tile("Chance renewal pays", chance(ranges.p_preventive_pays), beats))
+            tiles.append(Tile("Refits in which renewal pays", chance(ranges.p_preventive_pays)))
         return tiles

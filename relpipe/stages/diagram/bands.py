@@ -10,6 +10,7 @@ from relpipe.pipeline.job import Job
 from relpipe.plant.bands import centred_reliabilities, centred_times
 from relpipe.plant.curves import times_at
 from relpipe.plant.standby import ROUGH
+from relpipe.records.advice import AdviseOutput
 from relpipe.records.base import Band
 from relpipe.records.diagram import BandResults, BandsOutput, DiagramOutput
 from relpipe.records.policy import BootstrapOutput
@@ -25,7 +26,10 @@ def run(job: Job) -> BandsOutput:
     assert section is not None
     drawn = {}
     for item, rate in inputs.clock_rates.items():
-        if own := job.read(BootstrapOutput, item).draws:
+        if (
+            own := job.read(BootstrapOutput, item).draws
+            or job.read(AdviseOutput, item).unfailed_draws
+        ):
             models = from_record({"model": own.model, "kind": own.kind, **own.parameters})
             drawn[item] = rescaled(models, 1 / rate)
     if not drawn.keys() & solved.units.keys():

@@ -2,9 +2,8 @@
 
 from collections.abc import Iterator
 
-from relpipe import display
 from relpipe.inputs.plant import PlantInputs
-from relpipe.life.distributions import Exponential
+from relpipe.life.distributions import NeverFails
 from relpipe.pipeline.job import Job
 from relpipe.plant.diagram import BlockDiagram
 from relpipe.plant.standby import is_sampled
@@ -18,7 +17,7 @@ def notices(job: Job, inputs: PlantInputs, plant: BlockDiagram) -> Iterator[Noti
     """Every warning of the diagram stage."""
     section = job.study.diagram
     assert section is not None
-    yield from _counted_as_perfect(section, inputs, plant, job.study.study.time_unit)
+    yield from _counted_as_perfect(section, inputs)
     yield from _left_out(section, inputs)
     yield from _sharing(section, inputs)
     nodes = inputs.structure.nodes
@@ -31,35 +30,15 @@ def notices(job: Job, inputs: PlantInputs, plant: BlockDiagram) -> Iterator[Noti
         )
 
 
-def _counted_as_perfect(
-    section: Diagram, inputs: PlantInputs, plant: BlockDiagram, unit: str
-) -> Iterator[Notice]:
+def _counted_as_perfect(section: Diagram, inputs: PlantInputs) -> Iterator[Notice]:
     """Each such item has a warning of its own; this one says what they mean for the plant."""
-    lives = {item: inputs.fits[item].life for item in inputs.structure.units_of}
-    perfect = [item for item, life in lives.items() if life.status == "no_failures"]
-    if not perfect:
-        return
-    message = (
-        f"The diagram counts {some_of(perfect)} as perfect, because the history holds no failure "
-        f"of {'it' if len(perfect) == 1 else 'them'}, so the plant's reliability is optimistic."
-    )
-    worst = {
-        item: Exponential(1 / (rate * inputs.clock_rates[item]))
-        for item in perfect
-        if (rate := lives[item].rate_upper_per_h)
-    }
-    if worst:
-        target = min(section.targets)
-        shown = float(plant.time_at(target))
-        at_worst = float(BlockDiagram(inputs.structure, inputs.models | worst).time_at(target))
-        instead = f" instead of {display.duration(shown, unit)}" if shown < float("inf") else ""
-        if display.duration(at_worst, unit) != display.duration(shown, unit):
-            message += (
-                " At the highest failure rates that the history allows, the plant would fall to "
-                f"{target:g} after {display.duration(at_worst, unit)}{instead}."
-            )
-    message += " State a life to count an item."
-    yield Notice(Code.COUNTED_AS_PERFECT, section.plant, message)
+    never = (i for i in inputs.structure.units_of if isinstance(inputs.models[i], NeverFails))
+    if perfect := [item for item in never if inputs.fits[item].life.status != "given"]:
+        message = (
+            f"The diagram counts {some_of(perfect)} as perfect, for want of any history, so the "
+            "plant's reliability is optimistic. State a life to count an item."
+        )
+        yield Notice(Code.COUNTED_AS_PERFECT, section.plant, message)
 
 
 def _left_out(section: Diagram, inputs: PlantInputs) -> Iterator[Notice]:

@@ -6,7 +6,6 @@ import numpy as np
 
 from relpipe import display
 from relpipe.life.assessment import LEVEL, Assessment
-from relpipe.life.bounds import rate_upper_bound
 from relpipe.life.distributions import Distribution, Exponential, NeverFails, Normal
 from relpipe.life.models import name_of, wears_out
 from relpipe.life.processes import PowerLaw
@@ -40,32 +39,15 @@ _CAUTIONS = {
 
 def notices(checks: Assessment, unit: str) -> Iterator[Message]:
     """Every warning about one item, with times in `unit`."""
-    yield from _thin_data(checks, unit)
+    yield from _thin_data(checks)
     yield from (_CAUTIONS[caution] for caution in checks.choice.cautions if caution in _CAUTIONS)
     yield from _assumptions(checks, unit)
     yield from _failed_tests(checks, unit)
 
 
-def _thin_data(checks: Assessment, unit: str) -> Iterator[Message]:
-    choice, history = checks.choice, checks.history
-    if choice.status == "no_failures" and history.exposure == 0:
-        yield (
-            Code.NO_HISTORY,
-            "It has neither a history nor a stated life, so the diagram and every plant figure "
-            "count it as perfect. Check its tags, or state its life; model never_fails says "
-            "that you mean it.",
-        )
-    elif choice.status == "no_failures":
-        least = 1 / rate_upper_bound(0, history.exposure, checks.confidence)
-        yield (
-            Code.NO_FAILURES,
-            f"It did not fail in {display.duration(history.exposure, unit)}, so the diagram and "
-            "every plant figure count it as perfect, which is optimistic. At "
-            f"{display.percent(checks.confidence)} confidence the history shows only that it "
-            f"fails no more than once in {display.duration(least, unit, 2)}. State its life to "
-            "count it.",
-        )
-    elif choice.status in ("too_few_failures", "no_maximum"):
+def _thin_data(checks: Assessment) -> Iterator[Message]:
+    choice = checks.choice
+    if choice.status in ("too_few_failures", "no_maximum"):
         advice = _STATE_A_SHAPE
         if isinstance(choice.model, NeverFails):
             advice = "State the period that the history covers, under observed."
@@ -84,13 +66,6 @@ def _assumptions(checks: Assessment, unit: str) -> Iterator[Message]:
         )
     if not fitted:
         return
-    if checks.repair_unclear:
-        yield (
-            Code.REPAIR_EFFECT_UNCLEAR,
-            "Its history cannot tell whether a repair leaves it as new, which the advice assumes. "
-            "If repairs only patch it, state life.model: power_law; if they renew it, state "
-            "weibull, which ends this warning.",
-        )
     if isinstance(model, Distribution):
         median, oldest = float(model.ppf(0.5)), float(np.max(history.lives.latest, initial=0.0))
         if median > _FAR_OUTSIDE * oldest > 0:

@@ -1,4 +1,4 @@
-"""Finds each item's best interval, and says how far the evidence supports it."""
+"""Finds the optimum of each item's best fit, which is the evidence beside its advice."""
 
 import math
 
@@ -48,24 +48,19 @@ def run_item(job: ItemJob) -> OptimiseOutput:
         doubt = mixed_repairs(model, kind, history)
     wording = Wording(policy, best, optimum, practice, doubt, life.status, unit, history.clock)
     held = wording.held
-    if doubt and (practice or not held):
-        messages.append((doubt.code, f"{doubt.cause}. {doubt.remedy}."))
     curve, checks = None, PolicyChecks()
     if life.known and not isinstance(model, NeverFails):
         curve = loss_curve(policy, best, optimum, practice, evidence.oldest_h if fitted else None)
         checks = checks if held else policy_checks(job, item, policy, best)
     if not held:
-        messages += notices.about_result(job, wording, checks, evidence)
+        messages += notices.about_result(job, wording, checks)
     return OptimiseOutput(
-        recommendation=wording.recommendation(),
         policy=_results(job, wording, terms, in_money),
         terms=terms,
         changes=wording.changes,
         held=held,
-        practice_h=practice if curve or held else None,
         in_money=in_money,
         costs_from_history=pricing.costs_from_history(item, history),
-        counts_running_time=wording.counts_running_time,
         curve=curve,
         checks=checks,
         notices=[Notice(code, job.id, message) for code, message in messages],
@@ -79,21 +74,21 @@ def after_breakdown(job: ItemJob, error: Exception) -> OptimiseOutput:
         "extreme values in its life, costs and durations."
     )
     return OptimiseOutput(
-        recommendation="No advice; the search for an interval broke down.",
+        instead="No advice; the search for an interval broke down.",
         notices=[Notice(Code.OPTIMISE_BROKE_DOWN, job.id, message)],
     )
 
 
 def _without_policy(job: ItemJob, keys: str) -> OptimiseOutput:
     if job.item.life.model == "never_fails":
-        return OptimiseOutput(recommendation="Nothing to plan; it is stated never to fail.")
+        return OptimiseOutput(instead="Nothing to plan; it is stated never to fail.")
     message = (
         f"No interval can be advised without {keys}. "
         "State a value above zero under this item, or under defaults for all items."
     )
     code = Code.NO_COSTS if job.item.policy.objective == "cost" else Code.NO_DURATIONS
     advice = f"Add {keys} to get an interval."
-    return OptimiseOutput(recommendation=advice, notices=[Notice(code, job.id, message)])
+    return OptimiseOutput(instead=advice, notices=[Notice(code, job.id, message)])
 
 
 def _solve(

@@ -1,4 +1,4 @@
-"""How far an item's history supports the interval that its model prefers."""
+"""How far an item's history supports the interval that its best fit prefers."""
 
 import math
 import statistics
@@ -10,7 +10,6 @@ from relpipe.life.distributions import Distribution
 from relpipe.life.models import Model, first_failure
 from relpipe.records.fit import Status
 from relpipe.records.history import ItemHistory
-from relpipe.records.notices import Code
 from relpipe.records.policy import PolicyKind
 
 REACH = 2.0
@@ -29,7 +28,6 @@ class Evidence:
     """What the history holds, with ages counted as the item's model counts them."""
 
     failures: int
-    renewals: int
     oldest_h: float
     usual_renewal_h: float | None
     """The median age at a preventive renewal, where there are enough of them to be a practice."""
@@ -39,11 +37,9 @@ class Evidence:
 
 @dataclass(frozen=True)
 class Doubt:
-    """Why the model's optimum is not firm advice."""
+    """Why the model's optimum is not supported."""
 
-    code: Code
     cause: str
-    remedy: str
     hold: bool
     """Today's practice stands in place of the optimum."""
 
@@ -52,9 +48,7 @@ def evidence_of(history: ItemHistory, model: Model) -> Evidence:
     """Summarise a history. For a life distribution each failure restarts the age too."""
     lives = history.lives
     ages, at_renewal = list(lives.low_h), []
-    failures = sum(n for n, high in zip(lives.count, lives.high_h, strict=True) if high is not None)
     for unit in history.stretches:
-        failures += sum(unit.failed)
         events = zip(unit.events_h, unit.failed, strict=True)
         restarts = [(t, f) for t, f in events if not f or isinstance(model, Distribution)]
         for (start, _), (end, failed) in pairwise([(0.0, True), *restarts, (unit.end_h, True)]):
@@ -63,7 +57,7 @@ def evidence_of(history: ItemHistory, model: Model) -> Evidence:
                 at_renewal.append(end - start)
     usual = statistics.median(at_renewal) if len(at_renewal) >= _FEW_RENEWALS else None
     seen_new = bool(at_renewal) or any(unit.new_at_start for unit in history.stretches)
-    return Evidence(failures, len(at_renewal), max(ages, default=0.0), usual or None, seen_new)
+    return Evidence(history.failures, max(ages, default=0.0), usual or None, seen_new)
 
 
 def doubt_about(
@@ -71,10 +65,7 @@ def doubt_about(
 ) -> Doubt | None:
     """The reason not to act on a fitted optimum, if any. `renewed`: under preventive renewal."""
     if status in _THIN:
-        remedy = "To get an interval, pool like units under one item's tags or state life.shape"
-        if status == "no_failures":
-            remedy = "To get an interval, state its life model from the maker's or fleet data"
-        return Doubt(Code.ADVICE_WITHHELD, _THIN[status], remedy, hold=True)
+        return Doubt(_THIN[status], hold=True)
 
     oldest = duration(evidence.oldest_h, unit, 2)
     unseen = float(first_failure(model).sf(evidence.oldest_h))
@@ -95,19 +86,11 @@ def doubt_about(
             "The records hold no renewal and do not start with a new unit, so nothing shows "
             "that a renewal would reverse the trend"
         )
-        remedy = (
-            "Look for the cause of the trend; if the unit was new at the start, set "
-            "observed.new_at_start, and if it has been overhauled, select those rows as renewal"
-        )
-        return Doubt(Code.ADVICE_TENTATIVE, cause, remedy, hold=False)
+        return Doubt(cause, hold=False)
     else:
         return None
 
-    if not renewed:
-        return Doubt(Code.ADVICE_TENTATIVE, cause, "Review it as the units age", hold=False)
-    remedy = "Lengthen the interval in steps on one unit, and inspect it at each renewal"
-    rare = evidence.failures < FEW_FAILURES or unseen > 0.9
-    return Doubt(Code.ADVICE_WITHHELD if rare else Code.ADVICE_TENTATIVE, cause, remedy, hold=rare)
+    return Doubt(cause, hold=renewed and (evidence.failures < FEW_FAILURES or unseen > 0.9))
 
 
 def mixed_repairs(model: Model, kind: PolicyKind, history: ItemHistory) -> Doubt | None:
@@ -122,5 +105,4 @@ def mixed_repairs(model: Model, kind: PolicyKind, history: ItemHistory) -> Doubt
         "Its life was fitted as if each repair left it as new, but policy.kind minimal_repair "
         "takes each to leave it as old"
     )
-    remedy = "If repairs only patch it, state life.model: power_law; if not, leave policy.kind out"
-    return Doubt(Code.ADVICE_TENTATIVE, cause, remedy, hold=False)
+    return Doubt(cause, hold=False)

@@ -11,7 +11,6 @@ from relpipe.pipeline.job import ItemJob
 from relpipe.records.history import ItemHistory
 from relpipe.records.notices import Code, Message
 from relpipe.records.policy import PolicyChecks, PolicyKind
-from relpipe.stages.optimise.doubts import Evidence
 from relpipe.stages.optimise.pricing import unpriced_hours
 from relpipe.stages.optimise.wording import Wording
 from relpipe.study.equipment import Equipment
@@ -38,18 +37,9 @@ def about_inputs(
         )
 
 
-def about_result(
-    job: ItemJob, wording: Wording, checks: PolicyChecks, evidence: Evidence
-) -> Iterator[Message]:
-    """Reasons to look twice at the advised interval."""
+def about_result(job: ItemJob, wording: Wording, checks: PolicyChecks) -> Iterator[Message]:
+    """Reasons to look twice at the best fit's optimum."""
     best, unit, between = wording.best, wording.unit, job.study.optimisation.between
-    if job.item.preventive.interval is None and evidence.usual_renewal_h:
-        yield (
-            Code.INTERVAL_NOT_STATED,
-            f"The history holds {evidence.renewals} preventive renewals, typically after "
-            f"{duration(evidence.usual_renewal_h, unit, 2)}, but its saving is measured against "
-            "running to failure. State preventive.interval to measure it against today's practice.",
-        )
     if between and math.isfinite(best.interval) and not between[0] <= best.interval <= between[1]:
         yield (
             Code.OPTIMUM_OUTSIDE_RANGE,

@@ -1,4 +1,4 @@
-"""An optimum in words."""
+"""Why the best fit's optimum is what it is."""
 
 import math
 from dataclasses import dataclass
@@ -42,33 +42,6 @@ class Wording:
             return self.today is not None
         return not self.best.window[0] <= (self.today or math.inf) <= self.best.window[1]
 
-    @property
-    def counts_running_time(self) -> bool:
-        """Whether the interval is in hours of operation rather than of the calendar."""
-        return self.clock != "calendar" or self.policy.action == "minimal_repair"
-
-    def recommendation(self) -> str:
-        """What to do, in one short sentence."""
-        best, today = self.best.interval, self.today
-        if self.held:
-            practice = f"renewing {self._when(today)}" if today else "repairing on failure"
-            return f"Keep {practice} for now; the records cannot support a change."
-        if self.doubt and today and self.changes and best > today:
-            return (
-                f"Try a longer interval than {self._time(today)}, in steps; the evidence is weak."
-            )
-        if self.doubt and self.changes:
-            return f"Consider renewing {self._when(best)}; the evidence is weak."
-        if math.isinf(best):
-            stop = f"Stop renewing {self._when(today)} and run to failure."
-            return stop if today else "Keep running to failure."
-        if self.changes:
-            instead = f" instead of {duration(today, self.unit)}" if today else ""
-            return f"Renew {self._when(best)}{instead}."
-        if today:
-            return f"Keep renewing {self._when(today)}; it is within 1% of the best."
-        return f"Renew {self._when(best)} or run to failure; the difference is under 1%."
-
     def reason(self) -> str:
         """Why, in one sentence."""
         policy, best = self.policy, self.best
@@ -110,7 +83,8 @@ class Wording:
         return f"at an age of {time}" if self.policy.action == "age" else f"every {time}"
 
     def _time(self, hours: float | None) -> str:
-        return duration(hours, self.unit) + (" of operation" if self.counts_running_time else "")
+        running = self.clock != "calendar" or self.policy.action == "minimal_repair"
+        return duration(hours, self.unit) + (" of operation" if running else "")
 
 
 def _floor(policy: Policy) -> str:

@@ -6,13 +6,13 @@ from relpipe.inputs.models import fitted_model
 from relpipe.life.distributions import Distribution
 from relpipe.life.models import first_failure, wears_out
 from relpipe.pipeline.job import Job
+from relpipe.records.advice import AdviseOutput
 from relpipe.records.fit import FitOutput
 from relpipe.records.fmea import RankedMode, TimedTask
 from relpipe.records.history import Clock, ItemHistory
-from relpipe.records.policy import BootstrapOutput, OptimiseOutput
 from relpipe.risk.rcm import Case, Task
 
-_SURE_TO_PAY = 0.8
+_SURE_TO_WEAR = 0.8
 
 
 @dataclass(frozen=True)
@@ -30,18 +30,16 @@ class ItemEvidence:
 
 def item_evidence(job: Job, name: str) -> ItemEvidence:
     """Whether the item wears out and at what interval to renew it, as far as either is shown."""
-    life, best = job.read(FitOutput, name).life, job.read(OptimiseOutput, name)
-    model, resampled = fitted_model(life), job.find(BootstrapOutput, name)
+    life, advice = job.read(FitOutput, name).life, job.read(AdviseOutput, name)
+    model, interval = fitted_model(life), advice.advised.interval_h
     wears = wears_out(model) if life.known else None
-    runs_to_failure = best.policy is not None and best.policy.action == "run_to_failure"
-    chance = resampled.ranges.p_preventive_pays if resampled and resampled.ranges else None
-    sure = runs_to_failure or chance is None or chance >= _SURE_TO_PAY
+    sure = advice.knowledge is None or not interval or advice.knowledge.p_wears_out >= _SURE_TO_WEAR
     return ItemEvidence(
         wears_out=wears,
         life=first_failure(model) if wears else None,
-        optimum_h=best.policy.interval_h if best.policy else None,
-        runs_to_failure=runs_to_failure,
-        renewal_pays=not runs_to_failure if wears and best.supported and sure else None,
+        optimum_h=interval if advice.weighed else None,
+        runs_to_failure=advice.weighed and interval is None,
+        renewal_pays=interval is not None if wears and advice.weighed and sure else None,
         clock=job.read(ItemHistory, name).clock,
     )
 

@@ -7,6 +7,7 @@ from relpipe.pipeline.job import Job
 from relpipe.pipeline.storage import write_bytes
 from relpipe.pipeline.workspace import DIGEST
 from relpipe.records.actors import BadActorsOutput
+from relpipe.records.advice import AdviseOutput, LearnOutput
 from relpipe.records.base import published
 from relpipe.records.criticality import CriticalityOutput
 from relpipe.records.diagram import BandsOutput, DiagramOutput
@@ -20,7 +21,7 @@ from relpipe.records.programmes import ProgrammesOutput
 from relpipe.records.results import ItemResults, Results, ResultsOutput
 from relpipe.records.run import Digest, ItemFailures, SourceState
 from relpipe.records.simulation import CompareOutput
-from relpipe.stages.results.plan import plan_of
+from relpipe.stages.results.plan import plan_of, total_saving
 from relpipe.stages.results.tables import write_tables
 from relpipe.study.heading import Heading
 
@@ -57,7 +58,7 @@ def run(job: Job) -> ResultsOutput:
     )
     write_bytes(job.folder / DIGEST, digest.stored())
     detailed = _most_at_stake(results)[: job.study.report.detailed_items]
-    return ResultsOutput(results=results, as_of=_last_day(ingest), detailed=detailed)
+    return ResultsOutput(results=results, as_of=_last_day(job, ingest), detailed=detailed)
 
 
 def _gather(job: Job, ingest: IngestOutput) -> Results:
@@ -83,22 +84,26 @@ def _gather(job: Job, ingest: IngestOutput) -> Results:
     equipment = {}
     for name, item in job.items.items():
         fit, best = job.read(FitOutput, name), job.read(OptimiseOutput, name)
-        resampled = job.find(BootstrapOutput, name)
+        resampled, advice = job.find(BootstrapOutput, name), job.read(AdviseOutput, name)
         notices += [*fit.notices, *best.notices, *(resampled.notices if resampled else ())]
+        notices += advice.notices
         equipment[name] = ItemResults(
             name=item.name or name,
             history=ingest.items[name].observed,
             trend=fit.trend,
             life=fit.life,
             policy=best.policy,
+            outlook=advice.outlook,
             **({"bootstrap": resampled.ranges} if resampled else {}),
         )
+    plan, learnt = plan_of(job), job.find(LearnOutput)
     return Results(
         format=FORMAT,
         study=Heading(**dict(job.study.study)),
         equipment=equipment,
         ingest=ingest.totals,
         bad_actors=actors.results if actors else [],
+        learning=learnt.results if learnt else None,
         diagram=diagram.results.model_copy(update=banded) if diagram else None,
         programmes=programmes.results if programmes else None,
         simulation=simulation.results if simulation else None,
@@ -108,14 +113,20 @@ def _gather(job: Job, ingest: IngestOutput) -> Results:
         criticality=criticality.results if criticality else None,
         overhaul=overhaul.results if overhaul else None,
         warnings=list(dict.fromkeys(notices)),
-        plan=plan_of(job),
+        plan=plan,
+        total_saving=total_saving(job, plan),
     )
 
 
-def _last_day(ingest: IngestOutput) -> str | None:
+def _last_day(job: Job, ingest: IngestOutput) -> str | None:
     """The last day that the records cover. Midnight ends the day before, unless a row has it."""
-    units = (unit for item in ingest.items.values() for unit in item.units if not unit.retired)
-    end = max((unit.end for unit in units if unit.end), default=None)
+    ends = (
+        dates.end
+        for name, item in ingest.items.items()
+        for unit, dates in zip(job.read(ItemHistory, name).units, item.units, strict=True)
+        if not unit.retired
+    )
+    end = max(filter(None, ends), default=None)
     if end is None:
         return None
     if any(s.last == end[:10] for s in ingest.sources if s.kind == "work_orders"):

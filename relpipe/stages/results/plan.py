@@ -3,29 +3,33 @@
 import math
 from datetime import datetime, timedelta
 
+import numpy as np
+
 from relpipe.display import chance, duration
+from relpipe.life.bootstrap import central_range
 from relpipe.pipeline.job import Job
+from relpipe.records.advice import AdviseOutput, Regime
 from relpipe.records.diagram import DiagramOutput
 from relpipe.records.fit import FitOutput
 from relpipe.records.fmea import RcmOutput
 from relpipe.records.history import IngestOutput, ItemHistory, UnitDates, UnitHistory
 from relpipe.records.notices import Code
-from relpipe.records.policy import BootstrapOutput, OptimiseOutput
-from relpipe.records.results import Grade, PlanLine
+from relpipe.records.policy import OptimiseOutput
+from relpipe.records.results import Grade, PlanLine, TotalSaving
 from relpipe.records.simulation import CompareOutput
+from relpipe.streams import stream
 from relpipe.text import counted
 from relpipe.year import HOURS_PER_YEAR
 
-STRONG = (10, 0.975)
-MODERATE = (5, 0.8)
-"""The failures, and the probability that the advice pays, which each grade asks for."""
+STRONG, MODERATE = 0.95, 0.8
+"""How sure the advice must be for each grade."""
 DOUBTS = {
     Code.FIT_REJECTED: "poor fit",
     Code.UNITS_DIFFER: "units differ",
     Code.BACKTEST_FAILED: "backtest missed",
-    Code.REPAIR_EFFECT_UNCLEAR: "repairs may not renew",
 }
 """The warnings about a model that lower its grade."""
+_TOTALS = 2000
 _RETIRED = "Nothing: all of its units are retired."
 _LEFT_TO_RCM = "Do not run it to failure: it has a safety or hidden failure mode. See its RCM task."
 
@@ -38,46 +42,69 @@ def plan_of(job: Job) -> list[PlanLine]:
     )
 
 
+def total_saving(job: Job, plan: list[PlanLine]) -> TotalSaving | None:
+    """The sum of the expected savings. Its range takes the items' doubts as independent."""
+    lines = [line for line in plan if line.saving_per_year is not None]
+    totals, expected = np.zeros(_TOTALS), sum(line.saving_per_year or 0 for line in lines)
+    for line in lines:
+        saving = job.read(AdviseOutput, line.item).saving
+        if saving and saving.by_model:
+            picks = stream(job.study.study.seed, line.item, "total").choice(
+                saving.by_model, _TOTALS
+            )
+            totals += (picks - saving.expected) * _hours_a_year(job, line.item, line.units)
+    low, high = central_range(expected + totals, job.study.bootstrap.confidence).tolist()
+    return (
+        TotalSaving(per_year=expected, range=(low, high) if low < high else None) if lines else None
+    )
+
+
+def _hours_a_year(job: Job, name: str, units: int) -> float:
+    return HOURS_PER_YEAR * job.read(ItemHistory, name).clock_rate * units
+
+
 def _line(job: Job, name: str) -> PlanLine:
-    """The item's own optimum, unless safety overrules it."""
-    best, history = job.read(OptimiseOutput, name), job.read(ItemHistory, name)
-    rcm, diagram, policy = job.find(RcmOutput), job.find(DiagramOutput), best.policy
+    """The item's advice, unless safety overrules it."""
+    own, history = job.read(AdviseOutput, name), job.read(ItemHistory, name)
+    rcm, diagram = job.find(RcmOutput), job.find(DiagramOutput)
     dates = job.read(IngestOutput).items[name].units
-    in_service = [pair for pair in zip(history.units, dates, strict=True) if not pair[1].retired]
+    in_service = [pair for pair in zip(history.units, dates, strict=True) if not pair[0].retired]
     units = (diagram.units.get(name, 0) if diagram else 0) or (len(in_service) if dates else 1)
     limit = rcm.interval_limits_h.get(name) if rcm else None
 
-    advice, change, adopted = best.recommendation, best.changes, policy if best.changes else None
-    interval = adopted.interval_h if adopted else best.practice_h
+    advice, regime, change = own.sentence, own.advised, own.changes
     if not units:
-        advice, change, interval, adopted = _RETIRED, False, None, None
-    elif limit and (interval or math.inf) > limit:
+        advice, regime, change = _RETIRED, Regime(action="run_to_failure", interval_h=None), False
+    elif limit and (regime.interval_h or math.inf) > limit:
         advice = f"Renew within {duration(limit, job.study.study.time_unit)}, its limit for safety."
-        change, interval, adopted = True, limit, None
-    elif rcm and name in rcm.guarded and policy and interval is None:
-        advice, change, interval, adopted = _LEFT_TO_RCM, False, best.practice_h, None
+        terms = job.read(OptimiseOutput, name).terms
+        action = regime.action if regime.interval_h else terms.kind if terms else "block"
+        regime, change = Regime(action=action, interval_h=limit), True
+    elif rcm and name in rcm.guarded and own.weighed and regime.interval_h is None:
+        advice, regime, change = _LEFT_TO_RCM, own.today, False
 
     def yearly(per_h: float | None) -> float | None:
-        return None if per_h is None else per_h * (HOURS_PER_YEAR * history.clock_rate * units)
+        return None if per_h is None else per_h * _hours_a_year(job, name, units)
 
-    saving, window = (adopted.saving_per_h, adopted.window_h) if adopted else (None, None)
-    ranges = (job.find(BootstrapOutput, name) or BootstrapOutput()).ranges
-    spread = ranges.saving_per_h if ranges and saving is not None else None
-    from_renewal = policy is not None and policy.action in ("block", "minimal_repair")
+    adopted = change and regime == own.advised
+    saving, window = (own.saving, own.window_h) if adopted else (None, None)
+    spread, interval = saving.range if saving else None, regime.interval_h
     grade, reason = _evidence(job, name)
     return PlanLine(
         item=name,
         advice=advice,
         change=change,
+        action=regime.action,
         interval_h=interval,
         window_h=(window[0], min(window[1] or math.inf, limit)) if window and limit else window,
         units=units,
-        saving_per_year=yearly(saving),
+        saving_per_year=yearly(saving.expected) if saving else None,
         saving_range=spread and (yearly(spread[0]), yearly(spread[1])),
+        p_saving=own.sure if adopted else None,
         due={
-            unit.tag: due_date(unit, dated, interval, history.clock_rate, from_renewal)
+            unit.tag: due_date(unit, dated, interval, history.clock_rate, regime.from_renewal)
             for unit, dated in in_service
-            if interval and (adopted is None or adopted.supported)  # tentative advice has no date
+            if interval
         },
         evidence=grade,
         evidence_reason=reason,
@@ -104,24 +131,17 @@ def due_date(
 
 
 def _evidence(job: Job, name: str) -> tuple[Grade, str]:
-    fit, policy = job.read(FitOutput, name), job.read(OptimiseOutput, name).policy
-    failures = job.read(IngestOutput).items[name].observed.failures
+    fit, sure = job.read(FitOutput, name), job.read(AdviseOutput, name).sure
+    seen = counted(job.read(ItemHistory, name).failures, "failure")
     if (simulated := job.find(CompareOutput)) and name in simulated.contradicted:
         return "weak", "the plant simulation disagrees"
     if fit.life.status == "given":
         return "assumed", "the study states the model"
-    if policy is None or not policy.supported:
-        return "weak", counted(failures, "failure")
+    if sure is None:
+        return "weak", seen
     raised = {notice.code for notice in fit.notices}
-    doubts, pays = [words for code, words in DOUBTS.items() if code in raised], None
-    if (ranges := (job.find(BootstrapOutput, name) or BootstrapOutput()).ranges) is None:
-        doubts.append("no bootstrap")
-    elif (pays := ranges.p_saving) is None and (renewal := ranges.p_preventive_pays) is not None:
-        pays = 1 - renewal if policy.action == "run_to_failure" else renewal
-    certainty = [] if pays is None else [f"{chance(pays)} sure"]
-    reason = ", ".join([counted(failures, "failure"), *certainty, *doubts])
-    sure = MODERATE[1] if pays is None else pays
-    if failures >= STRONG[0] and sure >= STRONG[1] and not doubts:
+    doubts = [words for code, words in DOUBTS.items() if code in raised]
+    reason = ", ".join([seen, f"{chance(sure)} sure", *doubts])
+    if sure >= STRONG and not doubts:
         return "strong", reason
-    moderate = failures >= MODERATE[0] and sure >= MODERATE[1] and len(doubts) <= 1
-    return "moderate" if moderate else "weak", reason
+    return "moderate" if sure >= MODERATE and len(doubts) <= 1 else "weak", reason

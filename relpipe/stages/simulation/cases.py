@@ -76,7 +76,9 @@ class Cases:
             under = {"today": item.today_h, BEST_INTERVALS: item.best_h, "run_to_failure": None}
             usual = None if scenario.programme else under[scenario.practice]
             interval = scenario.intervals.get(name, usual)
-            items[name] = item.build(interval, rates[name], spares.get(name))
+            items[name] = item.build(
+                interval, rates[name], spares.get(name), scenario.practice != BEST_INTERVALS
+            )
         works = [work for item in items.values() for work in (item.repair, item.preventive)]
         standstill = max(work.downtime_cost_per_hour for work in works)
         outages = settings.shutdowns if scenario.shutdowns is None else scenario.shutdowns

@@ -3,16 +3,17 @@
 from dataclasses import astuple
 
 from relpipe.inputs.costs import costs_of, duration_of, mean_duration
-from relpipe.inputs.models import fitted_model
+from relpipe.inputs.models import model_in_plant
 from relpipe.inputs.plant import paired_units
 from relpipe.inputs.policies import policy_kind, repaired_model
 from relpipe.life.distributions import Distribution, NeverFails
 from relpipe.life.models import rescaled, wears_out
 from relpipe.pipeline.job import Job
 from relpipe.plant.simulation.model import Intervention, Item, Renewal, Start, Store
+from relpipe.records.advice import AdviseOutput
 from relpipe.records.fit import FitOutput
 from relpipe.records.history import ItemHistory
-from relpipe.records.policy import OptimiseOutput
+from relpipe.records.policy import OptimiseOutput, PolicyKind
 from relpipe.study.simulation import Spares
 from relpipe.study.work import Work
 
@@ -25,11 +26,9 @@ class SimulatedItem:
         assert job.study.simulation is not None
         item, history, fit = job.items[name], job.read(ItemHistory, name), job.read(FitOutput, name)
         self.aim, self.clock_rate = item.policy, history.clock_rate
-        self.optimum = optimum = job.read(OptimiseOutput, name)
-        self.today_h = self.best_h = item.preventive.interval
-        if optimum.policy and optimum.supported and optimum.changes:
-            self.best_h = optimum.policy.interval_h
-        fitted = fitted_model(fit.life)
+        self.optimum, self.advice = job.read(OptimiseOutput, name), job.read(AdviseOutput, name)
+        self.today_h, self.best_h = self.advice.today.interval_h, self.advice.advised.interval_h
+        fitted = model_in_plant(fit, self.advice)
         self._kind = policy_kind(fitted, item)
         self._model = model = repaired_model(fitted, self._kind)
         self.can_fail = not isinstance(model, NeverFails)
@@ -43,20 +42,29 @@ class SimulatedItem:
         aged = job.study.simulation.ages == "today"
         self._starts = _starts(history, fit.ages_h, units) if aged else []
 
-    def build(self, interval: float | None, clock_rate: float, spares: Spares | None) -> Item:
+    def build(
+        self, interval: float | None, clock_rate: float, spares: Spares | None, today: bool
+    ) -> Item:
         """The item in calendar hours. Units that a scenario adds to it start as new."""
         return Item(
             rescaled(self._model, 1 / clock_rate),
             self._repair,
             self._preventive,
-            self.renewal(interval, clock_rate),
+            self.renewal(interval, clock_rate, today),
             None if spares is None else Store(spares.stock, spares.lead_time),
             tuple(Start(*(hours / clock_rate for hours in astuple(s))) for s in self._starts),
         )
 
-    def renewal(self, interval: float | None, clock_rate: float) -> Renewal | None:
-        """The rule that renews the item at this interval."""
-        return None if interval is None else Renewal(self._kind, interval / clock_rate)
+    def renewal(self, interval: float | None, clock_rate: float, today: bool) -> Renewal | None:
+        """The rule that renews the item at this interval, counted as `today` or as advised."""
+        if interval is None:
+            return None
+        regimes = (self.advice.advised, self.advice.today)
+        regime = regimes[today] if regimes[today].interval_h else regimes[not today]
+        kind: PolicyKind = "age" if regime.interval_h else self._kind
+        if regime.from_renewal:  # `minimal_repair` would also change what a repair does
+            kind = "minimal_repair" if self._kind == "minimal_repair" else "block"
+        return Renewal(kind, interval / clock_rate)
 
 
 def _starts(history: ItemHistory, ages: list[float], units: int) -> list[Start]:

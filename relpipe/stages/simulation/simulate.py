@@ -42,7 +42,7 @@ def run(job: Job) -> SimulateOutput:
 
     items = {name: cases.items[name] for name in today.items}
     best_h = {
-        n: item.best_h for n, item in items.items() if item.optimum.supported or not item.can_fail
+        n: item.best_h for n, item in items.items() if item.advice.weighed or not item.can_fail
     }
     overhauled = {item for shutdown in today.shutdowns for item in shutdown.items}
     unrenewed = (name for name, item in items.items() if item.grows_worse and item.today_h is None)

@@ -37,7 +37,9 @@ class Trials:
     def plant_of(self, trial: Trial) -> Plant:
         """The baseline with this one change."""
         name, items = trial.item, self.baseline.items
-        renewal = self._cases.items[name].renewal(trial.interval_h, self._rates[name])
+        renewal = self._cases.items[name].renewal(
+            trial.interval_h, self._rates[name], trial.rival == "today"
+        )
         return replace(self.baseline, items={**items, name: replace(items[name], renewal=renewal)})
 
     def _stake(self, name: str) -> float:
@@ -47,10 +49,11 @@ class Trials:
 
 
 def _trials(name: str, item: SimulatedItem) -> list[Trial]:
-    """An optimum that rests on a reliability floor, or on a cost ratio alone, cannot be tried."""
+    """The simulation knows only the best fit, and neither a floor nor a bare cost ratio."""
     optimum, objective, best, today = item.optimum, item.aim.objective, item.best_h, item.today_h
     at_floor = optimum.curve and optimum.curve.at_floor
-    if not optimum.supported or at_floor or (objective == "cost" and not optimum.in_money):
+    doubted = not optimum.supported or item.advice.difference
+    if doubted or at_floor or (objective == "cost" and not optimum.in_money):
         return []
     rivals: dict[str, float | None] = {} if today in (None, best) else {"today": today}
     if best is not None and not item.aim.reliability_floor:

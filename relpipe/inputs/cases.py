@@ -1,0 +1,78 @@
+"""An item's history, today's practice and what the study states of it, for weighing its models."""
+
+import math
+import statistics
+from itertools import pairwise
+
+from relpipe.inputs.models import history_of
+from relpipe.life.arrays import floats
+from relpipe.life.learning import Case
+from relpipe.life.likelihood import ShapePrior
+from relpipe.life.posterior import REPAIR_EFFECTS, SHAPES, Family
+from relpipe.records.history import ItemHistory
+from relpipe.study.equipment import Equipment
+
+_FEW_RENEWALS = 3
+_LATE = 1.5
+"""A stretch of this many intervals without a renewal shows that the interval was not kept."""
+
+
+def case_of(item: Equipment, history: ItemHistory) -> Case:
+    """A model that the study names limits the repair effects, and a shape limits the shapes."""
+    life = item.life
+    effects = {
+        "auto": REPAIR_EFFECTS,
+        "power_law": (1.0,),
+        "kijima": REPAIR_EFFECTS if life.q is None else (life.q,),
+    }.get(life.model, (0.0,))  # a life distribution is one of repairs that renew
+    if not history.units:
+        effects = (0.0,)
+    shape = 1.0 if life.model == "exponential" else life.shape if life.model != "gamma" else None
+    prior = life.shape_between and ShapePrior.between(*life.shape_between)
+    shapes = floats([shape]) if shape else SHAPES
+    if prior:
+        shapes = math.e ** (prior.centre + prior.spread * floats(range(-12, 13)) / 3)
+    interval = Renewals(item, history).recorded_interval
+    family = Family(shapes, effects, life.kind or 1)
+    return Case(history_of(history), family, interval, prior, item.kind_of_machine)
+
+
+class Renewals:
+    """How an item is renewed today, as the study states it and as its history shows it."""
+
+    def __init__(self, item: Equipment, history: ItemHistory) -> None:
+        gaps: list[float] = []
+        cycles: list[float] = []
+        ended: list[tuple[float, float]] = []  # at a renewal: since an event, since a renewal
+        for unit in history.stretches:
+            starts = [0.0, *unit.events_h]
+            gaps += [end - start for start, end in pairwise([*starts, unit.end_h])]
+            cycles += [end - start for start, end in pairwise([0, *unit.renewals_h, unit.end_h])]
+            renewed = 0.0 if unit.new_at_start else None
+            for before, at, failed in zip(starts, unit.events_h, unit.failed, strict=False):
+                if not failed:
+                    ended += [] if renewed is None else [(at - before, at - renewed)]
+                    renewed = at
+        self.count = sum(len(unit.renewals_h) for unit in history.stretches)
+        self.oldest = max([*gaps, *history.lives.low_h], default=0.0)
+        """The longest that a unit has run without any event."""
+        usual = [statistics.median(each) for each in zip(*ended, strict=True)]
+        stated = item.preventive.interval
+        misses = [
+            sum(abs(pair[kind] - (stated or usual[kind])) for pair in ended if pair[0] < pair[1])
+            for kind in range(2)
+        ]
+        self.by_age = misses[0] < misses[1] if any(misses) else None
+        """Whether repairs restart the count; None where no cycle with a failure shows it."""
+        stretches = gaps if self.by_age is not False else cycles
+
+        def kept(interval: float) -> bool:
+            return sum(max(each - _LATE * interval, 0) for each in stretches) <= sum(stretches) / 5
+
+        self.interval = stated
+        if not stated and self.count >= _FEW_RENEWALS and usual:
+            typical = usual[not self.by_age]
+            self.interval = typical if typical > 0 and kept(typical) else None
+        self.unrecorded = bool(stated and not self.count and not kept(stated))
+        """The study states renewals that the history should show, and it shows none."""
+        self.recorded_interval = self.interval if self.count else None

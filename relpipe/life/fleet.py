@@ -1,0 +1,69 @@
+"""How failure rates are spread over a fleet, and what that says of each member.
+
+Rates follow a gamma distribution with a shape a and a rate b. A member with x failures in the time
+t then has the posterior Gamma(a + x, b + t) (Gaver and O'Muircheartaigh, 1987).
+"""
+
+from typing import NamedTuple
+
+import numpy as np
+from scipy import special
+
+from relpipe.life.arrays import Floats, floats
+
+_LOG_SHAPES = np.linspace(np.log(0.1), np.log(300), 25)
+_OFFSETS = 0.25 * np.sinh(np.linspace(-3.9, 3.9, 61))
+
+
+class Spread(NamedTuple):
+    """A gamma distribution of rates: its shape, and its rate in hours. Its mean is their ratio."""
+
+    shape: float
+    hours: float
+
+
+def log_marginal(failures: Floats, hours: Floats, shape: Floats, mean: Floats) -> Floats:
+    """Each member's negative binomial log-likelihood, but for terms without the spread."""
+    rate = shape / mean
+    combinations = special.gammaln(shape + failures) - special.gammaln(shape)
+    return floats(combinations - shape * np.log1p(hours / rate) - failures * np.log(rate + hours))
+
+
+def likeliest_spread(failures: Floats, hours: Floats) -> Spread:
+    """The maximum of the marginal likelihood. For members that are alike, the pooled rate."""
+    pooled = max(failures.sum(), 0.5) / hours.sum()
+    centre, reach = np.log([3.0, pooled]), np.array([6.0, 6.0])
+    steps = np.linspace(-1, 1, 7)
+    for _ in range(24 if failures.any() else 0):
+        shape, mean = np.exp(centre[:, None] + reach[:, None] * steps)
+        total = log_marginal(failures, hours, shape[:, None, None], mean[:, None]).sum(axis=-1)
+        best = np.unravel_index(total.argmax(), total.shape)
+        centre, reach = np.log([shape[best[0]], mean[best[1]]]), reach / 2
+    shape, mean = np.exp(centre)
+    return Spread(float(shape), float(shape / mean))
+
+
+def spreads_without_each(
+    failures: Floats, hours: Floats, wider: Spread | None = None
+) -> list[Spread]:
+    """For each member, the rates to expect from the others, with the doubt about their spread.
+
+    The members may be one class of a `wider` fleet. Their mean is then like one of its rates, and
+    they are taken to be rather more alike than it is.
+    """
+    centre = likeliest_spread(failures, hours) if failures.any() or not wider else wider
+    log_mean = np.log(centre.shape / centre.hours) + _OFFSETS
+    shape, mean = np.exp(_LOG_SHAPES)[:, None], np.exp(log_mean)
+    usual = np.log(max(2 * wider.shape, 2.0)) if wider else 0.0
+    of_mean = wider.shape * log_mean - wider.hours * mean if wider else 0.5 * log_mean
+    prior = -0.5 * ((np.log(shape) - usual) / 1.2) ** 2 + of_mean + np.log(np.gradient(log_mean))
+    own = log_marginal(failures[:, None, None], hours[:, None, None], shape, mean)
+    others = prior + own.sum(axis=0) - own
+    weights = np.exp(others - others.max(axis=(1, 2), keepdims=True))
+    weights /= weights.sum(axis=(1, 2), keepdims=True)
+    rate = (weights * mean).sum(axis=(1, 2))
+    log_rate = (weights * (log_mean + special.digamma(shape) - np.log(shape))).sum(axis=(1, 2))
+    # The gamma with this mean and mean logarithm, by Minka's approximation.
+    gap = np.log(rate) - log_rate
+    shapes = (3 - gap + np.sqrt((gap - 3) ** 2 + 24 * gap)) / (12 * gap)
+    return [Spread(a, a / r) for a, r in zip(shapes.tolist(), rate.tolist(), strict=True)]

@@ -1,0 +1,234 @@
+"""Every model that a history leaves open, each with its weight.
+
+The models are one family: a Weibull hazard at a virtual age. A repair leaves the share q of the age
+behind, so q = 0 renews, q = 1 only patches, and Kijima's model lies between. The likelihood is
+tabled over q, the shape and the rate, which is one over the mean life of a new unit.
+"""
+
+from collections.abc import Sequence
+from dataclasses import dataclass
+
+import numpy as np
+from numpy.typing import NDArray
+from scipy import special
+
+from relpipe.life.arrays import Floats, floats, quiet
+from relpipe.life.history import History, Unit
+from relpipe.life.lives import Lives
+from relpipe.year import HOURS_PER_YEAR
+
+SHAPES = np.exp(0.125 * np.arange(-8, 21))
+"""From 0.37 to 12, with 1 among them."""
+REPAIR_EFFECTS = (0.0, 0.2, 0.5, 1.0)
+LOG_RATES = np.linspace(-26, 10, 721)
+"""The logarithms of rates per hour, at which a prior gives its cumulative weight."""
+_BINS = 32
+_EVEN = (np.arange(6) + 0.5) / 6
+_OLDEST_H = 18 * HOURS_PER_YEAR
+"""How old a unit may be when its records begin, unless it is renewed at an interval."""
+
+
+@dataclass(frozen=True, eq=False)
+class Family:
+    """The shapes and repair effects that are open to an item."""
+
+    shapes: Floats
+    effects: Sequence[float]
+    kind: int = 1
+    """Kijima's type: a repair acts on the age since the last one (1) or on all of it (2)."""
+
+
+@dataclass(frozen=True, eq=False)
+class Draws:
+    """Equally likely models, with each unit's virtual age today in a column of `ages`."""
+
+    shape: Floats
+    scale: Floats
+    q: Floats
+    ages: Floats
+
+
+@dataclass(frozen=True, eq=False)
+class _Start:
+    """The units of unknown age, by unit, possible age at the start and shape."""
+
+    log_hazards: Floats
+    gathered: Floats
+    before: Floats
+    """The hazard that a unit survived before its records, where that weighs the possible ages."""
+    ages_today: Floats
+
+    def log_weights(self, load: Floats, shapes: NDArray[np.intp] | slice) -> Floats:
+        """The likelihood with each age, where `load` is scale ** -shape, by shape and bin."""
+        prior = -load * self.before[:, :, shapes, None]
+        prior -= _log_sum(prior)[:, None]
+        own = self.log_hazards[:, :, shapes, None] - load * self.gathered[:, :, shapes, None]
+        return floats(prior + own)
+
+
+class Likelihood:
+    """One history's likelihood, by repair effect, shape and bin of the rate.
+
+    `interval` is that of its preventive renewals, if any, which no unit was older than at the
+    start. Times are counted in the history's mean time between failures, so that no power of one
+    overflows.
+    """
+
+    @quiet
+    def __init__(self, history: History, family: Family, interval: float | None = None) -> None:
+        self.family, self._history, self._interval = family, history, interval
+        self._unit_h = history.exposure / (history.failures + 1) or 1.0
+        shape, failures = family.shapes[:, None], history.failures
+        self._shift = special.gammaln(1 + 1 / shape) + np.log(self._unit_h)
+        ends = special.gammaincinv(failures + 0.5, [1e-5 if failures else 0.02, 1 - 1e-5])
+        rows, edges = [], []
+        for q in family.effects:
+            log_hazards, gathered, start = self._sums(q)
+            spans = _powers(history.lifetimes, self._unit_h, shape)
+            least = gathered + spans + start.gathered.min(axis=1).sum(axis=0)
+            most = gathered + spans + start.gathered.max(axis=1).sum(axis=0)
+            low, high = (
+                np.log(n / np.maximum(s, 1e-200)) for n, s in ((ends[0], most), (ends[1], least))
+            )
+            log_loads = np.linspace(low, high, _BINS + 1, axis=1)
+            load = np.exp((log_loads[:, 1:] + log_loads[:, :-1]) / 2)
+            dated = sum(int(unit.failed.sum()) for unit in history.units)
+            rows.append(
+                dated * np.log(shape * load)
+                + log_hazards[:, None]
+                - load * gathered[:, None]
+                + _log_sum(start.log_weights(load, slice(None))).sum(axis=0)
+                + _of_lives(history.lifetimes, self._unit_h, shape, load)
+            )
+            edges.append(log_loads[:, [0, -1]] / shape - self._shift)
+        table = np.nan_to_num(rows, nan=-np.inf, neginf=-1e300)
+        self._table = np.maximum(table - table.max(), -600).astype(np.float32)
+        self._ends = floats(edges)
+
+    @property
+    def edges(self) -> Floats:
+        """The logarithms of the rates that bound each bin. The first bin reaches down to zero."""
+        edges = np.linspace(self._ends[..., 0], self._ends[..., 1], _BINS + 1, axis=-1)
+        edges[..., 0] = LOG_RATES[0]
+        return floats(np.clip(edges, LOG_RATES[0], LOG_RATES[-1]))
+
+    def weights(self, rate_prior: Floats) -> Floats:
+        """The likelihood times the prior's weight of each bin. `rate_prior` is cumulative."""
+        mass = np.diff(np.interp(self.edges, LOG_RATES, rate_prior), axis=-1)
+        return floats(np.exp(self._table.astype(float)) * np.maximum(mass, 1e-40))
+
+    def log_rates(self, rate_prior: Floats, within: Floats | float = 0.5) -> Floats:
+        """In each bin, the logarithm of the rate below which that share of its weight lies."""
+        edges = self.edges
+        below = np.interp(edges, LOG_RATES, rate_prior)
+        found = np.interp(below[..., :-1] + within * np.diff(below, axis=-1), rate_prior, LOG_RATES)
+        return floats(np.clip(found, edges[..., :-1], edges[..., 1:]))
+
+    @quiet
+    def draws(
+        self, weights: Floats, rate_prior: Floats, count: int, rng: np.random.Generator
+    ) -> Draws:
+        """Models at even steps of the posterior `weights`, which move as little as it does."""
+        cumulative = np.cumsum(weights.ravel() / weights.sum())
+        steps = (np.arange(count) + 0.5) / count
+        cell = np.minimum(np.searchsorted(cumulative, steps), weights.size - 1)
+        effect, at, _ = np.unravel_index(cell, weights.shape)
+        share = 1 - (cumulative[cell] - steps) * weights.sum() / weights.ravel()[cell]
+        edges = self.edges
+        low, high = (
+            np.interp(e.ravel()[cell], LOG_RATES, rate_prior)
+            for e in (edges[..., :-1], edges[..., 1:])
+        )
+        log_rate = np.interp(low + share * (high - low), rate_prior, LOG_RATES)
+        log_rate = np.clip(log_rate, edges[..., :-1].ravel()[cell], edges[..., 1:].ravel()[cell])
+        shape = self.family.shapes[at]
+        log_scale = -log_rate - self._shift[at, 0]
+        ages = np.zeros((count, len(self._history.units)))
+        luck = rng.random((len(self._history.units), 1, count))
+        for index, q in enumerate(self.family.effects):
+            if (own := effect == index).any() and self._history.units:
+                start, load = self._sums(q)[2], np.exp(-shape[own] * log_scale[own])
+                log_weights = start.log_weights(load[:, None], at[own])[..., 0]
+                chances = np.exp(log_weights - _log_sum(log_weights)[:, None]).cumsum(axis=1)
+                picked = (chances[:, :-1] < luck[..., own]).sum(axis=1)
+                ages[own] = np.take_along_axis(start.ages_today, picked, axis=1).T
+        q_of = floats(self.family.effects)[effect]
+        return Draws(shape, np.exp(log_scale) * self._unit_h, q_of, ages * self._unit_h)
+
+    def _sums(self, q: float) -> tuple[Floats, Floats, _Start]:
+        """What the runs of known age add to the likelihood, by shape, and the others by unit."""
+        shape, units = self.family.shapes, self._history.units
+        size = len(units), _EVEN.size, shape.size
+        start = _Start(np.zeros(size), np.zeros(size), np.zeros(size), np.zeros(size[:2]))
+        log_hazards, gathered = np.zeros(shape.size), np.zeros(shape.size)
+        longest = self._interval or max(_OLDEST_H, *(unit.end for unit in units), 0)
+        calendar = (_EVEN if self._interval else _EVEN**1.6) * longest / self._unit_h
+        unbroken = (
+            np.minimum(calendar, 2.5 * _EVEN) if q else _EVEN * min(longest / self._unit_h, 2.5)
+        )
+        for index, unit in enumerate(units):
+            ages, unknown = _virtual_ages(unit, q, self.family.kind)
+            ages, lengths = ages / self._unit_h, unit.lengths / self._unit_h
+            failed = np.append(unit.failed, False)
+            logs, hazards = _terms(ages[unknown:], lengths[unknown:], failed[unknown:], shape)
+            log_hazards, gathered = log_hazards + logs, gathered + hazards
+            start.ages_today[index] = ages[-1] + lengths[-1]
+            if unknown:
+                older = ages[:unknown] + (
+                    q * calendar[:, None] if self.family.kind == 1 else np.zeros((_EVEN.size, 1))
+                )
+                older[:, 0] += (1 - q) * unbroken * (0.4 if q else 1.0)
+                terms = _terms(older, lengths[:unknown], failed[:unknown], shape)
+                start.log_hazards[index], start.gathered[index] = terms
+                start.before[index] = 0 if q else unbroken[:, None] ** shape
+                if unknown == lengths.size:
+                    start.ages_today[index] = older[:, -1] + lengths[-1]
+        return log_hazards, gathered, start
+
+
+def _virtual_ages(unit: Unit, q: float, kind: int) -> tuple[Floats, int]:
+    """The age at the start of each run if the unit began new, and how many runs hang on that."""
+    starts, renewed = np.append(0.0, unit.events), np.append(True, ~unit.failed)
+    ages = q * (starts - np.maximum.accumulate(np.where(renewed, starts, 0.0)))
+    for run in range(1, ages.size if kind == 2 else 0):
+        ages[run] = 0.0 if renewed[run] else q * (ages[run - 1] + unit.lengths[run - 1])
+    until_renewal = int(np.argmax(np.append(~unit.failed, True))) + 1
+    return ages, 0 if unit.new_at_start else until_renewal if q else 1
+
+
+def _terms(
+    ages: Floats, lengths: Floats, failed: NDArray[np.bool_], shape: Floats
+) -> tuple[Floats, Floats]:
+    """By shape, the sums over some runs of ln(age ** (shape - 1)) at failure and of the hazard.
+
+    A failure at the very moment of the event before it counts for the rate, but not for the shape.
+    """
+    ends = ages + lengths
+    logs = np.log(np.where(lengths > 0, ends, np.maximum(ends, 1.0))[..., failed]).sum(axis=-1)
+    gathered = ends[..., None, :] ** shape[:, None] - ages[..., None, :] ** shape[:, None]
+    return logs[..., None] * (shape - 1), gathered.sum(axis=-1)
+
+
+def _powers(lives: Lives, unit_h: float, shape: Floats) -> Floats:
+    """The hazard that separate lives gather at a load of 1, with each interval's middle."""
+    ends = (lives.time + lives.latest) / 2 / unit_h
+    return floats((ends**shape - (lives.start / unit_h) ** shape) @ lives.count)
+
+
+def _of_lives(lives: Lives, unit_h: float, shape: Floats, load: Floats) -> Floats:
+    """The log-likelihood of separate lives, by shape and bin."""
+    time, until = lives.time / unit_h, lives.latest / unit_h
+    exact, found = lives.failed & (until == time), lives.failed & (until > time)
+    total = -load * ((time**shape - (lives.start / unit_h) ** shape) @ lives.count)[:, None]
+    total += lives.count[exact].sum() * np.log(shape * load)
+    total += (shape - 1) * (np.log(time[exact]) @ lives.count[exact])
+    bounds, same = np.unique(np.stack([time[found], until[found]]), axis=1, return_inverse=True)
+    for (low, high), count in zip(bounds.T, np.bincount(same, lives.count[found]), strict=True):
+        total += count * np.log(-np.expm1(-load * (high**shape - low**shape)))
+    return floats(total)
+
+
+def _log_sum(values: Floats) -> Floats:
+    """The logarithm of the sum of exponentials along the second axis."""
+    top = values.max(axis=1)
+    return floats(top + np.log(np.exp(values - top[:, None]).sum(axis=1)))

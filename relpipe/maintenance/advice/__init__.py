@@ -1,0 +1,1 @@
+"""The policy of least expected cost, over all the models that a history leaves open."""

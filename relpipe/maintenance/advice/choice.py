@@ -1,0 +1,142 @@
+"""Which practice to follow: the one of least expected loss, if it is worth a change."""
+
+import math
+from collections.abc import Sequence
+from dataclasses import dataclass
+from functools import cached_property
+from typing import NamedTuple
+
+import numpy as np
+
+from relpipe.life.arrays import Floats, floats
+from relpipe.maintenance.advice.futures import RUN_TO_FAILURE, Futures, Practice
+from relpipe.maintenance.advice.intervals import planners_interval
+from relpipe.maintenance.optimum import WINDOW
+
+MATTERS = 0.05
+"""A share of today's loss that would be missed if it were lost, or not gained."""
+LEAST_GAIN, CAUTION = 0.02, 0.7
+"""A change must be expected to gain this share, and `CAUTION` times its chance of doing harm."""
+_STEPS = 9000  # events played for each practice in the search
+_MODELS = 128
+
+
+class Option(NamedTuple):
+    """A practice with its expected loss per hour, and the intervals within 1% of that."""
+
+    practice: Practice
+    loss: float
+    window: tuple[float, float] | None = None
+
+
+@dataclass(frozen=True, eq=False)
+class Decision:
+    """What to do, and by model one unit's events per hour under that and as today."""
+
+    option: Option
+    changes: bool
+    sure: float
+    """The chance that a change gains, or that staying as today loses nothing that matters."""
+    today: Floats
+    advised: Floats
+    at_limit: bool = False
+    """A longer interval would be better, but may not be advised."""
+
+
+@dataclass(frozen=True, eq=False)
+class Question:
+    """One item's choice. `weights` are the loss of each mode's failure, and then of a renewal."""
+
+    futures: Futures
+    weights: Floats
+    horizon: float
+    today: Practice
+    kinds: Sequence[bool] = (False, True)
+    """Whether intervals are counted by age, for each kind that may be advised."""
+    longest: float = math.inf
+    """No longer interval is advised. Today's may stay, unless it is `binding`."""
+    binding: bool = False
+    in_hours: bool = False
+
+    def decide(self) -> Decision:
+        """Search for the best practice, then hold it against today's on more paths."""
+        best, today = min(self.options, key=lambda option: option.loss), self._by_model(self.today)
+        before = today @ self.weights
+        if best.practice != self.today:
+            advised = self._by_model(best.practice)
+            gain = before - advised @ self.weights
+            chance = float(np.mean(gain > 0))
+            harm = float(np.mean(gain < -MATTERS * before))
+            worth = gain.mean() > max(LEAST_GAIN, CAUTION * harm) * before.mean()
+            if worth or (self.binding and self.today.interval > self.longest):
+                limited = best.window is not None and best.window[1] >= self.longest
+                return Decision(best, True, chance, today, advised, limited)
+        interval, by_age = self.today
+        others = [Practice(interval * factor, by_age) for factor in (0.5, 3)]
+        if math.isinf(interval):
+            others = [Practice(float(np.median(self._ages(0.3))), kind) for kind in self.kinds[:1]]
+        rivals = {best.practice, *(p for p in others if p.interval <= self.longest)} - {self.today}
+        least = np.min([before, *(self._by_model(p) @ self.weights for p in rivals)], axis=0)
+        sure = float(np.mean(least >= (1 - MATTERS) * before))
+        return Decision(Option(self.today, float(before.mean())), False, sure, today, today)
+
+    @cached_property
+    def options(self) -> list[Option]:
+        """Running to failure if it is allowed, and the best interval of each promising kind."""
+        ladder = self._ladder()
+        rough = {
+            by_age: [self.loss(Practice(hours, by_age), rough=True) for hours in ladder]
+            for by_age in self.kinds
+        }
+        least = min(map(min, rough.values()))
+        found = [
+            self._refined(ladder[np.argmin(losses)], ladder[1] / ladder[0], by_age)
+            for by_age, losses in rough.items()
+            if min(losses) <= (1 + MATTERS) * least
+        ]
+        if len(found) == 2 and abs(found[0].loss - found[1].loss) < WINDOW * found[0].loss:
+            found = [option for option in found if option.practice.by_age == self.today.by_age]
+        if math.isfinite(self.longest):
+            return found
+        never = Option(RUN_TO_FAILURE, self.loss(RUN_TO_FAILURE))
+        return [never, *(option for option in found if option.loss < (1 - WINDOW) * never.loss)]
+
+    def loss(self, practice: Practice, rough: bool = False) -> float:
+        """The expected loss per hour."""
+        paths = int(np.clip(_STEPS / self._events, _MODELS, self.futures.models)) // (1 + 3 * rough)
+        return float(self.futures.rates(practice, self.horizon, paths).mean(axis=0) @ self.weights)
+
+    @cached_property
+    def _events(self) -> float:
+        """Roughly, the events on one path."""
+        return 4 + self.horizon / float(np.median(self._ages(0.7)))
+
+    def _ages(self, hazard: float) -> Floats:
+        return floats(np.min([mode.ages_at(hazard) for mode in self.futures.modes], axis=0))
+
+    def _by_model(self, practice: Practice) -> Floats:
+        repeats = int(np.clip(4 * _STEPS / self._events / _MODELS, 6, 64))
+        return self.futures.rates(practice, self.horizon, _MODELS, repeats)
+
+    def _ladder(self) -> Floats:
+        """Intervals that enclose the optimum of most of the models."""
+        ratio = self.weights[-1] / max(self.weights[:-1].max(), 1e-300)
+        break_even = float(np.clip(ratio, 1e-6, 1e6))
+        latest = max(mode.ages_at(5 * max(1, 2 * break_even)).max() for mode in self.futures.modes)
+        high = min(latest, 2 * self.horizon, self.longest)
+        low = min(np.quantile(self._ages(0.15 * break_even), 0.4), high / 4)
+        return floats(np.geomspace(max(low, high / 2000), high, 9))
+
+    def _refined(self, near: float, step: float, by_age: bool) -> Option:
+        """A round interval near the least of a smooth curve through the losses round `near`."""
+        reach = max(step, 1.5)
+        ends = np.log([near / reach, min(near * reach, self.longest)])
+        fine = np.linspace(ends[0], ends[1], 6)
+        losses = [self.loss(Practice(math.exp(x), by_age)) for x in fine]
+        curve = np.polynomial.Polynomial.fit(fine, losses, 3)
+        dense = np.linspace(ends[0], ends[1], 200)
+        least = curve(dense).min()
+        close = dense[curve(dense) <= least + WINDOW * abs(least)]
+        window = math.exp(close[0]), min(math.exp(close[-1]) * (1 + 1e-9), self.longest)
+        interval = planners_interval(*window, lambda hours: curve(math.log(hours)), self.in_hours)
+        return Option(Practice(interval, by_age), float(curve(math.log(interval))), window)

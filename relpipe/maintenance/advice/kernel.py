@@ -1,0 +1,117 @@
+"""Plays one unit's future under one policy, path by path. It is compiled by numba."""
+
+import math
+from functools import cache
+from typing import Any
+
+import numpy as np
+
+from relpipe.plant.simulation.kernel.compiling import cached, inlined
+
+MOST_STEPS = 300
+"""A longer path is cut short and scaled up, since by then it has settled into its long run."""
+NOISE = 2**16
+_DENSE = 10.0
+"""From this cumulative hazard on, failures that leave age behind are counted as a steady flow."""
+
+
+@inlined
+def _along(xs: Any, ys: Any, mode: int, draw: int, x: float) -> float:
+    """A power of x between two points of a log-log table, or beyond its ends."""
+    if x <= 0:
+        return 0.0
+    at, log_x = 1, math.log(x)
+    while at < xs.shape[2] - 1 and xs[mode, draw, at] < log_x:
+        at += 1
+    x0, y0 = xs[mode, draw, at - 1], ys[mode, draw, at - 1]
+    slope = (ys[mode, draw, at] - y0) / (xs[mode, draw, at] - x0)
+    return math.exp(min(y0 + slope * (log_x - x0), 300.0))
+
+
+def _play(models: Any, paths: Any, policy: Any, noise: Any, state: Any, totals: Any) -> None:
+    """Fill `totals` by path: mean failures by mode, then renewals, failures drawn, and the flow."""
+    log_age, log_hazard, effects, kinds, ages, whole_unit = models
+    draws, units, horizons, since_event, since_renewal = paths
+    interval, by_age = policy
+    modes = effects.shape[0]
+    age, before, ahead, dense = state[0], state[1], state[2], state[3]
+    for path in range(draws.size):
+        draw, unit, horizon = draws[path], units[path], horizons[path]
+        for mode in range(modes):
+            age[mode] = ages[mode, draw, unit]
+        counted = since_event[unit] if by_age else since_renewal[unit]
+        now, steps, luck = 0.0, 0, path * 613
+        while now < horizon and steps < MOST_STEPS:
+            steps += 1
+            due = max(interval - counted, 0.0)
+            for mode in range(modes):
+                before[mode] = _along(log_age, log_hazard, mode, draw, age[mode])
+                flows = effects[mode, draw] > 0 and kinds[mode] == 1 and before[mode] > _DENSE
+                if flows and by_age:  # only where no gap is ever long enough for a renewal
+                    gap = _along(log_age, log_hazard, mode, draw, age[mode] + interval)
+                    flows = gap - before[mode] > _DENSE
+                    due = math.inf if flows else due
+                dense[mode] = flows
+            limit = min(due, horizon - now)
+            run, failed, hazard = limit, -1, 0.0
+            for mode in range(modes):
+                if not dense[mode]:
+                    later = _along(log_age, log_hazard, mode, draw, age[mode] + limit)
+                    ahead[mode] = later - before[mode]
+                    hazard += ahead[mode]
+                    luck += 1
+                    if noise[luck % NOISE] < ahead[mode]:
+                        ahead[mode] = noise[luck % NOISE]
+                        end = _along(log_hazard, log_age, mode, draw, before[mode] + ahead[mode])
+                        if end - age[mode] < run:
+                            run, failed = max(end - age[mode], 0.0), mode
+            # The hazard gathered and the failure drawn have the same mean. The first varies less
+            # where a failure is unlikely, and the second where it is nearly certain.
+            blend = math.exp(-hazard)
+            for mode in range(modes):
+                q = effects[mode, draw]
+                if dense[mode]:
+                    age[mode] += q * run
+                    flow = (_along(log_age, log_hazard, mode, draw, age[mode]) - before[mode]) / q
+                    totals[path, mode] += flow
+                    totals[path, modes + 2] += flow
+                    continue
+                if failed >= 0 and mode != failed:
+                    ahead[mode] = (
+                        _along(log_age, log_hazard, mode, draw, age[mode] + run) - before[mode]
+                    )
+                totals[path, mode] += blend * ahead[mode] + (1 - blend) * (mode == failed)
+                if failed >= 0 and whole_unit:
+                    age[mode] = 0.0
+                elif mode == failed:
+                    age[mode] = (
+                        q * age[mode] if kinds[mode] == 2 or q == 0 else age[mode]
+                    ) + q * run
+                else:
+                    age[mode] += run
+            now, counted = now + run, counted + run
+            if failed >= 0:
+                totals[path, modes + 1] += 1
+                counted = 0.0 if by_age else counted
+            elif due <= limit:
+                totals[path, modes] += 1
+                counted = 0.0
+                for mode in range(modes):
+                    age[mode] = 0.0
+            else:
+                now = horizon
+        for column in range(modes + 3 if 0 < now < horizon else 0):
+            totals[path, column] *= horizon / now
+
+
+@cache
+def compiled_play() -> Any:
+    """`_play`, from numba's cache where it can be."""
+    one, two, three, whole = (
+        np.zeros(1),
+        np.zeros((1, 1)),
+        np.zeros((1, 1, 1)),
+        np.zeros(1, np.int64),
+    )
+    models = three, three, two, whole, three, False
+    return cached(_play, models, (whole, whole, one, one, one), (1.0, False), one, two, two)

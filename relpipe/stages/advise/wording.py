@@ -1,0 +1,134 @@
+"""An item's advice in words, and the warnings that go with it."""
+
+import math
+from collections.abc import Iterator
+from dataclasses import dataclass
+
+from relpipe import display
+from relpipe.inputs.cases import Renewals
+from relpipe.maintenance.advice.choice import Decision
+from relpipe.pipeline.job import ItemJob
+from relpipe.records.advice import Knowledge, Regime
+from relpipe.records.fit import FitOutput
+from relpipe.records.notices import Code, Message
+from relpipe.records.policy import OptimiseOutput
+
+_LIKELY = 0.8
+
+
+@dataclass(frozen=True)
+class Wording:
+    """`decision` is None where the model is given, or nothing could be weighed."""
+
+    job: ItemJob
+    fit: FitOutput
+    best: OptimiseOutput
+    renewals: Renewals
+    today: Regime
+    advised: Regime
+    knowledge: Knowledge | None
+    decision: Decision | None
+
+    def sentence(self) -> str:
+        """What to do, in one short sentence."""
+        today, advised = self.today, self.advised
+        if self.best.policy is None:
+            return self.best.instead
+        if advised == today:
+            return (
+                f"Keep renewing {self._when(today)}."
+                if today.interval_h
+                else "Keep running to failure."
+            )
+        if not advised.interval_h:
+            return f"Stop renewing {self._when(today)} and run to failure."
+        alike = today.from_renewal == advised.from_renewal
+        old = self._time(today) if alike else self._when(today)
+        instead = f" instead of {old}" if today.interval_h else ""
+        return f"Renew {self._when(advised)}{instead}."
+
+    def reason(self) -> str:
+        """Why, in a sentence or two."""
+        known, decision, policy = self.knowledge, self.decision, self.best.policy
+        if known is None or policy is None:
+            within = self.advised == self.today and policy and policy.interval_h
+            return "That is within 1% of the best." if within else policy.reason if policy else ""
+        if decision is None:
+            return "It has no history from which to judge a change."
+        wear = f"The chance that it wears out is {display.chance(known.p_wears_out)}"
+        if not decision.changes:
+            return f"{wear}, and no change is likely enough to gain enough."
+        if not self.advised.interval_h:
+            return f"{wear}, and renewals are expected to cost more than they prevent."
+        floor = self.job.item.policy.reliability_floor
+        if floor and decision.at_limit:
+            return f"{wear}. A longer interval would break its reliability floor."
+        if decision.at_limit:
+            return f"{wear}. The records show too little of older units to go further in one step."
+        if self.advised.from_renewal and known.p_repair_renews < _LIKELY:
+            return f"{wear}. Repairs may only patch it, so they do not restart the count."
+        restarts = (
+            "do not restart" if self.advised.from_renewal else "probably renew it, and restart"
+        )
+        return f"{wear}. Repairs {restarts} the count."
+
+    def difference(self) -> str:
+        """One sentence, where the best fit on its own would lead somewhere else."""
+        policy, advised = self.best.policy, self.advised
+        if self.decision is None or policy is None or not self.fit.life.known or self.best.held:
+            return ""
+        own = Regime(action=policy.action, interval_h=policy.interval_h)
+        low, high = policy.window_h or (math.inf, None)
+        inside = (low or 0) <= (advised.interval_h or math.inf) <= (high or math.inf)
+        if inside and (own.from_renewal == advised.from_renewal or not advised.interval_h):
+            return ""
+        would = f"renew {self._when(own)}" if own.interval_h else "run it to failure"
+        return (
+            f"The best fit alone would {would}, but the advice also weighs the other models that "
+            "its history leaves open, and the units' ages today."
+        )
+
+    def notices(self, unfailed_h: float | None) -> Iterator[Message]:
+        """What the reader should know of today's practice, and of an item that has not failed."""
+        renewals, unit, weighed = self.renewals, self.job.study.study.time_unit, self.best.policy
+        if weighed and renewals.interval and not self.job.item.preventive.interval:
+            against = "running to failure" if self.job.item.life.given else "that"
+            yield (
+                Code.INTERVAL_NOT_STATED,
+                f"The history holds {renewals.count} preventive renewals, typically "
+                f"{self._when(self.today, 2)}, and any saving is measured against {against}. "
+                "State preventive.interval to measure it against the interval in your plans.",
+            )
+        if self.decision and renewals.unrecorded:
+            yield (
+                Code.RENEWALS_NOT_RECORDED,
+                f"The study says that it is renewed {self._when(self.today)}, but its history "
+                "holds no renewal. Its ages may be overstated, so no longer interval is advised. "
+                "Select the orders of those renewals under renewal.",
+            )
+        if self.fit.life.status != "no_failures":
+            return
+        counted = "the diagram and every plant figure count it as perfect"
+        if unfailed_h:
+            counted = f"it is counted as failing once in {display.duration(unfailed_h, unit, 2)}"
+        if bound := self.fit.life.rate_upper_per_h:
+            yield (
+                Code.NO_FAILURES,
+                f"It has not failed in the records, which show only that it fails no more than "
+                f"once in {display.duration(1 / bound, unit, 2)}. From that, {counted}. State its "
+                "life if you know it.",
+            )
+        else:
+            like = ", like the plant's other items" if unfailed_h else ""
+            yield (
+                Code.NO_HISTORY,
+                f"It has neither a history nor a stated life, so {counted}{like}. Check its tags, "
+                "or state its life; model never_fails says that it cannot fail.",
+            )
+
+    def _when(self, regime: Regime, digits: int = 3) -> str:
+        return f"{'every' if regime.from_renewal else 'at an age of'} {self._time(regime, digits)}"
+
+    def _time(self, regime: Regime, digits: int = 3) -> str:
+        running = self.job.history.clock != "calendar"
+        return display.interval(regime.interval_h, self.job.study.study.time_unit, running, digits)

@@ -1,0 +1,30 @@
+"""Learns from all the items how shapes, rates and the effects of repairs are spread."""
+
+from relpipe.inputs.cases import case_of
+from relpipe.life.learning import GROUP_SHAPES, learn
+from relpipe.pipeline.job import Job
+from relpipe.records.advice import ItemPrior, LearningResults, LearnOutput
+from relpipe.records.history import ItemHistory
+
+
+def run(job: Job) -> LearnOutput:
+    """An item whose model the study gives neither teaches nor learns."""
+    items = {name: item for name, item in job.items.items() if not item.life.given}
+    cases = [case_of(item, job.read(ItemHistory, name)) for name, item in items.items()]
+    priors, spread = learn(cases)
+    stored = {
+        name: ItemPrior(groups=prior.groups.tolist(), rates=prior.rates)
+        for name, prior in zip(items, priors, strict=True)
+    }
+    teachers = [p.groups for p, case in zip(priors, cases, strict=True) if case.history.exposure]
+    if spread is None or len(teachers) < 2:
+        return LearnOutput(results=None, priors=stored)
+    groups = sum(teachers[1:], teachers[0]) / len(teachers)
+    results = LearningResults(
+        items=len(teachers),
+        wearing_share=groups[:, GROUP_SHAPES > 1].sum(),
+        renewing_share=groups[0].sum(),
+        rate_shape=spread.shape,
+        rate_time_h=spread.hours,
+    )
+    return LearnOutput(results=results, priors=stored)
