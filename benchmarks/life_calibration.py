@@ -145,14 +145,6 @@ def auto_picks(wanted: Callable[[str], bool], make: Callable[[int, Rng], History
     return case
 
 
-def doubts_repairs(make: Callable[[int, Rng], History]) -> Case:
-    def case(failures: int, rng: Rng) -> bool | None:
-        checks = assessed(make(failures, rng), "auto", rng)
-        return None if checks.is_process else checks.repair_unclear
-
-    return case
-
-
 def backtest_holds(model: str, make: Callable[[int, Rng], History]) -> Case:
     def case(failures: int, rng: Rng) -> bool | None:
         backtest = assessed(make(failures, rng), model, rng).backtest

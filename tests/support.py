@@ -25,6 +25,7 @@ _OF_AN_ITEM = {
     "fit": {"trend": "trend", "life": "life"},
     "optimise": {"policy": "policy"},
     "bootstrap": {"bootstrap": "ranges"},
+    "advise": {"outlook": "outlook"},
 }
 
 
@@ -78,7 +79,9 @@ class Run:
         elif stage == "bands":
             found["diagram"]["bands"] = stored.get("results")
         elif "results" in stored:
-            found["simulation" if stage == "compare_cases" else stage] = stored["results"]
+            found[{"compare_cases": "simulation", "learn": "learning"}.get(stage, stage)] = stored[
+                "results"
+            ]
 
     @property
     def published(self):

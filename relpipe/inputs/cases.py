@@ -8,7 +8,7 @@ from relpipe.inputs.models import history_of
 from relpipe.life.arrays import floats
 from relpipe.life.learning import Case
 from relpipe.life.likelihood import ShapePrior
-from relpipe.life.posterior import REPAIR_EFFECTS, SHAPES, Family
+from relpipe.life.posterior import REPAIR_EFFECTS, SHAPES, Family, Schedule
 from relpipe.records.history import ItemHistory
 from relpipe.study.equipment import Equipment
 
@@ -32,9 +32,9 @@ def case_of(item: Equipment, history: ItemHistory) -> Case:
     shapes = floats([shape]) if shape else SHAPES
     if prior:
         shapes = math.e ** (prior.centre + prior.spread * floats(range(-12, 13)) / 3)
-    interval = Renewals(item, history).recorded_interval
+    schedule = Renewals(item, history).recorded
     family = Family(shapes, effects, life.kind or 1)
-    return Case(history_of(history), family, interval, prior, item.kind_of_machine)
+    return Case(history_of(history), family, schedule, prior, item.kind_of_machine)
 
 
 class Renewals:
@@ -75,4 +75,6 @@ class Renewals:
             self.interval = typical if typical > 0 and kept(typical) else None
         self.unrecorded = bool(stated and not self.count and not kept(stated))
         """The study states renewals that the history should show, and it shows none."""
-        self.recorded_interval = self.interval if self.count else None
+        self.recorded = (
+            Schedule(self.interval, not self.by_age) if self.interval and self.count else None
+        )

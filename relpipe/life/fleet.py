@@ -55,7 +55,10 @@ def spreads_without_each(
     log_mean = np.log(centre.shape / centre.hours) + _OFFSETS
     shape, mean = np.exp(_LOG_SHAPES)[:, None], np.exp(log_mean)
     usual = np.log(max(2 * wider.shape, 2.0)) if wider else 0.0
-    of_mean = wider.shape * log_mean - wider.hours * mean if wider else 0.5 * log_mean
+    # Until some member has failed, Jeffreys's prior keeps the mean from sinking to zero.
+    of_mean = 0.5 * log_mean / (1 + np.sum(failures > 0) - (failures > 0))[:, None, None]
+    if wider:
+        of_mean = wider.shape * log_mean - wider.hours * mean
     prior = -0.5 * ((np.log(shape) - usual) / 1.2) ** 2 + of_mean + np.log(np.gradient(log_mean))
     own = log_marginal(failures[:, None, None], hours[:, None, None], shape, mean)
     others = prior + own.sum(axis=0) - own

@@ -11,7 +11,15 @@ from relpipe.life.arrays import Floats, floats
 from relpipe.life.fleet import Spread, likeliest_spread, log_marginal, spreads_without_each
 from relpipe.life.history import History
 from relpipe.life.likelihood import ShapePrior
-from relpipe.life.posterior import LOG_RATES, REPAIR_EFFECTS, SHAPES, Draws, Family, Likelihood
+from relpipe.life.posterior import (
+    LOG_RATES,
+    REPAIR_EFFECTS,
+    SHAPES,
+    Draws,
+    Family,
+    Likelihood,
+    Schedule,
+)
 
 # Shapes come in overlapping groups: early failures, random ones, and wear from mild to sharp.
 GROUP_SHAPES = floats([0.55, 0.78, 1.0, 1.3, 1.7, 2.25, 3.0, 4.0, 6.0])
@@ -57,7 +65,7 @@ class Case:
 
     history: History
     family: Family
-    interval: float | None = None
+    schedule: Schedule | None = None
     shape_prior: ShapePrior | None = None
     peers: Hashable = None
     """Its class, if it has one."""
@@ -65,7 +73,7 @@ class Case:
     @cached_property
     def likelihood(self) -> Likelihood:
         """On a finer grid of shapes where the history leaves only a few open."""
-        found = Likelihood(self.history, self.family, self.interval)
+        found = Likelihood(self.history, self.family, self.schedule)
         for _ in range(2 * (self.history.failures >= _ZOOM_FROM and self.family.shapes.size > 1)):
             shapes, weights = found.family.shapes, found.weights(USUAL.cumulative_rates)
             by_shape = weights.sum(axis=(0, 2))
@@ -74,7 +82,7 @@ class Case:
                 break
             low, high = shapes[np.clip([likely[0] - 1, likely[-1] + 1], 0, shapes.size - 1)]
             finer = replace(self.family, shapes=np.geomspace(low, high, SHAPES.size))
-            found = Likelihood(self.history, finer, self.interval)
+            found = Likelihood(self.history, finer, self.schedule)
         return found
 
     @property
@@ -181,10 +189,10 @@ def _joined(shapes: Floats, effects: Floats) -> Floats:
 
 def _learn_rates(cases: Sequence[Case], failures: Floats, hours: Floats) -> list[Spread | None]:
     """From the plant, then from the items that are renewed at an interval, then from the class."""
-    renewed = [at for at, case in enumerate(cases) if case.interval]
+    renewed = [at for at, case in enumerate(cases) if case.schedule]
     pace = np.ones(len(cases))
     if hours[renewed].any():
-        intervals = floats([cases[at].interval for at in renewed])
+        intervals = floats([case.schedule.interval for case in cases if case.schedule])
         pace[renewed] = _pace(failures[renewed], hours[renewed], intervals)
     spreads = spreads_without_each(failures, hours * pace)
     for members in [renewed, *_classes(cases)]:

@@ -7,6 +7,7 @@ tabled over q, the shape and the rate, which is one over the mean life of a new 
 
 from collections.abc import Sequence
 from dataclasses import dataclass
+from typing import NamedTuple
 
 import numpy as np
 from numpy.typing import NDArray
@@ -26,6 +27,13 @@ _BINS = 32
 _EVEN = (np.arange(6) + 0.5) / 6
 _OLDEST_H = 18 * HOURS_PER_YEAR
 """How old a unit may be when its records begin, unless it is renewed at an interval."""
+
+
+class Schedule(NamedTuple):
+    """The preventive renewals that a history shows, which bound the units' ages at its start."""
+
+    interval: float
+    by_calendar: bool
 
 
 @dataclass(frozen=True, eq=False)
@@ -69,14 +77,13 @@ class _Start:
 class Likelihood:
     """One history's likelihood, by repair effect, shape and bin of the rate.
 
-    `interval` is that of its preventive renewals, if any, which no unit was older than at the
-    start. Times are counted in the history's mean time between failures, so that no power of one
+    Times are counted in the history's mean time between failures, so that no power of one
     overflows.
     """
 
     @quiet
-    def __init__(self, history: History, family: Family, interval: float | None = None) -> None:
-        self.family, self._history, self._interval = family, history, interval
+    def __init__(self, history: History, family: Family, schedule: Schedule | None = None) -> None:
+        self.family, self._history, self._schedule = family, history, schedule
         self._unit_h = history.exposure / (history.failures + 1) or 1.0
         shape, failures = family.shapes[:, None], history.failures
         self._shift = special.gammaln(1 + 1 / shape) + np.log(self._unit_h)
@@ -107,9 +114,10 @@ class Likelihood:
 
     @property
     def edges(self) -> Floats:
-        """The logarithms of the rates that bound each bin. The first bin reaches down to zero."""
+        """The logarithms of the rates that bound each bin."""
         edges = np.linspace(self._ends[..., 0], self._ends[..., 1], _BINS + 1, axis=-1)
-        edges[..., 0] = LOG_RATES[0]
+        if not self._history.failures:  # nothing then speaks against the lowest rates
+            edges[..., 0] = LOG_RATES[0]
         return floats(np.clip(edges, LOG_RATES[0], LOG_RATES[-1]))
 
     def weights(self, rate_prior: Floats) -> Floats:
@@ -161,11 +169,6 @@ class Likelihood:
         size = len(units), _EVEN.size, shape.size
         start = _Start(np.zeros(size), np.zeros(size), np.zeros(size), np.zeros(size[:2]))
         log_hazards, gathered = np.zeros(shape.size), np.zeros(shape.size)
-        longest = self._interval or max(_OLDEST_H, *(unit.end for unit in units), 0)
-        calendar = (_EVEN if self._interval else _EVEN**1.6) * longest / self._unit_h
-        unbroken = (
-            np.minimum(calendar, 2.5 * _EVEN) if q else _EVEN * min(longest / self._unit_h, 2.5)
-        )
         for index, unit in enumerate(units):
             ages, unknown = _virtual_ages(unit, q, self.family.kind)
             ages, lengths = ages / self._unit_h, unit.lengths / self._unit_h
@@ -174,9 +177,9 @@ class Likelihood:
             log_hazards, gathered = log_hazards + logs, gathered + hazards
             start.ages_today[index] = ages[-1] + lengths[-1]
             if unknown:
-                older = ages[:unknown] + (
-                    q * calendar[:, None] if self.family.kind == 1 else np.zeros((_EVEN.size, 1))
-                )
+                calendar = self._ages_at_start(unit) / self._unit_h
+                unbroken = np.minimum(calendar, 2.5 * _EVEN)  # since its last failure
+                older = ages[:unknown] + q * calendar[:, None] * (self.family.kind == 1)
                 older[:, 0] += (1 - q) * unbroken * (0.4 if q else 1.0)
                 terms = _terms(older, lengths[:unknown], failed[:unknown], shape)
                 start.log_hazards[index], start.gathered[index] = terms
@@ -184,6 +187,18 @@ class Likelihood:
                 if unknown == lengths.size:
                     start.ages_today[index] = older[:, -1] + lengths[-1]
         return log_hazards, gathered, start
+
+    def _ages_at_start(self, unit: Unit) -> Floats:
+        """Equally likely times from a unit's last renewal to the start of its records."""
+        if self._schedule is None:
+            return floats(_EVEN**1.6 * max(_OLDEST_H, unit.end))
+        interval, by_calendar = self._schedule
+        renewals = unit.events[~unit.failed]
+        if by_calendar and renewals.size:  # the first renewal on record dates the one before
+            return floats(
+                np.maximum(interval * (0.85 + 0.3 * _EVEN) - renewals[0], 0.02 * interval)
+            )
+        return floats(_EVEN * interval)
 
 
 def _virtual_ages(unit: Unit, q: float, kind: int) -> tuple[Floats, int]:

@@ -89,14 +89,14 @@ _ANALYSES = (
     ),
     Stage(
         "learn",
-        item_keys=("life", "class", "preventive.interval"),
+        item_keys=("life", "kind_of_machine", "preventive.interval"),
         needs=("history",),
         when=lambda study: bool(study.history) and study.advice.learn_from_plant,
     ),
     Stage(
         "advise",
         sections=("study.seed", "study.time_unit", "bootstrap.confidence"),
-        item_keys=("life", "class", "preventive.interval", "policy"),
+        item_keys=("life", "kind_of_machine", "preventive.interval", "policy"),
         needs=("history", "fit", "optimise", "learn"),
         per_item=True,
     ),

@@ -61,11 +61,11 @@ class Section(BaseModel):
     def only(self, paths: Iterable[str]) -> Self:
         """A copy with only some keys, such as `diagram.blocks`, so that reading others raises."""
         copy, wanted = self.model_copy(), split_paths(paths)
-        for name, field in type(self).model_fields.items():
-            if (key := field.alias or name) not in wanted:
-                del vars(copy)[name]
-            elif wanted[key] and isinstance(value := vars(self)[name], Section):
-                vars(copy)[name] = value.only(wanted[key])
+        for key, value in self:
+            if key not in wanted:
+                del vars(copy)[key]
+            elif wanted[key] and isinstance(value, Section):
+                vars(copy)[key] = value.only(wanted[key])
         return copy
 
     if not TYPE_CHECKING:  # mypy would take any name for a key

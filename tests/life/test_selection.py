@@ -4,7 +4,6 @@ import numpy as np
 import pytest
 from scipy import stats
 
-from relpipe.life.assessment import Assessment
 from relpipe.life.distributions import Exponential, Gamma, NeverFails, Weibull
 from relpipe.life.fitting import Method
 from relpipe.life.history import History, Unit
@@ -145,18 +144,3 @@ def test_backtest_under_preventive_renewal_uses_the_ages_reached(rng):
 
 def test_backtest_needs_failures_before_the_cut_off(rng):
     assert backtest(failing([10, 80, 90, 95], end=100), choose, rng) is None
-
-
-@pytest.mark.parametrize(
-    ("events", "model", "unclear"),
-    [
-        ([300, 420, 640, 700, 850, 900], "auto", True),
-        ([300, 420, 640, 700, 850, 900], "weibull", False),
-        ([150, 310, 440, 600, 760, 900], "auto", False),
-    ],
-)
-def test_auto_says_where_a_patched_item_would_look_the_same(events, model, unclear):
-    history = failing(events, end=1000)
-    checks = Assessment(history, choose(history, Method(model)), Method(model))
-    assert isinstance(checks.choice.model, Weibull)
-    assert checks.repair_unclear == unclear

@@ -4,7 +4,7 @@ import re
 
 import pytest
 
-from relpipe.records.policy import OptimiseOutput
+from relpipe.records.advice import AdviseOutput
 from tests.support import run_study
 
 STUDY = """
@@ -48,17 +48,17 @@ def pages_of(run, item):
 
 def test_fitted_advice_comes_with_its_ranges_checks_and_charts(run):
     text = pages_of(run, "worn")
-    assert run.output(OptimiseOutput, "worn").recommendation in text
+    assert run.output(AdviseOutput, "worn").sentence in text
     for phrase in ("Shaded: 95% bands", "Of 200 resamples, 0 could not be fitted", "Generation"):
         assert phrase in text
     assert re.search(r"simulated cycles give [\d.]+ EUR per d \(standard error", text)
 
 
-def test_held_advice_shows_no_saving_and_no_optimum(run):
+def test_a_thin_history_shows_its_advice_and_outlook_but_no_optimum(run):
     text = pages_of(run, "quiet")
-    assert "Keep renewing at an age of 90 d for now" in text
-    assert "Saving" not in text
-    assert "Best interval" not in text
+    assert run.output(AdviseOutput, "quiet").sentence in text
+    assert "comes from its own history" in text and "Failures in 1 year" in text
+    assert "Its optimum" not in text
 
 
 @pytest.mark.parametrize(

@@ -199,15 +199,28 @@ def test_a_duty_slows_ageing_except_where_standby_already_does(tmp_path):
     assert mean("{standby: [2 x pump]}") == pytest.approx(200)
 
 
-def test_an_item_without_failures_is_flagged_with_its_worst_case(tmp_path):
-    equipment = "{relay: {}, fan: {life: {model: exponential, mean: 1000 h}}}"
-    diagram = "{targets: [0.5], blocks: {top: {series: [relay, fan]}}}"
-    run = with_history(tmp_path, [("relay", 3000, "end")], equipment, diagram, "diagram")
-    (warning,) = run.warnings("counted_as_perfect")
-    worst = math.log(2) / (0.001 + run.results["equipment"]["relay"]["life"]["rate_upper_per_h"])
-    assert warning["subject"] == "top"
-    assert "counts relay as perfect" in warning["message"]
-    assert f"after {worst:.0f} h instead of 693 h" in warning["message"]
+def test_an_item_without_failures_counts_at_its_outlook_unless_it_never_fails(tmp_path):
+    def median_life(relay):
+        equipment = f"{{relay: {relay}, fan: {{life: {{model: exponential, mean: 1000 h}}}}}}"
+        diagram = "{targets: [0.5], blocks: {top: {series: [relay, fan]}}}"
+        run = with_history(tmp_path, [("relay", 3000, "end")], equipment, diagram, "diagram")
+        assert not run.warnings("counted_as_perfect")
+        return run.results["diagram"]["targets"][0]["time_h"]
+
+    # Jeffreys's prior counts as half a failure.
+    rate = 0.001 + 0.5 / 3000
+    assert median_life("{life: {model: exponential}}") == pytest.approx(
+        math.log(2) / rate, rel=0.01
+    )
+    assert median_life("{life: {model: never_fails}}") == pytest.approx(1000 * math.log(2))
+
+
+def test_an_item_of_which_nothing_is_known_is_flagged_as_perfect(tmp_path):
+    fan = "{life: {model: exponential, mean: 1000 h}}"
+    diagram = "{blocks: {top: {series: [relay, fan]}}}"
+    study = f"equipment: {{relay: {{}}, fan: {fan}}}\ndiagram: {diagram}"
+    (warning,) = run_study(study, tmp_path, "diagram").warnings("counted_as_perfect")
+    assert warning["subject"] == "top" and "counts relay as perfect" in warning["message"]
 
 
 def test_the_band_of_one_constant_rate_is_its_chi_squared_interval(tmp_path):

@@ -74,7 +74,7 @@ def run(tmp_path_factory):
 
 
 def codes(run, item):
-    return {warning.code for warning in run.output(FitOutput, item).notices}
+    return {warning["code"] for warning in run.results["warnings"] if warning["subject"] == item}
 
 
 def model_of(run, item):
@@ -116,7 +116,7 @@ def test_no_failures_bound_the_rate(run):
     output = run.output(FitOutput, "quiet")
     assert output.life.rate_upper_per_h == pytest.approx(-np.log(0.05) / 3000)
     assert model_of(run, "quiet") == NeverFails()
-    assert "once in 1,000 h" in output.notices[0].message
+    assert "once in 1,000 h" in run.warnings("no_failures")[0]["message"]
 
 
 def test_two_failures_show_wear_only_with_a_prior(run):

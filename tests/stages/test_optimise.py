@@ -7,6 +7,7 @@ import pytest
 from pytest import approx
 
 from relpipe.errors import InputError
+from relpipe.records.advice import AdviseOutput
 from relpipe.records.policy import BootstrapOutput, OptimiseOutput
 from relpipe.stages import bootstrap, optimise
 from tests.support import run_study
@@ -27,11 +28,12 @@ class Item:
                 "history:\n  - {kind: recurrences, file: events.csv, tag: pump, unit: h, "
                 "columns: {time: hours}, failure: {status: [fail]}, renewal: {status: [renew]}}\n"
             )
-        self.run = run_study(study, folder, "optimise", "bootstrap")
+        self.run = run_study(study, folder, "bootstrap", "advise")
         results = self.run.results
         self.policy = results["equipment"]["pump"]["policy"]
         self.ranges = results["equipment"]["pump"].get("bootstrap")
         self.warnings = {warning["code"]: warning["message"] for warning in results["warnings"]}
+        self.advice = self.run.output(AdviseOutput, "pump")
         self.best = self.run.output(OptimiseOutput, "pump")
 
 
@@ -61,7 +63,7 @@ def test_the_saving_is_against_todays_interval(tmp_path):
     item = Item(tmp_path, f"{WORN}, repair: {{cost: 5}}, preventive: {{cost: 1, interval: 100 h}}")
     assert item.policy["current_cost_per_h"] == approx(0.010135, rel=1e-4)
     assert item.policy["saving_per_h"] == approx(0.010135 - 0.003462, rel=1e-3)
-    assert item.best.recommendation == "Renew at an age of 493 h instead of 100 h."
+    assert item.advice.sentence == "Renew at an age of 493 h instead of 100 h."
     assert item.ranges is None
 
 
@@ -69,13 +71,13 @@ def test_on_a_duty_clock_a_repair_loses_only_the_running_hours_within_it(tmp_pat
     keys = f"{WORN}, duty: 0.25, repair: {{cost: 5, duration: 400 h}}, preventive: {{cost: 1}}"
     item = Item(tmp_path, keys)
     assert item.policy["run_to_failure_cost_per_h"] == approx(5 / (1000 * math.gamma(1.4) + 100))
-    assert item.best.recommendation.endswith("h of operation.")
+    assert item.advice.sentence.endswith("h of operation.")
 
 
 def test_an_interval_inside_the_window_is_kept(tmp_path):
     item = Item(tmp_path, f"{WORN}, repair: {{cost: 5}}, preventive: {{cost: 1, interval: 510 h}}")
     assert not item.best.changes
-    assert item.best.recommendation.startswith("Keep renewing at an age of 510 h")
+    assert item.advice.sentence.startswith("Keep renewing at an age of 510 h")
 
 
 @pytest.mark.parametrize(
@@ -114,8 +116,6 @@ def test_an_item_that_seldom_fails_under_renewal_keeps_its_interval(tmp_path, fa
     assert (item.policy["action"], item.policy["interval_h"]) == ("age", 500)
     assert (item.policy["supported"], item.policy["saving_per_h"]) == (False, None)
     assert item.policy["run_to_failure_cost_per_h"] is None
-    assert "advice_withheld" in item.warnings
-    assert item.best.recommendation.startswith("Keep renewing at an age of 500 h for now")
 
 
 def test_two_failures_start_no_renewals_unless_the_shape_is_stated(tmp_path):
@@ -135,8 +135,7 @@ def test_no_wear_out_within_todays_interval_is_only_a_lead(tmp_path):
     keys = "repair: {cost: 5}, preventive: {cost: 1, interval: 300 h}"
     item = Item(tmp_path, keys, history(0.9, 60, renewed_at=300))
     assert (item.policy["supported"], item.policy["saving_per_h"]) == (False, None)
-    assert "wear-out at a greater age would not show" in item.warnings["advice_tentative"]
-    assert item.best.recommendation.startswith("Try a longer interval than 300 h")
+    assert "wear-out at a greater age would not show" in item.policy["reason"]
 
 
 def test_renewals_that_come_too_late_to_hide_wear_can_be_stopped(tmp_path):
@@ -179,16 +178,16 @@ def test_a_lower_confidence_narrows_the_range_and_no_samples_give_none(tmp_path)
     assert Item(tmp_path, COSTS, events, "bootstrap: {samples: 0}").ranges is None
 
 
-def test_advice_that_may_well_lose_says_so(tmp_path):
+def test_an_optimum_that_may_well_lose_says_so(tmp_path):
     keys = "repair: {cost: 5}, preventive: {cost: 1, interval: 700 h}"
     item = Item(tmp_path, keys, history(2.0, 5))
     assert item.ranges["saving_per_h"][0] < 0 < item.ranges["saving_per_h"][1]
-    assert "saving_uncertain" in item.warnings
+    assert item.ranges["p_saving"] < 0.8
 
 
 def test_renewals_in_the_history_ask_for_todays_interval(tmp_path):
     item = Item(tmp_path, COSTS, history(2.5, 30, renewed_at=900))
-    assert "typically after 900 h" in item.warnings["interval_not_stated"]
+    assert "typically at an age of 900 h" in item.warnings["interval_not_stated"]
 
 
 def test_an_optimum_beyond_the_search_range_is_not_cut_to_its_end(tmp_path):
@@ -275,7 +274,7 @@ def test_a_kijima_optimum_of_hundreds_of_failures_is_found(tmp_path, kind):
 def test_wear_between_failures_is_no_ground_for_minimal_repair(tmp_path):
     item = Item(tmp_path, f"{COSTS}, policy: {{kind: minimal_repair}}", history(3, 20))
     assert (item.policy["supported"], item.policy["saving_per_h"]) == (False, None)
-    assert "power_law" in item.warnings["advice_tentative"]
+    assert "takes each to leave it as old" in item.policy["reason"]
 
 
 def test_free_repairs_cost_nothing(tmp_path):

@@ -54,13 +54,13 @@ def test_actions_are_ranked_and_fall_due_an_interval_after_the_last_failure(tmp_
     assert pump["saving_range"][0] < pump["saving_per_year"] < pump["saving_range"][1]
 
 
-def test_evidence_is_never_strong_without_a_bootstrap_or_on_few_failures(tmp_path):
+def test_evidence_follows_from_the_chance_of_saving(tmp_path):
     study = write_plant(tmp_path)
     edit(study, "to: 2024-12-31", "to: 2023-06-30")
-    assert plan(study, tmp_path)["pump"]["evidence"] == "strong"
-    edit(study, "samples: 200", "samples: 0")
-    assert plan(study, tmp_path)["pump"]["evidence"] == "moderate"
-    edit(study, "to: 2023-06-30", "to: 2011-12-31")
+    line = plan(study, tmp_path)["pump"]
+    assert line["evidence"] == "strong" and line["p_saving"] >= 0.95
+    edit(study, "cost: 10000", "cost: 3000")
+    edit(study, "to: 2023-06-30", "to: 2010-12-31")
     assert plan(study, tmp_path)["pump"]["evidence"] == "weak"
 
 

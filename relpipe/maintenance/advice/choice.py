@@ -15,7 +15,7 @@ from relpipe.maintenance.optimum import WINDOW
 
 MATTERS = 0.05
 """A share of today's loss that would be missed if it were lost, or not gained."""
-LEAST_GAIN, CAUTION = 0.02, 0.7
+LEAST_GAIN, CAUTION = 0.02, 0.55
 """A change must be expected to gain this share, and `CAUTION` times its chance of doing harm."""
 _STEPS = 9000  # events played for each practice in the search
 _MODELS = 128

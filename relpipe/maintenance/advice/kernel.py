@@ -11,7 +11,7 @@ from relpipe.plant.simulation.kernel.compiling import cached, inlined
 MOST_STEPS = 300
 """A longer path is cut short and scaled up, since by then it has settled into its long run."""
 NOISE = 2**16
-_DENSE = 10.0
+_DENSE = 25.0
 """From this cumulative hazard on, failures that leave age behind are counted as a steady flow."""
 
 
