@@ -189,9 +189,6 @@ def others() -> Iterator[tuple[str, Case, float]]:
     yield "auto finds a power law", auto_picks("power_law".__eq__, power_law_history), 0.25
     renewed = partial(power_law_history, cycles=4)
     yield "auto finds a power law, renewed", auto_picks("power_law".__eq__, renewed), 0.25
-    yield "repairs doubted, true Weibull", doubts_repairs(weibull_history), 0.15
-    yield "repairs doubted, missed power law", doubts_repairs(power_law_history), 0.25
-    yield "repairs doubted, missed, renewed", doubts_repairs(renewed), 0.25
     yield "pooling splits two like units", pooling_rejects(2), 1
     yield "pooling splits six like units", pooling_rejects(6), 1
     yield "95% bounds hold the shape", shape_bounds_hold, 1

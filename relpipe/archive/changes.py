@@ -14,7 +14,6 @@ from relpipe.archive.store import Archive, DamagedError, Entry
 from relpipe.pipeline.launch import WARNING
 from relpipe.records.base import Record
 from relpipe.records.fit import LifeResults
-from relpipe.records.policy import PolicyResults
 from relpipe.records.run import FAILURE_LIST, Manifest
 from relpipe.study.base import Written
 
@@ -23,7 +22,7 @@ MOVED = 0.01
 """A parameter counts as changed once it moves by this share, or where failures came or went."""
 _EXPORT = "Warnings about the export"
 _NOT_OF_THE_MODEL = {"name", "repair", "preventive", "policy"}
-_OF_EVERY_ITEM = {"format", "study", "warnings", "equipment", "ingest", "bad_actors"}
+_OF_EVERY_ITEM = {"format", "study", "warnings", "equipment", "ingest", "learning", "bad_actors"}
 
 
 @dataclass(frozen=True)
@@ -36,7 +35,13 @@ class News:
 
 class _Item(Record):
     life: LifeResults
-    policy: PolicyResults | None
+
+
+class _Line(Record):
+    item: str
+    advice: str
+    interval_h: float | None
+    action: str | None = None
 
 
 class _Warning(Record):
@@ -55,6 +60,7 @@ class _Actor(Record):
 class _Results(Record):
     equipment: dict[str, _Item]
     warnings: list[_Warning]
+    plan: list[_Line]
     bad_actors: tuple[_Actor, ...] = ()
 
 
@@ -68,6 +74,7 @@ class _Run:
         results = _Results.model_validate(self.sections, extra="ignore")
         self.items, self.warnings = results.equipment, results.warnings
         self.actors = {(each.item, each.tag, each.kind): each for each in results.bad_actors}
+        self.plan = {line.item: line for line in results.plan}
         self.history = FAILURE_LIST.validate_json(archive.read(manifest.failures_sha256))
 
     def written(self, name: str) -> Written:
@@ -104,7 +111,7 @@ def since_other_run(
         "Failures that are no longer counted": comparison.failures(gone=True),
         "Items added or removed": comparison.membership(),
         "Changed models": comparison.models(),
-        "Intervals that left their old window": comparison.intervals(),
+        "Changed advice": comparison.advice(),
         "New warnings": comparison.warnings(),
         "Other results that changed": comparison.others(),
     }
@@ -112,7 +119,7 @@ def since_other_run(
     text = (
         f"{title}Compared with run {old.manifest.run} of {last.time[:10]}.\n"
         + _section("What is different", comparison.causes() or ["Nothing that the results use."])
-        + (body or "\nNo failure is new, no model changed and no interval left its window.\n")
+        + (body or "\nNo failure is new, no model changed and no advice changed.\n")
     )
     return News(text, _alerts(doubts + found.doubts, found.notes))
 
@@ -172,19 +179,12 @@ class _Comparison:
                 change = f"was {self._model(old)}, is now {self._model(new)}"
                 yield f"{name}: {change}. {self._cause(name, model_only=True)}"
 
-    def intervals(self) -> Iterator[str]:
+    def advice(self) -> Iterator[str]:
         for name in self.items:
-            old, new = self.old.items[name].policy, self.new.items[name].policy
-            before, after = (each.interval_h if each else None for each in (old, new))
-            low, high = (old and old.window_h) or (before, before)
-            if before is None or after is None:
-                left = (before is None) != (after is None)
-            else:
-                left = not (low or 0) <= after <= (high or after)
-            if left:
-                window = f" (window {display.span((low, high), self._time)})" if before else ""
-                change = f"was {self._policy(old)}{window}, is now {self._policy(new)}"
-                yield f"{name}: {change}. {self._cause(name)}"
+            old, new = self.old.plan[name], self.new.plan[name]
+            by_age = {line.action == "age" for line in (old, new) if line.action}
+            if self._time(old.interval_h) != self._time(new.interval_h) or len(by_age) > 1:
+                yield f'{name}: was "{old.advice}" Now: "{new.advice}" {self._cause(name)}'
 
     def warnings(self) -> Iterator[str]:
         # A warning whose figures moved is the same warning.
@@ -211,14 +211,14 @@ class _Comparison:
             own = set(_differing(self.old.written(name), self.new.written(name)))
             own -= _NOT_OF_THE_MODEL if model_only else {"name"}
             shared = {"history"} if history else set()
-            shared |= set() if model_only else {"optimisation", "bootstrap"}
+            shared |= set() if model_only else {"advice", "optimisation", "fmea"}
             data, study = data and history, bool(own or shared & set(self.sections))
             if not (data or study or self.software):
                 return self._cause(None)
         kinds = {"data": data, "study": study, "software": bool(self.software)}
         return f"Cause: {' or '.join(kind for kind, changed in kinds.items() if changed)}."
 
-    def _time(self, hours: float) -> str:
+    def _time(self, hours: float | None) -> str:
         return display.duration(hours, self.new.study["study"].get("time_unit", "h").lower(), 4)
 
     def _model(self, life: LifeResults) -> str:
@@ -230,11 +230,6 @@ class _Comparison:
         )
         status = life.status.replace("_", " ")
         return f"{life.model} ({'; '.join(filter(None, (parameters, status)))})"
-
-    def _policy(self, policy: PolicyResults | None) -> str:
-        if policy and policy.interval_h:
-            return f"every {self._time(policy.interval_h)}"
-        return "run to failure" if policy else "without a recommendation"
 
 
 def _alerts(doubts: Iterable[str], notes: Iterable[str] = ()) -> list[str]:

@@ -32,27 +32,27 @@ def test_a_new_cost_moves_an_interval_and_is_put_down_to_the_study(plant):
     edit("plant.yaml", "[F-1]}", "[F-1], repair: {cost: 90000}}")
     add_orders("9001,PM01,P-1,2024-06-01,Seal")
     night()
-    moved = sections()["Intervals that left their old window"]
+    moved = sections()["Changed advice"]
     (line,) = [line for line in moved.splitlines() if line.startswith("- fan")]
     assert line.endswith("Cause: study.")
     assert "fan" not in sections()["Changed models"]
 
 
 def test_a_changed_result_with_the_same_inputs_is_put_down_to_the_software(plant, monkeypatch):
-    from relpipe.stages import optimise
+    from relpipe.stages import advise
 
-    original = optimise.run_item
+    original = advise.run_item
 
     def corrected(job):
         best = original(job)
-        policy = best.policy.model_copy(update={"interval_h": 2 * best.policy.interval_h})
-        return best.model_copy(update={"policy": policy})
+        longer = best.advised.model_copy(update={"interval_h": 2 * best.advised.interval_h})
+        return best.model_copy(update={"advised": longer})
 
-    monkeypatch.setattr(optimise, "run_item", corrected)
+    monkeypatch.setattr(advise, "run_item", corrected)
     monkeypatch.setitem(versions(), "relpipe", "9.0")
     night()
     assert "Software: relpipe" in sections()["What is different"]
-    assert sections()["Intervals that left their old window"].count("Cause: software.") == 2
+    assert sections()["Changed advice"].count("Cause: software.") == 2
 
 
 def test_a_new_warning_is_listed(plant):

@@ -128,8 +128,11 @@ def test_the_ten_pumps_shrink_towards_each_other_unless_learning_is_off(shared, 
     learnt = found["learning"]
     assert (learnt["rate_shape"], learnt["rate_time_h"]) == approx((0.822965, 1261.653), rel=2e-6)
     alone = study(tmp_path, units, more + "advice: {learn_from_plant: false}", "advise").results
+    # With so few pumps a and b are in doubt, so the rates are summed over both.
+    a, b = np.meshgrid(np.geomspace(0.05, 20, 200), np.geomspace(10, 1e5, 200))
+    weights = np.prod([stats.nbinom.pmf(x, a, b / (b + t)) for x, t in pumps], axis=0)
     for tag, (x, t) in zip(units, pumps, strict=True):
-        shared_rate = 1000 * (0.822965 + x) / (1261.653 + t)
+        shared_rate = 1000 * np.average((a + x) / (b + t), weights=weights)
         assert found["equipment"][tag]["outlook"]["expected"] == approx(shared_rate, rel=0.1)
         own = 1000 * (0.5 + x) / t
         assert alone["equipment"][tag]["outlook"]["expected"] == approx(own, rel=0.04)

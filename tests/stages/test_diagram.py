@@ -37,7 +37,7 @@ def test_a_plain_name_in_two_places_is_one_unit(tmp_path):
     run = solved(tmp_path, blocks)
     assert reliability(run)["top"] == pytest.approx(P * 0.99)
     assert run.results["diagram"]["single_points"] == ["bus"]
-    assert not run.results["warnings"]
+    assert not run.output(DiagramOutput).notices
 
 
 def test_copies_share_nothing_unless_it_is_declared(tmp_path):

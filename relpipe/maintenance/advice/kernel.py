@@ -9,7 +9,7 @@ import numpy as np
 from relpipe.plant.simulation.kernel.compiling import cached, inlined
 
 MOST_STEPS = 300
-"""A longer path is cut short and scaled up, since by then it has settled into its long run."""
+"""A longer path is cut at a renewal and scaled up, since it has settled into its long run."""
 NOISE = 2**16
 _DENSE = 25.0
 """From this cumulative hazard on, failures that leave age behind are counted as a steady flow."""
@@ -40,8 +40,8 @@ def _play(models: Any, paths: Any, policy: Any, noise: Any, state: Any, totals: 
         for mode in range(modes):
             age[mode] = ages[mode, draw, unit]
         counted = since_event[unit] if by_age else since_renewal[unit]
-        now, steps, luck = 0.0, 0, path * 613
-        while now < horizon and steps < MOST_STEPS:
+        now, steps, luck, whole_cycles = 0.0, 0, path * 613, True
+        while now < horizon and steps < (MOST_STEPS if whole_cycles else 3 * MOST_STEPS):
             steps += 1
             due = max(interval - counted, 0.0)
             for mode in range(modes):
@@ -90,6 +90,7 @@ def _play(models: Any, paths: Any, policy: Any, noise: Any, state: Any, totals: 
                 else:
                     age[mode] += run
             now, counted = now + run, counted + run
+            whole_cycles = failed < 0 or math.isinf(interval)
             if failed >= 0:
                 totals[path, modes + 1] += 1
                 counted = 0.0 if by_age else counted

@@ -6,6 +6,7 @@ from pathlib import Path
 from relpipe.pipeline.job import Job
 from relpipe.pipeline.storage import bytes_hash, content_key, load
 from relpipe.pipeline.workspace import OUT, OUTPUT, RESULT
+from relpipe.records.advice import AdviseOutput
 from relpipe.records.history import IngestOutput
 from relpipe.records.run import ChartsOutput, Drawn, Finished
 from relpipe.report.charts import all_charts
@@ -28,8 +29,9 @@ def run(job: Job) -> ChartsOutput:
 
 def _all_about(job: Job, item_id: str) -> list[str]:
     """Whatever an item's chart can show, beside the study."""
+    drawn_from = (keys for stage, keys in job.task.item_keys.items() if stage != AdviseOutput.stage)
     tracked = job.read(IngestOutput).items[item_id]
-    return [bytes_hash(tracked.stored()), *(keys[item_id] for keys in job.task.item_keys.values())]
+    return [bytes_hash(tracked.stored()), *(keys[item_id] for keys in drawn_from)]
 
 
 def _drawn_before(job: Job) -> dict[str, tuple[Path, str]]:
