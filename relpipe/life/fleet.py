@@ -64,9 +64,9 @@ def spreads_without_each(
     others = prior + own.sum(axis=0) - own
     weights = np.exp(others - others.max(axis=(1, 2), keepdims=True))
     weights /= weights.sum(axis=(1, 2), keepdims=True)
-    rate = (weights * mean).sum(axis=(1, 2))
-    log_rate = (weights * (log_mean + special.digamma(shape) - np.log(shape))).sum(axis=(1, 2))
-    # The gamma with this mean and mean logarithm, by Minka's approximation.
-    gap = np.log(rate) - log_rate
-    shapes = (3 - gap + np.sqrt((gap - 3) ** 2 + 24 * gap)) / (12 * gap)
-    return [Spread(a, a / r) for a, r in zip(shapes.tolist(), rate.tolist(), strict=True)]
+    log_means, log_shapes = ((weights * x).sum(axis=(1, 2)) for x in (log_mean, np.log(shape)))
+    doubt = (weights * (log_mean - log_means[:, None, None]) ** 2).sum(axis=(1, 2))
+    shapes = 1 / (np.exp(-log_shapes) + doubt)  # the two relative variances add up
+    return [
+        Spread(*pair) for pair in np.column_stack([shapes, shapes / np.exp(log_means)]).tolist()
+    ]

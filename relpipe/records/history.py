@@ -4,6 +4,8 @@ from typing import Literal
 
 from relpipe.records.base import Figure, Output, Record
 
+UNCLASSIFIED = "unclassified"
+"""The mode of the failures that no code or rule names."""
 Clock = Literal["calendar", "duty", "meter"]
 
 
@@ -18,6 +20,8 @@ class UnitHistory(Record):
     costs: list[Figure] = []
     """What each event cost, where that is known. Empty where none has a cost."""
     retired: bool = False
+    modes: list[str] = []
+    """The failure mode of each event, and "" for a renewal. Empty where the study names none."""
 
     @property
     def renewals_h(self) -> list[float]:
@@ -42,6 +46,16 @@ class SeparateLives(Record):
     high_h: list[Figure]
     count: list[int]
     entry_h: list[float]
+    modes: list[str] = []
+    """The failure mode of each life, and "" for a survivor. Empty where the study names none."""
+
+
+class ModeRecord(Record):
+    """One failure mode of one item: its count, and the means of its orders where they are known."""
+
+    failures: int
+    repair_h: Figure
+    repair_cost: Figure
 
 
 class ItemHistory(Output):
@@ -58,6 +72,8 @@ class ItemHistory(Output):
     """Hours on the item's clock for each calendar hour in service."""
     dated: bool = False
     """Whether its events have dates, and not only ages."""
+    modes: dict[str, ModeRecord] = {}
+    """Every mode that has a failure, the most frequent first. Empty where the study names none."""
     repair_h: Figure = None
     """The mean of the orders, like the next three."""
     repair_cost: Figure = None

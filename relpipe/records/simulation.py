@@ -9,7 +9,7 @@ from relpipe.records.base import Figure, Output, Record
 BEST_INTERVALS = "recommended"
 """The public name of the case in which each item has its own optimum, where that is firm.
 
-It is not the maintenance plan, which also holds tentative advice and limits for safety.
+It is not the maintenance plan, which also holds the limits for safety.
 """
 Objective = Literal["cost", "availability"]
 TrialVerdict = Literal["contradicted", "undecided", "confirmed"]

@@ -33,6 +33,16 @@ def test_a_stored_study_opens(study, tmp_path):
     assert list(check_study(load_study(study), Workspace(tmp_path)))[-1].endswith("is valid.")
 
 
+def by_item(results):
+    """The plan's order, the units that fall due and the rivals that are tried follow the advice."""
+    plan = {line["item"]: line | {"due": bool(line["due"])} for line in results["plan"]}
+    checks = {
+        item: check | {"rivals": next(iter(check["rivals"].values()))}
+        for item, check in results["simulation"]["checks"].items()
+    }
+    return results | {"plan": plan, "simulation": results["simulation"] | {"checks": checks}}
+
+
 def test_an_archived_run_opens_whole_and_the_next_run_keeps_all_its_keys(stored):
     (run,) = find_runs("plant")
     assert verify(run, recompute=False).faults == []
@@ -49,7 +59,8 @@ def test_an_archived_run_opens_whole_and_the_next_run_keeps_all_its_keys(stored)
         json.loads(Path(f, "results.json").read_bytes()) for f in ("restored", "reports/plant")
     )
     # A value may be corrected in a later release; a key may not go.
-    assert [line for line in differences(old, new) if line.endswith("is gone")] == []
+    gone = [line for line in differences(by_item(old), by_item(new)) if line.endswith("is gone")]
+    assert gone == []
     assert new["ingest"] == old["ingest"]
     assert f"Compared with run {run.record[:12]}" in Path("reports/plant/changes.md").read_text(
         "utf-8"

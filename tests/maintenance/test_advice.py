@@ -9,7 +9,7 @@ from scipy import stats
 
 from relpipe.life.distributions import Gamma, Lognormal, Weibull
 from relpipe.life.posterior import Draws
-from relpipe.life.processes import Kijima
+from relpipe.life.processes import Kijima, PowerLaw
 from relpipe.maintenance.advice.choice import Question
 from relpipe.maintenance.advice.futures import RUN_TO_FAILURE, Futures, Hazard, Practice
 from relpipe.maintenance.advice.intervals import planners_interval
@@ -41,7 +41,11 @@ def test_renewing_repairs_cost_what_renewal_theory_says(life, interval):
 
 @pytest.mark.parametrize(("q", "interval"), [(1.0, 600), (0.4, 1500), (0.4, 12_000), (1.0, 9000)])
 def test_patching_repairs_cost_what_their_mean_failures_say(q, interval):
-    exact = PeriodicRenewal(Kijima(2.0, 1000, q), *COSTS).cost_rate(interval).item()
+    exact = (
+        PeriodicRenewal(Kijima(2.0, 1000, q) if q < 1 else PowerLaw(2.0, 1000), *COSTS)
+        .cost_rate(interval)
+        .item()
+    )
     found = futures(2.0, q=q).rates(Practice(interval), 60 * interval, MODELS).mean(axis=0) @ COSTS
     assert found == approx(exact, rel=0.02)
 

@@ -49,11 +49,10 @@ class Trials:
 
 
 def _trials(name: str, item: SimulatedItem) -> list[Trial]:
-    """The simulation knows only the best fit, and neither a floor nor a bare cost ratio."""
+    """An optimum that rests on a reliability floor, or on a cost ratio alone, cannot be tried."""
     optimum, objective, best, today = item.optimum, item.aim.objective, item.best_h, item.today_h
     at_floor = optimum.curve and optimum.curve.at_floor
-    doubted = not optimum.supported or item.advice.difference
-    if doubted or at_floor or (objective == "cost" and not optimum.in_money):
+    if not optimum.supported or at_floor or (objective == "cost" and not optimum.in_money):
         return []
     rivals: dict[str, float | None] = {} if today in (None, best) else {"today": today}
     if best is not None and not item.aim.reliability_floor:
