@@ -32,9 +32,17 @@ def case_of(item: Equipment, history: ItemHistory) -> Case:
     shapes = floats([shape]) if shape else SHAPES
     if prior:
         shapes = math.e ** (prior.centre + prior.spread * floats(range(-12, 13)) / 3)
-    schedule = Renewals(item, history).recorded
     family = Family(shapes, effects, life.kind or 1)
-    return Case(history_of(history), family, schedule, prior, item.kind_of_machine)
+    return Case(
+        history_of(history), family, schedule_of(item, history), prior, item.kind_of_machine
+    )
+
+
+def schedule_of(item: Equipment, history: ItemHistory) -> Schedule | None:
+    """The renewals that the history shows."""
+    renewals = Renewals(item, history)
+    recorded = renewals.count and renewals.interval
+    return Schedule(recorded, not renewals.by_age) if recorded else None
 
 
 class Renewals:
@@ -75,6 +83,3 @@ class Renewals:
             self.interval = typical if typical > 0 and kept(typical) else None
         self.unrecorded = bool(stated and not self.count and not kept(stated))
         """The study states renewals that the history should show, and it shows none."""
-        self.recorded = (
-            Schedule(self.interval, not self.by_age) if self.interval and self.count else None
-        )

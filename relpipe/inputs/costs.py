@@ -1,6 +1,7 @@
 """An item's costs and durations: from the study where it states them, else from the history."""
 
 from relpipe.inputs.models import given_model
+from relpipe.inputs.modes import ModeItem, mean_repair
 from relpipe.life.distributions import Distribution
 from relpipe.maintenance.costs import Costs
 from relpipe.records.history import ItemHistory
@@ -11,7 +12,13 @@ from relpipe.study.work import Preventive, Repair, Work
 
 def costs_of(item: Equipment, history: ItemHistory) -> Costs:
     """The whole cost and the mean duration, in calendar hours, of each kind of event."""
-    return costs_of_work(item.repair, item.preventive, history)
+    return costs_of_work(mean_repair(item, history, history.modes).repair, item.preventive, history)
+
+
+def costs_of_mode(mode: ModeItem, history: ItemHistory) -> Costs:
+    """Like `costs_of`, for one mode or pool of the item that has this `history`."""
+    repair = mean_repair(mode.item, history, mode.names).repair
+    return costs_of_work(repair, mode.item.preventive, mode.history)
 
 
 def costs_of_work(repair: Repair, preventive: Preventive, history: ItemHistory) -> Costs:

@@ -97,7 +97,7 @@ class Case:
 
     def shape_weights(self, groups: Floats) -> Floats:
         """The prior weight of each of its repair effects and shapes."""
-        shapes, groups = self.likelihood.family.shapes, groups[self.rows]
+        shapes, groups = self.likelihood.family.shapes, groups[self.rows] / groups[self.rows].sum()
         if self.open_shape:
             return floats(groups @ _densities(shapes, np.log(GROUP_SHAPES), _GROUP_WIDTHS))
         stated = self.shape_prior or ShapePrior(float(np.log(shapes[0])), 1.0)
@@ -114,11 +114,18 @@ class Posterior:
         weights = (
             self._table.weights(prior.cumulative_rates) * case.shape_weights(groups)[..., None]
         )
-        self._weights = weights / weights.sum()
+        self._total = weights.sum()
+        self._weights = weights / self._total
 
     def draws(self, count: int, rng: np.random.Generator) -> Draws:
         """That many equally likely models."""
         return self._table.draws(self._weights, self._prior.cumulative_rates, count, rng)
+
+    def log_evidence(self) -> float:
+        """How much likelier the history is under this prior than at a constant rate."""
+        constant = Likelihood(self._case.history, Family(np.ones(1), (0.0,)))
+        total = constant.weights(self._prior.cumulative_rates).sum()
+        return float(np.log(self._total / total)) + self._table.peak - constant.peak
 
     def log_rate(self) -> tuple[float, float]:
         """The mean and variance of the logarithm of its rate."""
@@ -244,9 +251,10 @@ def _classes(cases: Sequence[Case]) -> list[list[int]]:
 
 
 def _densities(shapes: Floats, centres: Floats, widths: Floats) -> Floats:
-    """Normal densities of the shapes' logarithms, a row for each centre."""
+    """Each shape's share of a lognormal distribution, with a row for each centre."""
     z = (np.log(shapes) - centres[:, None]) / widths[:, None]
-    return floats(np.exp(-0.5 * z**2) / widths[:, None] + 1e-200)
+    step = np.log(shapes[1] / shapes[0]) / np.sqrt(2 * np.pi) if shapes.size > 1 else 1.0
+    return floats(np.exp(-0.5 * z**2) * step / widths[:, None] + 1e-200)
 
 
 def _moments(values: Floats, weights: Floats) -> tuple[float, float]:

@@ -109,6 +109,8 @@ class Likelihood:
             )
             edges.append(log_loads[:, [0, -1]] / shape - self._shift)
         table = np.nan_to_num(rows, nan=-np.inf, neginf=-1e300)
+        self.peak = float(table.max())
+        """The log-likelihood that `weights` are relative to."""
         self._table = np.maximum(table - table.max(), -600).astype(np.float32)
         self._ends = floats(edges)
 

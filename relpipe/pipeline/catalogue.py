@@ -10,6 +10,7 @@ from relpipe.year import HOURS_PER_YEAR
 
 EVERYTHING = "*"
 HISTORY = "history"
+_MODES = ("modes", "repair_renews")
 _WIRING = ("diagram.top", "diagram.blocks", "diagram.shared", "diagram.common_cause")
 _UNIT_YEARS_PER_PART = 25_000_000
 _MOST_PARTS = 16
@@ -61,14 +62,14 @@ _ANALYSES = (
     Stage(
         "fit",
         sections=("study.seed", "study.time_unit", "bootstrap.confidence"),
-        item_keys=("life",),
+        item_keys=("life", *_MODES),
         needs=("history",),
         per_item=True,
     ),
     Stage(
         "optimise",
         sections=("optimisation", "study.seed", "study.time_unit"),
-        item_keys=("life", "repair", "preventive", "policy"),
+        item_keys=("life", "repair", "preventive", "policy", *_MODES),
         needs=("history", "fit"),
         per_item=True,
     ),
@@ -96,7 +97,7 @@ _ANALYSES = (
     Stage(
         "advise",
         sections=("study.seed", "study.time_unit", "bootstrap.confidence"),
-        item_keys=("life", "kind_of_machine", "preventive.interval", "policy"),
+        item_keys=("life", "kind_of_machine", "repair", "preventive", "policy", *_MODES),
         needs=("history", "fit", "optimise", "learn"),
         per_item=True,
     ),
@@ -116,14 +117,14 @@ _ANALYSES = (
     Stage(
         "programmes",
         sections=("programmes", "study.time_unit", *_WIRING),
-        item_keys=("repair", "preventive", "policy.kind"),
+        item_keys=("repair", "preventive", "policy.kind", *_MODES),
         needs=("history", "fit", "advise"),
         when=lambda study: study.programmes is not None,
     ),
     Stage(
         "simulate",
         sections=("simulation", "programmes", "study.seed", *_WIRING),
-        item_keys=("life", "repair", "preventive", "policy"),
+        item_keys=("life", "repair", "preventive", "policy", *_MODES),
         needs=("history", "fit", "optimise", "advise", "programmes"),
         when=lambda study: study.simulation is not None,
         parts=_simulation_parts,

@@ -3,8 +3,10 @@
 from typing import Literal
 
 from relpipe.records.base import Figure, Output, Range, Record
+from relpipe.records.fit import LifeResults
 from relpipe.records.policy import ModelDraws, PolicyKind
 
+Pattern = Literal["early", "random", "wear", "unclear"]
 Action = PolicyKind | Literal["run_to_failure"]
 
 
@@ -46,8 +48,32 @@ class Knowledge(Record):
 
     p_wears_out: float
     p_repair_renews: float
+    p_modes: float
+    """The chance that its modes fail in ways of their own, and are more than labels."""
     own_share: float
     """How much of it comes from the item's own history, and not from the plant's other items."""
+
+
+class EarlyFailures(Record):
+    """Failures within a short time of a repair or renewal, and how many chance would give."""
+
+    failures: int
+    expected: float
+    within_h: float
+
+
+class ModeResults(Record):
+    """`equipment.<id>.modes.<name>`. The cost and downtime are those of all its failures."""
+
+    failures: int
+    cost: Figure
+    downtime_h: Figure
+    pattern: Pattern
+    break_even_ratio: Figure
+    """For wear, how many renewals of its part a failure must cost before they pay."""
+    pooled: bool
+    soon_after_work: EarlyFailures | None
+    life: LifeResults
 
 
 class Regime(Record):
@@ -87,11 +113,19 @@ class AdviseOutput(Output):
     """The chance that a change gains, or that no change would gain as much as 5%."""
     knowledge: Knowledge | None = None
     """None where the study states the model."""
+    modes: dict[str, ModeResults] = {}
+    break_even_ratio: Figure = None
+    """Without costs, how many renewals a failure must cost before they pay."""
     difference: str = ""
     """Why the best fit's optimum is not the advice, where they differ."""
     unfailed_life_h: Figure = None
     """For an item that has not failed, the mean time between failures that its outlook means."""
     unfailed_draws: ModelDraws | None = None
+
+    @property
+    def uses_modes(self) -> bool:
+        """Whether its failures are best described mode by mode."""
+        return self.knowledge is not None and self.knowledge.p_modes >= 0.5
 
     @property
     def changes(self) -> bool:

@@ -177,3 +177,5 @@ class FitOutput(Output):
     cumulative: CumulativePlot | None
     survival: StepPlot | None
     intensity: Curve | None
+    modes: dict[str, "FitOutput"] = {}
+    """The same for each failure mode, without warnings of its own."""

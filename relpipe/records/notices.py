@@ -97,6 +97,8 @@ class Code(StrEnum):
     ZERO_COSTS = auto(), _NORMAL, "State repair.cost."
     # Failure models.
     BACKTEST_FAILED = auto(), _NORMAL, "Check the model, and what has changed lately."
+    EARLY_FAILURES = auto(), _NORMAL, "Look at workmanship, parts and fault finding."
+    MODE_NOT_IN_HISTORY = auto(), _NORMAL, "Check the mode's name against the ledger."
     FAILURES_IN_BURSTS = auto(), _NORMAL, "If one fault causes several orders, widen merge_within."
     FAR_OUTSIDE_DATA = auto(), _NORMAL, "Do not rely on the model beyond the oldest age seen."
     FIT_BROKE_DOWN = auto(), _NORMAL, "Look for extreme times in the history or the life."

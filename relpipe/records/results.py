@@ -5,7 +5,7 @@ from typing import Annotated, Literal
 from pydantic import Field
 
 from relpipe.records.actors import BadActor
-from relpipe.records.advice import Action, LearningResults, Outlook
+from relpipe.records.advice import Action, LearningResults, ModeResults, Outlook
 from relpipe.records.base import Figure, Output, Range, Record
 from relpipe.records.criticality import CriticalityResults
 from relpipe.records.diagram import DiagramResults
@@ -62,6 +62,8 @@ class ItemResults(Record):
     life: LifeResults
     policy: PolicyResults | None
     outlook: Outlook
+    modes: dict[str, ModeResults]
+    break_even_ratio: Figure
     bootstrap: BootstrapResults | None = None
 
 

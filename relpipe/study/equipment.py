@@ -1,16 +1,33 @@
 """One item of equipment, and how the study's defaults reach it."""
 
-from typing import Any
+from typing import Any, Literal
 
 from pydantic import Field
 
-from relpipe.study.base import Text
+from relpipe.study.base import Duration, Money, Section, Text
 from relpipe.study.life import PARAMETERS, Life
 from relpipe.study.tracking import Tracking
 from relpipe.study.work import Policy, Preventive, Repair
 
 _ALTERNATIVES = ({"cost", "cost_ratio"}, {"shape", "shape_between"})
 _OF_A_MODEL = {"kind", "shape_between"}.union(*PARAMETERS.values())
+
+
+class ModeRepair(Section):
+    """What a failure of one mode takes, in place of the item's."""
+
+    cost: Money | None = Field(default=None, description="The fixed cost of its repair.")
+    duration: Duration | None = Field(default=None, description="How long its repair takes.")
+
+
+class ModeKeys(Section):
+    """One failure mode of an item."""
+
+    life: Life | None = Field(default=None, description="How this mode fails.")
+    repair: ModeRepair = Field(
+        default_factory=ModeRepair,
+        description="Its cost and duration (default: the item's, or else the mean of its orders).",
+    )
 
 
 class Equipment(Tracking):
@@ -28,6 +45,14 @@ class Equipment(Tracking):
         default_factory=Preventive, description="What one preventive renewal costs, and how often."
     )
     policy: Policy = Field(default_factory=Policy, description="What the interval is chosen for.")
+    modes: dict[Text, ModeKeys] = Field(
+        default_factory=dict, description="Keys for single failure modes, by their name."
+    )
+    repair_renews: Literal["unit", "part"] | None = Field(
+        None,
+        description="Where failures have modes, whether a repair renews the whole unit or only the "
+        "part that failed. Default: the part; in a table of lifetimes, always the unit.",
+    )
 
 
 def with_defaults(own: Any, defaults: Any) -> Any:

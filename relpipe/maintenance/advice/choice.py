@@ -19,6 +19,7 @@ LEAST_GAIN, CAUTION = 0.02, 0.55
 """A change must be expected to gain this share, and `CAUTION` times its chance of doing harm."""
 _STEPS = 9000  # events played for each practice in the search
 _MODELS = 128
+_DEAREST = 100  # a failure's cost in renewals
 
 
 class Option(NamedTuple):
@@ -74,11 +75,28 @@ class Question:
         interval, by_age = self.today
         others = [Practice(interval * factor, by_age) for factor in (0.5, 3)]
         if math.isinf(interval):
-            others = [Practice(float(np.median(self._ages(0.3))), kind) for kind in self.kinds[:1]]
+            others = [
+                Practice(float(np.median(self.futures.ages_at(0.3))), kind)
+                for kind in self.kinds[:1]
+            ]
         rivals = {best.practice, *(p for p in others if p.interval <= self.longest)} - {self.today}
         least = np.min([before, *(self._by_model(p) @ self.weights for p in rivals)], axis=0)
         sure = float(np.mean(least >= (1 - MATTERS) * before))
         return Decision(Option(self.today, float(before.mean())), False, sure, today, today)
+
+    def break_even(self) -> float | None:
+        """The least ratio of a failure's cost to a renewal's at which an interval gains enough."""
+        never = self.futures.rates(RUN_TO_FAILURE, self.horizon, self._paths).mean(axis=0).sum()
+        ratios = []
+        for practice in (
+            Practice(hours, by_age) for by_age in self.kinds for hours in self._ladder()
+        ):
+            *failures, renewals = self.futures.rates(practice, self.horizon, self._paths).mean(
+                axis=0
+            )
+            if renewals and (prevented := (1 - MATTERS) * never - sum(failures)) > 0:
+                ratios.append(float(renewals / prevented))
+        return min((ratio for ratio in ratios if ratio <= _DEAREST), default=None)
 
     @cached_property
     def options(self) -> list[Option]:
@@ -103,16 +121,17 @@ class Question:
 
     def loss(self, practice: Practice, rough: bool = False) -> float:
         """The expected loss per hour."""
-        paths = int(np.clip(_STEPS / self._events, _MODELS, self.futures.models)) // (1 + 3 * rough)
+        paths = self._paths // 4 if rough else self._paths
         return float(self.futures.rates(practice, self.horizon, paths).mean(axis=0) @ self.weights)
+
+    @property
+    def _paths(self) -> int:
+        return int(np.clip(_STEPS / self._events, _MODELS, self.futures.models))
 
     @cached_property
     def _events(self) -> float:
         """Roughly, the events on one path."""
-        return 4 + self.horizon / float(np.median(self._ages(0.7)))
-
-    def _ages(self, hazard: float) -> Floats:
-        return floats(np.min([mode.ages_at(hazard) for mode in self.futures.modes], axis=0))
+        return 4 + self.horizon / float(np.median(self.futures.ages_at(0.7)))
 
     def _by_model(self, practice: Practice) -> Floats:
         repeats = int(np.clip(4 * _STEPS / self._events / _MODELS, 6, 64))
@@ -122,9 +141,9 @@ class Question:
         """Intervals that enclose the optimum of most of the models."""
         ratio = self.weights[-1] / max(self.weights[:-1].max(), 1e-300)
         break_even = float(np.clip(ratio, 1e-6, 1e6))
-        latest = max(mode.ages_at(5 * max(1, 2 * break_even)).max() for mode in self.futures.modes)
+        latest = self.futures.ages_at(8 * max(1, 2 * break_even)).max()
         high = min(latest, 2 * self.horizon, self.longest)
-        low = min(np.quantile(self._ages(0.15 * break_even), 0.4), high / 4)
+        low = min(np.quantile(self.futures.ages_at(0.15 * break_even), 0.4), high / 4)
         return floats(np.geomspace(max(low, high / 2000), high, 9))
 
     def _refined(self, near: float, step: float, by_age: bool) -> Option:

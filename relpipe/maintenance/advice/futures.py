@@ -57,6 +57,12 @@ class Hazard:
         log_hazard = np.broadcast_to(_LOG_HAZARDS, log_age.shape)
         return cls(log_age, log_hazard, np.zeros(count), np.tile(floats(ages), (count, 1)))
 
+    def of_models(self, chosen: NDArray[np.int64], fails: NDArray[np.bool_]) -> Self:
+        """Some of the models, of which only those that `fails` marks ever do."""
+        never = np.where(fails, 0.0, 150.0)[:, None]
+        tables = self.log_age[chosen] + never, self.log_hazard[chosen]
+        return type(self)(*tables, self.q[chosen] * fails, self.ages[chosen], self.kind)
+
     def of_units(self, chosen: Sequence[int]) -> Self:
         """The same models for some of the units."""
         return replace(self, ages=self.ages[:, chosen])
@@ -93,21 +99,19 @@ class Futures:
         self.modes, self.models, self.units = modes, len(modes[0].q), max(len(since), 1)
         self._since = np.ascontiguousarray(floats(since or [(0.0, 0.0)]).T)
         self._noise, self._rng = rng.standard_exponential(NOISE), rng
-        # The modes' models are independent, but each comes in ascending order.
-        orders = [np.arange(self.models), *(rng.permutation(self.models) for _ in modes[1:])]
         points = max(mode.log_age.shape[1] for mode in modes)
-
-        def stacked(columns: Sequence[Floats]) -> Floats:
-            return np.array([column[order] for column, order in zip(columns, orders, strict=True)])
-
         self._models = (
-            stacked([_widened(mode.log_age, points) for mode in modes]),
-            stacked([_widened(mode.log_hazard, points) for mode in modes]),
-            stacked([mode.q for mode in modes]),
+            np.array([_widened(mode.log_age, points) for mode in modes]),
+            np.array([_widened(mode.log_hazard, points) for mode in modes]),
+            np.array([mode.q for mode in modes]),
             np.array([mode.kind for mode in modes], np.int64),
-            stacked([mode.ages if since else np.zeros((self.models, 1)) for mode in modes]),
+            np.array([mode.ages if since else np.zeros((self.models, 1)) for mode in modes]),
             whole_unit,
         )
+
+    def ages_at(self, cumulative_hazard: float) -> Floats:
+        """For each model, the age at which the first of the modes has gathered this hazard."""
+        return floats(np.min([mode.ages_at(cumulative_hazard) for mode in self.modes], axis=0))
 
     def rates(self, practice: Practice, horizon: float, models: int, repeats: int = 1) -> Floats:
         """One unit's failures of each mode and then its renewals, per hour, for so many models.

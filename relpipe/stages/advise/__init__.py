@@ -3,29 +3,33 @@
 import math
 
 import numpy as np
-from scipy import optimize, special
+from scipy import special
 
 from relpipe.inputs.cases import Renewals
+from relpipe.inputs.open_models import CLEAR_WEAR, OpenModels, open_models
 from relpipe.life.arrays import Floats, floats, rounded
 from relpipe.life.bootstrap import central_range
-from relpipe.maintenance.advice.choice import Decision, Question
+from relpipe.maintenance.advice.choice import Decision
 from relpipe.maintenance.advice.futures import Futures, Practice
-from relpipe.maintenance.advice.intervals import planners_interval
 from relpipe.pipeline.job import ItemJob
-from relpipe.records.advice import Action, AdviseOutput, LearnOutput, Outlook, Regime, Saving
+from relpipe.records.advice import (
+    Action,
+    AdviseOutput,
+    Knowledge,
+    LearnOutput,
+    Outlook,
+    Regime,
+    Saving,
+)
 from relpipe.records.fit import FitOutput
 from relpipe.records.notices import Code, Notice
-from relpipe.records.policy import ModelDraws, OptimiseOutput, PolicyTerms
-from relpipe.stages.advise.models import open_models
+from relpipe.records.policy import ModelDraws, OptimiseOutput
+from relpipe.stages.advise.modes import mode_results
+from relpipe.stages.advise.question import break_even_ratio, prices, question_of
 from relpipe.stages.advise.wording import Wording
 from relpipe.streams import stream
-from relpipe.study.units import UNIT_HOURS
 from relpipe.year import HOURS_PER_YEAR
 
-_HORIZON_H = 10 * HOURS_PER_YEAR
-_LIVES_IN_THE_LONG_RUN = 20
-_FEW_FAILURES, _REACH = 3, 3.0
-"""With fewer failures, an interval grows to at most so many times the oldest age on record."""
 _KEPT_DRAWS = 200
 
 
@@ -47,6 +51,21 @@ def after_breakdown(job: ItemJob, error: Exception) -> AdviseOutput:
         advised=item.regime(item.today),
         sentence="No advice; the weighing of its models broke down.",
         notices=[Notice(Code.ADVICE_BROKE_DOWN, job.id, message)],
+    )
+
+
+def _knowledge(models: OpenModels) -> Knowledge:
+    sources = models.sources
+    wears = np.any([source.shapes > CLEAR_WEAR for source in sources], axis=0)
+    # Without wear, what a repair does to the age hardly matters and cannot be told.
+    renews = (np.sum([source.hazard.q for source in sources], axis=0) == 0)[
+        wears if wears.any() else ...
+    ]
+    return Knowledge(
+        p_wears_out=float(wears.mean()),
+        p_repair_renews=float(renews.mean()),
+        p_modes=models.p_modes,
+        own_share=1.0 if models.p_modes >= 0.5 else sources[-1].own_share,
     )
 
 
@@ -73,25 +92,40 @@ class _Item:
         models = open_models(
             job.item, history, self.fit, learnt.priors.get(job.id) if learnt else None, rng
         )
-        knowledge, futures = models.knowledge if models else None, None
+        futures, knowledge = None, None
         if models:
-            units = [history.units[at] for at in self.in_service]
-            since = [(unit.since_event_h, unit.since_renewal_h) for unit in units]
-            futures = Futures([models.hazard.of_units(self.in_service)], since, False, rng)
-            self.renewing = bool(np.mean(models.hazard.q == 0) >= 0.5)
+            futures, knowledge = models.futures(rng), _knowledge(models)
+            self.renewing = bool(np.mean(sum(mode.q for mode in futures.modes) == 0) >= 0.5)
+        modes, ratio = mode_results(job, self.fit, rng), None
         outlook, today = self._outlook(futures), self.regime(self.today)
         advised, window, saving, sure, decision = today, None, None, None, None
         if terms and job.item.life.given:
             advised, window, saving = self._given(today)
             sure = None if saving is None else float(saving.expected > 0)
-        elif terms and futures and self.renewals.oldest + history.failures:
-            decision = self._question(futures, terms).decide()
+        elif terms and models and futures and self.renewals.oldest + history.failures:
+            decision = question_of(job, models, futures, self.best, self.today).decide()
             sure = decision.sure
             if decision.changes:
                 advised, window = self.regime(decision.option.practice), decision.option.window
-                saving = self._saving(decision, terms) if self.best.in_money else None
+                saving = (
+                    self._saving(decision, models, terms.per_running_hour)
+                    if self.best.in_money
+                    else None
+                )
+        elif models and knowledge and knowledge.p_wears_out >= 0.5 and self.fit.life.known:
+            ratio = break_even_ratio(models, rng)
+        knowledge = None if job.item.life.given else knowledge
         words = Wording(
-            job, self.fit, self.best, self.renewals, today, advised, knowledge, decision
+            job,
+            self.fit,
+            self.best,
+            self.renewals,
+            today,
+            advised,
+            knowledge,
+            decision,
+            modes,
+            ratio,
         )
         unfailed_h = None
         if self.fit.life.model == "never_fails" and outlook.expected:
@@ -107,6 +141,8 @@ class _Item:
             saving=saving,
             sure=sure,
             knowledge=knowledge,
+            modes=modes,
+            break_even_ratio=ratio,
             difference=words.difference(),
             unfailed_life_h=unfailed_h,
             unfailed_draws=self._unfailed_draws(unfailed_h, rng) if unfailed_h else None,
@@ -147,56 +183,18 @@ class _Item:
         saving = None if policy.saving_per_h is None else Saving(expected=policy.saving_per_h)
         return Regime(action=policy.action, interval_h=policy.interval_h), policy.window_h, saving
 
-    def _question(self, futures: Futures, terms: PolicyTerms) -> Question:
-        history, renewals, (hazard,) = self.job.history, self.renewals, futures.modes
-        life = float(np.median(hazard.ages_at(1.0)))
-        horizon = max(_HORIZON_H * history.clock_rate, min(life, renewals.oldest))
-        if not self.in_service:
-            horizon = _LIVES_IN_THE_LONG_RUN * life
-        bare_hours = UNIT_HOURS[self.job.study.study.time_unit] == 1 and not history.dated
-        longest, in_hours = math.inf, history.clock != "calendar" or bare_hours
-        if renewals.unrecorded:
-            longest = self.today.interval
-        elif renewals.interval and history.failures < _FEW_FAILURES:
-            reach = max(_REACH * renewals.oldest, renewals.interval)
-            longest = planners_interval(0.75 * reach, 1.05 * reach, lambda each: -each, in_hours)
-        floor = math.inf
-        if (least := terms.reliability_floor) is not None:
+    def _saving(self, decision: Decision, models: OpenModels, per_running_hour: bool) -> Saving:
+        costs, hours = prices(models, self.best)
 
-            def spare(log_age: float) -> float:
-                return float(np.exp(-hazard.gathered_by(math.exp(log_age))).mean() - least)
-
-            floor = math.exp(optimize.brentq(spare, math.log(life) - 80, math.log(life) + 80))
-        by_cost, kind = terms.objective == "cost", self.job.item.policy.kind
-        weights = (
-            (terms.repair_cost, terms.preventive_cost)
-            if by_cost
-            else (terms.repair_h, terms.preventive_h)
-        )
-        kinds = (False, True) if kind == "auto" else (kind == "age",)
-        return Question(
-            futures,
-            floats(weights),
-            horizon,
-            self.today,
-            kinds,
-            min(longest, floor),
-            binding=self.today.interval > floor,
-            in_hours=in_hours,
-        )
-
-    def _saving(self, decision: Decision, terms: PolicyTerms) -> Saving:
         def cost(events: Floats) -> Floats:
             """Per hour on the clock, of which the events' durations take their share."""
-            down = events @ [terms.repair_h, terms.preventive_h] * (not terms.per_running_hour)
-            return floats(events @ [terms.repair_cost, terms.preventive_cost] / (1 + down))
+            return floats(events @ costs / (1 + events @ hours * (not per_running_hour)))
 
         savings = cost(decision.today) - cost(decision.advised)
         low, high = central_range(savings, self.job.study.bootstrap.confidence).tolist()
         mean = float(savings.mean())
-        return Saving(
-            expected=mean, range=(min(low, mean), max(high, mean)), by_model=rounded(savings, 4)
-        )
+        spread = min(low, mean), max(high, mean)
+        return Saving(expected=mean, range=spread, by_model=rounded(savings, 4))
 
     def _unfailed_draws(self, life_h: float, rng: np.random.Generator) -> ModelDraws:
         """Without a failure a rate is as doubtful as Jeffreys's prior leaves it."""

@@ -8,10 +8,11 @@ from relpipe import display
 from relpipe.inputs.cases import Renewals
 from relpipe.maintenance.advice.choice import Decision
 from relpipe.pipeline.job import ItemJob
-from relpipe.records.advice import Knowledge, Regime
+from relpipe.records.advice import Knowledge, ModeResults, Regime
 from relpipe.records.fit import FitOutput
 from relpipe.records.notices import Code, Message
 from relpipe.records.policy import OptimiseOutput
+from relpipe.text import some_of
 
 _LIKELY = 0.8
 
@@ -28,6 +29,8 @@ class Wording:
     advised: Regime
     knowledge: Knowledge | None
     decision: Decision | None
+    modes: dict[str, ModeResults]
+    break_even_ratio: float | None
 
     def sentence(self) -> str:
         """What to do, in one short sentence."""
@@ -48,7 +51,22 @@ class Wording:
         return f"Renew {self._when(advised)}{instead}."
 
     def reason(self) -> str:
-        """Why, in a sentence or two."""
+        """Why, and what a renewal does for each mode."""
+        wearing = [name for name, mode in self.modes.items() if mode.pattern == "wear"]
+        others = [n for n, mode in self.modes.items() if mode.pattern in ("early", "random")]
+        sentences = [self._why()]
+        if wearing:
+            sentences.append(f"A renewal prevents {some_of(wearing, 4)}.")
+        if others:
+            sentences.append(
+                f"{'It' if wearing else 'A renewal'} cannot prevent {some_of(others, 4)}."
+            )
+        if ratio := self.break_even_ratio:
+            times = display.number(ratio, 2)
+            sentences.append(f"Renewing it pays if a failure costs over {times} times a renewal.")
+        return " ".join(filter(None, sentences))
+
+    def _why(self) -> str:
         known, decision, policy = self.knowledge, self.decision, self.best.policy
         if known is None or policy is None:
             within = self.advised == self.today and policy and policy.interval_h
@@ -65,6 +83,8 @@ class Wording:
             return f"{wear}. A longer interval would break its reliability floor."
         if decision.at_limit:
             return f"{wear}. The records show too little of older units to go further in one step."
+        if self.advised.from_renewal and known.p_modes >= 0.5:
+            return f"{wear}. A repair of one part does not restart the count."
         if self.advised.from_renewal and known.p_repair_renews < _LIKELY:
             return f"{wear}. Repairs may only patch it, so they do not restart the count."
         restarts = (
@@ -83,6 +103,10 @@ class Wording:
         if inside and (own.from_renewal == advised.from_renewal or not advised.interval_h):
             return ""
         would = f"renew {self._when(own)}" if own.interval_h else "run it to failure"
+        if self.knowledge and self.knowledge.p_modes >= 0.5:
+            return (
+                f"One fit to all its failures would {would}, but the advice takes each mode apart."
+            )
         return (
             f"The best fit alone would {would}, but the advice also weighs the other models that "
             "its history leaves open, and the units' ages today."
@@ -105,6 +129,25 @@ class Wording:
                 f"The study says that it is renewed {self._when(self.today)}, but its history "
                 "holds no renewal. Its ages may be overstated, so no longer interval is advised. "
                 "Select the orders of those renewals under renewal.",
+            )
+        if early := {n: m.soon_after_work for n, m in self.modes.items() if m.soon_after_work}:
+            counts = [
+                f"{name} ({found.failures}, where chance would give {found.expected:.1f})"
+                for name, found in early.items()
+            ]
+            within = display.duration(next(iter(early.values())).within_h, unit, 2)
+            yield (
+                Code.EARLY_FAILURES,
+                f"Too many failures come within {within} of a repair or renewal: "
+                f"{some_of(counts, 3)}. That points at workmanship, parts or a fault that was not "
+                "found, and a shorter interval will not help.",
+            )
+        unknown = [name for name in self.job.item.modes if name not in self.modes]
+        if unknown and self.job.history.failures:
+            yield (
+                Code.MODE_NOT_IN_HISTORY,
+                f"None of its failures has the mode {some_of(unknown)}, so the keys under that "
+                "name have no effect. Check the spelling, and the source's modes or columns.mode.",
             )
         if self.fit.life.status != "no_failures":
             return

@@ -4,6 +4,7 @@ from dataclasses import replace
 from functools import partial
 
 from relpipe.inputs.models import given_model, history_of
+from relpipe.inputs.modes import mode_item, mode_names
 from relpipe.life import trend
 from relpipe.life.arrays import floats
 from relpipe.life.assessment import Assessment, life_figures
@@ -26,9 +27,15 @@ from relpipe.year import HOURS_PER_YEAR
 
 
 def run_item(job: ItemJob) -> FitOutput:
-    """Choose or take the model, then check it against the history."""
+    """Choose or take the model, then check it against the history. So too for each mode."""
     life, history = job.item.life, history_of(job.history)
-    return _checked(job, history, _stated(life, history) or choose(history, _method(life)))
+    output = _checked(job, history, _stated(life, history) or choose(history, _method(life)))
+    modes = {}
+    for name in mode_names(job.item, job.history):
+        mode = mode_item(job.item, job.history, [name])
+        own = run_item(replace(job, item=mode.item, history=mode.history))
+        modes[name] = own.model_copy(update={"notices": []})
+    return output.model_copy(update={"modes": modes}) if modes else output
 
 
 def after_breakdown(job: ItemJob, error: Exception) -> FitOutput:

@@ -5,6 +5,7 @@ from dataclasses import replace
 from typing import TypeVar
 
 from relpipe.inputs.costs import costs_of, costs_of_work, fixed_cost, mean_duration
+from relpipe.inputs.modes import mean_repair
 from relpipe.maintenance.costs import Costs
 from relpipe.maintenance.sensitivity import FACTORS
 from relpipe.records.history import ItemHistory
@@ -28,6 +29,7 @@ def priced_item(item: Equipment, history: ItemHistory) -> tuple[Equipment, bool]
 
     A cost ratio alone fixes the interval, so a preventive job then stands in as the unit of cost.
     """
+    item = mean_repair(item, history, history.modes)
     costs, repair = costs_of(item, history), item.repair
     by_the_hour = repair.labour_per_hour + repair.downtime_cost_per_hour
     if costs.preventive_cost is None and repair.cost_ratio is not None and not by_the_hour:

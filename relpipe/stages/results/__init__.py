@@ -94,6 +94,8 @@ def _gather(job: Job, ingest: IngestOutput) -> Results:
             life=fit.life,
             policy=best.policy,
             outlook=advice.outlook,
+            modes=advice.modes,
+            break_even_ratio=advice.break_even_ratio,
             **({"bootstrap": resampled.ranges} if resampled else {}),
         )
     plan, learnt = plan_of(job), job.find(LearnOutput)

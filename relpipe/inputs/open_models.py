@@ -1,0 +1,163 @@
+"""The equally likely models of an item, on which its outlook and its advice are played."""
+
+from dataclasses import dataclass, replace
+
+import numpy as np
+from scipy import special
+
+from relpipe.inputs.cases import case_of, schedule_of
+from relpipe.inputs.models import fitted_model, refits
+from relpipe.inputs.modes import ModeItem, mode_groups, renews_unit
+from relpipe.life.arrays import Floats
+from relpipe.life.distributions import Distribution, Exponential, NeverFails
+from relpipe.life.fleet import Spread
+from relpipe.life.learning import USUAL, Case, Posterior, Prior
+from relpipe.life.models import Model, wears_out
+from relpipe.life.posterior import Draws
+from relpipe.life.processes import Kijima, PowerLaw
+from relpipe.maintenance.advice.futures import Futures, Hazard
+from relpipe.records.advice import ItemPrior
+from relpipe.records.fit import FitOutput
+from relpipe.records.history import ItemHistory
+from relpipe.study.equipment import Equipment
+
+MODELS = 1024
+CLEAR_WEAR = 1.15
+"""The shape above which a model counts as wearing out."""
+_REFITS = 256
+_NEGLIGIBLE = 0.04
+_WEIBULLS = ("weibull", "exponential", "power_law", "kijima")
+
+
+@dataclass(frozen=True, eq=False)
+class Source:
+    """One source of failures: a mode, a pool of modes, or with no `names` the item as a whole."""
+
+    of: ModeItem
+    hazard: Hazard
+    shapes: Floats
+    """By model, the Weibull shape, or the one that it is most like."""
+    own_share: float = 1.0
+    log_evidence: float | None = None
+    """How much likelier the history is under these models than at a constant rate."""
+
+
+@dataclass(frozen=True, eq=False)
+class OpenModels:
+    """Each model is either the item as a whole or its modes; the other sources then never fail."""
+
+    sources: list[Source]
+    history: ItemHistory
+    whole_unit: bool = False
+    p_modes: float = 0.0
+    """The share of the models in which the modes are apart."""
+
+    @property
+    def in_service(self) -> list[int]:
+        """The places of the units that are not retired."""
+        return [at for at, unit in enumerate(self.history.units) if not unit.retired]
+
+    def futures(self, rng: np.random.Generator) -> Futures:
+        """From the present ages of the units in service."""
+        units = [self.history.units[at] for at in self.in_service]
+        since = [(unit.since_event_h, unit.since_renewal_h) for unit in units]
+        hazards = [source.hazard.of_units(self.in_service) for source in self.sources]
+        return Futures(hazards, since, self.whole_unit, rng)
+
+
+def open_models(
+    item: Equipment,
+    history: ItemHistory,
+    fit: FitOutput,
+    learnt: ItemPrior | None,
+    rng: np.random.Generator,
+) -> OpenModels | None:
+    """None for an item that never fails, or of which nothing at all is known.
+
+    Named modes may tell nothing, as where a code is picked at random. They therefore count as
+    far as they explain the history better than the item as a whole does.
+    """
+    prior = USUAL
+    if learnt:
+        prior = Prior(np.array(learnt.groups), learnt.rates and Spread(*learnt.rates))
+    groups = [] if item.life.given or item.life.shape else mode_groups(item, history)
+    weighed = len(groups) > 1
+    whole = _source(ModeItem([], item, history), fit, case_of(item, history), prior, rng, weighed)
+    if whole is None or not weighed:
+        return OpenModels([whole], history) if whole else None
+    parts = [s for group in groups if (s := mode_source(group, item, history, fit, rng))]
+    evidence = [source.log_evidence for source in (whole, *parts)]
+    known = [value for value in evidence if value is not None]
+    stated = item.repair_renews or any(keys.life for keys in item.modes.values())
+    p_modes = 1.0 if stated or None in evidence else float(special.expit(sum(known) - 2 * known[0]))
+    if p_modes < _NEGLIGIBLE:
+        return OpenModels([whole], history)
+    apart = MODELS if p_modes > 1 - _NEGLIGIBLE else round(p_modes * MODELS)
+    sources = [_placed(part, 0, apart, rng if at else None) for at, part in enumerate(parts)]
+    sources += [_placed(whole, apart, MODELS, None)] * (apart < MODELS)
+    return OpenModels(sources, history, renews_unit(item, history), apart / MODELS)
+
+
+def mode_source(
+    mode: ModeItem, item: Equipment, history: ItemHistory, fit: FitOutput, rng: np.random.Generator
+) -> Source | None:
+    """The models of one mode or pool, whose repair renews it unless the study says otherwise."""
+    case = replace(case_of(mode.item, mode.history), schedule=schedule_of(item, history))
+    if mode.item.life.model == "auto":
+        case = replace(case, family=replace(case.family, effects=(0.0,)))
+    named = len(mode.names) == 1 and mode.item.life.model != "auto"
+    return _source(mode, fit.modes.get(mode.names[0]) if named else None, case, USUAL, rng, True)
+
+
+def _source(
+    of: ModeItem,
+    fit: FitOutput | None,
+    case: Case,
+    prior: Prior,
+    rng: np.random.Generator,
+    weighed: bool,
+) -> Source | None:
+    """`weighed` asks for the evidence too."""
+    item, history = of.item, of.history
+    posterior = Posterior(case, prior) if case.history.exposure and not item.life.given else None
+    evidence = posterior.log_evidence() if posterior and weighed else None
+    if fit and (item.life.given or (fit.life.known and fit.life.model not in _WEIBULLS)):
+        best = fitted_model(fit.life)
+        if isinstance(best, NeverFails):
+            return None
+        # The study gives the model or names another kind of life, or the history calls for one.
+        models = best if item.life.given else refits(fit, history, _REFITS, rng).model or best
+        hazard = _hazard(models, fit.ages_h)
+        shapes = np.log(10) / np.log(hazard.ages_at(1.0) / hazard.ages_at(0.1))
+        return Source(of, hazard, shapes if wears_out(best) else shapes.clip(max=1), 1.0, evidence)
+    if posterior:
+        draws = posterior.draws(MODELS, rng)
+        draws = replace(draws, ages=draws.ages[:, : len(history.units)])
+        if item.policy.kind == "minimal_repair" and case.family.effects == (0.0,) and not of.names:
+            since = np.tile([unit.since_renewal_h for unit in history.units], (MODELS, 1))
+            draws = replace(draws, q=np.ones(MODELS), ages=since)
+        own = posterior.own_share() if prior.rates else 1.0
+        return Source(of, Hazard.of_weibulls(draws, case.family.kind), draws.shape, own, evidence)
+    if prior.rates is None:
+        return None
+    rates = special.gammaincinv(prior.rates.shape, (np.arange(MODELS) + 0.5) / MODELS)
+    lives = Exponential(prior.rates.hours / rates.clip(1e-12)[:, None])
+    return Source(of, _hazard(lives, [0.0] * len(history.units)), np.ones(MODELS), 0.0)
+
+
+def _hazard(model: Model, ages: list[float]) -> Hazard:
+    if isinstance(model, Distribution):
+        return Hazard.of_lives(model, ages, MODELS)
+    assert isinstance(model, PowerLaw | Kijima)
+    q, kind = (model.q, model.kind) if isinstance(model, Kijima) else (1.0, 1)
+    shape, scale, effect = (np.full(MODELS, value) for value in (model.shape, model.scale, q))
+    return Hazard.of_weibulls(Draws(shape, scale, effect, np.tile(ages, (MODELS, 1))), kind)
+
+
+def _placed(source: Source, start: int, end: int, rng: np.random.Generator | None) -> Source:
+    """The source in some of the models alone. `rng` shuffles them, to be independent of others."""
+    picks, inside = np.zeros(MODELS, int), np.zeros(MODELS, bool)
+    own = (2 * np.arange(end - start) + 1) * MODELS // (2 * (end - start))
+    picks[start:end], inside[start:end] = own if rng is None else rng.permutation(own), True
+    shapes = np.where(inside, source.shapes[picks], np.nan)
+    return replace(source, hazard=source.hazard.of_models(picks, inside), shapes=shapes)
