@@ -9,8 +9,9 @@ import pandas as pd
 from relpipe.ingest.assignment import Assignment
 from relpipe.ingest.cells import Flags, Floats, Indices
 from relpipe.ingest.periods import Windows
-from relpipe.ingest.rows import Reason, Role, Rows, distinct, repeated
+from relpipe.ingest.rows import Reason, Role, Rows, Texts, distinct, repeated
 from relpipe.ingest.text import identity
+from relpipe.records.history import UNCLASSIFIED
 from relpipe.study.history import Source, WorkOrders
 
 _LANE_S = 1 << 36
@@ -36,6 +37,8 @@ class Events:
     members: Indices
     """The rows that make up the events."""
     event_of_member: Indices
+    mode: Texts
+    """The first failure mode that any of its rows names. Empty for a renewal, or without modes."""
 
 
 def find_events(
@@ -95,9 +98,19 @@ def find_events(
         leader=row[first],
         members=row,
         event_of_member=event,
+        mode=_first_named(rows, row, event, first),
     )
     _set_aside_outsiders(rows, is_event, events)
     return events
+
+
+def _first_named(rows: Rows, row: Indices, event: Indices, first: Indices) -> Texts:
+    modes: Texts = rows.mode[row[first]]
+    later = np.flatnonzero(np.diff(event, prepend=-1) == 0)
+    later = later[(modes[event[later]] == UNCLASSIFIED) & (rows.mode[row[later]] != UNCLASSIFIED)]
+    named, earliest = np.unique(event[later], return_index=True)
+    modes[named] = rows.mode[row[later[earliest]]]
+    return modes
 
 
 def _by_time(rows: Rows, row: Indices, lane: Indices) -> Indices:
@@ -108,7 +121,8 @@ def _by_time(rows: Rows, row: Indices, lane: Indices) -> Indices:
     places = np.flatnonzero(np.append(same, False) | np.append(False, same))
     tied = by_time[places]
     numbers, _ = distinct(np.array(list(map(identity, rows.order[row[tied]])), object), sort=True)
-    content = (rows.cost[row[tied]], numbers, rows.finish_s[row[tied]], keys[tied])
+    modes, _ = distinct(rows.mode[row[tied]], sort=True)
+    content = (modes, rows.cost[row[tied]], numbers, rows.finish_s[row[tied]], keys[tied])
     by_time[places] = tied[np.lexsort(content)]
     return by_time
 

@@ -11,6 +11,7 @@ from relpipe.ingest.cells import Flags, Floats, Parsed
 from relpipe.ingest.dates import Moments, read_dates
 from relpipe.ingest.durations import Durations
 from relpipe.ingest.hours import read_hours
+from relpipe.ingest.modes import read_modes
 from relpipe.ingest.numbers import read_numbers
 from relpipe.ingest.outcomes import doubtful_failures
 from relpipe.ingest.rows import Flaw, Reason, Role, Rows, Texts
@@ -42,7 +43,8 @@ def filters_of(source: Source) -> dict[str, selection.Filter | None]:
 def captions_of(source: Source) -> list[str]:
     """Every caption that a source names."""
     flat = [caption for _, field in source.columns for caption in each_caption(field)]
-    return list(dict.fromkeys(flat + selection.captions_of(*filters_of(source).values())))
+    filters = [*filters_of(source).values(), *getattr(source, "modes", {}).values()]
+    return list(dict.fromkeys(flat + selection.captions_of(*filters)))
 
 
 class FileReading:
@@ -61,7 +63,9 @@ class FileReading:
         self.rows.line[:], self.rows.fingerprint[:] = table.lines, table.fingerprints
         self.notices: list[Notice] = []
         """What the file's other columns say about those that the study names."""
-        mapped = {fold(one) for _, field in source.columns for one in each_caption(field)}
+        # A column of modes may also show that some rows are not failures, so it stays spare.
+        named = (field for key, field in source.columns if key != "mode")
+        mapped = {fold(one) for field in named for one in each_caption(field)}
         self._captions = list((table.sample or table).columns)
         self._unmapped = [caption for caption in self._captions if fold(caption) not in mapped]
         every = (table.columns | table.others).values()
@@ -86,6 +90,7 @@ class FileReading:
             else:
                 self._ages(source)
             self.notices += doubtful_failures(self.rows, source, self._spare)
+            read_modes(self.rows, source, self._selector())
         self.rows.set_aside(self.rows.tag == "", Reason.NO_TAG)
 
     def settle(self, zone: Zone) -> None:
@@ -258,9 +263,11 @@ class FileReading:
             self.rows.flag(moments[1].unreadable, Flaw.UNREADABLE_CELL)
 
     def _select(self, wanted: selection.Filter | None) -> Flags:
-        return selection.select(
+        return self._selector().select(wanted)
+
+    def _selector(self) -> selection.Selector:
+        return selection.Selector(
             self.table,
-            wanted,
             lambda caption: self._optional(caption, self._numbers(caption), "a number"),
         )
 

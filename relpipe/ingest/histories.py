@@ -1,6 +1,6 @@
 """An item's history as later stages take it, and the statistics that it shows without a model."""
 
-from collections import defaultdict
+from collections import Counter, defaultdict
 from collections.abc import Iterable, Iterator, Mapping, Sequence
 from dataclasses import dataclass
 from functools import cached_property
@@ -11,9 +11,10 @@ from relpipe.errors import InputError
 from relpipe.ingest.assignment import Assignment
 from relpipe.ingest.cells import Floats, Indices
 from relpipe.ingest.events import Events
-from relpipe.ingest.rows import Role, Rows, grouped
+from relpipe.ingest.modes import names_modes
+from relpipe.ingest.rows import Role, Rows, distinct, grouped
 from relpipe.ingest.timelines import Timeline
-from relpipe.records.history import Clock, ItemHistory, Observed, SeparateLives, Year
+from relpipe.records.history import Clock, ItemHistory, ModeRecord, Observed, SeparateLives, Year
 from relpipe.records.notices import Code, Notice
 from relpipe.study.history import Source
 from relpipe.study.tracking import Tracking
@@ -31,6 +32,7 @@ class Lives:
     count: Floats
     renewals: int
     failure_rows: Indices
+    modes: Sequence[str] = ()
 
     @property
     def failures(self) -> int:
@@ -66,6 +68,8 @@ class ItemEvents:
     repairs: Bookings
     renewals: Bookings
     duty: float | None
+    by_mode: Mapping[str, Bookings] | None = None
+    """The repairs of each mode that has orders; None where its sources name no modes."""
 
     @property
     def clock(self) -> Clock:
@@ -89,7 +93,7 @@ class ItemEvents:
     def record(self) -> ItemHistory:
         """What the models are fitted to."""
         lives = self.lives
-        stretches = [timeline.stretches() for timeline in self.timelines]
+        stretches = [timeline.stretches(self.by_mode is not None) for timeline in self.timelines]
         earlier = [stretch for each in stretches for stretch in each[:-1]]
         record = ItemHistory(
             units=[each[-1] for each in stretches],
@@ -107,7 +111,23 @@ class ItemEvents:
             preventive_h=self.renewals.mean_h,
             preventive_cost=self.renewals.mean_cost,
         )
+        if self.by_mode is not None:
+            named = record.lives.model_copy(update={"modes": list(lives.modes)})
+            record = record.model_copy(update={"lives": named, "modes": self._modes(self.by_mode)})
         return record.model_copy(update={"before_gaps": earlier}) if earlier else record
+
+    def _modes(self, booked: Mapping[str, Bookings]) -> dict[str, ModeRecord]:
+        counts = Counter(mode for each in self.timelines for mode in each.modes.tolist())
+        for mode, count in zip(self.lives.modes, self.lives.count.tolist(), strict=True):
+            counts[mode] += int(count)
+        return {
+            mode: ModeRecord(
+                failures=counts[mode],
+                repair_h=booked[mode].mean_h if mode in booked else None,
+                repair_cost=booked[mode].mean_cost if mode in booked else None,
+            )
+            for mode in sorted(filter(None, counts), key=lambda mode: (-counts[mode], mode))
+        }
 
     def statistics(self) -> Observed:
         """Its counts, times and costs."""
@@ -159,14 +179,27 @@ def find_histories(
                 "one clock; keep it in one of these sources only"
             )
     lives = _find_lives(rows, links, sources, list(items))
+    naming = np.array(list(map(names_modes, sources)))[rows.source]
+    with_modes = set(np.unique(links.item[links.unit[naming[links.row]]]).tolist())
     histories = {}
-    for name, own in zip(items, grouped(links.item[events.unit], len(items)), strict=True):
+    groups = grouped(links.item[events.unit], len(items))
+    for at, (name, own) in enumerate(zip(items, groups, strict=True)):
         kept = own[events.counted[own]]
-        repairs = Bookings(events, kept[events.failed[kept]])
+        failed = kept[events.failed[kept]]
+        repairs = Bookings(events, failed)
+        by_mode = _by_mode(events, failed) if at in with_modes else None
         renewals = Bookings(events, kept[~events.failed[kept]])
         units = list(by_item[name].values())
-        histories[name] = ItemEvents(units, lives[name], repairs, renewals, items[name].duty)
+        histories[name] = ItemEvents(
+            units, lives[name], repairs, renewals, items[name].duty, by_mode
+        )
     return histories
+
+
+def _by_mode(events: Events, failed: Indices) -> dict[str, Bookings]:
+    codes, modes = distinct(events.mode[failed])
+    groups = zip(modes, grouped(codes, len(modes)), strict=True)
+    return {mode: Bookings(events, failed[own]) for mode, own in groups}
 
 
 def _find_lives(
@@ -184,12 +217,14 @@ def _find_lives(
         failed = (rows.role[row] == Role.FAILURE) & links.own[link]
         renewed = (rows.role[row] == Role.RENEWAL) & links.applies[link]
         high_h = np.where(failed, np.fmax(rows.age_h[row], rows.failed_by_h[row]), np.inf)
-        lives = np.column_stack([rows.age_h[row], high_h, rows.entry_h[row]])
+        codes, modes = distinct(np.where(failed, rows.mode[row], ""), sort=True)
+        lives = np.column_stack([rows.age_h[row], high_h, rows.entry_h[row], codes])
         lives, same = np.unique(lives, axis=0, return_inverse=True)
         count = np.bincount(same.ravel(), rows.count[row], len(lives)).astype(float)
         renewals = int(rows.count[row[renewed]].sum())
         failures = row[failed][np.lexsort((high_h[failed], rows.age_h[row[failed]]))]
-        found[name] = Lives(lives[:, 0], lives[:, 1], lives[:, 2], count, renewals, failures)
+        named = [modes[code] for code in lives[:, 3].astype(int).tolist()]
+        found[name] = Lives(lives[:, 0], lives[:, 1], lives[:, 2], count, renewals, failures, named)
     return found
 
 

@@ -14,6 +14,7 @@ from relpipe.ingest.events import find_events
 from relpipe.ingest.histories import ItemEvents, find_histories
 from relpipe.ingest.ledger import Ledger
 from relpipe.ingest.memo import Memo
+from relpipe.ingest.modes import names_modes, settle_modes
 from relpipe.ingest.periods import Period, find_period, find_windows
 from relpipe.ingest.rows import Reason, Role, Rows, tally
 from relpipe.ingest.selection import captions_of
@@ -64,6 +65,7 @@ def take_in(
     open_ends = [reading.open_end for reading in readings]
     rows = Rows.joined([reading.rows for reading in readings])
     del readings
+    notices += settle_modes(rows, sources)
     periods = {
         at: find_period(rows, at, source, zones[at], read[at])
         for at, source in enumerate(sources)
@@ -95,7 +97,11 @@ def take_in(
         _summary(rows, at, source, read[at], open_ends[at], periods.get(at))
         for at, source in enumerate(sources)
     ]
-    ledger = Ledger(rows, links, events, timelines, [file for each in read for file in each], zones)
+    every_file, with_modes = (
+        [file for each in read for file in each],
+        any(map(names_modes, sources)),
+    )
+    ledger = Ledger(rows, links, events, timelines, every_file, zones, with_modes)
     return Intake(histories, ledger, summaries, notices + orders.notices)
 
 

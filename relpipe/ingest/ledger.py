@@ -43,6 +43,7 @@ class Ledger:
         timelines: Sequence[Timeline],
         files: Sequence[FileSummary],
         zones: Sequence[Zone],
+        with_modes: bool,
     ) -> None:
         self._rows, self._links, self._zones, self.files = rows, links, zones, files
         used, every = rows.used, np.arange(len(rows))
@@ -83,6 +84,10 @@ class Ledger:
             "description": rows.description,
         }
         """The table's columns. `failure` counts each unit's failures in order of time."""
+        if with_modes:
+            failed = rows.role == Role.FAILURE
+            self.columns["mode"] = np.where(failed, rows.mode, "")
+            self.columns["mode_rule"] = np.where(failed, rows.mode_rule, "")
 
     def table(self) -> dict[str, Any]:
         """`columns`, and below them a line for each file that has superseded rows."""

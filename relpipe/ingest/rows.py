@@ -78,6 +78,10 @@ class Rows:
     fingerprint: NDArray[np.int64]
     tag: Texts
     component: Texts
+    mode: Texts
+    """That of a failure, where the study names modes."""
+    mode_rule: Texts
+    """The key of the study that chose it."""
     order: Texts
     description: Texts
     label: Texts
@@ -103,7 +107,8 @@ class Rows:
     @classmethod
     def blank(cls, size: int, source: int, file: str) -> Self:
         """Rows of one file that hold nothing yet."""
-        texts = ("file", "tag", "component", "order", "description", "label", "note", "currency")
+        texts = ["file", "tag", "component", "order", "description", "label", "note", "currency"]
+        texts += ["mode", "mode_rule"]
         whole = {"source": "i4", "line": "i8", "fingerprint": "i8"}
         whole |= dict.fromkeys(("role", "reason", "flaws"), "i1")
         columns: dict[str, Any] = {name: same_text(size, "") for name in texts}

@@ -3,19 +3,19 @@
 import operator
 import re
 from collections.abc import Callable, Iterator, Mapping, Sequence
-from functools import partial
 
 import numpy as np
 
 from relpipe.ingest.cells import Flags, Floats
 from relpipe.ingest.rows import Texts, distinct_numbers
 from relpipe.ingest.tables import Table
-from relpipe.ingest.text import fold, identity
+from relpipe.ingest.text import fold, identity, is_unspaced, runs
 from relpipe.records.notices import Code, Notice
 from relpipe.study.base import suggest
 from relpipe.study.filters import Condition
 
 Filter = Sequence[Mapping[str, Condition]]
+_Test = Callable[[str], object]
 _BOUNDS = {
     "at_least": operator.ge,
     "at_most": operator.le,
@@ -37,20 +37,42 @@ def named_values(caption: str, *filters: Filter | None) -> list[str]:
     return [v for test in tests for key, values in _lists(test) if key != "none_of" for v in values]
 
 
-def select(table: Table, wanted: Filter | None, numbers: Callable[[str], Floats]) -> Flags:
-    """The rows that meet all conditions of any alternative. `numbers` reads a column."""
-    selected = np.zeros(len(table), bool)
-    for alternative in wanted or ():
-        meets = np.ones(len(table), bool)
-        for caption, condition in alternative.items():
-            for key, values in _lists(condition):
-                found = table[caption].map(partial(_TESTS[key], _keys(key, values)), bool)
-                meets &= ~found if key == "none_of" else found
-            for key, compare in _BOUNDS.items():
-                if (bound := getattr(condition, key)) is not None:
-                    meets &= compare(numbers(caption), bound)
-        selected |= meets
-    return selected
+class Selector:
+    """Applies filters to one table, and prepares each cell once for all of them."""
+
+    def __init__(self, table: Table, numbers: Callable[[str], Floats]) -> None:
+        """`numbers` reads a column."""
+        self.table, self._numbers = table, numbers
+        self._prepared: dict[tuple[str, str], tuple[Texts, Flags]] = {}
+
+    def select(self, wanted: Filter | None, among: Flags | None = None) -> Flags:
+        """The rows that meet all conditions of any alternative."""
+        selected = np.zeros(len(self.table), bool)
+        for alternative in wanted or ():
+            meets = np.ones(len(self.table), bool) if among is None else among.copy()
+            for caption, condition in alternative.items():
+                for key, values in _lists(condition):
+                    found = self._found(caption, key, values, None if among is None else meets)
+                    meets &= ~found if key == "none_of" else found
+                for key, compare in _BOUNDS.items():
+                    if (bound := getattr(condition, key)) is not None:
+                        meets &= compare(self._numbers(caption), bound)
+            selected |= meets
+        return selected
+
+    def _found(self, caption: str, key: str, values: Sequence[str], among: Flags | None) -> Flags:
+        column, (prepare, test) = self.table[caption], _TESTS[key]
+        size = len(column.values)
+        if (caption, key) not in self._prepared:
+            self._prepared[caption, key] = np.empty(size, object), np.zeros(size, bool)
+        cells, ready = self._prepared[caption, key]
+        found = np.full(size, among is None)
+        if among is not None:
+            found[column.codes[among]] = True
+        new = np.flatnonzero(found & ~ready)
+        cells[new], ready[new] = [prepare(column.values[at]) for at in new.tolist()], True
+        found[found] = np.fromiter(map(test(values), cells[found]), bool)
+        return found[column.codes]
 
 
 def labels(table: Table, *filters: Filter | None) -> Texts:
@@ -77,10 +99,10 @@ def idle_values(
         cells = list(dict.fromkeys(table[caption].values))
         for test, values in _lists(condition):
             for value in values:
-                matches = partial(_TESTS[test], _keys(test, [value]))
-                if (caption, value) not in seen and not any(map(matches, cells)):
+                prepare, matches = _TESTS[test][0], _TESTS[test][1]([value])
+                if (caption, value) not in seen and not any(map(matches, map(prepare, cells))):
                     seen.add((caption, value))
-                    few = len(cells) <= _SUGGESTED_FROM and test != "contains"
+                    few = len(cells) <= _SUGGESTED_FROM and test not in ("contains", "word")
                     hint = suggest(value, sorted(filter(None, cells))) if few else ""
                     notice = Notice(
                         Code.FILTER_MATCHES_NOTHING,
@@ -102,27 +124,43 @@ def _lists(condition: Condition) -> Iterator[tuple[str, Sequence[str]]]:
     return ((key, values) for key in _TESTS if (values := getattr(condition, key)))
 
 
-def _keys(test: str, values: Sequence[str]) -> frozenset[str]:
-    return frozenset(map(identity if test in ("one_of", "none_of") else fold, values))
+def _tokens(cell: str) -> str:
+    return f" {_WORD_BREAK.sub(' ', fold(cell))} "
 
 
-def _is_one_of(keys: frozenset[str], cell: str) -> bool:
-    return identity(cell) in keys
+def _words(cell: str) -> str:
+    return f" {' '.join(runs(cell))} "
 
 
-def _has_token(keys: frozenset[str], cell: str) -> bool:
-    words = f" {_WORD_BREAK.sub(' ', fold(cell))} "
-    return any(f" {key} " in words for key in keys)
+def _is_one_of(values: Sequence[str]) -> _Test:
+    return frozenset(map(identity, values)).__contains__
 
 
-def _contains(keys: frozenset[str], cell: str) -> bool:
-    text = fold(cell)
-    return any(key in text for key in keys)
+def _has_token(values: Sequence[str]) -> _Test:
+    return re.compile("|".join(f" {re.escape(fold(value))} " for value in values)).search
 
 
-_TESTS: dict[str, Callable[[frozenset[str], str], bool]] = {
-    "one_of": _is_one_of,
-    "none_of": _is_one_of,
-    "token": _has_token,
-    "contains": _contains,
+def _contains(values: Sequence[str]) -> _Test:
+    return re.compile("|".join(re.escape(fold(value)) for value in values)).search
+
+
+def _has_word(values: Sequence[str]) -> _Test:
+    """In a script without spaces, a word may begin and end anywhere."""
+
+    def pattern(value: str) -> str:
+        text = re.sub(r"\*+", "*", " ".join(runs(value, stars=True)))
+        start = "" if text.startswith("*") or is_unspaced(text) else " "
+        end = "" if text.endswith("*") or is_unspaced(text[-1:]) else " "
+        return start + "[^ ]*".join(map(re.escape, text.strip("*").split("*"))) + end
+
+    return re.compile("|".join(map(pattern, values))).search
+
+
+_TESTS: dict[str, tuple[Callable[[str], str], Callable[[Sequence[str]], _Test]]] = {
+    "one_of": (identity, _is_one_of),
+    "none_of": (identity, _is_one_of),
+    "token": (_tokens, _has_token),
+    "word": (_words, _has_word),
+    "contains": (fold, _contains),
 }
+"""For each key of a condition, how a cell is prepared and how its values test that."""

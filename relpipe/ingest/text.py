@@ -11,7 +11,14 @@ _MARKS = ('\n="', "\n'", *map(chr, _INVISIBLE))
 _TYPOGRAPHY = str.maketrans("\u2010\u2011\u2013\u2014\u2212\u2018\u2019", "-----''")
 _WORD = re.compile(r"[^\W\d_]+")
 _CAMEL = re.compile(r"(?<=[a-z])(?=[A-Z])")
-_UNSPACED = re.compile("[\u3040-\u9fff\uac00-\ud7a3]")
+UNSPACED = "\u0e00-\u0eff\u1000-\u109f\u1780-\u17ff\u3040-\u9fff\uac00-\ud7a3"
+"""The letters of scripts in which no space sets a word off from its neighbours or its endings."""
+_UNSPACED = re.compile(f"[{UNSPACED}]")
+_MARKS_IN_WORDS = "\u0300-\u036f\u0591-\u05c7\u064b-\u065f\u0900-\u0963\u0970-\u0dff"
+_LETTER = f"(?:[^\\W\\d_{UNSPACED}]|[{_MARKS_IN_WORDS}])"
+_RUN = re.compile(f"[{UNSPACED}]+|\\d+|{_LETTER}+")
+_STARRED_RUN = re.compile(f"[{UNSPACED}]+|\\d+|(?:{_LETTER}|\\*)+")
+_ASCII_RUN = re.compile(r"[a-z]+|\d+")
 _RETYPED = re.compile(r"\d+[.,]0{1,2}|\d[.,]\d+e\+?\d\d?")
 
 
@@ -62,6 +69,18 @@ def has_word(text: str, vocabulary: frozenset[str]) -> bool:
         return True
     unspaced = not text.isascii() and _UNSPACED.search(text)
     return bool(unspaced) and any(word in text for word in vocabulary if _UNSPACED.match(word))
+
+
+def is_unspaced(text: str) -> bool:
+    """Whether `text` begins with a letter of a script without spaces."""
+    return bool(_UNSPACED.match(text))
+
+
+def runs(text: str, stars: bool = False) -> list[str]:
+    """The words and numbers of a free text, folded. With `stars`, a * counts as a letter."""
+    if text.isascii() and not stars:
+        return _ASCII_RUN.findall(text.lower())
+    return (_STARRED_RUN if stars else _RUN).findall(fold(text))
 
 
 def identity(text: str) -> str:

@@ -17,7 +17,7 @@ from relpipe.ingest.clocks import Meter, Uptime
 from relpipe.ingest.events import Events
 from relpipe.ingest.gaps import Gaps
 from relpipe.ingest.periods import Windows
-from relpipe.ingest.rows import Reason, Role, Rows, distinct, grouped
+from relpipe.ingest.rows import Reason, Role, Rows, Texts, distinct, grouped
 from relpipe.ingest.text import identity
 from relpipe.ingest.zones import Zone
 from relpipe.records.history import UnitHistory
@@ -40,6 +40,7 @@ class Timeline:
     failed: Flags
     rows: Indices
     """The first row of each event."""
+    modes: Texts
     end_h: float
     observed_h: float
     """The whole window; `end_h` is this less downtime."""
@@ -57,7 +58,7 @@ class Timeline:
     """For each gap, the number of events before it and the hour at which it begins."""
     gap_dates: Sequence[tuple[str, str]] = ()
 
-    def stretches(self) -> list[UnitHistory]:
+    def stretches(self, with_modes: bool) -> list[UnitHistory]:
         """Its history from gap to gap. It may have been repaired in one, so its age is lost."""
         edges = pairwise([(0, 0.0), *self.breaks, (len(self.failed), self.end_h)])
         found = [
@@ -72,6 +73,10 @@ class Timeline:
             )
             for at, ((first, start_h), (stop, end_h)) in enumerate(edges)
         ]
+        if with_modes:
+            modes = np.split(self.modes, [first for first, _ in self.breaks])
+            pairs = zip(found, modes, strict=True)
+            found = [each.model_copy(update={"modes": own.tolist()}) for each, own in pairs]
         return [each for each in found[:-1] if each.end_h or each.failed] + found[-1:]
 
 
@@ -162,6 +167,7 @@ class DatedTimelines:
             events_h=hours[order],
             failed=events.failed[own[order]],
             rows=events.leader[own[order]],
+            modes=events.mode[own[order]],
             end_h=float(hours[-1]),
             observed_h=float(hours[-1])
             if metered
@@ -239,9 +245,10 @@ def recurrence_timelines(
             row = links.row[wanted[at]]
             end_h = float(rows.age_h[row].max())
             row = row[is_event[row] & links.applies[wanted[at]]]
-            row = row[np.lexsort((rows.role[row], rows.age_h[row]))]
+            modes, _ = distinct(rows.mode[row], sort=True)
+            row = row[np.lexsort((modes, rows.role[row], rows.age_h[row]))]
             failed = rows.role[row] == Role.FAILURE
-            yield Timeline(unit, True, rows.age_h[row], failed, row, end_h, end_h)
+            yield Timeline(unit, True, rows.age_h[row], failed, row, rows.mode[row], end_h, end_h)
 
 
 def _known(costs: Floats | None) -> list[float | None]:

@@ -24,6 +24,11 @@ class Condition(Section):
     token: Texts | None = Field(
         None, description="One of the cell's words is among these, as TECO is in 'TECO CNF NCMP'."
     )
+    word: Texts | None = Field(
+        None,
+        description="The cell has one of these words or phrases, whatever the punctuation: pin is "
+        "in 'PIN/BUSH' but not in 'tripping'. A * stands for any letters, as in 'hydr*'.",
+    )
     contains: Texts | None = Field(None, description="The cell contains one of these phrases.")
     at_least: float | None = Field(None, description="The cell is a number, this or more.")
     at_most: float | None = Field(None, description="The cell is a number, this or less.")
@@ -32,12 +37,14 @@ class Condition(Section):
 
     @model_validator(mode="after")
     def _tests_something(self) -> Self:
-        lists = (self.one_of, self.none_of, self.token, self.contains)
+        lists = (self.one_of, self.none_of, self.token, self.word, self.contains)
         if () in lists:
             raise ValueError(
                 "the list is empty; write the values of this column that belong here. "
                 "Order types differ from site to site, so relpipe never guesses what they mean"
             )
+        if empty := [each for each in self.word or () if not any(map(str.isalnum, each))]:
+            raise ValueError(f"'{empty[0]}' is not a word; to look for a sign, write contains")
         if not any(lists) and not self.is_numeric:
             raise ValueError("write the values to look for, such as [PM01] or {token: TECO}")
         return self

@@ -57,7 +57,10 @@ class EventColumns(Columns):
     """Captions of a file whose rows can be failures."""
 
     component: Text | None = Field(
-        None, description="The component or failure mode, for items that list `components`."
+        None, description="The component, for items that list `components`."
+    )
+    mode: Text | None = Field(
+        None, description="A damage or cause code. Each value is a failure mode of that name."
     )
 
 
@@ -227,6 +230,11 @@ class _Events(_Source):
     )
     renewal: Filter | None = Field(
         None, description="Rows of preventive work that leaves the item as new."
+    )
+    modes: Annotated[dict[Text, Filter], BeforeValidator(lambda rules: rules or {})] = Field(
+        default_factory=dict,
+        description="A filter for each failure mode. The first that matches names a failure, "
+        "or else columns.mode does, or else it is `unclassified`.",
     )
 
 
