@@ -179,6 +179,56 @@ class SimulationResults(PlantFigures, _Horizon):
         return sorted(self.items.items(), key=lambda item: -item[1].loss_share.mean)
 
 
+class Ranged(Record):
+    """An expected figure, its sampling error, and its range over the models that are left open."""
+
+    mean: float
+    standard_error: float
+    range: tuple[float, float]
+
+
+class CostedCase(Record):
+    """One course of action over the plan's horizon. Costs include the holding of spares."""
+
+    cost_per_year: Ranged | None
+    availability: Ranged
+    lost_mwh_per_year: Ranged | None
+    saving_per_year: Ranged | None
+    """Against today's practice; for one of `PlanCosting.options`, against the plan."""
+    p_saving: Figure
+
+
+class SpareStock(Record):
+    """`planning.spares.<id>`: the stock that costs least, and what it gains over today's."""
+
+    stock: int
+    stock_today: int
+    holding_per_year: float
+    """Of one spare."""
+    saving_per_year: float
+    p_stockout: float
+    """The share of the failures that find the shelf empty."""
+    stockouts_per_year: float
+
+
+class PlanCosting(Record):
+    """The plan and its rivals, all on the same drawn models, shutdown lengths and prices."""
+
+    horizon_h: float
+    runs: int
+    discount_rate: float
+    """Where it is above zero, a yearly cost is the level payment of the same present value."""
+    today: CostedCase
+    planned: CostedCase
+    intervals: CostedCase | None
+    """Each item at its advised interval, within its limit for safety, with today's spares."""
+    programmes: dict[str, CostedCase]
+    scenarios: dict[str, CostedCase]
+    spares: dict[str, SpareStock]
+    options: dict[str, CostedCase]
+    """The scenarios that clearly pay on top of the plan, the best first."""
+
+
 class CompareOutput(Output):
     """Every case against today's practice. The hours are those of today's average year."""
 
@@ -188,6 +238,8 @@ class CompareOutput(Output):
     forced_h: Figure
     planned_h: Figure
     derated_h: Figure
+    plan: PlanCosting | None = None
+    """None where today's practice or the plan could not be simulated."""
 
     @property
     def worst(self) -> list[tuple[str, float]]:
