@@ -122,22 +122,6 @@ _ANALYSES = (
         when=lambda study: study.programmes is not None,
     ),
     Stage(
-        "simulate",
-        sections=("simulation", "programmes", "study.seed", *_WIRING),
-        item_keys=("life", "repair", "preventive", "policy", *_MODES),
-        needs=("history", "fit", "optimise", "advise", "programmes"),
-        when=lambda study: study.simulation is not None,
-        parts=_simulation_parts,
-        code="simulation.simulate",
-    ),
-    Stage(
-        "compare_cases",
-        sections=("simulation", "study.time_unit", "study.currency"),
-        needs=("simulate",),
-        code="simulation.compare",
-        when=lambda study: study.simulation is not None,
-    ),
-    Stage(
         "fmea",
         sections=("fmea",),
         item_keys=("life",),
@@ -168,6 +152,31 @@ _ANALYSES = (
         sections=("overhaul", "diagram", "study.seed", "study.time_unit"),
         needs=("history", "fit", "advise", "human_error", "criticality"),
         when=lambda study: study.overhaul is not None,
+    ),
+    Stage(
+        "planning",
+        sections=(
+            *("planning", "programmes", "simulation", *_WIRING),
+            *("study.seed", "study.time_unit", "study.currency"),
+        ),
+        item_keys=("life", "kind_of_machine", "repair", "preventive", "policy", *_MODES),
+        needs=("ingest", "history", "fit", "optimise", "learn", "advise", "rcm", "overhaul"),
+    ),
+    Stage(
+        "simulate",
+        sections=("simulation", "programmes", "study.seed", *_WIRING),
+        item_keys=("life", "repair", "preventive", "policy", *_MODES),
+        needs=("history", "fit", "optimise", "advise", "programmes"),
+        when=lambda study: study.simulation is not None,
+        parts=_simulation_parts,
+        code="simulation.simulate",
+    ),
+    Stage(
+        "compare_cases",
+        sections=("simulation", "study.time_unit", "study.currency"),
+        needs=("simulate",),
+        code="simulation.compare",
+        when=lambda study: study.simulation is not None,
     ),
 )
 ANALYSES = tuple(stage.name for stage in _ANALYSES)

@@ -14,6 +14,7 @@ from relpipe.records.fmea import FmeaResults, RcmResults
 from relpipe.records.history import Observed, RowTotals
 from relpipe.records.notices import Notice
 from relpipe.records.overhaul import HumanErrorResults, OverhaulResults
+from relpipe.records.planning import PlanningResults
 from relpipe.records.policy import BootstrapResults, PolicyResults
 from relpipe.records.programmes import ProgrammesResults
 from relpipe.records.simulation import SimulationResults
@@ -87,6 +88,7 @@ class Results(Record):
     warnings: list[Notice]
     plan: list[PlanLine]
     total_saving: TotalSaving | None
+    planning: PlanningResults
 
     @property
     def changes(self) -> list[PlanLine]:

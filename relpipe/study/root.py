@@ -12,6 +12,7 @@ from relpipe.study.history import Source
 from relpipe.study.human_error import HumanError
 from relpipe.study.optimisation import Advice, Bootstrap, Optimisation
 from relpipe.study.overhaul import Overhaul
+from relpipe.study.planning import Planning
 from relpipe.study.programmes import Programmes
 from relpipe.study.simulation import Simulation
 
@@ -44,6 +45,7 @@ class Study(Section):
     criticality: Criticality | None = Field(None, description="The risk matrix and screening.")
     human_error: HumanError | None = Field(None, description="Human error in the overhaul (SLIM).")
     overhaul: Overhaul | None = Field(None, description="The plant's overhaul interval.")
+    planning: Planning = Field(default_factory=Planning, description="The dated plan.")
     report: Report = Field(default_factory=Report, description="What the report holds.")
 
     @field_validator("relpipe")

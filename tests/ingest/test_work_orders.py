@@ -6,7 +6,7 @@ from datetime import datetime, timedelta
 import pytest
 
 from relpipe.errors import InputError
-from relpipe.stages.results.plan import due_date
+from relpipe.inputs.advised import due_date
 from tests.ingest.support import ingest, write
 
 HEAD = "id,tag,type,start,finish,cost\n"

@@ -142,3 +142,16 @@ rule overhaul:
     localrule: True
     run:
         driver.run(output.result)
+
+
+rule planning:
+    """Put every job on the calendar."""
+    input:
+        earlier=ancient(driver.earlier("planning")),
+    output:
+        result=driver.result("planning"),
+    log:
+        text=driver.log("planning"),
+    localrule: True
+    run:
+        driver.run(output.result)

@@ -1,7 +1,6 @@
 """Gathers every stage's results into results.json, and ranks what is to be done."""
 
-from datetime import datetime, timedelta
-
+from relpipe.inputs.advised import last_day
 from relpipe.inputs.slips import slips
 from relpipe.pipeline.job import Job
 from relpipe.pipeline.storage import write_bytes
@@ -16,6 +15,7 @@ from relpipe.records.fmea import FmeaOutput, RcmOutput
 from relpipe.records.history import Failures, IngestOutput, ItemHistory
 from relpipe.records.notices import Urgency
 from relpipe.records.overhaul import HumanErrorOutput, OverhaulOutput
+from relpipe.records.planning import PlanningOutput, PlanningResults
 from relpipe.records.policy import BootstrapOutput, OptimiseOutput
 from relpipe.records.programmes import ProgrammesOutput
 from relpipe.records.results import ItemResults, Results, ResultsOutput
@@ -58,7 +58,7 @@ def run(job: Job) -> ResultsOutput:
     )
     write_bytes(job.folder / DIGEST, digest.stored())
     detailed = _most_at_stake(results)[: job.study.report.detailed_items]
-    return ResultsOutput(results=results, as_of=_last_day(job, ingest), detailed=detailed)
+    return ResultsOutput(results=results, as_of=last_day(job), detailed=detailed)
 
 
 def _gather(job: Job, ingest: IngestOutput) -> Results:
@@ -66,7 +66,7 @@ def _gather(job: Job, ingest: IngestOutput) -> Results:
     programmes, simulation = job.find(ProgrammesOutput), job.find(CompareOutput)
     fmea, rcm, human_error = job.find(FmeaOutput), job.find(RcmOutput), job.find(HumanErrorOutput)
     criticality, overhaul = job.find(CriticalityOutput), job.find(OverhaulOutput)
-    actors = job.find(BadActorsOutput)
+    actors, planned = job.find(BadActorsOutput), job.read(PlanningOutput)
     outputs = (
         ingest,
         diagram,
@@ -77,6 +77,7 @@ def _gather(job: Job, ingest: IngestOutput) -> Results:
         human_error,
         criticality,
         overhaul,
+        planned,
     )
     notices = [notice for output in outputs if output for notice in output.notices]
     notices += slips(job.study, job.task.study, ingest, lambda name: job.read(ItemHistory, name))
@@ -99,6 +100,7 @@ def _gather(job: Job, ingest: IngestOutput) -> Results:
             **({"bootstrap": resampled.ranges} if resampled else {}),
         )
     plan, learnt = plan_of(job), job.find(LearnOutput)
+    total = total_saving(job, plan)
     return Results(
         format=FORMAT,
         study=Heading(**dict(job.study.study)),
@@ -116,24 +118,13 @@ def _gather(job: Job, ingest: IngestOutput) -> Results:
         overhaul=overhaul.results if overhaul else None,
         warnings=list(dict.fromkeys(notices)),
         plan=plan,
-        total_saving=total_saving(job, plan),
+        total_saving=total,
+        planning=PlanningResults(
+            **dict(planned.results),
+            saving_per_year=total.per_year if total else None,
+            saving_range=total.range if total else None,
+        ),
     )
-
-
-def _last_day(job: Job, ingest: IngestOutput) -> str | None:
-    """The last day that the records cover. Midnight ends the day before, unless a row has it."""
-    ends = (
-        dates.end
-        for name, item in ingest.items.items()
-        for unit, dates in zip(job.read(ItemHistory, name).units, item.units, strict=True)
-        if not unit.retired
-    )
-    end = max(filter(None, ends), default=None)
-    if end is None:
-        return None
-    if any(s.last == end[:10] for s in ingest.sources if s.kind == "work_orders"):
-        return end[:10]
-    return (datetime.fromisoformat(end) - timedelta(seconds=1)).date().isoformat()
 
 
 def _most_at_stake(results: Results) -> list[str]:

@@ -1,20 +1,19 @@
 """What is advised for each item, with its yearly saving, its due dates and its evidence."""
 
 import math
-from datetime import datetime, timedelta
 
 import numpy as np
 
 from relpipe.display import chance, duration
+from relpipe.inputs.advised import due_date, ruled_advice
 from relpipe.life.bootstrap import central_range
 from relpipe.pipeline.job import Job
 from relpipe.records.advice import AdviseOutput, Regime
 from relpipe.records.diagram import DiagramOutput
 from relpipe.records.fit import FitOutput
 from relpipe.records.fmea import RcmOutput
-from relpipe.records.history import IngestOutput, ItemHistory, UnitDates, UnitHistory
+from relpipe.records.history import IngestOutput, ItemHistory
 from relpipe.records.notices import Code
-from relpipe.records.policy import OptimiseOutput
 from relpipe.records.results import Grade, PlanLine, TotalSaving
 from relpipe.records.simulation import CompareOutput
 from relpipe.streams import stream
@@ -75,13 +74,11 @@ def _line(job: Job, name: str) -> PlanLine:
     advice, regime, change = own.sentence, own.advised, own.changes
     if not units:
         advice, regime, change = _RETIRED, Regime(action="run_to_failure", interval_h=None), False
-    elif limit and (regime.interval_h or math.inf) > limit:
-        advice = f"Renew within {duration(limit, job.study.study.time_unit)}, its limit for safety."
-        terms = job.read(OptimiseOutput, name).terms
-        action = regime.action if regime.interval_h else terms.kind if terms else "block"
-        regime, change = Regime(action=action, interval_h=limit), True
-    elif rcm and name in rcm.guarded and own.weighed and regime.interval_h is None:
-        advice, regime, change = _LEFT_TO_RCM, own.today, False
+    elif (ruled := ruled_advice(job, name)).because == "limit":
+        within = duration(ruled.regime.interval_h or 0, job.study.study.time_unit)
+        advice, regime, change = f"Renew within {within}, its limit for safety.", ruled.regime, True
+    elif ruled.because == "guarded":
+        advice, regime, change = _LEFT_TO_RCM, ruled.regime, False
 
     def yearly(per_h: float | None) -> float | None:
         return None if per_h is None else per_h * _hours_a_year(job, name, units)
@@ -109,25 +106,6 @@ def _line(job: Job, name: str) -> PlanLine:
         evidence=grade,
         evidence_reason=reason,
     )
-
-
-def due_date(
-    unit: UnitHistory, dates: UnitDates, interval_h: float, clock_rate: float, from_renewal: bool
-) -> str | None:
-    """The day on which a unit reaches `interval_h`, which is in the past if it is overdue.
-
-    The interval counts `from_renewal`, or else from the last event of either kind. There is no
-    date without a dated history, nor at an unknown age, unless the interval is already used up.
-    """
-    left_h = interval_h - (unit.since_renewal_h if from_renewal else unit.since_event_h)
-    known = unit.new_at_start or (unit.renewals_h if from_renewal else unit.events_h)
-    if dates.end is None or clock_rate <= 0 or (left_h > 0 and not known):
-        return None
-    try:
-        due = datetime.fromisoformat(dates.end) + timedelta(hours=left_h / clock_rate)
-    except OverflowError:
-        return None
-    return due.date().isoformat()
 
 
 def _evidence(job: Job, name: str) -> tuple[Grade, str]:

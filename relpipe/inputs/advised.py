@@ -1,0 +1,67 @@
+"""An item's advice once safety has had its say, and the days on which it falls due."""
+
+import math
+from datetime import datetime, timedelta
+from typing import Literal, NamedTuple
+
+from relpipe.pipeline.job import Job
+from relpipe.records.advice import AdviseOutput, Regime
+from relpipe.records.fmea import RcmOutput
+from relpipe.records.history import IngestOutput, ItemHistory, UnitDates, UnitHistory
+from relpipe.records.policy import OptimiseOutput
+
+
+class Ruled(NamedTuple):
+    """What is to be done, and what overruled the advice of least cost."""
+
+    regime: Regime
+    because: Literal["limit", "guarded"] | None
+
+
+def ruled_advice(job: Job, name: str) -> Ruled:
+    """A safety limit cuts the interval, and an item with a grave mode never stops its renewals."""
+    own, rcm = job.read(AdviseOutput, name), job.find(RcmOutput)
+    regime, limit = own.advised, rcm.interval_limits_h.get(name) if rcm else None
+    if limit and (regime.interval_h or math.inf) > limit:
+        terms = job.read(OptimiseOutput, name).terms
+        action = regime.action if regime.interval_h else terms.kind if terms else "block"
+        return Ruled(Regime(action=action, interval_h=limit), "limit")
+    if rcm and name in rcm.guarded and own.weighed and regime.interval_h is None:
+        return Ruled(own.today, "guarded")
+    return Ruled(regime, None)
+
+
+def due_date(
+    unit: UnitHistory, dates: UnitDates, interval_h: float, clock_rate: float, from_renewal: bool
+) -> str | None:
+    """The day on which a unit reaches `interval_h`, which is in the past if it is overdue.
+
+    The interval counts `from_renewal`, or else from the last event of either kind. There is no
+    date without a dated history, nor at an unknown age, unless the interval is already used up.
+    """
+    left_h = interval_h - (unit.since_renewal_h if from_renewal else unit.since_event_h)
+    known = unit.new_at_start or (unit.renewals_h if from_renewal else unit.events_h)
+    if dates.end is None or clock_rate <= 0 or (left_h > 0 and not known):
+        return None
+    try:
+        due = datetime.fromisoformat(dates.end) + timedelta(hours=left_h / clock_rate)
+    except OverflowError:
+        return None
+    return due.date().isoformat()
+
+
+def last_day(job: Job) -> str | None:
+    """The last day that the records cover. Midnight ends the day before, unless a row has it."""
+    ingest = job.read(IngestOutput)
+    ends = (
+        dates.end
+        for name, item in ingest.items.items()
+        for unit, dates in zip(job.read(ItemHistory, name).units, item.units, strict=True)
+        if not unit.retired
+    )
+    end = max(filter(None, ends), default=None)
+    if end is None:
+        return None
+    if any(s.last == end[:10] for s in ingest.sources if s.kind == "work_orders"):
+        return end[:10]
+    return (datetime.fromisoformat(end) - timedelta(seconds=1)).date().isoformat()

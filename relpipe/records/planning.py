@@ -1,0 +1,136 @@
+"""The dated plan: its jobs and outages, what it spends, and where its limits bite."""
+
+from typing import Literal
+
+from relpipe.records.advice import Regime
+from relpipe.records.base import Figure, Output, Range, Record
+
+JobKind = Literal["renewal", "inspection", "test", "overhaul"]
+Limit = Literal["safety", "reliability_floor", "months", "budget", "crews"]
+
+
+class PlannedJob(Record):
+    """One of `planning.jobs`: a task on one unit, on one day."""
+
+    id: str
+    """Stays the same from night to night, also where the date moves."""
+    date: str
+    item: str | None
+    """None for the overhaul, and for a failure mode that names no item."""
+    tag: str | None
+    task: str
+    kind: JobKind
+    duration_h: Figure
+    cost: Figure
+    """Parts and labour, without lost output. None where it is not known."""
+    outage: str | None = None
+    """The start of the outage in which it is done."""
+    due: str | None = None
+    """When its interval or limit runs out, where that is before `date`."""
+    rank: int | None = None
+    """Its place among the jobs that are overdue at the start; 1 is the most pressing."""
+    limited: bool = False
+    """A safety limit or a reliability floor bounds how late it may be."""
+    repeats_h: Figure = None
+    """A round that comes more often than weekly is listed once, with its interval."""
+
+
+class PlannedOutage(Record):
+    """One of `planning.outages`: a stop of the whole plant."""
+
+    start: str
+    duration_h: float
+    items: list[str]
+    """Those that it renews."""
+    cause: Literal["renewals", "statutory", "overhaul"]
+    """The simulation has the statutory ones already, and no price for an overhaul."""
+    cost: float
+    """Of stopping and starting, without its jobs or the lost output."""
+    lost_output_cost: float
+
+
+class PlannedYear(Record):
+    """What the plan spends in one calendar year, without lost output."""
+
+    year: int
+    spending: float
+    budget: Figure
+
+
+class PutOff(Record):
+    """A unit whose work the budget delays or drops."""
+
+    item: str
+    tag: str | None
+    wanted: str
+    """The first date that moved."""
+    date: str | None
+    """None where it moved beyond the horizon."""
+    extra_cost: float
+    """What its further failures are expected to cost, less the work saved."""
+
+
+class Clash(Record):
+    """Limits that cannot all be met. The last of `limits` gave way."""
+
+    limits: list[Limit]
+    items: list[str]
+    message: str
+
+
+class Schedule(Record):
+    """What the planning stage decides. Without a `start` it has no jobs, and `missing` says why."""
+
+    start: str | None
+    horizon_h: float
+    missing: str | None
+    jobs: list[PlannedJob]
+    outages: list[PlannedOutage]
+    years: list[PlannedYear]
+    put_off: list[PutOff]
+    budget_cost: Figure
+    """What keeping to the budget is expected to cost over the horizon."""
+    clashes: list[Clash]
+    discount_rate: float
+    """Continuous, per year."""
+    present_spending: float
+    """The present value of `years`."""
+
+
+class PlanningResults(Schedule):
+    """`planning` of results.json: the schedule, and what it is worth."""
+
+    saving_per_year: Figure
+    saving_range: Range | None
+
+
+class PlannedUnit(Record):
+    """When one unit is renewed, in calendar hours from the start."""
+
+    tag: str | None
+    copy_number: int
+    """Its copy in the diagram."""
+    renewals_h: list[float]
+
+
+class PlannedItem(Record):
+    """How the plan treats one item."""
+
+    regime: Regime
+    """Its cycle on its own clock. For an item renewed in outages, the usual time between them."""
+    in_outages: bool
+    by_date: bool
+    """Its dates are the plan. Otherwise `regime` is, and a failure may move the later dates."""
+    limit_h: Figure
+    """The longest that it may run, on its own clock, for safety or its reliability floor."""
+    units: list[PlannedUnit]
+
+
+class PlanningOutput(Output):
+    """The schedule, and the same in hours for the simulation."""
+
+    stage = "planning"
+    results: Schedule
+    items: dict[str, PlannedItem]
+    outages_h: list[float]
+    """When each of `results.outages` starts."""

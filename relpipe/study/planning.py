@@ -1,0 +1,36 @@
+"""The `planning` section: the period of the dated plan, and its limits."""
+
+from typing import Annotated
+
+from pydantic import BeforeValidator, Field
+
+from relpipe.study.base import PositiveDuration, Section, as_list
+from relpipe.study.programmes import Month
+from relpipe.study.units import Date
+from relpipe.year import HOURS_PER_YEAR
+
+
+class Planning(Section):
+    """The dated plan. Shutdown lengths come from `programmes`, and crews from `simulation`."""
+
+    from_: Date | None = Field(
+        None, alias="from", description="The first day; by default the day after the records end."
+    )
+    horizon: PositiveDuration = Field(
+        5 * HOURS_PER_YEAR, description="The period that the plan covers."
+    )
+    months: Annotated[tuple[Month, ...], BeforeValidator(as_list)] | None = Field(
+        None,
+        min_length=1,
+        description="The months in which planned outages may start; by default those of "
+        "`programmes.search`, or else any.",
+    )
+    budget_per_year: float | None = Field(
+        None,
+        ge=0,
+        description="The most that planned jobs may cost in each calendar year. Lost output is "
+        "not counted.",
+    )
+    discount_rate: float = Field(
+        0.0, ge=0, lt=1, description="The continuous yearly rate for present values, such as 0.08."
+    )
