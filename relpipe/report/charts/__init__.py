@@ -8,6 +8,7 @@ from relpipe.report.charts import (
     item_history,
     item_life,
     item_policy,
+    modes,
     observed,
     overhaul,
     programmes,
@@ -19,8 +20,8 @@ from relpipe.report.data import ReportData
 
 def all_charts(data: ReportData) -> Iterator[tuple[str | None, Chart]]:
     """Each chapter's charts and, with its id, those of each detailed item, in a fixed order."""
-    for chapter in (diagram, simulation, programmes, fmea, overhaul, observed):
+    for chapter in (diagram, simulation, programmes, fmea, overhaul, modes, observed):
         yield from ((None, chart) for chart in chapter.charts(data))
-    for part in (item_policy, item_life, item_history):
+    for part in (item_policy, modes, item_life, item_history):
         for item_id in data.detailed:
             yield from ((item_id, chart) for chart in part.item_charts(data, item_id))

@@ -38,26 +38,33 @@ def item_charts(data: ReportData, item_id: str) -> Iterator[Chart]:
         yield chart("intensity", "Failure rate by age, if it is not renewed", rate, draw)
 
 
-def _paper(share: ArrayLike) -> NDArray[np.float64]:
+def on_paper(share: ArrayLike) -> NDArray[np.float64]:
     """The height of a share failed on Weibull paper."""
     return np.asarray(np.log(-np.log1p(-np.clip(share, 1e-12, 1 - 1e-12))))
 
 
 def _probability(data: ReportData, plot: ProbabilityPlot, title: str, axes: Axes) -> None:
     model = plot.model
-    ages, heights = values(model.age_h, data.unit_hours), _paper(plot.points.value)
+    ages, heights = values(model.age_h, data.unit_hours), on_paper(plot.points.value)
     line, *band = (np.log(values(v).clip(1e-30, 1e30)) for v in (model.value, *(model.band or ())))
     if band:
         axes.fill_between(ages, band[0], band[1], color=BLUE, alpha=0.15, lw=0)
     axes.plot(ages, line, color=BLUE, label=title)
     points = values(plot.points.age_h, data.unit_hours)
     axes.plot(points, heights, "o", color=INK, markersize=2.5, label="failures")
-    low, high = heights.min(initial=-1.0) - 0.7, heights.max(initial=-7.0) + 0.7
-    shares = [share for share in _SHARES if low <= _paper(share) <= high]
-    axes.set_yticks(_paper(shares), [f"{100 * share:g}%" for share in shares])
-    axes.set(xscale="log", xlim=(ages[0], ages[-1]), ylim=(low, high))
-    axes.set(xlabel=f"Age ({data.unit})", ylabel="Share failed")
+    weibull_axes(data, axes, ages, heights)
     axes.legend(loc="lower right")
+
+
+def weibull_axes(
+    data: ReportData, axes: Axes, ages: NDArray[np.float64], heights: NDArray[np.float64]
+) -> None:
+    """Weibull paper that spans these ages, and the points at these heights."""
+    low, high = heights.min(initial=-1.0) - 0.7, heights.max(initial=-7.0) + 0.7
+    shares = [share for share in _SHARES if low <= on_paper(share) <= high]
+    axes.set_yticks(on_paper(shares), [f"{100 * share:g}%" for share in shares])
+    axes.set(xscale="log", xlim=(ages.min(), ages.max()), ylim=(low, high))
+    axes.set(xlabel=f"Age ({data.unit})", ylabel="Share failed")
 
 
 def _steps(

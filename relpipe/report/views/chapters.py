@@ -7,6 +7,7 @@ from relpipe.report.views.diagram import DiagramView
 from relpipe.report.views.fmea import FmeaView, RcmView
 from relpipe.report.views.history import DataView
 from relpipe.report.views.items import ItemsView
+from relpipe.report.views.modes import ModesView
 from relpipe.report.views.overhaul import HumanErrorView, OverhaulView
 from relpipe.report.views.programmes import ProgrammesView
 from relpipe.report.views.simulation import SimulationView
@@ -20,6 +21,8 @@ class Chapters:
         study = data.study
         self.decision, self.warnings = DecisionView(data), WarningsView(data)
         self.equipment = ItemsView(data) if data.items else None
+        named = any(item.modes for item in data.results.equipment.values())
+        self.modes = ModesView(data) if named else None
         self.history = DataView(data) if study.history else None
         self.diagram = study.diagram and DiagramView(data)
         self.simulation = study.simulation and SimulationView(data)

@@ -10,6 +10,7 @@ from relpipe.records.results import PlanLine
 from relpipe.report.data import ReportData
 from relpipe.report.views.decision import FEW_LINES, PlanRow
 from relpipe.report.views.history import ItemHistoryView
+from relpipe.report.views.modes import ModesView
 from relpipe.report.views.parts import Cut, Tile
 
 _PRINTED = 60
@@ -64,7 +65,7 @@ class ItemPage:
         self.warnings = [each for each in data.results.warnings if each.subject == line.item]
         self.policy, self.life = PolicyView(data, line.item), LifeView(data, line.item)
         self.history = ItemHistoryView(data, line.item)
-        self.advice = AdviceView(data, line)
+        self.advice, self.modes = AdviceView(data, line), ModesView(data, line.item)
 
 
 class AdviceView:

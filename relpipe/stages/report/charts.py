@@ -31,7 +31,9 @@ def _all_about(job: Job, item_id: str) -> list[str]:
     """Whatever an item's chart can show, beside the study."""
     drawn_from = (keys for stage, keys in job.task.item_keys.items() if stage != AdviseOutput.stage)
     tracked = job.read(IngestOutput).items[item_id]
-    return [bytes_hash(tracked.stored()), *(keys[item_id] for keys in drawn_from)]
+    modes = job.read(AdviseOutput, item_id).modes.values()
+    totals = repr([(mode.cost, mode.downtime_h) for mode in modes])
+    return [bytes_hash(tracked.stored()), totals, *(keys[item_id] for keys in drawn_from)]
 
 
 def _drawn_before(job: Job) -> dict[str, tuple[Path, str]]:

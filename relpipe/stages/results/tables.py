@@ -2,6 +2,7 @@
 
 from relpipe.display import unit_label
 from relpipe.pipeline.job import Job
+from relpipe.records.advice import ModeResults
 from relpipe.records.results import PlanLine, Results
 from relpipe.study.life import RESULT_KEYS
 from relpipe.study.units import UNIT_HOURS
@@ -57,6 +58,25 @@ def write_tables(job: Job, results: Results) -> None:
         }
 
     job.write_rows("plan", results.plan, plan)
+
+    def mode(row: tuple[str, str, ModeResults]) -> dict[str, object]:
+        item, name, own = row
+        return {
+            "Item": item,
+            "Mode": name,
+            "Failures": own.failures,
+            f"Cost{money}": own.cost,
+            "Downtime (h)": own.downtime_h,
+            "Pattern": own.pattern,
+            "Model": own.life.model,
+            "Shape": own.life.shape,
+            f"Scale ({unit})": time(own.life.scale_h),
+            "Cost ratio from which renewal pays": own.break_even_ratio,
+            "Pooled": own.pooled,
+        }
+
+    modes = ((item, *pair) for item, own in items.items() for pair in own.modes.items())
+    job.write_rows("modes", modes, mode)
     job.write_rows("models", results.plan, model)
     due = [(day, tag, x.item) for x in results.plan for tag, day in x.due.items() if day]
     rows = [(*entry, items[entry[2]].name) for entry in sorted(due)]
