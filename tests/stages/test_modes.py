@@ -70,7 +70,7 @@ def test_the_textbook_data_give_their_fits_and_nearly_their_optimum(
 
 
 def orders():
-    """Synthetic pumps whose bearing wears, whose sensor trips at random, and whose seal is refitted badly."""
+    """Synthetic: a bearing that wears, a sensor that trips at random, a seal refitted badly."""
     rng, rows = np.random.default_rng(0), []
     for unit in range(4):
         bearing = np.cumsum(lives(7, 4.0, 1.6 * YEAR, unit))
