@@ -111,6 +111,8 @@ class AdviseOutput(Output):
     saving: Saving | None = None
     sure: Figure = None
     """The chance that a change gains, or that no change would gain as much as 5%."""
+    beyond_records: bool = False
+    """Most units would outlive the oldest age on record, so wear there would not have shown."""
     knowledge: Knowledge | None = None
     """None where the study states the model."""
     modes: dict[str, ModeResults] = {}

@@ -95,11 +95,14 @@ def test_the_plants_saving_is_the_sum_with_a_narrower_range(stated):
     assert low < total["range"][0] < total["per_year"] < total["range"][1] < high
 
 
-def test_an_item_that_has_not_failed_under_renewal_is_lengthened_in_steps(tmp_path):
-    units = {"relay": ([], YEAR * np.arange(1, 10), 9.5 * YEAR)}
+@pytest.mark.parametrize("failures", [[], [100, 2 * YEAR + 200, 5 * YEAR + 50]])
+def test_an_item_that_seldom_fails_under_renewal_is_lengthened_in_steps(tmp_path, failures):
+    units = {"relay": (failures, YEAR * np.arange(1, 30), 29.5 * YEAR)}
     more = "equipment: {relay: {preventive: {interval: 1 year}}}"
     run = study(tmp_path, units, f"study: {{name: a, time_unit: d}}\n{COSTS}{more}")
-    assert YEAR <= lines(run)["relay"]["interval_h"] <= 3 * YEAR
+    line = lines(run)["relay"]
+    assert 1.5 * YEAR < line["interval_h"] <= 3 * YEAR
+    assert line["evidence"] != "strong" and "beyond the ages on record" in line["evidence_reason"]
     assert 0 < run.published["equipment"]["relay"]["outlook"]["expected"] < 0.2
 
 

@@ -6,7 +6,7 @@ import re
 import numpy as np
 import pytest
 from pytest import approx
-from scipy import integrate, stats
+from scipy import integrate, optimize, stats
 
 from relpipe.records.advice import AdviseOutput
 from tests.stages.test_doubts import lives
@@ -156,10 +156,13 @@ def test_the_report_names_what_costs_most_and_what_wears_out(run):
 
 def test_without_costs_the_ratio_from_which_renewal_pays_is_given(tmp_path):
     found = plant(tmp_path, "name: Pump").published["equipment"]["pump"]
-    # Renewal at the best age gains 5% on a Weibull of shape 4 from a ratio of about 1.7.
-    gain = 1 - min(cost_rate([(4, 1)], 1.7, t) for t in (0.8, 0.9)) / cost_rate([(4, 1)], 1.7, 5)
-    assert gain == approx(0.07, abs=0.03)
-    assert found["modes"]["bearing"]["break_even_ratio"] == approx(1.7, rel=0.2)
+
+    def gain(ratio):
+        costs = [cost_rate([(4, 1)], ratio, t) for t in (*np.linspace(0.5, 1.2, 15), 5)]
+        return 1 - min(costs) / costs[-1]
+
+    exact = optimize.brentq(lambda ratio: gain(ratio) - 0.05, 1.1, 5)
+    assert found["modes"]["bearing"]["break_even_ratio"] == approx(exact, rel=0.15)
     assert found["modes"]["sensor"]["break_even_ratio"] is None
     assert found["break_even_ratio"] > found["modes"]["bearing"]["break_even_ratio"]
 
@@ -178,5 +181,5 @@ def test_a_repair_that_renews_the_unit_suspends_the_other_modes(tmp_path):
         plant(tmp_path, f"repair_renews: {what}").published["equipment"]["pump"]["modes"]
         for what in ("part", "unit")
     )
-    assert part["bearing"]["life"]["shape"] == approx(4, rel=0.2)
-    assert unit["bearing"]["life"]["shape"] < 2
+    low, high = part["bearing"]["life"]["bounds"]["shape"]
+    assert unit["bearing"]["life"]["shape"] < 2 < low < 4 < high

@@ -16,7 +16,8 @@ from relpipe.maintenance.optimum import WINDOW
 MATTERS = 0.05
 """A share of today's loss that would be missed if it were lost, or not gained."""
 LEAST_GAIN, CAUTION = 0.02, 0.55
-"""A change must be expected to gain this share, and `CAUTION` times its chance of doing harm."""
+"""A change must probably gain, and be expected to gain this share and `CAUTION` times its
+chance of doing harm."""
 _STEPS = 9000  # events played for each practice in the search
 _MODELS = 128
 _DEAREST = 100  # a failure's cost in renewals
@@ -69,7 +70,7 @@ class Question:
             chance = float(np.mean(gain > 0))
             harm = float(np.mean(gain < -MATTERS * before))
             worth = gain.mean() > max(LEAST_GAIN, CAUTION * harm) * before.mean()
-            if worth or (self.binding and self.today.interval > self.longest):
+            if (worth and chance >= 0.5) or (self.binding and self.today.interval > self.longest):
                 limited = best.window is not None and best.window[1] >= self.longest
                 return Decision(best, True, chance, today, advised, limited)
         interval, by_age = self.today

@@ -113,6 +113,10 @@ class Futures:
         """For each model, the age at which the first of the modes has gathered this hazard."""
         return floats(np.min([mode.ages_at(cumulative_hazard) for mode in self.modes], axis=0))
 
+    def reliability(self, age: float) -> float:
+        """The share of new units that reach an age without a failure, over all the models."""
+        return float(np.exp(-sum(mode.gathered_by(age) for mode in self.modes)).mean())
+
     def rates(self, practice: Practice, horizon: float, models: int, repeats: int = 1) -> Floats:
         """One unit's failures of each mode and then its renewals, per hour, for so many models.
 

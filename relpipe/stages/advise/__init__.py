@@ -96,7 +96,7 @@ class _Item:
         if models:
             futures, knowledge = models.futures(rng), _knowledge(models)
             self.renewing = bool(np.mean(sum(mode.q for mode in futures.modes) == 0) >= 0.5)
-        modes, ratio = mode_results(job, self.fit, rng), None
+        modes, ratio, beyond = mode_results(job, self.fit, rng), None, False
         outlook, today = self._outlook(futures), self.regime(self.today)
         advised, window, saving, sure, decision = today, None, None, None, None
         if terms and job.item.life.given:
@@ -104,7 +104,9 @@ class _Item:
             sure = None if saving is None else float(saving.expected > 0)
         elif terms and models and futures and self.renewals.oldest + history.failures:
             decision = question_of(job, models, futures, self.best, self.today).decide()
-            sure = decision.sure
+            sure, oldest = decision.sure, self.renewals.oldest
+            longer = decision.option.practice.interval > max(self.today.interval, 1.5 * oldest)
+            beyond = longer and futures.reliability(oldest) > 0.5
             if decision.changes:
                 advised, window = self.regime(decision.option.practice), decision.option.window
                 saving = (
@@ -140,6 +142,7 @@ class _Item:
             window_h=window,
             saving=saving,
             sure=sure,
+            beyond_records=beyond,
             knowledge=knowledge,
             modes=modes,
             break_even_ratio=ratio,

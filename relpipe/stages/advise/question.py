@@ -19,8 +19,9 @@ from relpipe.year import HOURS_PER_YEAR
 
 _HORIZON_H = 10 * HOURS_PER_YEAR
 _LIVES_IN_THE_LONG_RUN = 20
-_FEW_FAILURES, _REACH = 3, 3.0
-"""With fewer failures, an interval grows to at most so many times the oldest age on record."""
+_MOSTLY_UNSEEN, _REACH = 0.75, 3.0
+"""Renewals can hide wear. Where this share of units outlive the oldest age on record, an interval
+grows to at most so many times that age."""
 
 
 def prices(models: OpenModels, best: OptimiseOutput) -> tuple[Floats, Floats]:
@@ -46,7 +47,7 @@ def question_of(
     longest, in_hours = math.inf, history.clock != "calendar" or bare_hours
     if renewals.unrecorded:
         longest = today.interval
-    elif renewals.interval and history.failures < _FEW_FAILURES:
+    elif renewals.interval and futures.reliability(renewals.oldest) > _MOSTLY_UNSEEN:
         reach = max(_REACH * renewals.oldest, renewals.interval)
         longest = planners_interval(0.75 * reach, 1.05 * reach, lambda each: -each, in_hours)
     floor = (
@@ -82,9 +83,9 @@ def _horizon(models: OpenModels, futures: Futures, oldest: float) -> float:
 def _floor(futures: Futures, least: float) -> float:
     """The age that this share of new units reach, on average over the models."""
 
-    def spare(log_age: float) -> float:
-        gathered = sum(mode.gathered_by(math.exp(log_age)) for mode in futures.modes)
-        return float(np.exp(-gathered).mean() - least)
-
     middle = math.log(np.median(futures.ages_at(1.0)))
-    return math.exp(optimize.brentq(spare, middle - 80, middle + 80))
+    return math.exp(
+        optimize.brentq(
+            lambda x: futures.reliability(math.exp(x)) - least, middle - 80, middle + 80
+        )
+    )

@@ -170,7 +170,9 @@ class Wording:
             )
 
     def _when(self, regime: Regime, digits: int = 3) -> str:
-        return f"{'every' if regime.from_renewal else 'at an age of'} {self._time(regime, digits)}"
+        time = self._time(regime, digits)
+        every = time[2:] if time in ("1 year", "1 month") else time
+        return f"every {every}" if regime.from_renewal else f"at an age of {time}"
 
     def _time(self, regime: Regime, digits: int = 3) -> str:
         running = self.job.history.clock != "calendar"

@@ -119,6 +119,7 @@ def _evidence(job: Job, name: str) -> tuple[Grade, str]:
         return "weak", seen
     raised = {notice.code for notice in fit.notices}
     doubts = [words for code, words in DOUBTS.items() if code in raised]
+    doubts += ["beyond the ages on record"] * job.read(AdviseOutput, name).beyond_records
     reason = ", ".join([seen, f"{chance(sure)} sure", *doubts])
     if sure >= STRONG and not doubts:
         return "strong", reason
