@@ -6,6 +6,7 @@ import numpy as np
 
 from relpipe.life.arrays import floats
 from relpipe.life.bootstrap import Draws, bootstrap
+from relpipe.life.competing import Competing
 from relpipe.life.distributions import Exponential
 from relpipe.life.fitting import Method
 from relpipe.life.history import History, Unit
@@ -37,7 +38,9 @@ def fitted_model(life: LifeResults) -> Model:
 
 
 def model_in_plant(fit: FitOutput, advice: AdviseOutput) -> Model:
-    """The best fit; for an item that has not failed, the constant rate of its outlook."""
+    """The best fit, or its modes'; for an item that has not failed, the rate of its outlook."""
+    if advice.uses_modes:
+        return Competing(tuple(fitted_model(part.life) for part in fit.parts), fit.renews_unit)
     return Exponential(advice.unfailed_life_h) if advice.unfailed_life_h else fitted_model(fit.life)
 
 

@@ -7,6 +7,7 @@ from dataclasses import dataclass
 from relpipe.errors import InputError
 from relpipe.inputs.models import model_in_plant
 from relpipe.inputs.structure import build_structure
+from relpipe.life.competing import Age, Competing
 from relpipe.life.models import Model, rescaled
 from relpipe.pipeline.job import Job
 from relpipe.plant.structure import NoExactSolution, Standby, Structure, Unit, walk
@@ -39,14 +40,21 @@ class PlantInputs:
         }
         return cls(structure, fits, histories, rates, models)
 
-    def ages(self) -> dict[Unit, float]:
-        """Each unit's age today, where its item has a dated history."""
-        ages = {}
+    def ages(self) -> dict[Unit, Age]:
+        """Each unit's age today, or that of each of its modes, where it has a dated history."""
+        ages: dict[Unit, Age] = {}
         for item, units in self.structure.units_of.items():
-            known = self.fits[item].ages_h
+            model, fit, rate = self.models[item], self.fits[item], self.clock_rates[item]
+            known = fit.ages_h
             places = paired_units(known, len(units))
             for unit in units if known else ():
-                ages[unit] = known[places[unit.copy]] / self.clock_rates[item]
+                place = places[unit.copy]
+                if not isinstance(model, Competing):
+                    ages[unit] = known[place] / rate
+                elif model.whole_unit:
+                    ages[unit] = self.histories[item].units[place].since_event_h / rate
+                else:
+                    ages[unit] = tuple(part.ages_h[place] / rate for part in fit.parts)
         return ages
 
 

@@ -2,6 +2,7 @@
 
 from typing import assert_never
 
+from relpipe.life.competing import Competing
 from relpipe.life.distributions import Distribution, Exponential, Weibull
 from relpipe.life.models import Model, name_of
 from relpipe.life.processes import PowerLaw
@@ -15,6 +16,8 @@ def policy_kind(model: Model, item: Equipment) -> PolicyKind:
     if not isinstance(model, Distribution):
         return "minimal_repair"
     asked = item.policy.kind
+    if isinstance(model, Competing):
+        return "age" if model.whole_unit and asked != "block" else "block"
     if asked == "minimal_repair" and name_of(model) not in (
         "weibull",
         "exponential",

@@ -2,12 +2,13 @@
 
 import dataclasses
 from collections.abc import Callable, Mapping
-from typing import Any, TypeVar
+from typing import Any, TypeVar, cast
 
 import numpy as np
 from numpy.typing import ArrayLike
 
 from relpipe.life.arrays import Floats, Parameter, floats
+from relpipe.life.competing import Competing
 from relpipe.life.distributions import (
     Distribution,
     Exponential,
@@ -115,6 +116,9 @@ def wears_out(model: Model) -> bool:
 
 def _changed(model: _M, change: Callable[[str, Parameter], Parameter]) -> _M:
     instance: Any = model
+    if isinstance(model, Competing):
+        modes = tuple(_changed(mode, change) for mode in model.modes)
+        return cast(_M, Competing(modes, model.whole_unit))
     fields = [field.name for field in dataclasses.fields(instance) if field.name != "kind"]
     result: _M = dataclasses.replace(
         instance, **{field: change(_KEYS[field], getattr(model, field)) for field in fields}

@@ -76,7 +76,7 @@ _ANALYSES = (
     Stage(
         "bootstrap",
         sections=("bootstrap", "study.seed"),
-        item_keys=("life",),
+        item_keys=("life", *_MODES),
         needs=("history", "fit", "optimise"),
         per_item=True,
         when=lambda study: study.bootstrap.samples > 0,
@@ -165,8 +165,8 @@ _ANALYSES = (
     Stage(
         "simulate",
         sections=("simulation", "programmes", "study.seed", *_WIRING),
-        item_keys=("life", "repair", "preventive", "policy", *_MODES),
-        needs=("history", "fit", "optimise", "advise", "programmes"),
+        item_keys=("life", "kind_of_machine", "repair", "preventive", "policy", *_MODES),
+        needs=("history", "fit", "optimise", "learn", "advise", "programmes"),
         when=lambda study: study.simulation is not None,
         parts=_simulation_parts,
         code="simulation.simulate",

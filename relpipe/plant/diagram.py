@@ -9,6 +9,7 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from relpipe.life.arrays import Floats, floats
+from relpipe.life.competing import Age, log_survival
 from relpipe.life.models import Model, first_failure
 from relpipe.plant.curves import Curve, Table, mean_of, times_at
 from relpipe.plant.gates import Event, Gate, timed_circuit
@@ -37,12 +38,12 @@ class BlockDiagram:
         self._accuracy = accuracy
         self._lives = {name: first_failure(models[name]) for name in structure.units_of}
         self._common = {u: cause.share for cause in structure.common_causes for u in cause.units}
-        self._ages: Mapping[Unit, float] = {}
+        self._ages: Mapping[Unit, Age] = {}
         self._tables: dict[Hashable, Table] = {}
 
-    def from_ages(self, ages: Mapping[Unit, float]) -> Self:
+    def from_ages(self, ages: Mapping[Unit, Age]) -> Self:
         """The same plant with every unit working, at `ages` in hours; units left out are new."""
-        if not all(0 <= age < np.inf for age in ages.values()):
+        if not all(0 <= age < np.inf for own in ages.values() for age in np.ravel(own)):
             raise ValueError("ages must be finite and zero or more")
         aged = copy.copy(self)
         aged._ages, aged._tables = dict(ages), {}
@@ -110,12 +111,8 @@ class BlockDiagram:
             return np.ones(log.shape)
         return np.exp(log if share == 1 else share * log)
 
-    def _log_survival(self, item: str, age: float, t: Floats) -> Floats:
-        life = self._lives[item]
-        if age == 0:
-            return life.logsf(t)
-        so_far = np.maximum(life.logsf(age), -1e300)
-        return np.minimum(life.logsf(age + t) - so_far, 0.0)
+    def _log_survival(self, item: str, age: Age, t: Floats) -> Floats:
+        return log_survival(self._lives[item], age, t)
 
     def _table(self, block: Standby, logic: Logic, key: Hashable) -> Table:
         if key not in self._tables:

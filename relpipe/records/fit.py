@@ -179,3 +179,13 @@ class FitOutput(Output):
     intensity: Curve | None
     modes: dict[str, "FitOutput"] = {}
     """The same for each failure mode, without warnings of its own."""
+    apart: list[str] = []
+    """The modes that are not in the `pool` of the rare ones."""
+    pool: "FitOutput | None" = None
+    renews_unit: bool = False
+    """Whether a repair of one mode renews them all."""
+
+    @property
+    def parts(self) -> list["FitOutput"]:
+        """The fits that together cover every failure once, in the order of `mode_groups`."""
+        return [*(self.modes[name] for name in self.apart), *filter(None, [self.pool])]

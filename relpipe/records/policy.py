@@ -149,6 +149,8 @@ class BootstrapOutput(Output):
     stage = "bootstrap"
     ranges: BootstrapResults | None = None
     draws: ModelDraws | None = None
+    mode_draws: list[ModelDraws | None] = []
+    """For each of `FitOutput.parts`; None where the study gives its model."""
     from_posterior: bool = False
     loss_band: Band | None = None
     reliability_band: Band | None = None

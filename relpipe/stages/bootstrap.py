@@ -8,6 +8,7 @@ import numpy as np
 
 from relpipe.display import count
 from relpipe.inputs.models import fitted_model, refits
+from relpipe.inputs.modes import mode_groups
 from relpipe.inputs.policies import build_policy
 from relpipe.life.arrays import Floats, floats, rounded
 from relpipe.life.bootstrap import Draws, central_range
@@ -29,6 +30,29 @@ _MANY_FAILED = 0.05
 
 
 def run_item(job: ItemJob) -> BootstrapOutput:
+    """The item as a whole, and for the plant's bands each of its modes too."""
+    output, parts = _whole_item(job), job.read(FitOutput).parts
+    if len(parts) < 2:
+        return output
+    rng, how = stream(job.study.study.seed, job.id, "modes"), job.study.bootstrap.method
+    drawn = [
+        _stored(refits(fit, mode.history, _KEPT_DRAWS, rng, how), fit) if fit.method else None
+        for fit, mode in zip(parts, mode_groups(job.item, job.history), strict=True)
+    ]
+    return output.model_copy(update={"mode_draws": drawn})
+
+
+def _stored(draws: Draws, fit: FitOutput) -> ModelDraws | None:
+    if draws.model is None:
+        return None
+    kept = _first(draws.model, draws, _KEPT_DRAWS)
+    columns = {
+        k: rounded(np.broadcast_to(v, (_KEPT_DRAWS, 1))) for k, v in parameters(kept).items()
+    }
+    return ModelDraws(model=name_of(kept), parameters=columns, kind=fit.life.kind)
+
+
+def _whole_item(job: ItemJob) -> BootstrapOutput:
     """Ranges for a fitted model. A thin history gives only draws of its rate, for plant bands."""
     fit, settings, best = job.read(FitOutput), job.study.bootstrap, job.read(OptimiseOutput)
     if fit.method is None:
@@ -40,11 +64,7 @@ def run_item(job: ItemJob) -> BootstrapOutput:
     draws = refits(fit, job.history, samples, rng, settings.method)
     if draws.model is None:
         return BootstrapOutput(notices=list(_notices(job.id, draws)))
-    kept = _first(draws.model, draws, _KEPT_DRAWS)
-    columns = {
-        k: rounded(np.broadcast_to(v, (_KEPT_DRAWS, 1))) for k, v in parameters(kept).items()
-    }
-    stored = ModelDraws(model=name_of(kept), parameters=columns, kind=fit.life.kind)
+    stored = _stored(draws, fit)
     if not fit.life.known:
         return BootstrapOutput(draws=stored)
 

@@ -6,6 +6,7 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from relpipe.life.arrays import Floats, floats, quiet
+from relpipe.life.competing import Age, Competing
 from relpipe.life.distributions import Distribution, Exponential, NeverFails, Weibull
 from relpipe.life.models import Model
 from relpipe.life.processes import Kijima, PowerLaw
@@ -35,8 +36,13 @@ def suits_jiang(model: Model) -> bool:
     return isinstance(model, Weibull) and bool(model.shape >= 1 and model.location == 0)
 
 
-def failure_count(model: Model, horizon: float, age: float = 0.0) -> Count:
+def failure_count(model: Model, horizon: float, age: Age = 0.0) -> Count:
     """The count for a unit that starts at `age`, good for times up to `horizon`."""
+    if isinstance(model, Competing) and not model.whole_unit:
+        ages = age if isinstance(age, tuple) else (age,) * len(model.modes)
+        counts = [failure_count(m, horizon, at) for m, at in zip(model.modes, ages, strict=True)]
+        return lambda t: floats(sum(count(t) for count in counts))
+    assert not isinstance(age, tuple)
     if isinstance(model, NeverFails):
         return np.zeros_like
     if isinstance(model, Exponential):
@@ -103,7 +109,9 @@ def own_best_interval(
     grid = horizon * np.geomspace(1e-4, 1, 200)
     values = availability_at(count, grid, repair_h, preventive_h)
     best = int(values.argmax())
-    never = 1 - repair_h / float(model.mean()) if isinstance(model, Distribution) else -np.inf
+    parts = model.modes if isinstance(model, Competing) and not model.whole_unit else (model,)
+    rates = (1 / float(part.mean()) if isinstance(part, Distribution) else None for part in parts)
+    never = 1 - sum(np.inf if rate is None else repair_h * rate for rate in rates)
     if best in (0, len(grid) - 1) or values[best] <= max(never, values[0], values[-1]) + 1e-7:
         return None
     close = np.linspace(grid[best - 1], grid[best + 1], 400)

@@ -12,6 +12,7 @@ import numpy as np
 
 from relpipe.life.arrays import Floats
 from relpipe.life.distributions import Weibull
+from relpipe.life.competing import Age
 from relpipe.life.models import Model, first_failure
 from relpipe.maintenance.costs import Costs
 from relpipe.maintenance.programmes.counts import Count, failure_count, jiang, suits_jiang
@@ -108,7 +109,7 @@ class Plant:
         structure: Structure,
         models: Mapping[str, Model],
         horizon: float,
-        ages: Mapping[Unit, float] | None = None,
+        ages: Mapping[Unit, Age] | None = None,
         approximate: bool = False,
     ) -> None:
         """`approximate` counts failures by Jiang's formula wherever it is defined."""
@@ -125,8 +126,8 @@ class Plant:
         self.wear: dict[Unit, Wear] = {}
         self._while_waiting: dict[Unit, float] = {}
         for item, model in models.items():
-            counts = {0.0: _from_new(model, horizon, approximate)}
-            alike: dict[tuple[float, float], Wear] = {}
+            counts: dict[Age, Count] = {0.0: _from_new(model, horizon, approximate)}
+            alike: dict[tuple[Age, float], Wear] = {}
             for unit in self.units[item]:
                 age, duty = self.ages.get(unit, 0.0), duties.get(unit, 1.0)
                 if age not in counts:

@@ -10,6 +10,7 @@ from bisect import bisect_right
 from collections.abc import Sequence
 from dataclasses import dataclass, replace
 
+from relpipe.life.competing import time_to_hazard
 from relpipe.life.models import first_failure
 from relpipe.maintenance.programmes.model import Plant, Terms
 
@@ -74,12 +75,14 @@ def caught_early(terms: Terms, repair_h: float | None = None) -> Terms:
 
 def _due(plant: Plant, item: str, floor: float) -> tuple[float, float]:
     """Hours until the first of the item's units reaches the floor: from the start, and from new."""
-    age = float(first_failure(plant.models[item]).ppf(1 - floor))
+    life = first_failure(plant.models[item])
+    age, hazard = float(life.ppf(1 - floor)), -math.log(floor) if floor else math.inf
     duties = {unit: plant.wear[unit].duty for unit in plant.units[item]}
     running = {unit: duty for unit, duty in duties.items() if duty > 0}
     if not running:
         return math.inf, math.inf
-    first = min((age - plant.ages.get(unit, 0.0)) / duty for unit, duty in running.items())
+    left = {unit: time_to_hazard(life, plant.ages.get(unit, 0.0), hazard) for unit in running}
+    first = min(float(left[unit]) / duty for unit, duty in running.items())
     return first, age / max(running.values())
 
 

@@ -10,7 +10,7 @@ from relpipe.life import distributions as d
 from relpipe.life.models import first_failure
 from relpipe.life.processes import Kijima, PowerLaw
 from relpipe.plant.simulation.kernel import records as r
-from relpipe.plant.simulation.model import Action, Intervention, Item, Plant, Start
+from relpipe.plant.simulation.model import Action, Intervention, Item, Plant, Start, Stops
 from relpipe.plant.structure import IN, OUT, KOutOfN, Network, Node, Standby, Unit, walk
 from relpipe.streams import stream_key
 
@@ -51,6 +51,8 @@ def lay_out(plant: Plant, horizon: float, seed: int) -> r.World:
     nodes, links = _diagram(plant, index, lists, seed)
     vertices, arcs = _networks(index, nodes)
     units, stores = _units(plant, index, lists)
+    modes, tables = _modes(plant, index, units)
+    stops = plant.stops or Stops()
     shutdowns = _shutdowns(plant, index, lists)
     whole = np.zeros(1, r.PLANT)[0]
     _fill(
@@ -67,12 +69,21 @@ def lay_out(plant: Plant, horizon: float, seed: int) -> r.World:
         spares=stores["stock"].sum(),
         shutdowns=len(shutdowns),
         most_events=1_000_000 + 2000 * count,
+        discount=plant.discount,
+        cost_per_trip=plant.cost_per_trip,
+        runs_per_model=plant.runs_per_model,
+        shares_stops=plant.stops is not None,
+        stop_first=stops.first,
+        stop_further=stops.each_further,
+        stop_cost=stops.cost,
     )
     leaves = 1 << (count - 1).bit_length()
     return r.World(
         plant=whole,
         units=units,
         totals=np.zeros(count, r.UNIT_TOTALS),
+        modes=modes,
+        tables=tables,
         nodes=nodes,
         links=links,
         vertices=vertices,
@@ -176,16 +187,17 @@ def _units(plant: Plant, index: dict[Node, int], lists: _Lists) -> tuple[Any, An
     units = np.zeros(len(plant.structure.units), r.UNIT_STATE)
     stores: list[tuple[float, int, int, int]] = []
     spares = 0
-    for name, copies in plant.structure.units_of.items():
+    for number, (name, copies) in enumerate(plant.structure.units_of.items()):
         item = plant.items[name]
         common = _item_record(item)
+        common["item"] = number
         if item.store is not None:
             common["store"] = len(stores)
             stores.append((item.store.lead_time, item.store.stock, spares, 0))
             spares += item.store.stock
         for unit in copies:
             units[index[unit]] = common
-            if unit.copy < len(item.starts) and not common["settle_for"]:
+            if unit.copy < len(item.starts) and (item.modes or not common["settle_for"]):
                 _start(units[index[unit]], item, item.starts[unit.copy])
     for cause in plant.structure.common_causes:
         members = [index[unit] for unit in cause.units]
@@ -194,6 +206,32 @@ def _units(plant: Plant, index: dict[Node, int], lists: _Lists) -> tuple[Any, An
             units[field][members] = lead[field]
         units["share"][members] = cause.share
     return units, np.array(stores, r.STORE)
+
+
+def _modes(plant: Plant, index: dict[Node, int], units: Any) -> tuple[Any, Any]:
+    """A record for each mode of each unit, and the tables that the units of an item share."""
+    units_of = plant.structure.units_of
+    modes = np.zeros(sum(len(plant.items[n].modes) * len(own) for n, own in units_of.items()), r.MODE)
+    tables, filled, end = [np.zeros(0)], 0, 0
+    for name, copies in units_of.items():
+        item, start = plant.items[name], end
+        count = len(item.modes)
+        end += count * len(copies)
+        for place, mode in enumerate(item.modes):
+            least = np.broadcast_to(mode.least_mtbf, mode.q.shape)
+            table = np.column_stack([mode.q, least, mode.log_age, mode.log_hazard, mode.ages])
+            own, known = modes[start + place : end : count], mode.ages.shape[1]
+            (models, width), points = table.shape, mode.log_age.shape[1]
+            _fill(own, table=filled, models=models, width=width, points=points)
+            own["age_column"] = [(u.copy < known) * (width - known + u.copy) for u in copies]
+            own["keeps_whole_age"] = mode.kind == 2
+            own[0]["repair"] = _intervention(mode.repair)
+            own["repair"] = own[0]["repair"]
+            tables.append(table.ravel())
+            filled += table.size
+        for first, unit in zip(range(start, end, count or 1), copies, strict=False):
+            _fill(units[index[unit]], mode=first, modes_from=first, modes_to=first + count)
+    return modes, np.concatenate(tables)
 
 
 def _start(record: r.Record, item: Item, start: Start) -> None:
@@ -228,10 +266,14 @@ def _item_record(item: Item) -> r.Record:
         by_age=by_age,
         by_calendar=by_calendar,
         store=-1,
+        mode=-1,
+        whole_unit=item.whole_unit,
     )
     if item.settled:
         cycle = interval
-        if record["kept"] == 0 and action in (None, "age"):
+        if item.modes and action is None:
+            cycle = float(np.median(np.min([mode.lives for mode in item.modes], axis=0)))
+        elif not item.modes and record["kept"] == 0 and action in (None, "age"):
             cycle = min(interval, float(life.mean()))
         if math.isfinite(cycle):  # a unit that is never made new has no long run to settle into
             record["settle_for"] = SETTLING_CYCLES * cycle
@@ -275,12 +317,12 @@ def _shutdowns(plant: Plant, index: dict[Node, int], lists: _Lists) -> Any:
         _fill(
             record,
             at=shutdown.at,
-            duration=shutdown.duration,
+            duration=r.OWN_DURATION if shutdown.duration is None else shutdown.duration,
             cost=shutdown.cost,
             downtime_cost=shutdown.downtime_cost_per_hour,
             stops_plant=shutdown.stops_plant,
         )
         units_of = plant.structure.units_of
         units = [index[unit] for item in shutdown.items for unit in units_of.get(item, ())]
-        lists.add(record, "units", units)
+        lists.add(record, "units", units + [index[unit] for unit in shutdown.units])
     return shutdowns

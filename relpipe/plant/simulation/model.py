@@ -1,13 +1,16 @@
 """What is simulated: a structure, its items, and the plant's resources. Times are in hours."""
 
 import math
-from collections.abc import Mapping
+from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, field
 from typing import Literal, get_args
 
+import numpy as np
+
+from relpipe.life.arrays import Floats
 from relpipe.life.distributions import Distribution
 from relpipe.life.models import Model
-from relpipe.plant.structure import Structure
+from relpipe.plant.structure import Structure, Unit
 
 Action = Literal["age", "block", "minimal_repair"]
 
@@ -90,6 +93,31 @@ class Start:
             raise ValueError("since_renewal must be finite, and no less than since_event")
 
 
+@dataclass(frozen=True, eq=False)
+class Mode:
+    """One way to fail, as equally likely models: a row of each array is one, and runs take turns.
+
+    Each is a log-log table of cumulative hazard, and the share `q` of age that a repair leaves.
+    """
+
+    log_age: Floats
+    log_hazard: Floats
+    q: Floats
+    ages: Floats
+    """The mode's age at time zero, with a column for each of the item's `starts`."""
+    repair: Intervention = Intervention()
+    kind: int = 1
+    """Of Kijima's two."""
+    least_mtbf: Floats | float = 0.0
+    """However old a unit gets, the mode strikes no more often than this."""
+
+    @property
+    def lives(self) -> Floats:
+        """For each model, about the age by which a new unit has gathered a hazard of one."""
+        nearest = np.abs(self.log_hazard).argmin(axis=1)
+        return np.exp(self.log_age[np.arange(len(nearest)), nearest])
+
+
 @dataclass(frozen=True)
 class Item:
     """What the units of one item have in common."""
@@ -106,29 +134,50 @@ class Item:
 
     Averages over the horizon are then long-run rates, however short the horizon is.
     """
+    modes: tuple[Mode, ...] = ()
+    """If there are any, they take the place of `life`, and their repairs that of `repair`."""
+    whole_unit: bool = False
+    """Whether a repair renews all the modes, and not only the one that failed."""
 
 
 @dataclass(frozen=True)
 class Shutdown:
-    """Planned work that renews every unit of `items`.
+    """Planned work that renews every unit of `items`, and the single `units`.
 
-    If it does not stop the plant, each unit is taken out for `duration` when it can be spared.
+    If it does not stop the plant, each unit is taken out for `duration` when it can be spared;
+    None stands for the unit's own preventive duration.
     """
 
     at: float
-    duration: float
+    duration: float | None
     items: tuple[str, ...] = ()
     stops_plant: bool = True
     cost: float = 0.0
     downtime_cost_per_hour: float = 0.0
+    units: tuple[Unit, ...] = ()
 
     def __post_init__(self) -> None:
+        if self.stops_plant and self.duration is None:
+            raise ValueError("a shutdown that stops the plant needs a duration")
         _require_amounts(
             at=self.at,
-            duration=self.duration,
+            duration=self.duration or 0.0,
             cost=self.cost,
             downtime_cost_per_hour=self.downtime_cost_per_hour,
         )
+
+
+@dataclass(frozen=True)
+class Stops:
+    """What it takes to stop the plant for renewals. Those that fall due together share a stop."""
+
+    first: float = 0.0
+    each_further: float = 0.0
+    cost: float = 0.0
+
+    def hours(self, jobs: Sequence[float]) -> float:
+        """The length of a stop for items with these preventive durations."""
+        return max(self.first + (len(jobs) - 1) * self.each_further, *jobs)
 
 
 @dataclass(frozen=True)
@@ -148,6 +197,12 @@ class Plant:
     derated: Mapping[str, float] = field(default_factory=dict)
     """The output that still passes while a unit or block of this name is out; by default none."""
     cost_per_trip: float = 0.0
+    stops: Stops | None = None
+    """Without them, each renewal that stops the plant takes a crew and its own duration."""
+    discount: float = 0.0
+    """The continuous rate per hour at which `present_cost` is counted."""
+    runs_per_model: int = 1
+    """How many consecutive runs share one model of each item."""
 
     def __post_init__(self) -> None:
         missing = [name for name in self.structure.units_of if name not in self.items]

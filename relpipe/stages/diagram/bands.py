@@ -5,7 +5,8 @@ import numpy as np
 from relpipe.inputs.plant import PlantInputs
 from relpipe.life.arrays import Floats, floats
 from relpipe.life.bootstrap import central_range
-from relpipe.life.models import from_record, rescaled
+from relpipe.life.competing import Competing
+from relpipe.life.models import Model, from_record, rescaled
 from relpipe.pipeline.job import Job
 from relpipe.plant.bands import centred_reliabilities, centred_times
 from relpipe.plant.curves import times_at
@@ -13,25 +14,31 @@ from relpipe.plant.standby import ROUGH
 from relpipe.records.advice import AdviseOutput
 from relpipe.records.base import Band
 from relpipe.records.diagram import BandResults, BandsOutput, DiagramOutput
-from relpipe.records.policy import BootstrapOutput
+from relpipe.records.policy import BootstrapOutput, ModelDraws
 from relpipe.stages.diagram.subsystems import NamedReliability
 
 _CELLS = 20_000_000
 _AROUND = floats([1e-9, 1e-3, 0.1, 0.5, 2, 10, 1e3, 1e9])
 
 
+def _batch(draws: ModelDraws, clock_rate: float) -> Model:
+    models = from_record({"model": draws.model, "kind": draws.kind, **draws.parameters})
+    return rescaled(models, 1 / clock_rate)
+
+
 def run(job: Job) -> BandsOutput:
     """Items are resampled independently, so the n-th draws of all of them make one plant."""
     section, solved, inputs = job.study.diagram, job.read(DiagramOutput), PlantInputs.of(job)
     assert section is not None
-    drawn = {}
+    drawn: dict[str, Model] = {}
     for item, rate in inputs.clock_rates.items():
-        if (
-            own := job.read(BootstrapOutput, item).draws
-            or job.read(AdviseOutput, item).unfailed_draws
-        ):
-            models = from_record({"model": own.model, "kind": own.kind, **own.parameters})
-            drawn[item] = rescaled(models, 1 / rate)
+        resampled, best = job.read(BootstrapOutput, item), inputs.models[item]
+        if not isinstance(best, Competing):
+            if own := resampled.draws or job.read(AdviseOutput, item).unfailed_draws:
+                drawn[item] = _batch(own, rate)
+        elif any(resampled.mode_draws):
+            pairs = zip(resampled.mode_draws, best.modes, strict=True)
+            drawn[item] = Competing(tuple(_batch(own, rate) if own else m for own, m in pairs))
     if not drawn.keys() & solved.units.keys():
         return BandsOutput()
     found, subsystems, confidence = (

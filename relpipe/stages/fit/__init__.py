@@ -4,7 +4,7 @@ from dataclasses import replace
 from functools import partial
 
 from relpipe.inputs.models import given_model, history_of
-from relpipe.inputs.modes import mode_item, mode_names
+from relpipe.inputs.modes import mode_groups, mode_item, mode_names, renews_unit
 from relpipe.life import trend
 from relpipe.life.arrays import floats
 from relpipe.life.assessment import Assessment, life_figures
@@ -30,12 +30,22 @@ def run_item(job: ItemJob) -> FitOutput:
     """Choose or take the model, then check it against the history. So too for each mode."""
     life, history = job.item.life, history_of(job.history)
     output = _checked(job, history, _stated(life, history) or choose(history, _method(life)))
-    modes = {}
-    for name in mode_names(job.item, job.history):
-        mode = mode_item(job.item, job.history, [name])
+    groups = [group.names for group in mode_groups(job.item, job.history)]
+    if not groups:
+        return output
+
+    def fit_of(names: list[str]) -> FitOutput:
+        mode = mode_item(job.item, job.history, names)
         own = run_item(replace(job, item=mode.item, history=mode.history))
-        modes[name] = own.model_copy(update={"notices": []})
-    return output.model_copy(update={"modes": modes}) if modes else output
+        return own.model_copy(update={"notices": []})
+
+    by_mode = {
+        "modes": {name: fit_of([name]) for name in mode_names(job.item, job.history)},
+        "apart": [names[0] for names in groups if len(names) == 1],
+        "pool": fit_of(groups[-1]) if len(groups[-1]) > 1 else None,
+        "renews_unit": renews_unit(job.item, job.history),
+    }
+    return output.model_copy(update=by_mode)
 
 
 def after_breakdown(job: ItemJob, error: Exception) -> FitOutput:

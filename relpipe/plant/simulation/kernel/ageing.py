@@ -4,6 +4,7 @@ import math
 
 from relpipe.plant.simulation.kernel.compiling import compiled, inlined
 from relpipe.plant.simulation.kernel.draws import STEP, age_at, chance, draw, uniform
+from relpipe.plant.simulation.kernel.modes import begin_modes, restore_modes
 from relpipe.plant.simulation.kernel.queues import schedule
 from relpipe.plant.simulation.kernel.records import Record, World
 
@@ -18,12 +19,17 @@ def draw_failure(unit: Record) -> None:
 
 
 @inlined
-def restore(unit: Record, renewed: bool) -> None:
+def restore(world: World, unit: Record, renewed: bool) -> None:
     """Leave the unit as a renewal or a repair does."""
     if renewed:
         unit.run = unit.restarted_at = unit.age = unit.hazard = 0.0
         unit.renew_at = math.inf if unit.by_calendar else unit.interval
-    else:
+    elif unit.by_age:
+        unit.renew_at = unit.run + unit.interval
+    if unit.mode >= 0:
+        restore_modes(world, unit, renewed)
+        return
+    if not renewed:
         if unit.kept < 1:
             gained = unit.run - unit.restarted_at
             if unit.keeps_whole_age:
@@ -35,8 +41,6 @@ def restore(unit: Record, renewed: bool) -> None:
             if unit.age > 0:  # only Kijima's models get here, and their hazard is Weibull
                 law = unit.life.law
                 unit.hazard = math.exp(math.log(unit.age / law.scale) / law.spread)
-        if unit.by_age:
-            unit.renew_at = unit.run + unit.interval
         if unit.kept == 1 and unit.run < unit.fails_at:
             return  # a common cause struck, and the unit's own failure is still to come
     if unit.kept == 0 and unit.share == 0:  # nothing will ask for the hazard
@@ -64,24 +68,27 @@ def expect_wear(world: World, index: int) -> None:
 
 
 @compiled
-def begin(unit: Record, most_events: int) -> int:
+def begin(world: World, unit: Record) -> int:
     """Put a unit in its state at time zero. Returns the events of its past, if one is drawn."""
     unit.run, unit.restarted_at = unit.start_run, unit.start_restarted_at
     unit.age = unit.start_age
     unit.hazard = unit.start_hazard
     unit.renew_at = unit.interval + (unit.restarted_at if unit.by_age else 0.0)
-    draw_failure(unit)
     left = unit.settle_for * (1 + chance(unit))
+    if unit.mode < 0:
+        draw_failure(unit)
+    elif begin_modes(world, unit) and unit.interval == math.inf:
+        left = 0.0  # it is never made new, so it has no long run to settle into
     events = 0
-    while left > 0 and events <= most_events:
-        reading = min(unit.fails_at, unit.renew_at)
+    while left > 0 and events <= world.plant.most_events:
+        reading = max(min(unit.fails_at, unit.renew_at), unit.run)
         if reading - unit.run > left:
             unit.run += left
             break
         left -= reading - unit.run
         unit.run = reading
         renewed = unit.renew_at < unit.fails_at
-        restore(unit, renewed)
+        restore(world, unit, renewed)
         if renewed:
             unit.renew_at = unit.interval
         events += 1

@@ -8,6 +8,7 @@ import numpy as np
 from relpipe.plant.simulation.kernel.ageing import begin, draw_failure, expect_wear
 from relpipe.plant.simulation.kernel.compiling import compiled, spliced
 from relpipe.plant.simulation.kernel.draws import STEP, chance, scramble
+from relpipe.plant.simulation.kernel.modes import pass_over
 from relpipe.plant.simulation.kernel.output import block_level, book_loss, output_without
 from relpipe.plant.simulation.kernel.queues import clear, first, schedule
 from relpipe.plant.simulation.kernel.records import (
@@ -15,7 +16,9 @@ from relpipe.plant.simulation.kernel.records import (
     AWAITING_SPARE,
     IN_SERVICE,
     ON_TRIAL,
+    OWN_DURATION,
     UNIT,
+    Record,
     World,
 )
 from relpipe.plant.simulation.kernel.renewals import advance_shutdowns, request, start_renewals
@@ -29,8 +32,6 @@ from relpipe.plant.simulation.kernel.repairs import (
 )
 from relpipe.plant.simulation.kernel.rows import rows
 
-OWN_DURATION = -1.0
-
 
 def simulate_runs(arrays: World, first_run: int, results: Any) -> int:
     """Fill `results` with the runs from `first_run` on, and return how many came to their end.
@@ -42,6 +43,8 @@ def simulate_runs(arrays: World, first_run: int, results: Any) -> int:
         plant,
         rows(arrays.units),
         rows(arrays.totals),
+        rows(arrays.modes),
+        rows(arrays.tables),
         rows(arrays.nodes),
         rows(arrays.links),
         rows(arrays.vertices),
@@ -72,8 +75,12 @@ def simulate_runs(arrays: World, first_run: int, results: Any) -> int:
             plan_due = min(world.units[blocked].block_due, plant.shutdown_due)
             due = min(work_due, wear_due, plan_due)
             now = max(due, plant.now) if due < end else plant.horizon
+            if plant.discount:
+                _discount(plant, plant.now)
             if top.level < plant.capacity or plant.held:
                 book_loss(world, now - plant.now)
+                if plant.discount:
+                    _discount(plant, now)
                 if not ageing:
                     plant.paused += now - plant.now
             plant.now = now
@@ -99,6 +106,18 @@ def simulate_runs(arrays: World, first_run: int, results: Any) -> int:
                 end_wait(world, world.out[place])
         results[number] = plant.run
     return len(results)
+
+
+@compiled
+def _discount(plant: Record, until: float) -> None:
+    """Take in the present value of the latest costs, which ran evenly from now `until` then."""
+    run = plant.run
+    cost = run.work_cost + run.downtime_cost + run.trips * plant.cost_per_trip
+    if cost > plant.discounted:
+        span = plant.discount * (until - plant.now)
+        worth = math.exp(-plant.discount * plant.now) * (-math.expm1(-span) / span if span else 1.0)
+        run.present_cost += (cost - plant.discounted) * worth
+        plant.discounted = cost
 
 
 @spliced
@@ -148,9 +167,12 @@ def _common_cause(world: World, index: int) -> None:
     unit.since = world.plant.now - world.plant.paused
     if chance(unit) * running < 1:
         fail_group(world, unit)
-    else:
+        return
+    if unit.mode < 0:
         draw_failure(unit)
-        expect_wear(world, index)
+    else:
+        pass_over(world, unit)
+    expect_wear(world, index)
 
 
 @spliced
@@ -181,7 +203,8 @@ def _survey(world: World) -> None:
 def _reset(world: World, run: int) -> None:
     """Set the plant to time zero, and every stream to its start in this run."""
     plant = world.plant
-    plant.now = plant.paused = plant.held_until = 0.0
+    plant.now = plant.paused = plant.held_until = plant.discounted = 0.0
+    plant.model, plant.stop_due = run // plant.runs_per_model, math.inf
     plant.waiting = plant.out = plant.pending = plant.review = plant.held = plant.next_shutdown = 0
     plant.free_crews = plant.crews
     plant.shutdown_due = world.shutdowns[0].at if plant.shutdowns else math.inf
@@ -207,7 +230,7 @@ def _reset(world: World, run: int) -> None:
         unit.state = IN_SERVICE
         unit.has_crew = unit.pending = unit.overhauled = 0
         unit.pace, unit.work_due = world.nodes[index].pace, math.inf
-        past = begin(unit, plant.most_events)
+        past = begin(world, unit)
         if past > plant.most_events:
             world.totals[index].failures = plant.run.events = math.inf
         expect_wear(world, index)

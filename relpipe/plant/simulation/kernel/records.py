@@ -15,6 +15,8 @@ IN_SERVICE, AWAITING_SPARE, AWAITING_CREW, IN_REPAIR, IN_RENEWAL = range(5)
 """States of a unit. One in service may be running or standing by."""
 BY_FAILURE, BY_PLAN, ON_TRIAL = range(3)
 """Why a unit's level changes. A trial asks what would happen, and moves no standby."""
+OWN_DURATION = -1.0
+"""As the length of a renewal, it stands for the unit's own."""
 SLOT_BITS = 16
 """A queue's key is a time whose lowest bits are replaced by the number of its slot."""
 
@@ -31,6 +33,18 @@ SOURCE = _record(integers="left", law=LAW, stream="u8", ahead=("f8", (AHEAD,)))
 """A stream of durations, of which `left` have been worked out ahead."""
 WORK = _record("cost labour downtime_cost mean", hours=SOURCE)
 
+MODE = _record(
+    # Readings of the unit's `run`. The mode's age is `run` less `born_at`.
+    "born_at repaired_at fails_at",
+    # Its table has `models` rows of `width` numbers, and this run's starts at `row`. A row holds
+    # the share of age that a repair leaves, the least mean time between failures, `points`
+    # logarithms of age and as many of cumulative hazard, and then each unit's age at the start.
+    "table models width points row age_column keeps_whole_age",
+    stream="u8",
+    repair=WORK,
+)
+"""One way in which one unit fails."""
+
 UNIT_STATE = _record(
     # `run` is the unit's own running time since it was new, as of `since` on the ageing clock.
     # `fails_at`, `renew_at` and `restarted_at` are readings of it. `age` is the model's age at
@@ -41,7 +55,9 @@ UNIT_STATE = _record(
     " kept interval start_age start_hazard start_run start_restarted_at"
     " settle_for share output_alone",
     "state place has_crew pending overhauled to_blame"
-    " keeps_whole_age by_age by_calendar store group_from group_to",
+    " keeps_whole_age by_age by_calendar store group_from group_to"
+    # `mode` is the one that fails next, or -1 for a unit that fails by `life` alone.
+    " mode modes_from modes_to whole_unit item joins_stop",
     life=SOURCE,
     repair=WORK,
     preventive=WORK,
@@ -74,14 +90,18 @@ SHUTDOWN = _record("at duration cost downtime_cost", "stops_plant units_from uni
 RUN = _record(
     "forced_h planned_h derated_h lost_h forced_lost_h shutdown_lost_h trips"
     " work_cost downtime_cost failures renewals crew_h crew_wait_h crew_waits stockouts events"
+    " present_cost"
 )
 """The totals of one run. `forced_h` and `planned_h` are hours with no output at all."""
 
 PLANT = _record(
     # The ageing clock reads `now` - `paused`.
-    "now paused held_until held_cost shutdown_due horizon capacity",
+    "now paused held_until held_cost shutdown_due horizon capacity"
+    # `discounted` is the cost that `run.present_cost` has taken in so far.
+    " discount cost_per_trip discounted stop_due stop_first stop_further stop_cost",
     "top crews free_crews waiting out pending review held next_shutdown cause"
-    " output_first age_while_down most_events units nodes links spares shutdowns",
+    " output_first age_while_down most_events units nodes links spares shutdowns"
+    " model runs_per_model shares_stops",
     run=RUN,
 )
 
@@ -92,6 +112,8 @@ class World(NamedTuple):
     plant: Record
     units: Any
     totals: Any
+    modes: Any
+    tables: Any
     nodes: Any
     links: Any
     vertices: Any

@@ -3,12 +3,15 @@
 import math
 
 from relpipe.plant.simulation.kernel.ageing import catch_up, expect_wear, restore
-from relpipe.plant.simulation.kernel.compiling import compiled
+from relpipe.plant.simulation.kernel.compiling import compiled, inlined, spliced
 from relpipe.plant.simulation.kernel.draws import draw
 from relpipe.plant.simulation.kernel.output import output_without
 from relpipe.plant.simulation.kernel.queues import schedule
-from relpipe.plant.simulation.kernel.records import BY_PLAN, IN_RENEWAL, IN_SERVICE, World
+from relpipe.plant.simulation.kernel.records import BY_PLAN, IN_RENEWAL, IN_SERVICE, Record, World
 from relpipe.plant.simulation.kernel.repairs import SERVED, charge, occupy, take_out
+
+_GATHERING = 0.01
+"""The share of its interval for which a renewal that stops the plant waits for others to join."""
 
 
 @compiled
@@ -38,6 +41,64 @@ def _withdraw(world: World, index: int) -> None:
     take_out(world, index)
 
 
+@inlined
+def _needs_stop(plant: Record, unit: Record) -> bool:
+    takes_time = plant.stop_first > 0 or plant.stop_cost > 0 or unit.preventive.mean > 0
+    return bool(plant.shares_stops and unit.output_alone == 0 and takes_time)
+
+
+@compiled
+def _renew_in_stop(world: World, index: int, end: float) -> None:
+    unit = world.units[index]
+    if unit.state != IN_RENEWAL and not unit.overhauled:
+        _book(world, index, unit.preventive.mean)
+        if unit.state == IN_SERVICE:
+            _withdraw(world, index)
+            unit.work_due = end
+            schedule(world.work, index, end)
+        else:
+            unit.overhauled = 1
+
+
+@compiled
+def _hold(plant: Record, end: float, cost_per_hour: float) -> None:
+    overlaps = plant.held_until > plant.now
+    plant.held_cost = max(cost_per_hour, plant.held_cost if overlaps else 0.0)
+    plant.held_until = max(plant.held_until, end)
+
+
+@spliced
+def _stop_for_renewals(world: World) -> None:
+    """One stop for all the listed renewals that need one, or a share in the one under way."""
+    plant = world.plant
+    plant.stop_due = math.inf
+    units, items, longest, price = 0, 0, 0.0, 0.0
+    for place in range(plant.pending):
+        unit = world.units[world.pending[place]]
+        if unit.pending != SERVED and _needs_stop(plant, unit):
+            unit.pending = SERVED
+            if unit.state != IN_RENEWAL and not unit.overhauled:
+                further = True
+                for other in range(units):
+                    further = further and world.units[world.scratch[other]].item != unit.item
+                world.scratch[units] = world.pending[place]
+                unit.joins_stop = 1
+                units, items = units + 1, items + further
+                longest = max(longest, unit.preventive.mean)
+                price = max(price, unit.preventive.downtime_cost)
+    if not units:
+        return
+    plant.review = 1
+    end = plant.now + max(plant.stop_first + (items - 1) * plant.stop_further, longest)
+    if plant.held_until <= plant.now:
+        plant.run.work_cost += plant.stop_cost
+    _hold(plant, end, price)
+    for place in range(plant.pending):
+        if world.units[world.pending[place]].joins_stop:
+            world.units[world.pending[place]].joins_stop = 0
+            _renew_in_stop(world, world.pending[place], end)
+
+
 @compiled
 def start_renewals(world: World) -> None:
     """Start each listed renewal that has a crew and costs no more output than it must.
@@ -52,7 +113,11 @@ def start_renewals(world: World) -> None:
         hours = unit.planned_duration
         instant = hours == 0 or (hours < 0 and unit.preventive.mean == 0)
         done = unit.pending == SERVED
-        if not done and unit.state == IN_SERVICE:
+        if not done and _needs_stop(plant, unit):
+            wait = _GATHERING * unit.interval if unit.interval < math.inf else 0.0
+            plant.stop_due = min(plant.stop_due, plant.now + (0.0 if plant.held else wait))
+            plant.shutdown_due = min(plant.shutdown_due, plant.stop_due)
+        elif not done and unit.state == IN_SERVICE:
             done = instant
             if not instant and plant.free_crews > 0:
                 now = world.nodes[plant.top].level
@@ -62,7 +127,7 @@ def start_renewals(world: World) -> None:
                 hours = draw(unit.preventive.hours) if hours < 0 else hours
                 _book(world, index, hours)
                 if instant:
-                    restore(unit, instant)
+                    restore(world, unit, instant)
                     expect_wear(world, index)
                 else:
                     _withdraw(world, index)
@@ -89,22 +154,15 @@ def advance_shutdowns(world: World) -> None:
         plant.run.work_cost += shutdown.cost
         end = plant.now + shutdown.duration
         if shutdown.stops_plant:
-            overlaps = plant.held_until > plant.now
-            plant.held_cost = max(shutdown.downtime_cost, plant.held_cost if overlaps else 0.0)
-            plant.held_until = max(plant.held_until, end)
+            _hold(plant, end, shutdown.downtime_cost)
         for place in range(shutdown.units_from, shutdown.units_to):
-            index = world.lists[place]
-            unit = world.units[index]
-            if not shutdown.stops_plant:
-                request(world, index, shutdown.duration)
-            elif unit.state != IN_RENEWAL and not unit.overhauled:
-                _book(world, index, unit.preventive.mean)
-                if unit.state == IN_SERVICE:
-                    _withdraw(world, index)
-                    unit.work_due = end
-                    schedule(world.work, index, end)
-                else:
-                    unit.overhauled = 1
+            if shutdown.stops_plant:
+                _renew_in_stop(world, world.lists[place], end)
+            else:
+                request(world, world.lists[place], shutdown.duration)
+    if plant.stop_due <= plant.now or plant.held_until > plant.now:
+        _stop_for_renewals(world)
+    plant.shutdown_due = min(plant.shutdown_due, plant.stop_due)
     plant.held = plant.held_until > plant.now
     if plant.held:
         plant.shutdown_due = min(plant.shutdown_due, plant.held_until)

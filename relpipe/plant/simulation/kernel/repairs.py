@@ -58,15 +58,16 @@ def occupy(world: World, index: int, hours: float) -> None:
 def start_repair(world: World, index: int) -> None:
     """Repair a unit whose spare is at hand, or let it wait for a crew."""
     plant, unit = world.plant, world.units[index]
-    if plant.free_crews == 0 and unit.repair.mean > 0:
+    repair = unit.repair if unit.mode < 0 else world.modes[unit.mode].repair
+    if plant.free_crews == 0 and repair.mean > 0:
         unit.state = AWAITING_CREW
         unit.waiting_since = plant.now
         plant.waiting += 1
         plant.run.crew_waits += 1
         return
     unit.state = IN_REPAIR
-    hours = draw(unit.repair.hours)
-    charge(world, index, unit.repair, hours)
+    hours = draw(repair.hours)
+    charge(world, index, repair, hours)
     occupy(world, index, hours)
 
 
@@ -121,7 +122,7 @@ def finish(world: World, index: int) -> None:
     """Return a unit to service after its repair or renewal."""
     plant, unit = world.plant, world.units[index]
     renewed = unit.state == IN_RENEWAL or unit.overhauled != 0
-    restore(unit, renewed)
+    restore(world, unit, renewed)
     if unit.pending and (renewed or unit.kept == 0):
         unit.pending = SERVED
     plant.free_crews += unit.has_crew
