@@ -11,8 +11,8 @@ from functools import partial
 import numpy as np
 
 from relpipe.life.arrays import Floats
-from relpipe.life.distributions import Weibull
 from relpipe.life.competing import Age
+from relpipe.life.distributions import Weibull
 from relpipe.life.models import Model, first_failure
 from relpipe.maintenance.costs import Costs
 from relpipe.maintenance.programmes.counts import Count, failure_count, jiang, suits_jiang

@@ -211,7 +211,9 @@ def _units(plant: Plant, index: dict[Node, int], lists: _Lists) -> tuple[Any, An
 def _modes(plant: Plant, index: dict[Node, int], units: Any) -> tuple[Any, Any]:
     """A record for each mode of each unit, and the tables that the units of an item share."""
     units_of = plant.structure.units_of
-    modes = np.zeros(sum(len(plant.items[n].modes) * len(own) for n, own in units_of.items()), r.MODE)
+    modes = np.zeros(
+        sum(len(plant.items[n].modes) * len(own) for n, own in units_of.items()), r.MODE
+    )
     tables, filled, end = [np.zeros(0)], 0, 0
     for name, copies in units_of.items():
         item, start = plant.items[name], end

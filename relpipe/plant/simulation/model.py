@@ -7,7 +7,7 @@ from typing import Literal, get_args
 
 import numpy as np
 
-from relpipe.life.arrays import Floats
+from relpipe.life.arrays import Floats, floats
 from relpipe.life.distributions import Distribution
 from relpipe.life.models import Model
 from relpipe.plant.structure import Structure, Unit
@@ -115,7 +115,7 @@ class Mode:
     def lives(self) -> Floats:
         """For each model, about the age by which a new unit has gathered a hazard of one."""
         nearest = np.abs(self.log_hazard).argmin(axis=1)
-        return np.exp(self.log_age[np.arange(len(nearest)), nearest])
+        return floats(np.exp(self.log_age[np.arange(len(nearest)), nearest]))
 
 
 @dataclass(frozen=True)

@@ -111,7 +111,13 @@ class Cases:
         for key, item in items.items():
             hours = planned.repair_h.get(name, {}).get(key, item.repair.duration)
             repair = replace(item.preventive if early else item.repair, duration=hours)
-            items[key] = replace(item, repair=repair)
+            modes = item.modes
+            if early or key in planned.repair_h.get(name, {}):
+                modes = tuple(
+                    replace(mode, repair=replace(repair if early else mode.repair, duration=hours))
+                    for mode in modes
+                )
+            items[key] = replace(item, repair=repair, modes=modes)
         own = programme.shutdown if programme else None
         stop = next((terms.cost for terms in (own, programmes.shutdown) if terms and terms.cost), 0)
         for each in planned.outages[name]:

@@ -95,7 +95,7 @@ def _doubts(
         if (share := items[item].loss_share.mean) >= _TREND_SHARE:
             message = (
                 "Its failure rate is rising and today's practice never renews it, so the "
-                "simulation follows that trend to the end of the horizon. That gives "
+                "simulation follows that trend beyond the records. That gives "
                 f"{percent(share)} of the lost output, and much of any saving. If it would be "
                 "overhauled sooner, state preventive.interval."
             )

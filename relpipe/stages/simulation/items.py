@@ -1,19 +1,23 @@
 """An item as the simulation sees it: its model, its work, its ages and its intervals."""
 
-from dataclasses import astuple
+from dataclasses import astuple, replace
 
-from relpipe.inputs.costs import costs_of, duration_of, mean_duration
+import numpy as np
+
+from relpipe.inputs.costs import costs_of, costs_of_mode, duration_of, mean_duration
 from relpipe.inputs.models import model_in_plant
+from relpipe.inputs.modes import mean_repair
 from relpipe.inputs.plant import paired_units
 from relpipe.inputs.policies import policy_kind, repaired_model
 from relpipe.life.distributions import Distribution, NeverFails
 from relpipe.life.models import rescaled, wears_out
 from relpipe.pipeline.job import Job
-from relpipe.plant.simulation.model import Intervention, Item, Renewal, Start, Store
+from relpipe.plant.simulation.model import Intervention, Item, Mode, Renewal, Start, Store
 from relpipe.records.advice import AdviseOutput
 from relpipe.records.fit import FitOutput
-from relpipe.records.history import ItemHistory
+from relpipe.records.history import ItemHistory, UnitHistory
 from relpipe.records.policy import OptimiseOutput, PolicyKind
+from relpipe.stages.simulation.drawn import DrawnModels, in_calendar_hours
 from relpipe.study.simulation import Spares
 from relpipe.study.work import Work
 
@@ -31,28 +35,49 @@ class SimulatedItem:
         fitted = model_in_plant(fit, self.advice)
         self._kind = policy_kind(fitted, item)
         self._model = model = repaired_model(fitted, self._kind)
-        self.can_fail = not isinstance(model, NeverFails)
-        self.grows_worse = wears_out(model) and not isinstance(model, Distribution)
-        """Repairs leave it ever more prone to fail, until it is renewed."""
+        self.mtbf_h = float(model.mean()) if isinstance(model, Distribution) else None
         self.costs = costs = costs_of(item, history)
-        self._repair = _intervention(item.repair, costs.repair_cost, history.repair_h, price)
+        self._repair = _intervention(
+            mean_repair(item, history, history.modes).repair,
+            costs.repair_cost,
+            history.repair_h,
+            price,
+        )
         self._preventive = _intervention(
             item.preventive, costs.preventive_cost, history.preventive_h, price
         )
-        aged = job.study.simulation.ages == "today"
-        self._starts = _starts(history, fit.ages_h, units) if aged else []
+        ages = fit.ages_h if job.study.simulation.ages == "today" and history.units else []
+        places = paired_units(ages, units) if units else list(range(len(ages)))
+        self._starts = [_start(history.units[place], ages[place]) for place in places]
+        drawn = DrawnModels(job, name, places)
+        self._modes: list[Mode] = []
+        self._whole_unit = drawn.whole_unit
+        for of, mode in drawn.sources:
+            repair = self._repair
+            if of.names:
+                work, own = mean_repair(item, history, of.names).repair, costs_of_mode(of, history)
+                repair = _intervention(work, own.repair_cost, of.history.repair_h, price)
+            self._modes.append(replace(mode, repair=repair))
+        self.can_fail = bool(self._modes) or not isinstance(model, NeverFails)
+        self.grows_worse = wears_out(model) and not isinstance(model, Distribution)
+        """Repairs probably leave it ever more prone to fail, until it is renewed."""
+        if self._modes:
+            rising = np.any([np.asarray(mode.least_mtbf) > 0 for mode in self._modes], axis=0)
+            self.grows_worse = bool(rising.mean() > 0.5) and not drawn.whole_unit
 
     def build(
         self, interval: float | None, clock_rate: float, spares: Spares | None, today: bool
     ) -> Item:
         """The item in calendar hours. Units that a scenario adds to it start as new."""
         return Item(
-            rescaled(self._model, 1 / clock_rate),
+            NeverFails() if self._modes else rescaled(self._model, 1 / clock_rate),
             self._repair,
             self._preventive,
             self.renewal(interval, clock_rate, today),
             None if spares is None else Store(spares.stock, spares.lead_time),
             tuple(Start(*(hours / clock_rate for hours in astuple(s))) for s in self._starts),
+            modes=tuple(in_calendar_hours(mode, clock_rate) for mode in self._modes),
+            whole_unit=self._whole_unit,
         )
 
     def renewal(self, interval: float | None, clock_rate: float, today: bool) -> Renewal | None:
@@ -67,13 +92,8 @@ class SimulatedItem:
         return Renewal(kind, interval / clock_rate)
 
 
-def _starts(history: ItemHistory, ages: list[float], units: int) -> list[Start]:
-    """The pasts of that many units, paired with the history's; for none, the history's own."""
-    known = [
-        Start(unit.since_event_h, unit.since_renewal_h, max(age - unit.since_event_h, 0.0))
-        for unit, age in zip(history.units, ages, strict=False)
-    ]
-    return [known[unit] for unit in paired_units(ages, units)] if units else known
+def _start(unit: UnitHistory, age: float) -> Start:
+    return Start(unit.since_event_h, unit.since_renewal_h, max(age - unit.since_event_h, 0.0))
 
 
 def _intervention(

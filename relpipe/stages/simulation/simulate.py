@@ -1,7 +1,6 @@
 """Makes one part's share of the runs of every case and trial."""
 
 from relpipe.errors import InputError
-from relpipe.life.distributions import Distribution
 from relpipe.pipeline.job import Job
 from relpipe.plant.simulation import engine
 from relpipe.plant.simulation.figures import COSTS, Runs
@@ -20,10 +19,8 @@ def run(job: Job) -> SimulateOutput:
     """Every part describes the cases alike, and holds the totals of its own batches."""
     cases = Cases(job)
     settings, trials, today = cases.settings, Trials(cases), cases.all["today"].plant
-    lives = {name: item.life for name, item in today.items.items()}
-    means = {
-        name: float(life.mean()) for name, life in lives.items() if isinstance(life, Distribution)
-    }
+    rates, items = cases.clock_rates(cases.structure), {n: cases.items[n] for n in today.items}
+    means = {name: item.mtbf_h / rates[name] for name, item in items.items() if item.mtbf_h}
     checked_events(settings, job.items, cases.structure, means)
     simulated = {}
     for name, case in cases.all.items():
@@ -40,7 +37,6 @@ def run(job: Job) -> SimulateOutput:
         by_item = plant is trials.baseline
         return _batches(job, plant, settings.horizon, trials.runs, by_item, _FOR_TRIALS)
 
-    items = {name: cases.items[name] for name in today.items}
     best_h = {
         n: item.best_h for n, item in items.items() if item.advice.weighed or not item.can_fail
     }

@@ -43,16 +43,17 @@ class Trials:
         return replace(self.baseline, items={**items, name: replace(items[name], renewal=renewal)})
 
     def _stake(self, name: str) -> float:
-        """The saving that the optimiser claims, per calendar hour."""
-        policy, units = self._cases.items[name].optimum.policy, self._cases.structure.units_of[name]
-        return (policy.saving_per_h or 0.0) * len(units) * self._rates[name] if policy else 0.0
+        """The saving that the advice claims, per calendar hour."""
+        saving, units = self._cases.items[name].advice.saving, self._cases.structure.units_of[name]
+        return saving.expected * len(units) * self._rates[name] if saving else 0.0
 
 
 def _trials(name: str, item: SimulatedItem) -> list[Trial]:
     """An optimum that rests on a reliability floor, or on a cost ratio alone, cannot be tried."""
     optimum, objective, best, today = item.optimum, item.aim.objective, item.best_h, item.today_h
     at_floor = optimum.curve and optimum.curve.at_floor
-    if not optimum.supported or at_floor or (objective == "cost" and not optimum.in_money):
+    firm = optimum.supported or item.advice.changes
+    if not firm or at_floor or (objective == "cost" and not optimum.in_money):
         return []
     rivals: dict[str, float | None] = {} if today in (None, best) else {"today": today}
     if best is not None and not item.aim.reliability_floor:

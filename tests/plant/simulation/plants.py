@@ -1,8 +1,10 @@
 """Small plants for the simulation's tests."""
 
+import numpy as np
+
 from relpipe.life.distributions import Exponential, NeverFails, Weibull
 from relpipe.plant.simulation.engine import simulate
-from relpipe.plant.simulation.model import Intervention, Item, Plant
+from relpipe.plant.simulation.model import Intervention, Item, Mode, Plant
 from relpipe.plant.structure import Structure, Unit
 
 PERFECT = NeverFails()
@@ -22,6 +24,14 @@ def alone(item, **settings):
 
 def markov(life, repair, **keys):
     return Item(Exponential(life), Intervention(Exponential(repair)), **keys)
+
+
+def weibull_mode(shape, scale, repair=None, q=0.0, ages=(), **keys):
+    """One model, or one for each of several scales."""
+    log_age = np.log(np.atleast_1d(scale))[:, None] + [0, 1 / shape]
+    rows = len(log_age)
+    tables = log_age, np.tile([0.0, 1.0], (rows, 1)), np.full(rows, q), np.tile(ages, (rows, 1))
+    return Mode(*tables, repair or Intervention(), **keys)
 
 
 def fails_at(age):

@@ -54,6 +54,7 @@ def pass_over(world: World, unit: Record) -> None:
 @compiled
 def restore_modes(world: World, unit: Record, renewed: bool) -> None:
     """A renewal resets every mode. A repair acts on the one that failed, or renews them all."""
+    struck = unit.run < unit.fails_at  # by a common cause, booked to the mode that was to be next
     for index in range(unit.modes_from, unit.modes_to):
         mode = world.modes[index]
         if renewed or unit.whole_unit or index == unit.mode:
@@ -61,8 +62,8 @@ def restore_modes(world: World, unit: Record, renewed: bool) -> None:
             since = mode.born_at if mode.keeps_whole_age or kept == 0 else mode.repaired_at
             mode.born_at += (1 - kept) * (unit.run - since)
             mode.repaired_at = unit.run
-            if kept == 0:
-                mode.born_at = unit.run
+            _draw(world, mode, unit.run)
+        elif struck:  # or it would be known to be later than another
             _draw(world, mode, unit.run)
     _find_first(world, unit)
 
