@@ -1,5 +1,7 @@
 """Names the units that fail or cost more than their peers, or have lately become worse."""
 
+from collections import defaultdict
+
 import numpy as np
 
 from relpipe import display
@@ -22,7 +24,11 @@ def run(job: Job) -> BadActorsOutput:
     items, names = [], []
     for name, item in job.items.items():
         history = job.read(ItemHistory, name)
-        if units := {own.tag: _unit(own) for own in history.units if own.end_h > 0}:
+        stretches = defaultdict[str, list[UnitHistory]](list)
+        for own in (*history.before_gaps, *history.units):
+            stretches[own.tag].append(own)
+        joined = {own.tag: _unit(stretches[own.tag]) for own in history.units}
+        if units := {tag: unit for tag, unit in joined.items() if unit.end_h > 0}:
             items.append(Item(list(units.values()), item.kind_of_machine, history.clock_rate))
             names.append((name, list(units)))
     found = [
@@ -40,15 +46,19 @@ def run(job: Job) -> BadActorsOutput:
     return BadActorsOutput(results=found, units=in_service)
 
 
-def _unit(history: UnitHistory) -> Unit:
-    events_h, failed = np.array(history.events_h), np.array(history.failed, bool)
+def _unit(stretches: list[UnitHistory]) -> Unit:
+    """A unit's record on a clock that stands still in the gaps between its `stretches`."""
+    starts_h = np.cumsum([0.0, *(each.end_h for each in stretches)])
+    events_h = np.concatenate([np.add(s.events_h, starts_h[n]) for n, s in enumerate(stretches)])
+    failed = np.array([flag for each in stretches for flag in each.failed], bool)
+    costs = [cost for each in stretches for cost in each.costs or [None] * len(each.failed)]
     return Unit(
-        end_h=history.end_h,
+        end_h=float(starts_h[-1]),
         failures_h=events_h[failed],
-        costs=np.array(history.costs or [None] * len(failed), float)[failed],
+        costs=np.array(costs, float)[failed],
         renewals_h=events_h[~failed],
-        new_at_start=history.new_at_start,
-        retired=history.retired,
+        new_at_start=stretches[0].new_at_start,
+        retired=stretches[-1].retired,
     )
 
 

@@ -75,3 +75,11 @@ def test_a_class_names_the_peers_of_a_single_unit(plant):
 def test_a_study_without_a_history_has_none(tmp_path):
     study = "equipment: {pump: {life: {model: weibull, shape: 2, scale: 9 d}}}"
     assert run_study(study, tmp_path, "results").published["bad_actors"] == []
+
+
+def test_failures_before_a_gap_in_the_records_count(plant):
+    gap = "to: 2024-12-31, gaps: [{from: 2023-01-01, to: 2023-12-31}]"
+    plant.write_text(plant.read_text().replace("to: 2024-12-31", gap))
+    found = run_study(plant, plant.parent, "results").published["bad_actors"]
+    # Six of the 48 failures, which are evenly spread over eight years, lie in the gap.
+    assert {each["tag"]: each["failures"] for each in found}["<b>P-1"] == 42
