@@ -15,6 +15,8 @@ from relpipe.study.units import UNIT_HOURS
 from relpipe.year import HOURS_PER_YEAR
 
 _ENOUGH_FAILURES = 5
+_BOOKED_MARGIN = 2
+"""A mean of orders is rough, so a stated cost must be this many times out of line with it."""
 _GROUPED = re.compile(r"([1-9]\d{0,2})\.(\d{3})\s*([A-Za-z]*)")
 _WHOLE_AMOUNT = re.compile(r"(?:.*_)?costs?|.*_per_(?:hour|year|trip)")
 _OTHER_AMOUNT = re.compile(r".*(?:price|tariff|_mw|_per_mwh).*|runs|samples|stock")
@@ -84,7 +86,7 @@ def _swapped(
     """Where repairs leave an item as old as it was, its overhaul may well cost more than one."""
     repair, preventive = item.repair, item.preventive
     minimal = item.policy.kind == "minimal_repair" or item.life.model in ("power_law", "kijima")
-    stated = repair.cost_ratio or (repair.cost is not None and preventive.cost is not None)
+    stated = repair.cost_ratio or repair.cost is not None or preventive.cost is not None
     if minimal or not stated or item.life.model == "never_fails":
         return None
     from relpipe.inputs.costs import costs_of  # the numeric library is slow to import
@@ -92,10 +94,13 @@ def _swapped(
     costs = costs_of(item, history(name))
     failure, renewal = costs.repair_cost, costs.preventive_cost
     if failure is not None and renewal is not None:
-        if renewal <= failure:
+        booked = not repair.cost_ratio and None in (repair.cost, preventive.cost)
+        if renewal <= failure * (_BOOKED_MARGIN if booked else 1):
             return None
         dear, cheap = money(renewal, currency), money(failure, currency)
         found = f"A renewal costs {dear} and a failure only {cheap}"
+        if booked:
+            found += f" (the {'failure' if repair.cost is None else 'renewal'} as the orders show)"
     elif repair.cost_ratio and repair.cost_ratio < 1:
         found = f"A failure costs only {number(repair.cost_ratio)} of a renewal"
     else:

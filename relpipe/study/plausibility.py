@@ -12,6 +12,7 @@ from relpipe.study.work import Work
 from relpipe.year import HOURS_PER_YEAR as YEAR
 
 _MINUTE, _HOUR, _DAY = 1 / 60, 1.0, 24.0
+_STEEPEST = 100
 
 
 def in_words(hours: float) -> str:
@@ -56,6 +57,8 @@ def item_doubts(item: Equipment, mtbf_h: float | None) -> Iterator[Problem]:
             reason = f"while the history has a failure every {in_words(mtbf_h)}"
         if reason:
             yield Problem(("life", key), f"gives a life of about {in_words(life_h)}, {reason}")
+    if item.life.model == "weibull" and (shape := item.life.shape or 0) > _STEEPEST:
+        yield Problem(("life", "shape"), f"is {shape:,g}, so that all units fail at the same age")
     if interval := item.preventive.interval:
         reason = too_short(interval, typical_duration(item.preventive))
         if interval > 100 * YEAR:

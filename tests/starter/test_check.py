@@ -62,6 +62,7 @@ def test_slips_reach_check_and_the_results(tmp_path, case, code, phrases):
         ("life: {model: lognormal, median: 18 min, sigma: 1}", "", "life.median gives a life of"),
         ("life: {model: weibull, shape: 2, scale: 26000 years}", "", "longer than anything takes"),
         (LIFE + ", preventive: {interval: 6 h}", "", "interval is 6 h, for a life of about 1 year"),
+        ("life: {model: weibull, shape: 9000, scale: 2.5 h}", "", "life.shape is 9,000"),
         ("preventive: {interval: 4000 months}", "", "longer than a plant lasts"),
         ("repair: {duration: 8 y}", "", "repair.duration is 8 years for one job"),
         (LIFE, "simulation: {horizon: 3650 years, runs: 10}", "simulation.horizon is 3,650 years"),
@@ -89,6 +90,16 @@ def test_an_unusual_but_sound_value_is_none(tmp_path, item):
 @pytest.mark.parametrize("path", sorted(CONFIGS.glob("*.yaml")), ids=lambda path: path.stem)
 def test_the_examples_hold_no_slip(tmp_path, path):
     assert not re.search("its unit|thousands|right way round|fmea.scale", checked(path, tmp_path))
+
+
+@pytest.mark.parametrize(("renewal", "warned"), [(5000, True), (600, False)])
+def test_a_stated_cost_is_held_against_the_orders(tmp_path, renewal, warned):
+    (tmp_path / "o.csv").write_text("S,C\n2023-01-02,400\n2023-05-05,600\n")
+    study = f"""
+    history: [{{kind: work_orders, file: o.csv, tag: p, columns: {{start: S, cost: C}}}}]
+    defaults: {{preventive: {{cost: {renewal}}}}}
+    """
+    assert ("only 500 (the failure as the orders show)" in checked(study, tmp_path)) == warned
 
 
 def test_a_stated_life_is_held_against_the_history(tmp_path):
