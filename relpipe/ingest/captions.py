@@ -7,7 +7,8 @@ from relpipe.ingest.text import fold
 STATUS = ("System status", "STTXT", "Systemstatus", "Status")
 KNOWN = {
     "id": "Order|AUFNR|Notification|QMNUM|wonum|Work Order|Work Order Number|Order Number|WO"
-    "|Auftrag|Meldung|Outage MRID|Outage ID|Event ID|ID",
+    "|Auftrag|Meldung|Ordem|Orden|Ordre|Ordine|Zlecenie|Sipariş|指図|Outage MRID|Outage ID"
+    "|Event ID|ID",
     "tag": "Equipment|EQUNR|assetnum|Asset|Asset Number|Asset ID|Equipment ID|Tag|Functional Loc."
     "|Functional Location|TPLNR|Techn. Platz|location|Resource ID|Machine|Unit|Turbine",
     "type": "Order Type|AUART|worktype|Notifictn type|Notification Type|QMART|Auftragsart"

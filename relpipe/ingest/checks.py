@@ -74,9 +74,9 @@ def check_rows(rows: Rows, index: int, source: Source) -> Iterator[Notice]:
         (
             Code.DELETED_BUT_CONFIRMED,
             used & rows.flawed(Flaw.DELETION_FLAG),
-            "flagged for deletion (DLFL or DLT) but with work confirmed (CNF or PCNF), as before "
-            "archiving. Such rows count as done; if they were raised in error, list the status "
-            "under ignore",
+            "flagged for deletion or as not executed (DLFL, DLT or NCMP) but with work confirmed "
+            "(CNF or PCNF). Such rows count as done; if the work was not done, list the status "
+            "under ignore, as in {token: NCMP}",
         ),
         (
             Code.IMPOSSIBLE_FINISH,

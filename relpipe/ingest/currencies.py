@@ -21,7 +21,8 @@ _SIGNS = {
     "€": "EUR", "EURO": "EUR", "£": "GBP", "US$": "USD", "A$": "AUD", "AU$": "AUD", "C$": "CAD",
     "CA$": "CAD", "NZ$": "NZD", "S$": "SGD", "HK$": "HKD", "R$": "BRL", "RP": "IDR", "RM": "MYR",
     "RMB": "CNY", "R": "ZAR", "FR": "CHF", "ZŁ": "PLN", "KČ": "CZK", "₹": "INR", "₩": "KRW",
-    "₱": "PHP", "฿": "THB", "₫": "VND", "₺": "TRY", "₽": "RUB",
+    "₱": "PHP", "฿": "THB", "₫": "VND", "₺": "TRY", "₽": "RUB", "TL": "TRY",
+    "FT": "HUF", "LEI": "RON", "円": "JPY", "元": "CNY", "원": "KRW",
 }  # fmt: skip
 _SHARED_SIGNS = {
     "$": words("usd aud cad nzd sgd hkd twd mxn clp cop ars"),
@@ -29,7 +30,10 @@ _SHARED_SIGNS = {
     "KR": words("sek nok dkk isk"),
     "RS": words("inr pkr lkr"),
 }
-_CAPTIONS = words("currency curr crcy currencycode waers währung devise moneda moeda valuta 币种")
+_CAPTIONS = words(
+    "currency curr crcy currencycode waers währung devise moneda moeda valuta 币种 waluta "
+    "para_birimi 通貨"
+)
 
 
 def code_of(mark: str) -> str:

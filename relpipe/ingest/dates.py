@@ -19,7 +19,7 @@ from relpipe.ingest.cells import (
     by_shape,
 )
 from relpipe.ingest.tables import Column, Table
-from relpipe.ingest.text import quoted
+from relpipe.ingest.text import fold, quoted
 
 DAY_S = 86_400
 _TIME = (
@@ -35,18 +35,18 @@ _FRACTION_OF_DAY = re.compile(r"0[.,](?:\d|\d{3,})")
 _PACKED = re.compile(r"9{1,6}")
 ORDERS = ("dmy", "mdy", "ymd")
 _MONTH_NAMES = (
-    "january januar januari janvier enero janeiro gennaio",
-    "february februar februari février febrero fevereiro febbraio",
-    "march märz mrz maret maart mrt mars marzo março",
-    "april avril abril aprile",
-    "may mai mei mayo maio maggio",
-    "june juni juin junio junho giugno",
-    "july juli juillet julio julho luglio",
-    "august agustus agt août agosto augustus",
-    "september septembre septiembre setembro settembre",
-    "october oktober octobre octubre outubro ottobre",
-    "november nopember novembre noviembre novembro",
-    "december dezember desember décembre diciembre dezembro dicembre",
+    "january januar januari janvier enero janeiro gennaio ocak styczeń stycznia",
+    "february februar februari février febrero fevereiro febbraio şubat luty lutego",
+    "march märz mrz maret maart mrt mars marzo março mart marzec marca",
+    "april avril abril aprile nisan kwiecień kwietnia",
+    "may mai mei mayo maio maggio mayis maj maja",
+    "june juni juin junio junho giugno haziran czerwiec czerwca",
+    "july juli juillet julio julho luglio temmuz lipiec lipca",
+    "august agustus agt août agosto augustus ağustos sierpień sierpnia",
+    "september septembre septiembre setembro settembre eylül wrzesień września",
+    "october oktober octobre octubre outubro ottobre ekim październik",
+    "november nopember novembre noviembre novembro kasim listopad listopada",
+    "december dezember desember décembre diciembre dezembro dicembre aralik grudzień grudnia",
 )
 _WEEKDAY = r"(?:(?:mon|tue|wed|thu|fri|sat|sun)[a-z]*,? +)?"
 _THEN_TIME = rf"(?:(?:,? +|t|:|_){_TIME})?"
@@ -202,7 +202,7 @@ def _month(name: str) -> float:
     months = [
         month
         for month, names in enumerate(_MONTH_NAMES, start=1)
-        if any(full.startswith(name.lower()) for full in names.split())
+        if any(full.startswith(fold(name)) for full in names.split())
     ]
     return float(months[0]) if len(months) == 1 else 0.0
 

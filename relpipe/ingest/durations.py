@@ -62,6 +62,7 @@ class Durations:
         elif plain.any() and (by_caption := unit_of_caption(caption)):
             found, because = by_caption, "the caption says so"
         else:
+            self._doubt_hours(caption, numbers[plain & self._events])
             return source.unit
         if math.isclose(found, source.unit):
             return source.unit
@@ -73,6 +74,17 @@ class Durations:
         confirm = f"To confirm that, write unit: {name}."
         self._say(Code.UNIT_FROM_FILE, f"{read} {name}, not in hours: {because}. {confirm}")
         return found
+
+    def _doubt_hours(self, caption: str, numbers: Floats) -> None:
+        """Where nothing shows the unit, large whole numbers are as likely to be minutes."""
+        unchecked = not self._unit_stated and np.isnan(self._span_h).all()
+        whole = len(numbers) >= _LEAST_ROWS and not (numbers % 1).any()
+        if unchecked and whole and (usual := np.median(numbers)) > _DAY_H:
+            self._say(
+                Code.UNIT_ASSUMED,
+                f"Nothing shows the unit of '{caption}', so it is read in hours, and a typical "
+                f"outage lasts {usual:,.0f} h. Write unit: h to confirm that, or else unit: min.",
+            )
 
     def _unit_of_each(self, caption: str, units: str) -> float | Floats:
         source, column = self._source, self._table.any_column(units)
@@ -126,7 +138,8 @@ class Durations:
                 self._say(
                     Code.BETTER_TIMES_UNUSED,
                     f"{mean}, but these dates have no time of day, and the column '{caption}' "
-                    f"seems to hold the duration. If so, write duration: {caption} under columns.",
+                    f"seems to hold the duration. If so, write duration: {caption} under columns; "
+                    f"if not, unused: [{caption}].",
                 )
                 return
         for caption in self._spare:
@@ -135,14 +148,16 @@ class Durations:
                     Code.BETTER_TIMES_UNUSED,
                     f"{mean}, but these dates have no time of day, and the column '{caption}' "
                     "seems to hold one. Join each date to its time under columns, as in "
-                    f"start: [{columns.start[0]}, its time].",
+                    f"start: [{columns.start[0]}, its time]. If it is no such time, write "
+                    f"unused: [{caption}] there.",
                 )
                 return
             if (work_h := self._after_later_start(caption, timed)) is not None:
                 self._say(
                     Code.BETTER_TIMES_UNUSED,
                     f"{mean}, but from '{caption}' it would be {work_h:,.4g} h. If the equipment "
-                    f"ran until then, write start: {caption} under columns.",
+                    f"ran until then, write start: {caption} under columns; if not, "
+                    f"unused: [{caption}].",
                 )
                 return
 

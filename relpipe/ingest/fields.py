@@ -19,7 +19,7 @@ from relpipe.ingest.tables import Table
 from relpipe.ingest.text import fold, quoted, words
 from relpipe.ingest.time_units import unit_doubts
 from relpipe.ingest.zones import Zone
-from relpipe.records.notices import Notice
+from relpipe.records.notices import Code, Notice
 from relpipe.study.history import (
     Lifetimes,
     MeterReadings,
@@ -28,6 +28,7 @@ from relpipe.study.history import (
     WorkOrders,
     each_caption,
 )
+from relpipe.text import counted
 from relpipe.year import HOURS_PER_YEAR
 
 _MOST_STATUSES = 5000
@@ -227,6 +228,7 @@ class FileReading:
             rows.role[survived & (rows.role == Role.FAILURE)] = Role.SUSPENSION
             at_first_look = found & np.isnan(rows.age_h)
             rows.age_h[at_first_look] = rows.entry_h[at_first_look]
+            self._doubt_open_start(source, at_first_look & ~self._endless(columns.time) & rows.used)
             early = rows.failed_by_h < rows.age_h
             self._refuse(early, columns.failed_by, f"is less than '{columns.time}'")
         if columns.entry:
@@ -236,6 +238,18 @@ class FileReading:
             whole = (rows.count >= 0) & (rows.count <= 1e9) & (rows.count % 1 == 0)
             self._refuse(~whole, columns.count, "is not a whole number")
             rows.set_aside(rows.count == 0, Reason.NO_AGE)
+
+    def _doubt_open_start(self, source: Lifetimes, empty: Flags) -> None:
+        """Some tables have one column for the ages of survivors, and one for those at failure."""
+        if empty.any():
+            lower, upper = source.columns.time, source.columns.failed_by
+            text = (
+                f"{source.file} has {counted(int(empty.sum()), 'row')} with '{upper}' but no "
+                f"'{lower}', such as {self.rows.example(empty)}. Each counts as a failure at any "
+                f"age up to '{upper}'. Write 0 under '{lower}' to confirm that, or the same age "
+                "in both columns if it failed just then."
+            )
+            self.notices.append(Notice(Code.INCOMPLETE_ROWS, source.file, text))
 
     def _age(self, caption: str, unit_h: float) -> Floats:
         hours = self._hours(caption, unit_h)

@@ -2,11 +2,13 @@
 
 from collections.abc import Callable, Iterable, Iterator, Sequence
 from dataclasses import dataclass
+from datetime import date
 
 import numpy as np
 
 from relpipe.ingest.cells import Flags, Floats, Indices
 from relpipe.ingest.dates import DAY_S
+from relpipe.ingest.recency import days_in_names
 from relpipe.ingest.zones import Zone
 from relpipe.records.history import FileSummary
 from relpipe.records.notices import Code, Notice
@@ -14,6 +16,7 @@ from relpipe.study.history import Observed, WorkOrders
 from relpipe.study.units import beginning, ending
 
 _LEAST_HOLE_S = 27 * DAY_S
+_LEAST_STALL_DAYS = 7
 _MOST_HOLES, _LEAST_DAYS = 3, 8
 _WITHIN_A_FILE, _BETWEEN_FILES = (3.0, 0.001), (1.5, 0.05)
 """By what factor a hole exceeds every usual silence, and the chance that is too small for it."""
@@ -109,3 +112,26 @@ def holes(
             "so the equipment may look better than it is. Add the missing export, or state "
             f"observed: {{gaps: [{written}]}}. If nothing happened then, state gaps: [].",
         )
+
+
+def stall(source: WorkOrders, files: Sequence[FileSummary], quiet_days: int) -> Iterator[Notice]:
+    """Exports whose names move on, for twice the longest silence, while their rows stand still."""
+    days = days_in_names([file.name for file in files])
+    last = max(file.last or "" for file in files)
+    reached = [days[file.name] for file in files if file.last == last and file.name in days]
+    if source.observed.to or not reached or not quiet_days:
+        return
+    first, newest = max(min(reached), last), max(days.values())
+    if _day_number(newest) - _day_number(first) > max(_LEAST_STALL_DAYS, 2 * quiet_days):
+        yield Notice(
+            Code.EXPORT_STALLED,
+            source.file,
+            f"The exports {source.file} are named up to {newest}, but none has a row after {last}. "
+            "Newer failures may be missing, and ages and due dates stop at that day. Check the job "
+            "that exports them. If nothing has happened since, state observed.to.",
+        )
+
+
+def _day_number(day: str) -> int:
+    """A name may hold a day that its month lacks."""
+    return date.fromisoformat(f"{day[:7]}-01").toordinal() + int(day[8:10])

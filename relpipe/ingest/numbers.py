@@ -12,7 +12,10 @@ from relpipe.ingest.formats.grid import StoredNumber
 from relpipe.ingest.tables import Table
 from relpipe.ingest.text import quoted
 
-_CURRENCY = r"(?:[A-Z]{3}|Rp\.?|Rs\.?|RM|R|kr\.?|Fr\.?|zł|Kč|[A-Z]{0,2}\$|[€£¥₹₩₱฿₫₺₽])"
+_CURRENCY = (
+    r"(?:[A-Z]{3}|Rp\.?|Rs\.?|RM|R|TL|Ft|lei|kr\.?|Fr\.?|zł|Kč|[A-Z]{0,2}\$"
+    r"|[€£¥₹₩₱฿₫₺₽円元원])"
+)
 _AMOUNT = re.compile(
     rf"(?P<open>\()?(?P<before>[-+\u2212])?\s*(?P<currency>{_CURRENCY})?\s*(?P<sign>[-\u2212])?"
     r"(?P<body>[.,]?9(?:[9.,'\u2019\s]*9)?(?:[.,](?=-?$))?)(?:[eE](?P<exponent>[-+]?9{1,3}))?"

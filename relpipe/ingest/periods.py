@@ -10,7 +10,7 @@ from relpipe.errors import InputError
 from relpipe.ingest.assignment import Assignment, Unit
 from relpipe.ingest.cells import Flags, Floats
 from relpipe.ingest.dates import DAY_S
-from relpipe.ingest.gaps import Gaps, holes, stated_gaps
+from relpipe.ingest.gaps import Gaps, holes, stall, stated_gaps
 from relpipe.ingest.rows import Flaw, Reason, Role, Rows
 from relpipe.ingest.text import identity
 from relpipe.ingest.zones import Zone
@@ -103,6 +103,7 @@ def find_period(
     notices += _doubts(rows, source, zone, stray, days)
     notices += holes(source, days[(days > from_s - DAY_S) & (days < to_s)], gaps, files)
     quiet = int(np.diff(days).max(initial=0) // DAY_S)
+    notices += stall(source, files, quiet)
     return Period(
         source, zone, witnesses & ~outside, first_s, last_s, from_s, to_s, gaps, quiet, notices
     )

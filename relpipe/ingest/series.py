@@ -27,6 +27,7 @@ from relpipe.study.history import MeterReadings, Source, WorkOrders
 Files = Callable[[str], Sequence[tuple[str, Path]]]
 """For a path or glob, each file's name as the user knows it, and where to read it."""
 _APPLIED_LATER = {"observed", "merge_within", "allow_shrink"}
+_SHEET_ROWS = (2**16, 2**20)
 _KEPT_STATES = 2
 """The state before the newest file serves a night on which that file is written anew."""
 
@@ -110,6 +111,7 @@ class _Series:
             spoken |= {one.code: [each for each in own if each.code == one.code] for one in own}
         notices += [notice for group in spoken.values() for notice in group]
         notices += self._cut_rows(rows, cut_lines)
+        notices += self._full_sheet(self._order[-1])
         general = all_or_none(self._source, surveys[-1].header, rows)
         notices += [notice for notice in general if notice.code not in spoken]
         files = [
@@ -237,6 +239,15 @@ class _Series:
                     f"{name} seems to be cut off in line {line}, so that row may be wrong and "
                     "later ones missing. Export it again; if it is whole, end it with a new line.",
                 )
+
+    def _full_sheet(self, name: str) -> Iterator[Notice]:
+        if (line := self._surveys[name].last_line) in _SHEET_ROWS:
+            yield Notice(
+                Code.EXPORT_INCOMPLETE,
+                name,
+                f"{name} ends in line {line:,}, where a spreadsheet runs out of rows, so later "
+                "ones are probably missing. Export it again as CSV, or in several files.",
+            )
 
 
 def _hash(*parts: object) -> str:

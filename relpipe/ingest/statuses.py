@@ -13,17 +13,18 @@ from relpipe.ingest.text import fold, has_word, words
 from relpipe.ingest.vocabulary import YES
 
 _BEFORE_WORK = words("crtd rel erof frei wappr appr wsch wmatl wpcond")
-_CONFIRMED = words("pcnf cnf trüc rück")
+_CONFIRMED = words("pcnf cnf trüc rück conf cnpa noti notp")
 _AFTER_WORK = _CONFIRMED | words("teco clsd tabg abgs")
-_DELETED = words("dlfl dlt lövm lökz")
-_NOT_EXECUTED = words("ncmp")
+_WITHDRAWN = words("dlfl dlt lövm lökz mrel ptbo ncmp nexe neje")
+"""SAP's marks for deletion and for "do not execute", in the languages of its screens."""
 _CANCELLED = words(
     "cancelled canceled cancel not_done not_executed not_performed not_carried_out storniert "
     "storno nicht_durchgeführt nicht_ausgeführt annulé annulée annule annulee non_réalisé "
     "cancelado cancelada anulado anulada no_ejecutado no_realizado não_executado annullato "
     "annullata geannuleerd vervallen anulowane anulowany zrušeno makulerad annulleret kansellert "
     "peruttu iptal dibatalkan batal отменен отменён отменено отменена 已取消 取消 作废 キャンセル "
-    "中止 취소 ยกเลิก đã_hủy"
+    "中止 취소 ยกเลิก đã_hủy anulowana niewykonane nie_wykonano yapilmadi 取消済 取消済み "
+    "取り消し 未実施"
 )
 _CANCELLED_AS_STATUS = words(
     "can canc cncl void voided rejected withdrawn deleted duplicate skipped abgelehnt gelöscht "
@@ -33,7 +34,10 @@ _CANCELLED_AS_STATUS = words(
 _OTHER_STATUSES = words(
     "close closed comp complete completed done finished open inprg in_progress approved"
 )
-_STATUS_CAPTIONS = words("status state stat sttxt statut état estado situação stato статус 状态")
+_STATUS_CAPTIONS = words(
+    "status state stat sttxt statut état estado situação stato статус 状态 stan durum durumu 状態 "
+    "ステータス"
+)
 _FLAG_CAPTIONS = _CANCELLED | words("deleted deletion loekz lvorm löschvormerkung")
 _OF_SOMETHING_ELSE = words("permit ptw purchase po pr invoice material reservation warranty alarm")
 _WORD_BREAK = re.compile(r"[\s,;]+")
@@ -46,14 +50,14 @@ def not_begun(status: str) -> bool:
 
 
 def deleted_after_work(status: str) -> bool:
-    """SAP flags finished orders for deletion too, before it archives them."""
+    """Booked hours outweigh SAP's marks: it flags finished orders too, before it archives them."""
     tokens = _tokens(status)
-    return not _DELETED.isdisjoint(tokens) and not _CONFIRMED.isdisjoint(tokens)
+    return not _WITHDRAWN.isdisjoint(tokens) and not _CONFIRMED.isdisjoint(tokens)
 
 
 def status_columns(spare: list[Column]) -> list[Column]:
     """The columns of `spare` that hold the orders' status, by their caption or their values."""
-    known = _BEFORE_WORK | _AFTER_WORK | _OTHER_STATUSES | _DELETED | _CANCELLED
+    known = _BEFORE_WORK | _AFTER_WORK | _OTHER_STATUSES | _WITHDRAWN | _CANCELLED
 
     def is_status(column: Column) -> bool:
         if has_word(column.caption, _OF_SOMETHING_ELSE):
@@ -81,14 +85,13 @@ def never_done(columns: list[Column], *filters: Filter | None) -> Iterator[tuple
 
 
 def _calls_off(status: str, is_flag: bool) -> set[str]:
-    """The words by which a status says that the work was not done. Booked hours outweigh SAP's."""
+    """The words by which a status says that the work was not done."""
     tokens, phrases = _tokens(status), _CANCELLED | _CANCELLED_AS_STATUS
     first = re.split(r" ?[-:(/,] ?", fold(status).lstrip("0123456789 -"))[0]
-    if first in phrases or (is_flag and fold(status) in YES):
+    opening = first.partition(" ")[0]  # Cancelled by planner
+    if first in phrases or opening in _CANCELLED or (is_flag and fold(status) in YES):
         return tokens
-    if _CONFIRMED.isdisjoint(tokens):
-        return tokens & (_DELETED | _NOT_EXECUTED)
-    return set()
+    return set() if deleted_after_work(status) else tokens & _WITHDRAWN
 
 
 def _is_system_status(cell: str) -> bool:

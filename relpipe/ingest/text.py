@@ -9,6 +9,7 @@ from itertools import pairwise
 _INVISIBLE = dict.fromkeys(map(ord, "\ufeff\u200b\u200e\u200f\u00ad\x00"))
 _MARKS = ('\n="', "\n'", *map(chr, _INVISIBLE))
 _TYPOGRAPHY = str.maketrans("\u2010\u2011\u2013\u2014\u2212\u2018\u2019", "-----''")
+_TYPOGRAPHY |= str.maketrans("\u0130\u0131", "Ii")  # Turkish pairs its two i's in another way.
 _WORD = re.compile(r"[^\W\d_]+")
 _CAMEL = re.compile(r"(?<=[a-z])(?=[A-Z])")
 UNSPACED = "\u0e00-\u0eff\u1000-\u109f\u1780-\u17ff\u3040-\u9fff\uac00-\ud7a3"

@@ -15,11 +15,11 @@ from relpipe.study.history import Source
 from relpipe.study.units import UNIT_HOURS
 
 _OTHER_NAMES = {
-    "s": "secs sek sekunden secondes segundos secondi detik сек 秒 초",
+    "s": "secs sek sekunden secondes segundos secondi detik sn saniye сек 秒 초",
     "min": "minuten minutos minuti minuty minuter menit mnt dakika phút мин минут минуты 分钟 分鐘 "
-    "分 분",
+    "分 분 dk dak",
     "h": "std stunden hur heures horas ore uur uren timer timmar godz godziny jam saat giờ ч час "
-    "часы часов 小时 小時 時間 시간",
+    "часы часов 小时 小時 時間 시간 sa godzin",
     "d": "tag tage jours dias días giorni dagen dagar dni hari gün ngày дн дни дней сут 天 日 일",
     "w": "wch wochen semaines semanas minggu 周",
     "mo": "mon monate mois meses bulan",
@@ -28,7 +28,9 @@ _OTHER_NAMES = {
 _HOURS = UNIT_HOURS | {
     name: UNIT_HOURS[unit] for unit, names in _OTHER_NAMES.items() for name in names.split()
 }
-_ALSO_OTHER_WORDS = words("second day week month year tag mon ore timer saat std ans 時間 시간")
+_ALSO_OTHER_WORDS = words(
+    "sa sn second day week month year tag mon ore timer saat std ans 時間 시간"
+)
 
 
 def unit_hours(name: str) -> float | None:

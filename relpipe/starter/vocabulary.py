@@ -7,44 +7,50 @@ import re
 import unicodedata
 from functools import cache
 
+from relpipe.ingest.text import fold
+
 _WORDS = {
     # Moments, and which kind of moment.
     "start": "start* begin* begun from von anfang* début inicio* inizio* mulai* rozpocz* начал* "
-    "开始* 開始* 发生* 発生* off stop stopped",
+    "开始* 開始* 发生* 発生* off stop stopped başla*",
     "finish": "finish* end ended enddate* endtime* ende* to until bis fin fim fine eind* einde* "
     "complet* clos* resol* restor* repaired return* término* selesai* akhir zakończ* koniec "
-    "оконч* конец 结束* 終了* 完成* 完了* 恢复* 復旧* up",
-    "date": "date* datum* fecha data tanggal tgl дата dt 日期* 日付*",
-    "time": "time* zeit* hora heure ora jam pukul waktu tijd* godzina время t 时间* 時刻* 時間*",
+    "оконч* конец 结束* 終了* 完成* 完了* 恢复* 復旧* up bitiş*",
+    "date": "date* datum* fecha data tanggal tgl дата dt 日期* 日付* tarih*",
+    "time": "time* zeit* hora heure ora jam pukul waktu tijd* godzina время t 时间* 時刻* 時間* "
+    "saat saati",
     "planned": "bas basic* bsc* sched* plan* targ* due eck* soll* geplant* prévu* previst* "
-    "program* rencana* план* 计划* 予定* gstrp gltrp estim* est budget*",
-    "actual": "act actual* actstart* actfinish* ist real* réel* aktual* факт* 实际* 実績* "
-    "gstri gltri getri",
+    "program* rencana* план* 计划* 予定* gstrp gltrp estim* est budget* base",
+    "actual": "act actual* actstart* actfinish* ist real* réel* aktual* факт* 实际* 実績* gstri "
+    "gltri getri rzeczywist* gerçek* fiili",
     "reported": "report* notif* creat* enter* request* raised meld* erfass* angelegt* aviso "
-    "lapor* qmdat",
+    "lapor* qmdat zgłosz* bildirim* 報告*",
     "fault": "malf* fail* fault* outage* trip* breakdown* stör* ausfall* panne* falla* falha* "
-    "avería* guasto* gangguan* kerusakan* awari* отказ* 故障* ausvn ausbs",
+    "avería* guasto* gangguan* kerusakan* awari* отказ* 故障* ausvn ausbs ariza*",
     "register": "acqui* install* commission* purchas* manufact* built warrant* chang* modif* "
     "updat* export* statusdate* anschaff* inbetrieb* baujahr* geändert*",
     # The other fields of an order.
     "duration": "duration* dur downtime* ttr dauer* ausfallzeit* stillstand* durée* duración* "
-    "duração* durata* durasi* duur* lama длительн* простой* 时长* 停机时间* 停止時間*",
+    "duração* durata* durasi* duur* lama длительн* простой* 时长* 停机时间* 停止時間* przestój* "
+    "przestoj* postoj* trwania süre süresi duruş*",
     "down": "down outage* lost repair* stoppage* parada* arrêt*",
-    "cost": "cost* kost* coût* custo* biaya* koszt* стоимост* затрат* 费用* 成本* 費用*",
+    "cost": "cost* kost* coût* custo* biaya* koszt* стоимост* затрат* 费用* 成本* 費用* maliyet*",
     "not_an_amount": "center* centre* stelle* centro* code* type* rate unit account* element*",
     "total": "total* gesamt* summe* sum jumlah* итог* 合计* 合計* 总*",
     "tag": "equip* asset* tag machin* maschin* máquin* macchin* mesin* peralatan* aset anlage* "
     "aggregat* unit unidad* engine* turbin* pump* motor generator* resource* device* gerät* "
-    "vehicle* serial* system urządz* оборудован* агрегат* 设备* 設備* 機器* 机组*",
+    "vehicle* serial* system urządz* оборудован* агрегат* 设备* 設備* 機器* 机组* ekipman* "
+    "makine*",
     "place": "line linie* línea* ligne* linha* plant site siteid* station* werk werks block train "
     "planta usine* kraftwerk* park farm pembangkit*",
-    "text": "descri* desc text* beschreib* remark* comment* bemerk* keterangan* uraian* deskripsi* "
-    "libellé* omschrijving* opis описан* 描述* 内容*",
+    "text": "descri* desc text* beschreib* remark* comment* bemerk* keterangan* uraian* "
+    "deskripsi* libellé* omschrijving* opis описан* 描述* 内容* açiklama*",
     "name": "name* nom nombre nama bezeichn* 名称*",
     "id": "id no nr num number* nummer* nomor* número* mrid номер 编号* 番号*",
     "order": "order* wo auftrag* orden ordem ordre ordine ticket* event* outage* failure* job "
-    "incident* заказ* 工单*",
-    "type": "type* typ art kind categor* class tipo jenis soort rodzaj вид тип 类型* 種別* 区分*",
+    "incident* заказ* 工单* zlecen* emri 指示* 指図*",
+    "type": "type* typ art kind categor* class tipo jenis soort rodzaj вид тип 类型* 種別* 区分* "
+    "tipi türü タイプ*",
     "order_type": "correct* prevent* forced* planned* unplanned* breakdown* korre* präventiv* "
     "corretiv* wartung* störung* cm pm",
     "undone": "can cancel* void* storn* annul* anul* batal* dlfl lövm reject* wappr appr wsch "
@@ -60,9 +66,10 @@ _WORDS = {
     "count": "count* n qty quantity* number freq* anzahl* cantidad* nombre jumlah* 数量*",
     "flag": "event* status* state* fail* cens* susp* delta zustand* ausfall* estado* état*",
     "survived": "cens* susp* s c surviv* running operating working ok intact* alive service "
-    "unfailed not no zensiert* läuft intakt* suspendido* funcionando* beroperasi* 截尾* 正常*",
+    "unfailed not no zensiert* läuft intakt* suspendido* funcionando* beroperasi* 截尾* 正常* "
+    "sprawn* çalişiyor sağlam 打切* 打ち切*",
     "failed": "fail* f ausf* ausgefallen* defe* fall* falh* panne* défaill* rusak gagal broke* "
-    "отказ* 故障* 失效*",
+    "отказ* 故障* 失效* uszkodz* ariza*",
     "window": "start end ende fin begin",
     "heat_rate": "heat* wärmeverbrauch* nphr",
     # FMEA sheets.
@@ -93,5 +100,5 @@ def _pattern(meaning: str) -> re.Pattern[str]:
 
 
 def _plain(text: str) -> str:
-    letters = unicodedata.normalize("NFKD", text.casefold())
+    letters = unicodedata.normalize("NFKD", fold(text))
     return "".join(letter for letter in letters if not unicodedata.combining(letter))

@@ -62,6 +62,11 @@ class EventColumns(Columns):
     mode: Text | None = Field(
         None, description="A damage or cause code. Each value is a failure mode of that name."
     )
+    unused: Captions | None = Field(
+        None,
+        description="Columns that only seem to hold a time, flag, status, unit or currency. The "
+        "others are not checked against them.",
+    )
 
 
 class OrderColumns(EventColumns):

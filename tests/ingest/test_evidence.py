@@ -50,6 +50,8 @@ def test_a_flag_of_suspension_is_pointed_out_and_its_key_gives_the_right_fit(tmp
         ("d", "1 0 1 0", "1 2 3 4", True),
         ("Befund", "ausgefallen läuft läuft ausgefallen", "1 2 3 4", True),
         ("结果", "失效 删失 失效 删失", "1 2 3 4", True),
+        ("Stan", "uszkodzony sprawny sprawny uszkodzony", "1 2 3 4", True),
+        ("Sonuç", "ARIZALI ÇALIŞIYOR ÇALIŞIYOR ARIZALI", "1 2 3 4", True),
         ("Tila", "rikki ehjä ehjä ehjä", "1 2 9 9", True),
         ("Failure mode", "wear  crack ", "1 2 3 4", True),
         ("Maker", "Sulzer KSB KSB Sulzer", "1 2 3 4", False),
@@ -222,6 +224,63 @@ def test_better_times_are_known_by_their_values(tmp_path, starts, finishes, othe
     table(tmp_path, {"Alku": starts, "Loppu": finishes, "Muu": other})
     found = ingest(tmp_path, f"{ORDERS}, columns: {{start: Alku, finish: Loppu}}")
     assert key in found.warning("better_times_unused") if key else found.codes == []
+    settled = ingest(tmp_path, f"{ORDERS}, columns: {{start: Alku, finish: Loppu, unused: Muu}}")
+    assert (settled.codes, settled.statistics("A")) == ([], found.statistics("A"))
+
+
+@pytest.mark.parametrize(
+    ("caption", "factor", "keys", "mttr_h", "codes"),
+    [
+        ("Seisokki", 60, "", 180, ["unit_assumed"]),
+        ("Seisokki", 60, ", unit: h", 180, []),
+        ("Seisokki", 1, "", 3, []),
+        ("Downtime (h)", 60, "", 180, []),
+        ("Duruş Süresi (dk)", 60, "", 3, ["unit_from_file"]),
+    ],
+)
+def test_durations_that_no_finish_confirms(tmp_path, caption, factor, keys, mttr_h, codes):
+    table(tmp_path, {"at": STARTS, caption: [factor * hours for hours in HOURS]})
+    found = ingest(tmp_path, f"{ORDERS}, columns: {{start: at, duration: {caption}}}{keys}")
+    assert (found.statistics("A")["mttr_h"], found.codes) == (pytest.approx(mttr_h), codes)
+
+
+@pytest.mark.parametrize(("lower", "codes"), [("", ["incomplete_rows"]), (0, []), ("-inf", [])])
+def test_an_empty_lower_age_is_pointed_out(tmp_path, lower, codes):
+    table(tmp_path, {"lo": [lower, 100, 200], "hi": [100, 200, ""]})
+    found = ingest(tmp_path, f"{LIVES}, columns: {{time: lo, failed_by: hi}}")
+    assert (found.history("A")["lives"]["low_h"], found.codes) == ([0, 100, 200], codes)
+
+
+@pytest.mark.parametrize(
+    ("day", "cost"), [("5 Şub 2021", "450 TL"), ("5 lutego 2021", "450 zł"), ("2021/2/5", "450円")]
+)
+def test_months_and_money_of_other_countries(tmp_path, day, cost):
+    table(tmp_path, {"at": [day, "2021-03-01"], "cost": [cost, cost]})
+    found = ingest(tmp_path, f"{ORDERS}, columns: {{start: at, cost: cost}}")
+    assert found.ledger("date")[0].startswith("2021-02-05")
+    assert (found.statistics("A")["failure_cost"], found.codes) == (900, [])
+
+
+@pytest.mark.parametrize(
+    ("names", "keys", "stalled"),
+    [
+        ("20210804 20211231", "", True),
+        ("20210804 20210931", "", False),
+        ("20230101 20230102", "", False),
+        ("20210804 20211231", ", observed: {to: 2021-08-04}", False),
+    ],
+)
+def test_exports_that_stand_still(tmp_path, names, keys, stalled):
+    for name in names.split():
+        (table(tmp_path, {"at": STARTS, "n": HOURS}) / "t.csv").rename(tmp_path / f"t{name}.csv")
+    found = ingest(tmp_path, f"{ORDERS.replace('t.csv', 't*.csv')}, columns: {{start: at}}{keys}")
+    assert found.codes == ["export_stalled"] * stalled
+
+
+def test_an_export_that_fills_a_sheet(tmp_path):
+    table(tmp_path, {"at": [STARTS[0] + timedelta(hours=n) for n in range(65_535)]})
+    found = ingest(tmp_path, f"{ORDERS}, columns: {{start: at}}")
+    assert "line 65,536" in found.warning("export_incomplete")
 
 
 def test_cancelled_maximo_orders_are_no_failures():
@@ -249,7 +308,11 @@ def test_sap_orders_that_were_not_executed_renew_nothing():
 @pytest.mark.parametrize(
     ("caption", "usual", "odd", "failures"),
     [
-        ("System status", "TECO CNF", "TECO CNF NCMP", 6),
+        ("Status do sistema", "ENTE CONF", "ENCE NEXE", 5),
+        ("Durum", "KAPALI", "İPTAL EDİLDİ", 5),
+        ("ステータス", "完了", "取消済", 5),
+        ("State", "Closed", "Cancelled by planner", 5),
+        ("State", "Closed", "Can be closed", 6),
         ("System status", "TECO CNF", "TECO NCMP", 5),
         ("Syst.St.", "TECO CNF", "CRTD DLFL", 5),
         ("Systemstatus", "TABG RÜCK", "EROF LÖVM", 5),
@@ -268,6 +331,13 @@ def test_statuses(tmp_path, caption, usual, odd, failures):
     found = ingest(tmp_path, f"{ORDERS}, columns: {{start: at}}, failure: {{type: F}}")
     assert found.statistics("A")["failures"] == failures
     assert found.codes == ["work_not_done"] * (6 - failures)
+
+
+@pytest.mark.parametrize("status", ["TECO CNF NCMP", "CLSD PCNF DLFL", "ENCE CONF MREL"])
+def test_confirmed_work_that_is_marked_as_withdrawn_counts_with_a_warning(tmp_path, status):
+    table(tmp_path, {"at": STARTS, "type": ["F"] * 6, "Status": ["TECO CNF"] * 5 + [status]})
+    found = ingest(tmp_path, f"{ORDERS}, columns: {{start: at}}, failure: {{type: F}}")
+    assert (found.statistics("A")["failures"], found.codes) == (6, ["deleted_but_confirmed"])
 
 
 def test_one_cancelled_order_is_found_deep_in_a_long_file(tmp_path):

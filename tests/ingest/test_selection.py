@@ -20,7 +20,7 @@ def export(tmp_path):
         "o.csv",
         """
         tag;start;type;status;text;cost;planned;code
-        A;2024-01-01; pm01 ;TECO CNF  NCMP;Seal LEAK;1.500,00;False;0010
+        A;2024-01-01; pm01 ;TECO CNF  PRC;Seal LEAK;1.500,00;False;0010
         A;2024-01-02;PM01;REL NTECO;noise;20,00;TRUE;10.0
         A;2024-01-03;PM02;TECO;leaking gland;500,00;false;11
         A;2024-01-04;;LKD TECO;test;;TRUE;
@@ -47,7 +47,7 @@ def failures_by_unit(found, item):
         ('{type: ""}', [5]),
         ("{type: {none_of: [PM01]}}", [4, 5]),
         ("{status: {token: teco}}", [2, 4, 5]),
-        ("{status: {token: [NCMP, LKD]}}", [2, 5]),
+        ("{status: {token: [PRC, LKD]}}", [2, 5]),
         ("{text: {contains: leak}}", [2, 4]),
         ("{cost: {at_least: 500}}", [2, 4]),
         ("{cost: {above: 500}}", [2]),

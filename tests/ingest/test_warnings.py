@@ -176,6 +176,23 @@ CASES = {
         "n*.csv",
         "n2.csv may be incomplete: older exports have 10 rows",
     ),
+    Code.EXPORT_STALLED: (
+        (
+            nights("", "")[0],
+            dict.fromkeys(["n20240317.csv", "n20240701.csv"], HEADER + STEADY),
+            "{}",
+        ),
+        "n*.csv",
+        "named up to 2024-07-01, but none has a row after 2024-03-16",
+    ),
+    Code.UNIT_ASSUMED: (
+        beside(
+            "kind: work_orders, tag: B, columns: {start: at, duration: down}",
+            "at,down\n2021-01-01,90\n2022-06-01,120\n2024-03-16,45\n",
+        ),
+        "b.csv",
+        "a typical outage lasts 90 h",
+    ),
     Code.NO_METER: (meter("2021-01-01,0"), "A", "A lacks hour-meter readings"),
     Code.METER_FAULTS: (
         meter("2021-01-01,100", "2022-01-01,20", "2024-03-16,900"),
