@@ -24,6 +24,9 @@ history:
     ignore:
       - {Order Type: [PM03]}            # inspections
       - {System status: {token: DLFL}}  # flagged for deletion
+    modes:                              # the governor fails in two ways; the first match wins
+      servo valve: {Description: {word: servo}}
+      speed signal: {Description: {word: speed signal}}
     merge_within: 12 h
     observed: {from: 2011-01-01, to: 2025-12-31, new_at_start: true}
   - kind: meter_readings

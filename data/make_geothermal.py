@@ -76,6 +76,8 @@ KINDS = (
     Kind("AVR", 2, "Thyristor card failed", 1.0, 1100, 6, 7500),
     Kind("UPS", 2, "Battery capacity low", 4.0, 1500, 8, 14000, 1095, 9000),
 )
+TRIPS = Kind("EHC", 1, "Tripped on loss of speed signal", 1.0, 260, 3, 1500)
+"""A second failure mode of the governor, which comes at random while its servo valve wears."""
 WITHOUT_FAILURES = ("ST", "COND", "LOT", "GCB", "PROT", "DCS")
 
 
@@ -122,9 +124,13 @@ def orders():
     stated = [(*row, "TECO CNF") for row in rows]
     for start, _, tag, part, *_ in rows[::150]:
         stated.append((start, "PM01", tag, part, "Raised in error", 1, 0, "CLSD DLFL"))
-    for number, (start, kind, tag, part, text, hours, cost, status) in enumerate(sorted(stated)):
+    trips = unit_orders(TRIPS, "EHC-01", random.Random(f"{SEED} EHC-01 trips"))
+    numbered = [*enumerate(sorted(stated), 4000001)]
+    numbered += enumerate(((*row, "TECO CNF") for row in trips), 4100001)
+    numbered.sort(key=lambda pair: pair[1])
+    for number, (start, kind, tag, part, text, hours, cost, status) in numbered:
         times = (f"{time:%Y-%m-%d %H:%M}" for time in (start, start + timedelta(hours=hours)))
-        yield 4000001 + number, kind, tag, part, text, *times, f"{cost:.2f}", status
+        yield number, kind, tag, part, text, *times, f"{cost:.2f}", status
 
 
 def readings():

@@ -7,7 +7,7 @@ from collections.abc import Callable, Iterator, Mapping, Sequence
 import numpy as np
 
 from relpipe.ingest.cells import Flags, Floats
-from relpipe.ingest.rows import Texts, distinct_numbers
+from relpipe.ingest.rows import Texts, distinct, distinct_numbers
 from relpipe.ingest.tables import Table
 from relpipe.ingest.text import fold, identity, is_unspaced, runs
 from relpipe.records.notices import Code, Notice
@@ -73,6 +73,13 @@ class Selector:
         cells[new], ready[new] = [prepare(column.values[at]) for at in new.tolist()], True
         found[found] = np.fromiter(map(test(values), cells[found]), bool)
         return found[column.codes]
+
+
+def having_words(texts: Texts, lists: Sequence[Sequence[str]]) -> Iterator[Flags]:
+    """For each list of words, the texts that `word` would select."""
+    codes, values = distinct(texts)
+    prepared = list(map(_words, values))
+    return (np.fromiter(map(_has_word(each), prepared), bool)[codes] for each in lists)
 
 
 def labels(table: Table, *filters: Filter | None) -> Texts:

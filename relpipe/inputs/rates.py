@@ -22,12 +22,14 @@ class RateEvidence:
     hours: float = 0.0
     modelled: bool = False
     """Whether a given model sets the rate, within what a history without failures allows."""
+    which: str = ""
+    """Words to follow the count, where it is of only some of the item's failures."""
 
     def __str__(self) -> str:
         if self.failures is None:
             return "the given model"
         years = display.number(self.hours / HOURS_PER_YEAR, 2)
-        count = f"{counted(self.failures, 'failure')} in {years} unit-years"
+        count = f"{counted(self.failures, 'failure')}{self.which} in {years} unit-years"
         return count + " and the given model" * self.modelled
 
 

@@ -42,6 +42,8 @@ class Occurrence(Record):
     mtbf_h: float | None
     cautious: bool
     """The failures are few, so `mtbf_h` is the short end of its 95% range."""
+    history_mode: str | None = None
+    """The mode of the history whose failures alone were counted."""
 
 
 class Scorers(Record):
@@ -82,6 +84,7 @@ class ModeResults(Record):
     rank_range: tuple[int, int] | None
     history_occurrence: int | None
     contradicted: bool
+    history_mode: str | None = None
 
 
 class RankedMode(ModeResults):
@@ -126,12 +129,25 @@ class StabilityResults(Record):
     borderline: int
 
 
+class MissingMode(Record):
+    """One of `fmea.missing_modes` of results.json: a costly mode that no row of the FMEA names."""
+
+    item: str
+    mode: str
+    failures: int
+    cost: float | None
+    downtime_h: float | None
+    share: float
+    """Of its item's cost of failures, or of their number where it has no costs."""
+
+
 class FmeaResults(Record):
     """`fmea` of results.json. The modes are in the order of the input."""
 
     modes: tuple[ModeResults, ...]
     critical: int
     stability: StabilityResults | None
+    missing_modes: tuple[MissingMode, ...] = ()
 
 
 class Ranking(FmeaResults):

@@ -156,6 +156,7 @@ class Code(StrEnum):
     CRITICALITY_NOT_RATED = auto(), _NORMAL, "Rate those items under criticality.items."
     CRITICALITY_WITHOUT_DIAGRAM = auto(), _NORMAL, "Add a diagram, or state each consequence."
     FMEA_COLUMNS_UNREAD = auto(), _NORMAL, "Name the columns under fmea.columns."
+    FMEA_MODE_NOT_IN_HISTORY = auto(), _NORMAL, "Check the spelling of history_mode."
     FMEA_NO_DETECTION = auto(), _NORMAL, "Name fmea.columns.detection, if there is such a column."
     FMEA_REPEATED_MODE = auto(), _NORMAL, "Remove the repeats, or name fmea.columns.scorer."
     FUZZY_GAP = auto(), _NORMAL, "Widen the terms until they cover the scale."

@@ -3,11 +3,12 @@
 from collections.abc import Iterator
 
 from relpipe import display
+from relpipe.ingest.modes import names_modes
 from relpipe.inputs.slips import shown_mtbf, slips
 from relpipe.pipeline.job import InputFile
 from relpipe.pipeline.runner import read_history, run_here
 from relpipe.pipeline.storage import load
-from relpipe.pipeline.workspace import OUTPUT, Workspace
+from relpipe.pipeline.workspace import OUT, OUTPUT, Workspace
 from relpipe.records.fmea import FmeaOutput
 from relpipe.records.history import IngestOutput, ItemHistory
 from relpipe.records.notices import Notice, as_shown
@@ -15,6 +16,7 @@ from relpipe.records.overhaul import HumanErrorOutput
 from relpipe.stages.overhaul import heat_rate
 from relpipe.stages.simulation.structures import structures_of
 from relpipe.stages.simulation.work import checked_events
+from relpipe.starter.modes.checked import named_modes, proposed_modes
 from relpipe.starter.plant_check import check_plant
 from relpipe.study.loader import StudyFile
 from relpipe.text import counted, some_of
@@ -44,6 +46,9 @@ def check_study(source: StudyFile, workspace: Workspace, every: bool = False) ->
 
     if study.history:
         yield from _items(ingest, study.study.time_unit, every)
+        if any(map(names_modes, study.history)):
+            yield from named_modes(map(history, graph.items))
+        yield from proposed_modes(source, graph.ingest / OUT / "tables" / "ledger.csv")
     for ranking in (output.results for output in outputs if isinstance(output, FmeaOutput)):
         yield f"Failure modes: {len(ranking.modes):,}; critical: {ranking.critical:,}."
     if study.simulation:

@@ -1,22 +1,19 @@
 """The commented study that `init` writes for a file."""
 
-import json
-import re
-import textwrap
 from collections import Counter
-from collections.abc import Iterator
+from collections.abc import Iterable, Iterator
 from pathlib import PurePath
 
 import numpy as np
 
 from relpipe.ingest.text import identity, listing, quoted
 from relpipe.starter.findings import Survey, described
+from relpipe.starter.modes.drafted import DraftedModes
+from relpipe.starter.yaml_lines import comment, printable, scalar
 from relpipe.study.fmea import FmeaColumns
 from relpipe.study.history import LifetimeColumns, OrderColumns
 from relpipe.text import counted
 
-_PLAIN = re.compile(r"[^\W\d_](?:[\w .()/-]*[\w.)])?")
-_RETYPED_BY_YAML = ("true", "false", "yes", "no", "on", "off", "null", "y", "n")
 _MOST_TAGS = 2000
 _OPTIONAL_KEYS = ("date_order", "decimal", "scale")
 
@@ -25,7 +22,7 @@ def draft_study(survey: Survey, name: str, file: str) -> str:
     """A study that is refused until its owner has settled what only they can know."""
     in_days = survey.kind == "work_orders" or survey.settings.get("unit") in ("d", "w", "mo", "y")
     lines = [
-        *_comment(
+        *comment(
             f"Written by relpipe init for {survey.table.name}, which has "
             f"{counted(len(survey.table), 'row')}. Settle each TO DO, then check this file with "
             "`relpipe check plant.yaml` and run it with `relpipe run plant.yaml`.",
@@ -33,7 +30,7 @@ def draft_study(survey: Survey, name: str, file: str) -> str:
         ),
         "relpipe: 1",
         "study:",
-        f"  name: {_scalar(name)}",
+        f"  name: {scalar(name)}",
         f"  time_unit: {'d' if in_days else 'h'}",
         "  # currency: USD",
         "",
@@ -49,11 +46,13 @@ def _history(survey: Survey, file: str) -> Iterator[str]:
     yield f"  - kind: {survey.kind}"
     if orders:
         yield "    # For a nightly run, name the place where exports arrive, such as exports/*.csv."
-    yield from _file(survey, file, 4)
+    modes = DraftedModes(survey)
+    yield from _file(survey, file, 4, modes.column())
     yield from _sole_tag(survey)
     yield ""
     yield from _order_filters(survey) if orders else _age_filter(survey)
     yield from _other_values(survey)
+    yield from modes.rules()
     if orders:
         yield ""
         yield "    # Orders of one tag that lie this close together are one failure."
@@ -65,7 +64,7 @@ def _history(survey: Survey, file: str) -> Iterator[str]:
         " Those that you leave out are the means of the orders, which seldom include lost "
         "production."
     )
-    yield from _comment(
+    yield from comment(
         "An interval needs the cost of a failure and of a preventive renewal." + means * orders, 0
     )
     yield "# defaults:"
@@ -74,21 +73,22 @@ def _history(survey: Survey, file: str) -> Iterator[str]:
     yield from _equipment(survey)
 
 
-def _file(survey: Survey, file: str, depth: int) -> Iterator[str]:
+def _file(survey: Survey, file: str, depth: int, proposed: Iterable[str] = ()) -> Iterator[str]:
     margin = " " * depth
-    yield f"{margin}file: {_scalar(file)}"
+    yield f"{margin}file: {scalar(file)}"
     if survey.sheet:
         yield from _to_do(survey, "sheet", depth)
-        yield f"{margin}sheet: {_scalar(survey.sheet)}"
+        yield f"{margin}sheet: {scalar(survey.sheet)}"
     yield f"{margin}columns:"
     model = {"work_orders": OrderColumns, "fmea": FmeaColumns}.get(survey.kind, LifetimeColumns)
     for field in model.model_fields:  # type: ignore[attr-defined]
         yield from _to_do(survey, field, depth + 2)
         if captions := survey.columns.get(field):
-            every = ", ".join(map(_scalar, captions))
+            every = ", ".join(map(scalar, captions))
             yield f"{margin}  {field}: {every if len(captions) == 1 else f'[{every}]'}"
+    yield from proposed
     if unused := survey.unused():
-        yield from _comment(f"Not used: {described(unused, 60)}.", depth + 2)
+        yield from comment(f"Not used: {described(unused, 60)}.", depth + 2)
     for key, value in survey.settings.items():
         yield from _to_do(survey, key, depth)
         yield f"{margin}{key}: {value}".rstrip()
@@ -99,21 +99,21 @@ def _file(survey: Survey, file: str, depth: int) -> Iterator[str]:
 
 
 def _to_do(survey: Survey, key: str, depth: int) -> list[str]:
-    return _comment(f"TO DO: {survey.doubts[key]}.", depth) if key in survey.doubts else []
+    return comment(f"TO DO: {survey.doubts[key]}.", depth) if key in survey.doubts else []
 
 
 def _sole_tag(survey: Survey) -> Iterator[str]:
     """Orders are taken for one machine's only where no column could say otherwise."""
     if "tag" in survey.columns:
         return
-    tag = f"tag: {_scalar(PurePath(survey.table.name).stem)}"
+    tag = f"tag: {scalar(PurePath(survey.table.name).stem)}"
     if survey.kind != "work_orders":
         yield "    # What these are the ages of:"
         yield f"    {tag}"
         return
     possible = [column for column in survey.unused() if column.is_words or column.is_whole]
     among = f" The candidates are {described(possible)}." if possible else ""
-    yield from _comment(
+    yield from comment(
         "TO DO: no column of equipment tags was recognised. Add it above as `tag: CAPTION`, "
         f"or, if all rows are of one machine, name that machine here.{among}",
         4,
@@ -125,7 +125,7 @@ def _order_filters(survey: Survey) -> Iterator[str]:
     caption = survey.type_caption
     if caption is None:
         if survey.categories() or survey.status_caption or "description" in survey.columns:
-            yield from _comment(
+            yield from comment(
                 "TO DO: no column of order types was recognised. Say which rows are failures, as "
                 "{CAPTION: [VALUE, VALUE]}, or delete the line below if every row is one.",
                 4,
@@ -134,13 +134,13 @@ def _order_filters(survey: Survey) -> Iterator[str]:
         else:
             yield "    # No column tells kinds of work apart, so every row counts as a failure."
         return
-    yield from _comment(
+    yield from comment(
         "TO DO: sort the order types into the three lists below. Their meaning differs from "
         "site to site, so relpipe does not guess.",
         4,
     )
     yield from _types(survey, caption)
-    key = _scalar(caption)
+    key = scalar(caption)
     yield "    # Breakdowns and other corrective work:"
     yield f"    failure: {{{key}: []}}"
     yield "    # Preventive work that leaves the item as new:"
@@ -152,17 +152,17 @@ def _order_filters(survey: Survey) -> Iterator[str]:
 def _age_filter(survey: Survey) -> Iterator[str]:
     caption, failed = survey.type_caption, survey.failure_values
     if caption is not None:
-        yield from _comment(
+        yield from comment(
             f"TO DO: {'check' if failed else 'list'} the values that mean a failure. Every other "
             "row is an age that was reached without one.",
             4,
         )
         yield from _types(survey, caption)
-        yield f"    failure: {{{_scalar(caption)}: [{', '.join(map(_scalar, failed))}]}}"
+        yield f"    failure: {{{scalar(caption)}: [{', '.join(map(scalar, failed))}]}}"
     elif "failed_by" in survey.columns:
         yield "    # A row with no age under failed_by is a survivor."
     else:
-        yield from _comment(
+        yield from comment(
             "TO DO: no column tells failures from survivors, so every row counts as a failure. "
             "If one does, write failure: {CAPTION: [VALUE]}. Without its survivors, a fleet looks "
             "shorter-lived than it is.",
@@ -172,11 +172,11 @@ def _age_filter(survey: Survey) -> Iterator[str]:
 
 def _types(survey: Survey, caption: str) -> Iterator[str]:
     types = survey.profiles[caption].counts
-    width = min(30, max(len(_scalar(value)) for value in types))
+    width = min(30, max(len(scalar(value)) for value in types))
     for value, rows in types.items():
         usual = _usual_text(survey, caption, value)
         example = f", such as {quoted(usual)}" if usual else ""
-        yield _printable(f"    #   {_scalar(value):<{width}} {counted(rows, 'row'):>12}{example}")
+        yield printable(f"    #   {scalar(value):<{width}} {counted(rows, 'row'):>12}{example}")
 
 
 def _usual_text(survey: Survey, caption: str, value: str) -> str:
@@ -199,7 +199,7 @@ def _other_values(survey: Survey) -> Iterator[str]:
         yield "    # A filter can test these columns too; {token: DLFL} finds one word of a status."
     for each, counts in others.items():
         values = listing((f"{value or '(empty)'} ({rows:,})" for value, rows in counts.items()), 20)
-        yield from _comment(f"{each}: {values}", 4, indent="  ")
+        yield from comment(f"{each}: {values}", 4, indent="  ")
 
 
 def _equipment(survey: Survey) -> Iterator[str]:
@@ -211,7 +211,7 @@ def _equipment(survey: Survey) -> Iterator[str]:
     counts = dict(Counter(joined).most_common() if parts[1:] else parts[0].counts)
     untagged = counts.pop("", 0)
     yield ""
-    yield from _comment(
+    yield from comment(
         f"The export has {counted(len(counts), 'tag')}"
         + (f", and {counted(untagged, 'row')} without one" if untagged else "")
         + ". As it stands, each tag is an item. To choose among them, remove the # from "
@@ -221,30 +221,7 @@ def _equipment(survey: Survey) -> Iterator[str]:
     )
     yield "# equipment:"
     for tag in sorted(list(counts)[:_MOST_TAGS]):
-        entry = f"{_scalar(tag)}: {{}}"
+        entry = f"{scalar(tag)}: {{}}"
         yield f"#   {entry:<28}  # {counted(counts[tag], 'row')}"
     if len(counts) > _MOST_TAGS:
         yield f"#   # and {len(counts) - _MOST_TAGS:,} tags with fewer rows"
-
-
-def _scalar(text: str) -> str:
-    """`text` as YAML that reads back the same."""
-    if _PLAIN.fullmatch(text) and text.lower() not in _RETYPED_BY_YAML:
-        return text
-    escaped = json.dumps(text, ensure_ascii=False)
-    return "".join(c if c.isprintable() else f"\\U{ord(c):08x}" for c in escaped)
-
-
-def _printable(text: str) -> str:
-    return "".join(c if c.isprintable() else " " for c in text)
-
-
-def _comment(text: str, depth: int, indent: str = "") -> list[str]:
-    margin = f"{' ' * depth}# {indent}"
-    return textwrap.wrap(
-        _printable(text),
-        98,
-        initial_indent=margin,
-        subsequent_indent=margin + indent,
-        break_on_hyphens=False,
-    )

@@ -41,7 +41,8 @@ def find_scores(found: Survey) -> None:
     for column in found.unused():
         # An item has to be in the study's equipment, which a first study does not have.
         key = "_".join(words_of(column.caption)).replace("p_f_", "pf_")
-        free = key in FmeaColumns.model_fields.keys() - {"item", "share", *found.columns}
+        of_an_item = {"item", "share", "history_mode"}
+        free = key in FmeaColumns.model_fields.keys() - {*of_an_item, *found.columns}
         if free and (key not in Facts.model_fields or column.mostly(partial(_is_fact, key))):
             found.take(key, column)
     severity, occurrence, _ = taken

@@ -8,6 +8,7 @@ import unicodedata
 from functools import cache
 
 from relpipe.ingest.text import fold
+from relpipe.ingest.vocabulary import FAILED, SURVIVING
 
 _WORDS = {
     # Moments, and which kind of moment.
@@ -65,13 +66,18 @@ _WORDS = {
     "entry": "entry* entered trunc* eintritt*",
     "count": "count* n qty quantity* number freq* anzahl* cantidad* nombre jumlah* 数量*",
     "flag": "event* status* state* fail* cens* susp* delta zustand* ausfall* estado* état*",
-    "survived": "cens* susp* s c surviv* running operating working ok intact* alive service "
-    "unfailed not no zensiert* läuft intakt* suspendido* funcionando* beroperasi* 截尾* 正常* "
-    "sprawn* çalişiyor sağlam 打切* 打ち切*",
-    "failed": "fail* f ausf* ausgefallen* defe* fall* falh* panne* défaill* rusak gagal broke* "
-    "отказ* 故障* 失效* uszkodz* ariza*",
+    "survived": "cens* susp* s c surviv* intact* service not no zensiert* intakt* suspendido* "
+    "funcionando* beroperasi* 截尾* 正常* sprawn* çalişiyor sağlam 打切* 打ち切*",
+    "failed": "fail* ausf* ausgefallen* defe* fall* falh* panne* défaill* broke* отказ* 故障* "
+    "失效* uszkodz* ariza*",
     "window": "start end ende fin begin",
     "heat_rate": "heat* wärmeverbrauch* nphr",
+    # Columns that name a failure's mode.
+    "damage": "mode modes modo moda damage* problem* symptom* defect* schaden* fehlerart* "
+    "ausfallart* fecod dommage* daño* dano kerusakan* 模式* モード* 现象* 現象*",
+    "cause": "cause* causa* reason* ursache* urcod penyebab* oorzaak* przyczyn* причин* 原因*",
+    "object_part": "part component* objektteil* bauteil* oteil komponen* 部件* 部位*",
+    "code": "code* código* kode* kod код 代码* コード*",
     # FMEA sheets.
     "severity": "sever* sev s bedeutung* b schwere* gravi* g keparahan* 严重* 厳しさ* 影響度*",
     "occurrence": "occur* occ o ocurr* ocorr* probab* p likel* freq* fréq* f auftret* a "
@@ -81,6 +87,8 @@ _WORDS = {
     "pieza* element* equipo* 部件* 部品* 零件*",
     "mode": "mode* modo* moda fehler* ausfallart* défaillance* kegagalan* 模式* モード*",
 }
+_ALSO = {"survived": SURVIVING - {"end", "removed"}, "failed": FAILED}
+"""The whole words that ingest knows for the same meanings."""
 
 
 def says(text: str, meaning: str) -> bool:
@@ -95,7 +103,7 @@ def words_of(text: str) -> list[str]:
 
 @cache
 def _pattern(meaning: str) -> re.Pattern[str]:
-    words = _plain(_WORDS[meaning]).split()
+    words = [*_plain(_WORDS[meaning]).split(), *map(_plain, sorted(_ALSO.get(meaning, ())))]
     return re.compile("|".join(w[:-1] if w.endswith("*") else rf"\b{w}\b" for w in words))
 
 

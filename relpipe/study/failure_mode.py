@@ -120,6 +120,11 @@ class Mode(Facts):
     share: Annotated[float, Field(gt=0, le=1)] | None = Field(
         None, description="The share of the item's failures that are of this mode."
     )
+    history_mode: Text | None = Field(
+        None,
+        description="The mode in the item's history that this is; by default one that has the "
+        "name of its mode or of its part.",
+    )
     severity: Scores = Field(description="From 1 (no effect) to 10 (hazardous without warning).")
     occurrence: Scores | None = Field(
         None,
@@ -148,6 +153,10 @@ class Mode(Facts):
             )
         if self.share is not None and self.item is None:
             raise ValueError("share is a share of an item's failures; name the item as well")
+        if self.history_mode is not None and self.item is None:
+            raise ValueError("history_mode is a mode of an item's history; name the item as well")
+        if self.history_mode is not None and self.share is not None:
+            raise ValueError("the history gives the share of a history_mode; remove one of the two")
         scorers = {len(each or ()) for each in (self.severity, self.occurrence, self.detection)}
         if len(scorers - {0, 1}) > 1:
             raise ValueError(

@@ -43,6 +43,7 @@ class FmeaColumns(Section):
     scorer: Text | None = Field(None, description=_caption("the scorer, where each has a row"))
     item: Text | None = Field(None, description=_caption("the id of the mode's item"))
     share: Text | None = Field(None, description=_caption("the share of the item's failures"))
+    history_mode: Text | None = Field(None, description=_caption("the mode's name in the history"))
     function: Text | None = Field(None, description=_caption("the function"))
     functional_failure: Text | None = Field(None, description=_caption("the functional failure"))
     effect: Text | None = Field(None, description=_caption("the failure's effect"))

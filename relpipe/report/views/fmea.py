@@ -36,6 +36,7 @@ class FmeaView:
         self.linked = any(mode.item for mode in modes)
         self.borderline = Cut([mode for mode in modes if mode.borderline], _IN_A_SENTENCE)
         self.contradicted = Cut([mode for mode in modes if mode.contradicted], _PRINTED)
+        self.missing = Cut(self.output.results.missing_modes, _PRINTED)
         self.stated_rules = Cut(data.study.fmea.rules, _IN_A_SENTENCE)
         self.occurrence_years = [h / HOURS_PER_YEAR for h in data.study.fmea.occurrence_limits]
         tops = data.study.fmea.scale.tops[: 3 if self.output.detected else 2]

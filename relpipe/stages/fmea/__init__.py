@@ -11,6 +11,7 @@ from relpipe.records.notices import Code, Notice
 from relpipe.risk.fuzzy import INPUTS
 from relpipe.risk.ranking import rank_correlation
 from relpipe.stages.fmea.history import occurrences
+from relpipe.stages.fmea.named import missing_modes, unknown_modes
 from relpipe.stages.fmea.ranking import WIDE_APART, rank
 from relpipe.stages.fmea.scoring import has_detection, scoring_notices
 from relpipe.stages.fmea.system import SURFACE_AXIS, gap_notices, scales, surfaces, system_of
@@ -29,6 +30,10 @@ def run(job: Job) -> FmeaOutput:
     history = occurrences(job, located, fmea.occurrence_limits)
     ranking, fired = rank(replace(system, tops=fmea.scale.tops), fmea, located, history)
     notices += scoring_notices(fmea, [mode for _, mode in located])
+    notices += unknown_modes(job, [mode for _, mode in located])
+    if missing := missing_modes(job, [mode for _, mode in located]):
+        ranking = ranking.model_copy(update={"missing_modes": missing})
+        job.write_rows("fmea_missing_modes", missing, dict)
     modes = ranking.modes
     job.write_rows("fmea", ranking.ranked, _cells)
     by_rank = sorted(zip(modes, fired, strict=True), key=lambda pair: pair[0].order)
@@ -87,6 +92,7 @@ def _cells(mode: RankedMode) -> dict[str, object]:
         "occurrence_derived": mode.derived,
         "history_occurrence": mode.history_occurrence,
         "contradicted": mode.contradicted,
+        "history_mode": mode.history_mode,
     }
 
 
@@ -97,8 +103,9 @@ def _score_notices(modes: tuple[RankedMode, ...]) -> Iterator[Notice]:
             Code.OCCURRENCE_CONTRADICTED,
             mode.item,
             f"'{mode.title}' has an occurrence of {mode.occurrence:.2g}, but "
-            f"{mode.history.contradiction}. The score is used as written; correct it, state the "
-            "mode's share, or leave it blank to take it from the history.",
+            f"{mode.history.contradiction}. The score is used as written; correct it, "
+            + ("" if mode.history_mode else "state the mode's share, ")
+            + "or leave it blank to take it from the history.",
         )
         for mode in sorted(modes, key=lambda mode: mode.order)
         if mode.item and mode.history and mode.contradicted

@@ -75,6 +75,7 @@ def rank(
             rank_range=(shifted.best_rank.item(n), shifted.worst_rank.item(n)) if shifted else None,
             history_occurrence=found.score if found else None,
             contradicted=bool(found and found.contradiction),
+            history_mode=found.history_mode if found else None,
             facts=StatedFacts(**mode.model_dump(include=_FACTS, exclude_none=True)),
             scorers=scorers[n],
             rules=strong,

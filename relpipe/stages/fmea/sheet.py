@@ -20,7 +20,7 @@ from relpipe.study.fmea import Fmea, FmeaColumns, outside_scale
 from relpipe.study.messages import reword
 from relpipe.text import some_of
 
-_FACTS = ("item", "share", *Facts.model_fields)
+_FACTS = ("item", "share", "history_mode", *Facts.model_fields)
 _SHARES = ("share", "risk_limit", "required_availability")
 _DURATIONS = ("pf_interval", "time_to_act", "mtbf")
 _NOTHING = ("", "-", "\N{EN DASH}", "\N{EM DASH}", "n/a", "?")

@@ -1,0 +1,1 @@
+"""Failure modes that `init` and `check` propose, from codes or from the words of the orders."""
