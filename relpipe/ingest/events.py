@@ -105,11 +105,13 @@ def find_events(
 
 
 def _first_named(rows: Rows, row: Indices, event: Indices, first: Indices) -> Texts:
+    """Of rows that start together, as do those of a day without times, the dearest is first."""
     modes: Texts = rows.mode[row[first]]
-    later = np.flatnonzero(np.diff(event, prepend=-1) == 0)
-    later = later[(modes[event[later]] == UNCLASSIFIED) & (rows.mode[row[later]] != UNCLASSIFIED)]
-    named, earliest = np.unique(event[later], return_index=True)
-    modes[named] = rows.mode[row[later[earliest]]]
+    at = np.flatnonzero(np.diff(first, append=len(row))[event] > 1)
+    at = at[~np.isin(rows.mode[row[at]], ("", UNCLASSIFIED))]
+    at = at[np.lexsort((-np.nan_to_num(rows.cost[row[at]]), rows.start_s[row[at]], event[at]))]
+    named, earliest = np.unique(event[at], return_index=True)
+    modes[named] = rows.mode[row[at[earliest]]]
     return modes
 
 

@@ -4,6 +4,7 @@ import pytest
 
 from relpipe.ingest.selection import Selector
 from tests.ingest.support import ingest, source, table_of, write
+from tests.support import run_study
 
 ORDERS = """
     Order,Tag,Type,Start,Hours,Cost,Code,Text
@@ -89,3 +90,25 @@ def test_word_finds_whole_words(word, hit, miss):
     keys = "kind: lifetimes, file: f, tag: t, unit: h, columns: {time: A}"
     rule = source(f"{keys}, failure: {{T: {{word: '{word}'}}}}").failure
     assert Selector(table_of(T=[hit, miss]), None).select(rule).tolist() == [True, False]
+
+
+def test_of_orders_that_start_together_the_dearest_names_the_failure(tmp_path):
+    rows = ["1,P1,CM,2024-01-10,1,5,bulb,", "2,P1,CM,2024-01-10,1,900,engine,"]
+    rows += ["3,P1,CM,2024-01-10,1,2000,,", "4,P1,CM,2024-02-10,1,5,bulb,"]
+    write(tmp_path, "o.csv", "\n".join([ORDERS.split()[0], *rows, ""]))
+    assert ingest(tmp_path, NAMED).unit("P1")["modes"] == ["engine", "bulb"]
+
+
+def test_a_night_with_a_memo_follows_a_new_code_and_a_new_order_of_rules(tmp_path):
+    write(tmp_path, "o-2024-10-01.csv", ORDERS)
+
+    def modes(rules):
+        study = f"history: [{{{FILTERS}, columns: {{{COLUMNS}, mode: Code}}, modes: {{{rules}}}}}]"
+        return run_study(study, tmp_path, "ingest").history("P1")["units"][0]["modes"][1:4]
+
+    leak, gland = "leak: {Text: {word: leak}}", "gland: {Text: {word: gland}}"
+    write(tmp_path, "o-2024-10-02.csv", ORDERS.replace("noise", "hum"))
+    assert modes(f"{leak}, {gland}") == ["leak", "", "Trip"]
+    write(tmp_path, "o-2024-10-03.csv", ORDERS.replace("TRIP", "Fuse"))
+    assert modes(f"{leak}, {gland}") == ["leak", "", "Fuse"]
+    assert modes(f"{gland}, {leak}") == ["gland", "", "Fuse"]

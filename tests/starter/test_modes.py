@@ -27,8 +27,8 @@ LANGUAGES = {
         "{} tauschen|{} links defekt|{} an Pumpe 2 erneuern|Austausch {} rechts|{} undicht",
     ),
     "indonesian": (
-        "bantalan/bantalannya, selang hidrolik/selang, kopling/koplng, katup, saringan oli/saringan,"
-        " sabuk, baut",
+        "bantalan/bantalannya, selang hidrolik/selang, kopling/koplng, katup, "
+        "saringan oli/saringan, sabuk, baut",
         "Ganti {} kiri|{} pompa rusak|Perbaikan {} sisi kanan|{} bocor|cek {} unit 2",
     ),
     "chinese": (

@@ -42,7 +42,7 @@ def named_modes(histories: Iterator[ItemHistory]) -> Iterator[str]:
 def proposed_modes(study: StudyFile, ledger: Path) -> Iterator[str]:
     """For each source, keys that would name the failures which have no mode yet."""
     entries = pd.read_csv(ledger, usecols=["file", "line", "became"], dtype={"file": str})
-    failures = entries[entries["became"] == "failure"]
+    failures = entries[entries["became"].isin(["failure", "merged"])]
     lines = {str(name): own["line"].to_numpy(int) for name, own in failures.groupby("file")}
     for source in study.study.history:
         if isinstance(source, MeterReadings):
@@ -50,9 +50,9 @@ def proposed_modes(study: StudyFile, ledger: Path) -> Iterator[str]:
         rows = _unnamed(source, study.files[source.file], lines)
         if not rows or not (proposal := Proposal(rows, source.columns.mode, source.modes)):
             continue
-        total = rows.count.sum()
+        total, noun = rows.count.sum(), "order" if isinstance(source, WorkOrders) else "failure"
         yield (
-            f"Proposed modes for {source.file}, from {counted(int(total), 'failure')} without one; "
+            f"Proposed modes for {source.file}, from {counted(int(total), noun)} without one; "
             f"{display.percent(proposal.left / total)} of these would stay unclassified. "
             "Nothing counts until you copy it into that source."
         )

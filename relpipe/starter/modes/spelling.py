@@ -162,13 +162,13 @@ def _part_of_compound(word: str, usual: Mapping[str, str], counts: Counter[str])
     """Lagerschaden is about the Lager, and so is a Motorlager that is too rare to stand alone."""
     if is_unspaced(word) or is_filler(word) or word in SYMPTOMS:
         return None
+    common = max(_LEAST, _SLIP_IS_RARER * counts[word])
     for at in range(4, len(word) - 3):
         first, last = word[:at], word[at:]
         if len(last) > 4 and (is_filler(last) or last in SYMPTOMS):
             known = [each for each in (first, first[:-1]) if counts[each] >= _LEAST]
             if known and not is_filler(known[0]):
                 return usual[known[0]]
-        elif len(last) > 4 and (len(first) > 4 or counts[first]):
-            if counts[last] >= max(_LEAST, _SLIP_IS_RARER * counts[word]):
-                return usual[last]
+        elif len(last) > 4 and (len(first) > 4 or counts[first]) and counts[last] >= common:
+            return usual[last]
     return None

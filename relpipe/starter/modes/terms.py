@@ -130,12 +130,8 @@ def _ranked(
             )
         common = [phrase for phrase, count in own.most_common() if count >= enough]
         # A tooth that is only ever said to be a bucket's is one mode, however it is written.
-        if (
-            common
-            and own[common[0]] >= max(_MOSTLY * own.total(), counts[word] / 3)
-            and word not in MEDIA
-        ):
-            ranked[word,] = common[0]
+        if common and own[common[0]] >= _MOSTLY * own.total() and word not in MEDIA:
+            ranked[word,] = common[0] if 3 * own[common[0]] >= counts[word] else (word,)
         else:
             ranked |= {term: term for term in [*common, (word,)]}
     return ranked
@@ -170,5 +166,7 @@ def _name(term: Words, spellings: dict[Words, Counter[str]]) -> str:
                 own = spelt
                 break
     (name, most), *others = own.most_common()
+    if max(map(len, name.split())) == 1:
+        return name.replace(" ", "/")
     fuller = (t for t, n in others if len(t) > len(name) + 2 and 4 * n >= most and t[0] == name[0])
     return next((text for text in fuller if len(name.split()[0]) <= 4), name)
