@@ -1,9 +1,10 @@
 """FMEA rows against the modes that the history names."""
 
 import pytest
+import yaml
 
 from relpipe.errors import InputError
-from tests.support import run_study
+from tests.support import CONFIGS, ROOT, run_study
 
 STUDY = """
 history:
@@ -53,3 +54,16 @@ def test_a_misspelt_mode_does_not_pass_for_one_that_never_failed(tmp_path):
 def test_a_mode_of_the_history_needs_its_item(tmp_path):
     with pytest.raises(InputError, match="name the item"):
         ranked(tmp_path, "Relay,opens,,trip,5,5,5")
+
+
+def test_renewal_is_a_task_only_for_the_mode_that_wears(tmp_path):
+    facts = {"item": "ehc", "severity": 8, "detection": 8, "occurrence": 7}
+    facts |= {"consequence": "operational", "pf_interval": "none", "renewal": "discard"}
+    rows = [{"part": part, "mode": "fails", **facts} for part in ("Servo valve", "Speed signal")]
+    study = yaml.safe_load((CONFIGS / "plant.yaml").read_text("utf-8"))
+    history = study["history"][0] | {"file": str(ROOT / "data" / "geothermal-orders.csv")}
+    governor = {"ehc": study["equipment"]["ehc"]}
+    text = yaml.safe_dump({"history": [history], "equipment": governor, "fmea": {"modes": rows}})
+    valve, signal = run_study(text, tmp_path, "rcm").results["rcm"]["tasks"]
+    assert valve["task"] == "scheduled_discard"
+    assert signal["interval_h"] is None

@@ -36,6 +36,8 @@ def run(job: Job) -> RcmOutput:
     limits: dict[str, float] = {}
     for mode in modes:
         item = items[mode.item] if mode.item else ItemEvidence()
+        if mode.item and mode.history_mode:
+            item = item_evidence(job, mode.item, mode.history_mode)
         own = [_timed(each.task, each.interval) for each in mode.facts.tasks]
         case = case_of(mode, item, own)
         decision = decide(case, fmea.shortest_interval, words)

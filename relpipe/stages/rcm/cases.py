@@ -28,9 +28,10 @@ class ItemEvidence:
     clock: Clock = "calendar"
 
 
-def item_evidence(job: Job, name: str) -> ItemEvidence:
-    """Whether the item wears out and at what interval to renew it, as far as either is shown."""
-    life, advice = job.read(FitOutput, name).life, job.read(AdviseOutput, name)
+def item_evidence(job: Job, name: str, mode: str | None = None) -> ItemEvidence:
+    """Whether the item, or one of its modes, wears out, and at what interval to renew the item."""
+    fit, advice = job.read(FitOutput, name), job.read(AdviseOutput, name)
+    life = fit.modes.get(mode or "", fit).life
     model, interval = fitted_model(life), advice.advised.interval_h
     wears = wears_out(model) if life.known else None
     sure = advice.knowledge is None or not interval or advice.knowledge.p_wears_out >= _SURE_TO_WEAR
