@@ -54,7 +54,7 @@ equipment:
     name: Hydraulic governor
     tags: [EHC-01]
     repair: *stops-unit
-    preventive: {cost: 3000, duration: 2 h, downtime_cost_per_hour: 3850}
+    preventive: {cost: 1500, duration: 30 min, downtime_cost_per_hour: 3850}  # a new servo valve
   turbine:
     name: Steam turbine
     tags: [ST-01]

@@ -87,7 +87,7 @@ _WORDS = {
     "pieza* element* equipo* 部件* 部品* 零件*",
     "mode": "mode* modo* moda fehler* ausfallart* défaillance* kegagalan* 模式* モード*",
 }
-_ALSO = {"survived": SURVIVING - {"end", "removed"}, "failed": FAILED}
+_ALSO = {"survived": SURVIVING - {"end", "removed"}, "failed": FAILED - {"cm", "em"}}
 """The whole words that ingest knows for the same meanings."""
 
 

@@ -65,5 +65,5 @@ def test_renewal_is_a_task_only_for_the_mode_that_wears(tmp_path):
     governor = {"ehc": study["equipment"]["ehc"]}
     text = yaml.safe_dump({"history": [history], "equipment": governor, "fmea": {"modes": rows}})
     valve, signal = run_study(text, tmp_path, "rcm").results["rcm"]["tasks"]
-    assert valve["task"] == "scheduled_discard"
+    assert valve["task"] == "discard"
     assert signal["interval_h"] is None
