@@ -6,6 +6,7 @@ choice itself is hard in general, and a local search makes it.
 
 from collections.abc import Iterator, Sequence
 from dataclasses import dataclass
+from typing import Protocol
 
 import numpy as np
 from numpy.typing import NDArray
@@ -38,6 +39,16 @@ class Grouping:
     """The slots that may be used, ascending."""
     level: Indices
     fixed: Floats
+
+    @property
+    def top(self) -> int:
+        """The greatest level."""
+        return len(self.fixed) - 1
+
+    @property
+    def steps(self) -> int:
+        """In the horizon."""
+        return int(self.rest.shape[1])
 
     def solve(self, levels: Indices) -> tuple[float, Paths]:
         """The least loss with these levels in the slots, and the renewals that give it."""
@@ -75,9 +86,23 @@ class Grouping:
         return held, reach, float(ends.sum() + self.fixed[levels].sum())
 
 
-def local_search(problem: Grouping, hints: Sequence[Indices] = ()) -> Indices:
+class Searchable(Protocol):
+    """What the local search needs of a `Grouping`."""
+
+    @property
+    def slots(self) -> Indices: ...
+    @property
+    def level(self) -> Indices: ...
+    @property
+    def top(self) -> int: ...
+    @property
+    def steps(self) -> int: ...
+    def loss(self, levels: Indices) -> float: ...
+
+
+def local_search(problem: Searchable, hints: Sequence[Indices] = ()) -> Indices:
     """From hints and even spacings: add, drop, move or resize a shutdown while that gains."""
-    size, top, spent = len(problem.slots), len(problem.fixed) - 1, 0.0
+    size, top, spent = len(problem.slots), problem.top, 0.0
 
     def loss(levels: Indices) -> float:
         nonlocal spent
@@ -88,7 +113,7 @@ def local_search(problem: Grouping, hints: Sequence[Indices] = ()) -> Indices:
     starts = [(loss(levels), levels) for levels in hints]
     for count in range(size + 1):
         levels = np.zeros(size, dtype=np.intp)
-        aims = np.arange(1, count + 1) * problem.rest.shape[1] / (count + 1)
+        aims = np.arange(1, count + 1) * problem.steps / (count + 1)
         levels[np.abs(problem.slots[:, None] - aims).argmin(axis=0)] = top
         starts.append((loss(levels), levels))
         if spent > _EFFORT / 3:

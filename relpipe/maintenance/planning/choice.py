@@ -1,0 +1,128 @@
+"""The plan of least cost: solved in full where it is small, and else among proposed paths."""
+
+from collections.abc import Iterable, Sequence
+from dataclasses import replace
+from itertools import combinations, pairwise
+
+import numpy as np
+
+from relpipe.life.arrays import Floats
+from relpipe.maintenance.planning.flow import Flow, Stretches
+from relpipe.maintenance.planning.model import START, Days, Problem, Track
+from relpipe.maintenance.planning.proposals import Proposer
+
+_IN_FULL = 4000
+"""The most stretches that are solved in whole numbers."""
+_ROUNDS, _EFFORT = 8, 300_000
+"""A budget is priced so many times, or until so many stretches have been."""
+_STRETCHED = (1.25, 1.6, 2.5)
+_LEFT_OPEN = 60
+
+
+def free_plan(problem: Problem) -> list[Days]:
+    """Without a budget: the best outages, and running units on their usual days."""
+    stopping = [track for track in problem.tracks if track.stops]
+    found = iter(best_paths(replace(problem, tracks=stopping, budget=None)) if stopping else ())
+    return [next(found) if track.stops else track.usual for track in problem.tracks]
+
+
+def within_budget(problem: Problem, free: Sequence[Days]) -> list[Days]:
+    """The free plan if it fits. Else only those tracks move for which the money is lacking."""
+    if problem.budget is None or _spent(problem, free).max() <= problem.budget:
+        return list(free)
+    paths = best_paths(problem, free)
+    spent = _spent(problem, paths)
+    for at, track in enumerate(problem.tracks):
+        more = problem.spending(track, free[at]) - problem.spending(track, paths[at])
+        if not track.stops and np.all((more <= 0) | (spent + more <= problem.budget)):
+            paths[at], spent = free[at], spent + more
+    return paths
+
+
+def best_paths(problem: Problem, free: Sequence[Days] = ()) -> list[Days]:
+    """The renewals of each track. Limits come first, then barred days, then the budget."""
+    tracks = problem.tracks
+    days = [_days_of(problem, track) for track in tracks]
+    if sum(len(own) ** 2 for own in days) <= 2 * _IN_FULL:
+        return Flow(problem, [_among(problem, own) for own in days]).solve()
+    offered: list[Stretches] = [set() for _ in tracks]
+    for own, track, path in zip(offered, tracks, free, strict=False):
+        for each in (path, *_thriftier(problem, track)):
+            own.update(_along(problem, each))
+    _propose(problem, offered)
+    # The stopping tracks may also use each other's outages.
+    stopping = [own for own, track in zip(offered, tracks, strict=True) if track.stops]
+    held = {day for own in stopping for _, day in own if day < problem.end}
+    held.update(problem.stops.statutory)
+    if len(stopping) * len(held) ** 2 <= _IN_FULL:
+        for own in stopping:
+            own.update(_among(problem, held))
+    if problem.budget is not None and sum(map(len, offered)) > _IN_FULL:
+        offered = _settled(problem, offered)
+    return Flow(problem, offered).solve()
+
+
+def _propose(problem: Problem, offered: Sequence[Stretches]) -> None:
+    """Add each track's best path, and again at the price that each year's money then has."""
+    proposers = []
+    for stops, slots in ((True, problem.outage_days), (False, problem.work_days)):
+        if places := [at for at, track in enumerate(problem.tracks) if track.stops == stops]:
+            slots = np.union1d(slots, list(problem.stops.statutory)).astype(np.intp)
+            proposers.append((places, Proposer(problem, [problem.tracks[p] for p in places], slots)))
+    dearth, spent = np.zeros(problem.years[-1] + 1), 0
+    for turn in range(_ROUNDS):
+        before = sum(map(len, offered))
+        for places, proposer in proposers:
+            for at, path in zip(places, proposer.paths(dearth), strict=True):
+                offered[at].update(_along(problem, path))
+        size = sum(map(len, offered))
+        spent += size
+        if problem.budget is None or (turn and (size == before or spent > _EFFORT)):
+            return
+        dearth = Flow(problem, offered).relaxed()[1]
+
+
+def _settled(problem: Problem, offered: list[Stretches]) -> list[Stretches]:
+    """Tracks keep the path that the relaxed programme gives them, but for a few that fill gaps."""
+    flow = Flow(problem, offered)
+    shares, _ = flow.relaxed()
+    kept: list[Stretches] = [set() for _ in offered]
+    for at in np.flatnonzero(shares > 1e-6):
+        kept[flow.track[at]].add((int(flow.since[at]), int(flow.until[at])))
+    split = set(flow.track[(shares > 1e-6) & (shares < 1 - 1e-6)].tolist())
+    spending = [at for at, own in enumerate(kept) if len(own) > 1]
+    split.update(spending[:: len(spending) // _LEFT_OPEN + 1])
+    return [offered[at] if at in split else own for at, own in enumerate(kept)]
+
+
+def _thriftier(problem: Problem, track: Track) -> Iterable[Days]:
+    """Longer cycles than the usual one, and the fewest renewals that the limits allow."""
+    if not track.stops and len(track.usual) > 1:
+        cycle = (track.usual[-1] - track.usual[0]) / (len(track.usual) - 1)
+        for step in (round(cycle * factor) for factor in _STRETCHED):
+            yield tuple(range(track.usual[0], problem.end, step))
+    days = np.array(_days_of(problem, track), np.intp)
+    allowed = days[~np.isin(days, list(problem.barred))] if track.stops else days
+    path = [START]
+    while (last := track.deadlines(np.array(path[-1:]))[0]) < problem.end:
+        within = [own[(own > path[-1]) & (own <= last)] for own in (allowed, days)]
+        path.append(int(next((own[-1] for own in within if own.size), last)))
+    yield tuple(path[1:])
+
+
+def _days_of(problem: Problem, track: Track) -> list[int]:
+    if track.stops:
+        return list(problem.outage_days.tolist())
+    return sorted({*problem.work_days.tolist(), *track.usual, *track.fixed})
+
+
+def _along(problem: Problem, path: Days) -> Stretches:
+    return set(pairwise((START, *path, problem.end)))
+
+
+def _among(problem: Problem, days: Iterable[int]) -> Stretches:
+    return set(combinations((START, *sorted(days), problem.end), 2))
+
+
+def _spent(problem: Problem, paths: Sequence[Days]) -> Floats:
+    return sum(map(problem.spending, problem.tracks, paths), np.zeros(problem.years[-1] + 1))

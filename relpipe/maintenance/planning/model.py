@@ -1,0 +1,160 @@
+"""What is to be planned, and what a plan costs."""
+
+import math
+from collections import defaultdict
+from collections.abc import Mapping, Sequence
+from dataclasses import dataclass, field
+from functools import cached_property
+
+import numpy as np
+from numpy.typing import ArrayLike
+
+from relpipe.life.arrays import Floats, floats
+from relpipe.maintenance.planning.cycles import annuity
+from relpipe.maintenance.programmes.grouping import Indices
+
+START = -1
+"""In place of a day: the start of the plan, with the units at their present ages."""
+Days = tuple[int, ...]
+
+
+@dataclass(frozen=True, eq=False)
+class Track:
+    """What is renewed as one: a unit, or all the units of an item that stops the plant."""
+
+    days: Floats
+    """Rising from zero, to the horizon or beyond."""
+    first: Floats
+    """The present value of its failures from the start until each of `days`."""
+    later: Floats
+    """The same from a renewal."""
+    price: float
+    spend: float
+    """The part of a renewal's `price` that the budget counts."""
+    stops: bool = False
+    hours: float = 0.0
+    due: float = math.inf
+    """The last day that a limit leaves for its first renewal."""
+    limit: float = math.inf
+    """The most days between renewals."""
+    next_price: float | None = None
+    """A renewal's price after the horizon. With it, the wear left at the end counts as a cost."""
+    usual: Days = ()
+    """The days on which it would be renewed if nothing stood in the way."""
+    fixed: Days = ()
+    """The statutory shutdowns that renew it in any case."""
+
+    def deadlines(self, since: Indices) -> Floats:
+        """The last day for the renewal that follows each of these."""
+        fixed = np.append(self.fixed, np.inf)[np.searchsorted(self.fixed, since, side="right")]
+        return floats(np.minimum(np.where(since == START, self.due, since + self.limit), fixed))
+
+
+@dataclass(frozen=True)
+class Stops:
+    """What it takes to stop the plant."""
+
+    first: float = 0.0
+    each_further: float = 0.0
+    cost: float = 0.0
+    per_hour: float = 0.0
+    statutory: Mapping[int, float] = field(default_factory=dict)
+    """The hours of the shutdowns that are held in any case, by day."""
+
+    def length(self, day: int, jobs: Sequence[float]) -> float:
+        """The hours of an outage with jobs of these lengths, which run side by side."""
+        grouped = self.first + self.each_further * (len(jobs) - 1) if jobs else 0.0
+        return max(grouped, *jobs, self.statutory.get(day, 0.0))
+
+    def price(self, day: int, hours: float) -> float:
+        """What an outage of this length adds to any statutory one."""
+        held = self.statutory.get(day)
+        return self.per_hour * max(hours - (held or 0.0), 0.0) + self.cost * (held is None)
+
+
+@dataclass(frozen=True, eq=False)
+class Problem:
+    """The tracks, the days that they may use, and the budget."""
+
+    tracks: Sequence[Track]
+    years: Indices
+    """For each day of the horizon, its calendar year, counted from zero."""
+    stops: Stops
+    outage_days: Indices
+    """When an outage may start, ascending; with the statutory ones."""
+    work_days: Indices
+    """To which work that needs no outage may be moved, ascending."""
+    barred: frozenset[int] = frozenset()
+    """Those of `outage_days` that are used only where a limit leaves no other way."""
+    rate: float = 0.0
+    """Of discounting, per day."""
+    budget: float | None = None
+
+    @property
+    def end(self) -> int:
+        """The first day after the horizon."""
+        return len(self.years)
+
+    @cached_property
+    def penalty(self) -> float:
+        """For a barred day: more than any saving that it could bring."""
+        worst = sum(track.first[-1] + track.price for track in self.tracks if track.stops)
+        longest = max((track.hours for track in self.tracks if track.stops), default=0.0)
+        return float(worst + 10 * self.stops.price(START, self.stops.first + longest) + 1)
+
+    def worth(self, days: ArrayLike) -> Floats:
+        """The present value of 1, paid on each of these days."""
+        return floats(np.exp(-self.rate * np.maximum(days, 0)))
+
+    def losses(self, track: Track, since: Indices, until: Indices) -> Floats:
+        """Of each stretch and the renewal that ends it; infinite where it breaks a limit."""
+        fresh, last = since == START, until == self.end
+        spans = until - np.maximum(since, 0)
+        first, later = (np.interp(spans, track.days, curve) for curve in (track.first, track.later))
+        wear = np.where(fresh, first, later)
+        if track.next_price is not None and last.any():
+            wear[last] = self._with_wear_left(track, fresh[last], spans[last], wear[last])
+        loss = wear * self.worth(since) + ~last * track.price * self.worth(until)
+        return floats(np.where(until <= track.deadlines(since), loss, np.inf))
+
+    def _with_wear_left(self, track: Track, fresh: Indices, spans: Indices, wear: Floats) -> Floats:
+        """The unit runs on to its best renewal, and is credited the long-run cost of that time."""
+        assert track.next_price is not None
+        renewal, time = track.next_price * self.worth(track.days), annuity(track.days, self.rate)
+        kept = track.days[1:] <= max(track.limit, track.days[1])
+        steady = ((track.later + renewal)[1:] / time[1:])[kept].min()
+        onward = []
+        for curve, longest in ((track.first, track.due), (track.later, track.limit)):
+            ends = np.where(track.days <= longest, curve + renewal - steady * time, np.inf)
+            best = np.append(np.minimum.accumulate(ends[::-1])[::-1], np.inf)
+            onward.append(best[np.searchsorted(track.days, spans)])
+        at_once = wear + track.next_price * self.worth(spans)
+        return floats(
+            np.minimum(at_once, np.where(fresh, *onward) + steady * annuity(spans, self.rate))
+        )
+
+    def loss(self, track: Track, path: Days) -> float:
+        """Of one track's failures and renewals, without the outages."""
+        since, until = np.array([START, *path]), np.array([*path, self.end])
+        return float(self.losses(track, since, until).sum())
+
+    def outages(self, paths: Sequence[Days]) -> dict[int, float]:
+        """The hours of each outage that holds more than a statutory shutdown's own work."""
+        jobs = defaultdict(list)
+        for track, path in zip(self.tracks, paths, strict=True):
+            for day in set(path).difference(track.fixed) if track.stops else ():
+                jobs[day].append(track.hours)
+        return {day: self.stops.length(day, jobs[day]) for day in sorted(jobs)}
+
+    def outage_loss(self, paths: Sequence[Days]) -> float:
+        """The present value of stopping the plant for these paths."""
+        held = self.outages(paths).items()
+        return float(sum(self.stops.price(day, hours) * self.worth(day) for day, hours in held))
+
+    def total(self, paths: Sequence[Days]) -> float:
+        """The present value of all failures, renewals and outages."""
+        return sum(map(self.loss, self.tracks, paths)) + self.outage_loss(paths)
+
+    def spending(self, track: Track, path: Days) -> Floats:
+        """One track's, in each calendar year."""
+        return floats(track.spend * np.bincount(self.years[[*path]], minlength=self.years[-1] + 1))

@@ -1,0 +1,86 @@
+"""Good paths for a plan that is too large to solve in full, from the programme search."""
+
+from collections.abc import Sequence
+
+import numpy as np
+
+from relpipe.life.arrays import Floats, floats
+from relpipe.maintenance.planning.model import START, Days, Problem, Track
+from relpipe.maintenance.programmes.grouping import Indices, local_search
+
+_LEVELS = 3
+
+
+class Proposer:
+    """Shortest paths through `slots`, for tracks that all stop the plant or all do not.
+
+    An outage's level is the longest job that it admits, as in the programme search.
+    """
+
+    def __init__(self, problem: Problem, tracks: Sequence[Track], slots: Indices) -> None:
+        self.problem, self.slots, self.steps = problem, slots, problem.end
+        self._stopping, stops = tracks[0].stops, problem.stops
+        self._days = days = np.append(START, slots)
+        self._until = floats([np.interp(days, track.days, track.first) for track in tracks])
+        spans = np.arange(problem.end)
+        self._between = np.array([np.interp(spans, t.days, t.later).astype("f4") for t in tracks])
+        self._rest = floats([problem.losses(t, days, days * 0 + problem.end) for t in tracks])
+        self._deadlines = floats([track.deadlines(days) for track in tracks])
+        self._worth = problem.worth(days)
+        self._spend = floats([track.spend for track in tracks])
+        self._prices = np.outer([track.price for track in tracks], self._worth[1:])
+        alone = floats([max(track.hours, stops.first) for track in tracks])
+        lengths = np.unique(np.quantile(alone, np.linspace(0.5, 1, _LEVELS), method="higher"))
+        self.level, self.top = np.searchsorted(lengths, alone) + 1, len(lengths)
+        self._fixed = np.zeros((len(slots), self.top + 1))
+        for at, day in enumerate(slots.tolist() if self._stopping else ()):
+            prices = floats([stops.price(day, hours - stops.each_further) for hours in lengths])
+            self._fixed[at, 1:] = prices * self._worth[at + 1]
+            self._fixed[at, 1:] += problem.penalty * (day in problem.barred)
+            if stops.statutory.get(day, 0.0) <= stops.first:
+                self._prices[:, at] += stops.per_hour * stops.each_further * self._worth[at + 1]
+        self._joins = self._prices
+        self._best: list[Indices] = []
+
+    def paths(self, dearth: Floats) -> list[Days]:
+        """The best found where a unit of spending costs `dearth` more in each year."""
+        self._joins = self._prices + np.outer(self._spend, dearth[self.problem.years[self.slots]])
+        levels = np.full(len(self.slots), self.top)
+        if self._stopping:
+            used = np.isin(self.slots, [day for path in self._through(levels) for day in path])
+            levels = local_search(self, [levels * used, *self._best])
+            self._best = [levels]
+        return self._through(levels)
+
+    def loss(self, levels: Indices) -> float:
+        """With outages of these levels in the slots."""
+        held, reach, _ = self._reach(levels)
+        fixed = self._fixed[np.arange(len(levels)), levels].sum()
+        return float((reach + self._rest[:, held]).min(axis=1).sum() + fixed)
+
+    def _through(self, levels: Indices) -> list[Days]:
+        held, reach, before = self._reach(levels)
+        paths = []
+        for track, end in enumerate((reach + self._rest[:, held]).argmin(axis=1)):
+            path = []
+            while end:
+                path.append(int(self._days[held[end]]))
+                end = before[track, end]
+            paths.append(tuple(path[::-1]))
+        return paths
+
+    def _reach(self, levels: Indices) -> tuple[Indices, Floats, Indices]:
+        """The least loss of reaching a renewal in each outage, and the one before it."""
+        held = np.append(0, np.flatnonzero(levels) + 1)
+        days, worth, deadlines = self._days[held], self._worth[held], self._deadlines[:, held]
+        admitted = self.level[:, None] <= levels[held[1:] - 1]
+        joins = np.where(admitted, self._joins[:, held[1:] - 1], np.inf)
+        reach, before = np.zeros(deadlines.shape), np.zeros(deadlines.shape, np.intp)
+        for at in range(1, len(held)):
+            options = reach[:, :at].copy()
+            options[:, 1:] += self._between[:, days[at] - days[1:at]] * worth[1:at]
+            options[:, 0] = self._until[:, held[at]]
+            options[deadlines[:, :at] < days[at]] = np.inf
+            before[:, at] = options.argmin(axis=1)
+            reach[:, at] = options.min(axis=1) + joins[:, at - 1]
+        return held, reach, before
