@@ -113,6 +113,10 @@ class AdviseOutput(Output):
     """The chance that a change gains, or that no change would gain as much as 5%."""
     beyond_records: bool = False
     """Most units would outlive the oldest age on record, so wear there would not have shown."""
+    floor_h: Figure = None
+    """The longest interval that keeps its reliability floor."""
+    capped: bool = False
+    """The records cannot support a much longer interval, whatever it seems to save."""
     knowledge: Knowledge | None = None
     """None where the study states the model."""
     modes: dict[str, ModeResults] = {}

@@ -57,6 +57,8 @@ class Code(StrEnum):
     SAFETY_RUN_TO_FAILURE = auto(), _URGENT, "Follow the mode's RCM task."
     RISK_LIMIT_SHORTENS_INTERVAL = auto(), _URGENT, "Renew at the shorter interval."
     SAFETY_INTERVAL_ON_COST = auto(), _URGENT, "State the mode's risk_limit."
+    BEYOND_LIMIT = auto(), _URGENT, "Renew it on that day, or record the renewal if it was done."
+    LIMITS_CLASH = auto(), _URGENT, "Allow more months, money or crews, or accept the exception."
     NEVER_PROFITABLE = auto(), _URGENT, "Check the tariff, the fuel price and the currency."
     COSTS_SWAPPED = auto(), _URGENT, "Check repair.cost against preventive.cost."
     FMEA_SCALE = auto(), _URGENT, "State fmea.scale."
@@ -184,6 +186,10 @@ class Code(StrEnum):
     SCREENING_MOVES_OVERHAUL = auto(), _NORMAL, "Check the risk matrix."
     SOLVERS_DISAGREE = auto(), _NORMAL, "Nothing: the exact result is reported."
     WEIGHTS_NORMALISED = auto(), _NORMAL, "Check the weights under human_error.factors."
+    # The dated plan.
+    BUDGET_WITHOUT_COST = auto(), _NORMAL, "State preventive.cost."
+    PLAN_STARTS_LATER = auto(), _NORMAL, "Move planning.from, or leave it out."
+    PLAN_WITHOUT_DATES = auto(), _NORMAL, "State planning.from."
     # The run.
     NO_PDF = auto(), _NORMAL, "Install Pango, or set report.pdf to false."
     # For the record.

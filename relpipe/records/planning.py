@@ -66,8 +66,8 @@ class PutOff(Record):
     """The first date that moved."""
     date: str | None
     """None where it moved beyond the horizon."""
-    extra_cost: float
-    """What its further failures are expected to cost, less the work saved."""
+    extra_cost: Figure
+    """What its further failures are expected to cost, less the work saved; None if unknown."""
 
 
 class Clash(Record):
@@ -108,8 +108,8 @@ class PlannedUnit(Record):
     """When one unit is renewed, in calendar hours from the start."""
 
     tag: str | None
-    copy_number: int
-    """Its copy in the diagram."""
+    copy_number: int | None
+    """Its copy in the diagram, if it has one."""
     renewals_h: list[float]
 
 

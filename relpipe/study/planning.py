@@ -2,7 +2,7 @@
 
 from typing import Annotated
 
-from pydantic import BeforeValidator, Field
+from pydantic import BeforeValidator, Field, field_validator
 
 from relpipe.study.base import PositiveDuration, Section, as_list
 from relpipe.study.programmes import Month
@@ -17,13 +17,12 @@ class Planning(Section):
         None, alias="from", description="The first day; by default the day after the records end."
     )
     horizon: PositiveDuration = Field(
-        5 * HOURS_PER_YEAR, description="The period that the plan covers."
+        5 * HOURS_PER_YEAR, description="The period that the plan covers, from 1 day to 100 years."
     )
     months: Annotated[tuple[Month, ...], BeforeValidator(as_list)] | None = Field(
         None,
         min_length=1,
-        description="The months in which planned outages may start; by default those of "
-        "`programmes.search`, or else any.",
+        description="The months in which planned outages may start; by default any.",
     )
     budget_per_year: float | None = Field(
         None,
@@ -34,3 +33,13 @@ class Planning(Section):
     discount_rate: float = Field(
         0.0, ge=0, lt=1, description="The continuous yearly rate for present values, such as 0.08."
     )
+    last_overhaul: Date | None = Field(
+        None, description="When the last overhaul ended; by default they count from the first day."
+    )
+
+    @field_validator("horizon")
+    @classmethod
+    def _fits_a_calendar(cls, hours: float) -> float:
+        if not 24 <= hours <= 100 * HOURS_PER_YEAR:
+            raise ValueError("a plan covers from 1 day to 100 years; check the number and its unit")
+        return hours

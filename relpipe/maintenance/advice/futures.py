@@ -138,6 +138,16 @@ class Futures:
         counts = totals[:, -2].round() + self._rng.poisson(np.minimum(totals[:, -1], 1e15))
         return totals[:, :-3].mean(axis=0), counts
 
+    def unrenewed(self, period: float) -> Floats:
+        """By unit and mode, the mean failures in the coming period without any renewal."""
+        models = int(np.clip(4 * self.models // self.units, 128, self.models))
+        path = np.arange(models * self.units)
+        draws = (2 * (path % models) + 1) * self.models // (2 * models)
+        totals = self._play(
+            RUN_TO_FAILURE, draws, path // models, np.full(path.size, float(period))
+        )
+        return floats(totals[:, :-3].reshape(self.units, models, -1).mean(axis=1))
+
     def _play(
         self,
         practice: Practice,

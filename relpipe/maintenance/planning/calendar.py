@@ -1,4 +1,4 @@
-"""The days that a plan may use. They are fixed in the calendar, so they stay from night to night."""
+"""The days that a plan may use. They are fixed in the calendar, and so stay as they are."""
 
 import math
 from collections.abc import Collection, Iterable, Mapping
@@ -57,7 +57,9 @@ class Calendar:
         shortest = min(cycles, default=math.inf)
         if shortest < 30 * _PER_CYCLE:
             step = max(int(shortest / _PER_CYCLE), min(self.end // _MOST_DAYS, int(shortest)), 1)
-            days = np.flatnonzero(free & ((np.arange(self.end) + self.start.toordinal()) % step == 0))
+            days = np.flatnonzero(
+                free & ((np.arange(self.end) + self.start.toordinal()) % step == 0)
+            )
         days = np.union1d(days, list(statutory)).astype(np.intp)
         usable = np.union1d(np.flatnonzero(self.allowed), list(statutory)).astype(np.intp)
         for due, limit in sorted(limits):

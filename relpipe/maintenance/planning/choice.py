@@ -68,7 +68,9 @@ def _propose(problem: Problem, offered: Sequence[Stretches]) -> None:
     for stops, slots in ((True, problem.outage_days), (False, problem.work_days)):
         if places := [at for at, track in enumerate(problem.tracks) if track.stops == stops]:
             slots = np.union1d(slots, list(problem.stops.statutory)).astype(np.intp)
-            proposers.append((places, Proposer(problem, [problem.tracks[p] for p in places], slots)))
+            proposers.append(
+                (places, Proposer(problem, [problem.tracks[p] for p in places], slots))
+            )
     dearth, spent = np.zeros(problem.years[-1] + 1), 0
     for turn in range(_ROUNDS):
         before = sum(map(len, offered))

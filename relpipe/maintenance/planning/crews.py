@@ -45,7 +45,7 @@ class Roster:
         self._limited = crews is not None
 
     def usual(self) -> list[Days]:
-        """Each routine at its cycle. They come most pressing first, and overdue ones keep that order.
+        """Each routine at its cycle. Overdue ones take their turns in the order given.
 
         Work under a limit is booked before all other, and moves forward instead of back.
         """
@@ -64,8 +64,12 @@ class Roster:
             after, wanted = path[-1] + 1 if path else 0, min(wanted, max(deadline, 0))
             day = next((day for day in routine.fixed if after <= day <= wanted), None)
             if day is None and wanted < end:
-                last = min([deadline if deadline >= 0 else end, *(d for d in routine.fixed if d >= after)])
-                day = self._book(at, int(wanted), after, int(min(last, end - 1)), last < end or not free)
+                last = min(
+                    [deadline if deadline >= 0 else end, *(d for d in routine.fixed if d >= after)]
+                )
+                day = self._book(
+                    at, int(wanted), after, int(min(last, end - 1)), last < end or not free
+                )
             if day is not None:
                 path.append(day)
                 since = wanted if day == int(wanted) else day
@@ -85,12 +89,14 @@ class Roster:
                 following = path[n + 1] if n + 1 < len(path) else end
                 deadline = path[n - 1] + routine.limit if n else max(routine.deadline, day)
                 low = max(first, following - routine.limit, path[n - 1] + 1 if n else 0)
-                booked = self._book(at, day, int(low), int(min(last, deadline, following - 1)), True)
+                booked = self._book(
+                    at, day, int(low), int(min(last, deadline, following - 1)), True
+                )
                 path[n] = day if booked is None else booked
         return [tuple(path) for path in result]
 
     def _book(self, at: int, wanted: int, low: int, high: int, must: bool) -> int | None:
-        """The first free day from `wanted` to `high`; for a job that `must` be done, also before."""
+        """The first free day from `wanted` to `high`. A job that `must` be done may go sooner."""
         routine = self.routines[at]
         span, load = max(math.ceil(routine.hours / 24), 1), min(routine.hours, SHIFT_H)
         out = self._out.get(routine.partners)
@@ -100,7 +106,9 @@ class Roster:
         day = None
         for taken in (busy,) if out is None else (busy | out, busy):
             blocked = np.append(0, np.cumsum(np.append(taken, np.zeros(span, bool))))
-            days = low + np.flatnonzero(blocked[low + span : high + span + 1] == blocked[low : high + 1])
+            days = low + np.flatnonzero(
+                blocked[low + span : high + span + 1] == blocked[low : high + 1]
+            )
             if (later := days[days >= wanted]).size or (must and days.size):
                 day = int(later[0] if later.size else days[-1])
                 break

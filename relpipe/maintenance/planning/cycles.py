@@ -15,7 +15,7 @@ def annuity(times: ArrayLike, rate: float) -> Floats:
 
 def discounted(times: Floats, gathered: Floats, rate: float) -> Floats:
     """The present value of a sum that starts at nothing and has grown to `gathered` by `times`."""
-    weights = np.diff(annuity(times, rate)) / np.diff(times)
+    weights = np.exp(-rate * _middles(times))
     return floats(np.append(0.0, np.cumsum(np.diff(gathered) * weights)))
 
 
@@ -25,18 +25,18 @@ class Cycle:
 
     times: Floats
     failures: Floats
-    """Expected within the cycle by each time."""
+    """By time and mode, those expected within the cycle."""
     lasts: Floats
     """The chance that no failure has ended the cycle; all ones on a calendar interval."""
 
-    def costs(self, failure: float, renewal: float, rate: float) -> Floats:
+    def costs(self, failure: Floats, renewal: float, rate: float) -> Floats:
         """For each interval in `times[1:]`, the steady payment of the same present value."""
         running = np.append(0.0, np.cumsum(np.diff(self.times) * _middles(self.lasts)))
-        paid = failure * discounted(self.times, self.failures, rate)
+        paid = discounted(self.times, self.failures @ failure, rate)
         paid += renewal * np.exp(-rate * self.times) * self.lasts
         return floats(paid[1:] / discounted(self.times, running, rate)[1:])
 
-    def best(self, failure: float, renewal: float, rate: float) -> float:
+    def best(self, failure: Floats, renewal: float, rate: float) -> float:
         """The interval of least cost; infinite where the longest is as good as any."""
         costs = self.costs(failure, renewal, rate)
         at = int(costs.argmin())

@@ -30,7 +30,9 @@ class Flow:
             job = track.stops & ~np.isin(until, [*track.fixed, problem.end])
             kept = np.isfinite(loss)
             parts.append([each[kept] for each in (since * 0 + number, since, until, job, loss)])
-        self.track, self.since, self.until, job, loss = map(np.concatenate, zip(*parts, strict=True))
+        self.track, self.since, self.until, job, loss = map(
+            np.concatenate, zip(*parts, strict=True)
+        )
         self.days, self.size = np.unique(self.until[job]), len(loss)
         years = 0 if problem.budget is None else problem.years[-1] + 1
         self._width = self.size + 2 * len(self.days) + years

@@ -10,7 +10,7 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from relpipe.life.arrays import Floats, floats
-from relpipe.maintenance.planning.cycles import annuity
+from relpipe.maintenance.planning.cycles import annuity, discounted
 from relpipe.maintenance.programmes.grouping import Indices
 
 START = -1
@@ -29,7 +29,7 @@ class Track:
     later: Floats
     """The same from a renewal."""
     price: float
-    spend: float
+    spend: float = 0.0
     """The part of a renewal's `price` that the budget counts."""
     stops: bool = False
     hours: float = 0.0
@@ -50,6 +50,17 @@ class Track:
         return floats(np.minimum(np.where(since == START, self.due, since + self.limit), fixed))
 
 
+def paced(cycle: float, due: float, weight: float, end: int, rate: float) -> Track:
+    """A stand-in for work that has an interval but no price: it costs least at that interval."""
+    if math.isinf(cycle):
+        return Track(floats([0, end]), np.zeros(2), np.zeros(2), weight)
+    days = np.union1d(np.linspace(0, 3 * cycle, 61), np.linspace(0, end + 3 * cycle, 61))
+    first, later = (
+        discounted(days, weight * ((age + days) / cycle) ** 2, rate) for age in (cycle - due, 0.0)
+    )
+    return Track(days, first, later, weight, next_price=weight)
+
+
 @dataclass(frozen=True)
 class Stops:
     """What it takes to stop the plant."""
@@ -60,11 +71,18 @@ class Stops:
     per_hour: float = 0.0
     statutory: Mapping[int, float] = field(default_factory=dict)
     """The hours of the shutdowns that are held in any case, by day."""
+    recurring: float = 0.0
+    """The hours of the longest that will also be held after the horizon."""
 
     def length(self, day: int, jobs: Sequence[float]) -> float:
         """The hours of an outage with jobs of these lengths, which run side by side."""
         grouped = self.first + self.each_further * (len(jobs) - 1) if jobs else 0.0
         return max(grouped, *jobs, self.statutory.get(day, 0.0))
+
+    def joining(self, hours: float, held: float) -> float:
+        """About what a job adds to an outage that would last `held` hours, or else `first`."""
+        further = self.each_further if held <= self.first else 0.0
+        return self.per_hour * max(further, hours - max(held, self.first))
 
     def price(self, day: int, hours: float) -> float:
         """What an outage of this length adds to any statutory one."""

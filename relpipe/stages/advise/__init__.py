@@ -25,7 +25,13 @@ from relpipe.records.fit import FitOutput
 from relpipe.records.notices import Code, Notice
 from relpipe.records.policy import ModelDraws, OptimiseOutput
 from relpipe.stages.advise.modes import mode_results
-from relpipe.stages.advise.question import break_even_ratio, prices, question_of
+from relpipe.stages.advise.question import (
+    break_even_ratio,
+    floor_h,
+    prices,
+    question_of,
+    supported_h,
+)
 from relpipe.stages.advise.wording import Wording
 from relpipe.streams import stream
 from relpipe.year import HOURS_PER_YEAR
@@ -143,6 +149,8 @@ class _Item:
             saving=saving,
             sure=sure,
             beyond_records=beyond,
+            floor_h=floor_h(job, futures) if futures else None,
+            capped=bool(decision and futures and supported_h(job, futures, self.today) < math.inf),
             knowledge=knowledge,
             modes=modes,
             break_even_ratio=ratio,

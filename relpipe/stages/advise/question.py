@@ -7,12 +7,15 @@ from scipy import optimize
 
 from relpipe.inputs.cases import Renewals
 from relpipe.inputs.costs import costs_of_mode
+from relpipe.inputs.models import fitted_model
 from relpipe.inputs.open_models import OpenModels
 from relpipe.life.arrays import Floats, floats
+from relpipe.life.models import first_failure
 from relpipe.maintenance.advice.choice import Question
 from relpipe.maintenance.advice.futures import RUN_TO_FAILURE, Futures, Practice
 from relpipe.maintenance.advice.intervals import planners_interval
 from relpipe.pipeline.job import ItemJob
+from relpipe.records.fit import FitOutput
 from relpipe.records.policy import OptimiseOutput
 from relpipe.study.units import UNIT_HOURS
 from relpipe.year import HOURS_PER_YEAR
@@ -41,18 +44,9 @@ def question_of(
     job: ItemJob, models: OpenModels, futures: Futures, best: OptimiseOutput, today: Practice
 ) -> Question:
     """The limits are a floor on reliability, and how far beyond its records an interval may go."""
-    history, terms, renewals = job.history, best.terms, Renewals(job.item, job.history)
+    terms, renewals = best.terms, Renewals(job.item, job.history)
     assert terms is not None
-    bare_hours = UNIT_HOURS[job.study.study.time_unit] == 1 and not history.dated
-    longest, in_hours = math.inf, history.clock != "calendar" or bare_hours
-    if renewals.unrecorded:
-        longest = today.interval
-    elif renewals.interval and futures.reliability(renewals.oldest) > _MOSTLY_UNSEEN:
-        reach = max(_REACH * renewals.oldest, renewals.interval)
-        longest = planners_interval(0.75 * reach, 1.05 * reach, lambda each: -each, in_hours)
-    floor = (
-        math.inf if terms.reliability_floor is None else _floor(futures, terms.reliability_floor)
-    )
+    longest, floor = supported_h(job, futures, today), floor_h(job, futures)
     kind = job.item.policy.kind
     return Question(
         futures,
@@ -62,7 +56,7 @@ def question_of(
         (False, True) if kind == "auto" else (kind == "age",),
         min(longest, floor),
         binding=today.interval > floor,
-        in_hours=in_hours,
+        in_hours=_in_hours(job),
     )
 
 
@@ -80,12 +74,31 @@ def _horizon(models: OpenModels, futures: Futures, oldest: float) -> float:
     return max(_HORIZON_H * models.history.clock_rate, min(life, oldest))
 
 
-def _floor(futures: Futures, least: float) -> float:
-    """The age that this share of new units reach, on average over the models."""
+def supported_h(job: ItemJob, futures: Futures, today: Practice) -> float:
+    """The longest interval that the records can support."""
+    renewals = Renewals(job.item, job.history)
+    if renewals.unrecorded:
+        return today.interval
+    if not renewals.interval or futures.reliability(renewals.oldest) <= _MOSTLY_UNSEEN:
+        return math.inf
+    reach = max(_REACH * renewals.oldest, renewals.interval)
+    return planners_interval(0.75 * reach, 1.05 * reach, lambda each: -each, _in_hours(job))
 
+
+def floor_h(job: ItemJob, futures: Futures) -> float:
+    """The age that the floor's share of new units reach, on average over the models."""
+    if (least := job.item.policy.reliability_floor) is None:
+        return math.inf
+    if job.item.life.given:
+        return float(first_failure(fitted_model(job.read(FitOutput).life)).ppf(1 - least))
     middle = math.log(np.median(futures.ages_at(1.0)))
     return math.exp(
         optimize.brentq(
             lambda x: futures.reliability(math.exp(x)) - least, middle - 80, middle + 80
         )
     )
+
+
+def _in_hours(job: ItemJob) -> bool:
+    bare_hours = UNIT_HOURS[job.study.study.time_unit] == 1 and not job.history.dated
+    return job.history.clock != "calendar" or bare_hours

@@ -1,0 +1,136 @@
+"""Failures and work as the plant feels them: a stop loses output, and a spared unit does not."""
+
+from collections import defaultdict
+from collections.abc import Mapping
+
+import numpy as np
+from scipy import special
+
+from relpipe.inputs.structure import build_structure
+from relpipe.maintenance.costs import Costs
+from relpipe.maintenance.planning.model import Stops
+from relpipe.pipeline.job import Job
+from relpipe.plant.logic import single_points
+from relpipe.plant.structure import KOutOfN, Node, Unit, members_of
+from relpipe.records.advice import AdviseOutput
+from relpipe.study.work import Work
+
+
+class PlantPrices:
+    """A study that does not describe its plant has no outages, and keeps its items' prices."""
+
+    def __init__(self, job: Job) -> None:
+        self._job, study = job, job.study
+        self.simulation = simulation = study.simulation
+        described = study.diagram or simulation or study.programmes or study.planning.months
+        self.units: Mapping[str, tuple[Unit, ...]] = {}
+        self.stopping: set[str] = set()
+        self._above: dict[Node, list[Node]] = defaultdict(list)
+        self._full: dict[Node, float] = {}
+        self._supply: dict[Node, float] = {}
+        self._hour: float | None = None
+        if simulation and simulation.value_per_mwh is not None and simulation.capacity_mw:
+            self._hour = simulation.value_per_mwh * simulation.capacity_mw
+        elif study.programmes and not simulation:
+            self._hour = study.programmes.downtime_cost_per_hour
+        self._capacity = (simulation and simulation.capacity_mw) or 1.0
+        self._derated = simulation.derated_mw if simulation else {}
+        if not (described and job.items):
+            return
+        structure = build_structure(study.diagram, job.items)
+        self.units = structure.units_of
+        for node in structure.nodes:
+            levels = [self._full[member] for member in members_of(node)]
+            for member in members_of(node):
+                self._above[member].append(node)
+            limit = simulation.carries_mw.get(node.name, np.inf) if simulation else np.inf
+            self._supply[node] = min(levels) if _in_series(node) else sum(levels) or np.inf
+            self._full[node] = min(self._supply[node], limit, self._capacity)
+        fatal = single_points(structure)
+        self.stopping = {u.name for u in fatal if not self._derated or self._lost(u) == 1}
+
+    def stops(self, statutory: Mapping[int, float]) -> Stops:
+        """An outage's hour costs the plant's price, or else the dearest that an item states."""
+        works = (
+            w
+            for n in self.units
+            for w in (self._job.items[n].repair, self._job.items[n].preventive)
+        )
+        stated = max((work.downtime_cost_per_hour for work in works), default=0.0)
+        hour = stated if self._hour is None else self._hour
+        programmes = self._job.study.programmes
+        held = (self.simulation and self.simulation.shutdowns) or ()
+        recurring = max((each.duration for each in held if each.every), default=0.0)
+        terms = programmes.shutdown if programmes else None
+        lengths = (terms.first, terms.each_further, terms.cost) if terms else (0.0, 0.0, 0.0)
+        return Stops(*lengths, hour, statutory, recurring)
+
+    def partners(self, name: str) -> Node | None:
+        """The widest block in which other units stand in for this item's."""
+        found = None
+        node: Node | None = self.units[name][0] if name in self.units else None
+        while node and self._above[node]:
+            node = self._above[node][0]
+            found = found if _in_series(node) else node
+        return found
+
+    def failure(self, name: str, work: Work, costs: Costs) -> float:
+        """One failure, with the wait for its spare and any trip."""
+        if not self._repriced(name):
+            return costs.repair_cost or 0.0
+        share = 1.0 if name in self.stopping else self._share(name)
+        hours = costs.repair_h + self._wait(name) if share else 0.0
+        trip = self.simulation.cost_per_trip if self.simulation and share == 1 else 0.0
+        direct = spending(work, costs.repair_cost, costs.repair_h) or 0.0
+        return direct + share * hours * self._price(work) + trip
+
+    def renewal(self, name: str, work: Work, costs: Costs) -> float:
+        """One renewal. The outage that it may need is priced apart."""
+        if not self._repriced(name):
+            return costs.preventive_cost or 0.0
+        share = 0.0 if name in self.stopping else self._share(name)
+        direct = spending(work, costs.preventive_cost, costs.preventive_h) or 0.0
+        return direct + share * costs.preventive_h * self._price(work)
+
+    def _repriced(self, name: str) -> bool:
+        return name in self.stopping or bool(self.simulation and name in self.units)
+
+    def _price(self, work: Work) -> float:
+        return work.downtime_cost_per_hour if self._hour is None else self._hour
+
+    def _share(self, name: str) -> float:
+        return float(np.mean([self._lost(unit) for unit in self.units[name]]))
+
+    def _lost(self, unit: Unit) -> float:
+        """The share of the output that is lost while this unit alone is out."""
+        node: Node = unit
+        level = self._derated.get(unit.name, 0.0)
+        while self._above[node]:
+            block = self._above[node][0]
+            if not _in_series(block):
+                level += self._supply[block] - self._full[node]
+            level = max(min(level, self._full[block]), self._derated.get(block.name, 0.0))
+            node = block
+        return 1 - level / self._full[node]
+
+    def _wait(self, name: str) -> float:
+        """The mean hours until a spare is at hand. A stock that the plan chooses is ample."""
+        store = self.simulation.spares.get(name) if self.simulation else None
+        if store is None or getattr(store, "holding_per_year", None) is not None:
+            return 0.0
+        outlook = self._job.read(AdviseOutput, name).outlook
+        rate = (outlook.expected or 0.0) / outlook.period_h
+        if not (store.stock and rate):
+            return 0.0 if store.stock else store.lead_time
+        on_order = rate * store.lead_time
+        short = on_order * special.gammainc(store.stock, on_order)
+        return float(short - store.stock * special.gammainc(store.stock + 1, on_order)) / rate
+
+
+def spending(work: Work, whole: float | None, hours: float) -> float | None:
+    """Parts and labour: the whole cost of a job without its lost output."""
+    return None if whole is None else max(whole - work.downtime_cost_per_hour * hours, 0.0)
+
+
+def _in_series(node: Node) -> bool:
+    return isinstance(node, KOutOfN) and node.k == len(node.members)

@@ -1,0 +1,76 @@
+"""What an item's failures are expected to cost as time passes, over the models left open."""
+
+import numpy as np
+
+from relpipe.inputs.costs import costs_of, costs_of_mode
+from relpipe.inputs.open_models import open_models
+from relpipe.life.arrays import Floats, floats
+from relpipe.maintenance.advice.futures import Futures
+from relpipe.maintenance.planning.cycles import Cycle
+from relpipe.pipeline.job import Job
+from relpipe.records.advice import LearnOutput
+from relpipe.records.fit import FitOutput
+from relpipe.records.history import ItemHistory
+from relpipe.stages.planning.prices import PlantPrices
+from relpipe.streams import stream
+
+_KNOTS, _POINTS = 20, 400
+
+
+class Wear:
+    """Times are hours on the item's clock. The models are those behind its advice."""
+
+    def __init__(self, job: Job, name: str, prices: PlantPrices) -> None:
+        item, history = job.items[name], job.read(ItemHistory, name)
+        learnt, rng = job.find(LearnOutput), stream(job.study.study.seed, name, "advice")
+        prior = learnt.priors.get(name) if learnt else None
+        models = open_models(item, history, job.read(FitOutput, name), prior, rng)
+        assert models is not None  # its advice was weighed on them
+        self._now, whole = models.futures(rng), costs_of(item, history)
+        self._new = Futures(self._now.modes, [], models.whole_unit, rng)
+        own, felt = [], []
+        for mode in (source.of for source in models.sources):
+            work, costs = mode.item.repair, costs_of_mode(mode, history) if mode.names else whole
+            if costs.repair_cost is None:
+                work, costs = item.repair, whole
+            own.append(costs.repair_cost or 0.0)
+            felt.append(prices.failure(name, work, costs))
+        self.own, self.felt = floats(own), floats(felt)
+        """A failure of each source, as the advice prices it and as the plant feels it."""
+
+    @property
+    def life(self) -> float:
+        """A typical time to the first failure."""
+        return float(np.median(self._new.ages_at(1.0)))
+
+    def from_now(self, times: Floats) -> Floats:
+        """For each unit in service, the cost of its failures by each time, without any renewal."""
+        return self._smooth(self._now, times) @ self.felt
+
+    def from_new(self, times: Floats) -> Floats:
+        """The same for a new unit."""
+        return floats(self._smooth(self._new, times)[0] @ self.felt)
+
+    def cycle(self, near: float, by_age: bool) -> Cycle:
+        """For the intervals from a tenth of `near` to eight times as much."""
+        times = np.append(0.0, np.geomspace(near / 100, 8 * near, _POINTS))
+        if not by_age:
+            return Cycle(times, self._smooth(self._new, times)[0], np.ones(times.size))
+        ages = times[1::3]
+        hazards = floats([[mode.gathered_by(age) for mode in self._new.modes] for age in ages])
+        hazards = np.concatenate([0 * hazards[:1], hazards])
+        lasts, steps = np.exp(-hazards.sum(axis=1)), np.diff(hazards, axis=0)
+        shares = steps / steps.sum(axis=1, keepdims=True).clip(1e-300)
+        failures = np.cumsum((shares * -np.diff(lasts, axis=0)[:, None]).mean(axis=2), axis=0)
+        return Cycle(
+            np.append(0.0, ages), np.vstack([0 * failures[0], failures]), lasts.mean(axis=1)
+        )
+
+    def _smooth(self, futures: Futures, times: Floats) -> Floats:
+        """By unit, time and source: played at a few times, with a monotone curve through them."""
+        from scipy.interpolate import PchipInterpolator
+
+        knots = np.geomspace(min(self.life, times[-1]) / 20, times[-1], _KNOTS)
+        counts = np.array([futures.unrenewed(period) for period in knots])
+        counts = np.maximum.accumulate(np.concatenate([0 * counts[:1], counts]))
+        return floats(PchipInterpolator(np.append(0.0, knots), counts)(times).swapaxes(0, 1))
