@@ -2,7 +2,7 @@
 
 from collections.abc import Iterable, Sequence
 from dataclasses import replace
-from itertools import combinations, pairwise
+from itertools import combinations, pairwise, product
 
 import numpy as np
 
@@ -11,12 +11,12 @@ from relpipe.maintenance.planning.flow import Flow, Stretches
 from relpipe.maintenance.planning.model import START, Days, Problem, Track
 from relpipe.maintenance.planning.proposals import Proposer
 
-_IN_FULL = 4000
-"""The most stretches that are solved in whole numbers."""
+_SMALL, _IN_FULL = 1000, 4000
+"""The most stretches of a plan that needs no proposals, and the most that are solved as one."""
 _ROUNDS, _EFFORT = 8, 300_000
 """A budget is priced so many times, or until so many stretches have been."""
 _STRETCHED = (1.25, 1.6, 2.5)
-_LEFT_OPEN = 60
+_LEFT_OPEN, _SHIFTS = 60, 3
 
 
 def free_plan(problem: Problem) -> list[Days]:
@@ -43,7 +43,7 @@ def best_paths(problem: Problem, free: Sequence[Days] = ()) -> list[Days]:
     """The renewals of each track. Limits come first, then barred days, then the budget."""
     tracks = problem.tracks
     days = [_days_of(problem, track) for track in tracks]
-    if sum(len(own) ** 2 for own in days) <= 2 * _IN_FULL:
+    if sum(len(own) ** 2 for own in days) <= 2 * _SMALL:
         return Flow(problem, [_among(problem, own) for own in days]).solve()
     offered: list[Stretches] = [set() for _ in tracks]
     for own, track, path in zip(offered, tracks, free, strict=False):
@@ -59,7 +59,15 @@ def best_paths(problem: Problem, free: Sequence[Days] = ()) -> list[Days]:
             own.update(_among(problem, held))
     if problem.budget is not None and sum(map(len, offered)) > _IN_FULL:
         offered = _settled(problem, offered)
-    return Flow(problem, offered).solve()
+    paths = Flow(problem, offered).solve()
+    for _ in range(_SHIFTS):
+        near = [_near(problem, path, own) for path, own in zip(paths, days, strict=True)]
+        if sum(map(len, near)) > _IN_FULL:
+            break
+        paths, before = Flow(problem, near).solve(), paths
+        if paths == before:
+            break
+    return paths
 
 
 def _propose(problem: Problem, offered: Sequence[Stretches]) -> None:
@@ -120,6 +128,16 @@ def _days_of(problem: Problem, track: Track) -> list[int]:
 
 def _along(problem: Problem, path: Days) -> Stretches:
     return set(pairwise((START, *path, problem.end)))
+
+
+def _near(problem: Problem, path: Days, days: Sequence[int]) -> Stretches:
+    """The stretches of a path whose renewals may each move by one step, or drop out."""
+    places = np.searchsorted(days, path)
+    moved = [{day, *days[max(at - 1, 0) : at + 2]} for day, at in zip(path, places, strict=True)]
+    steps = [{START}, *moved, {problem.end}]
+    pairs = (pair for two in pairwise(steps) for pair in product(*two))
+    skips = zip((START, *path), (*path[1:], problem.end), strict=False)
+    return {(a, b) for a, b in (*pairs, *skips) if a < b}
 
 
 def _among(problem: Problem, days: Iterable[int]) -> Stretches:

@@ -1,8 +1,10 @@
 """Good paths for a plan that is too large to solve in full, from the programme search."""
 
+import copy
 from collections.abc import Sequence
 
 import numpy as np
+from numpy.typing import NDArray
 
 from relpipe.life.arrays import Floats, floats
 from relpipe.maintenance.planning.model import START, Days, Problem, Track
@@ -47,8 +49,12 @@ class Proposer:
         self._joins = self._prices + np.outer(self._spend, dearth[self.problem.years[self.slots]])
         levels = np.full(len(self.slots), self.top)
         if self._stopping:
-            used = np.isin(self.slots, [day for path in self._through(levels) for day in path])
-            levels = local_search(self, [levels * used, *self._best])
+            alone = self._through(levels)
+            counts = np.array([len(path) for path in alone])
+            used = [[day for path in alone for day in path]]
+            used += [self._together(counts >= least) for least in {1, counts.max() // 2 + 1}]
+            hints = [levels * np.isin(self.slots, days) for days in used]
+            levels = local_search(self, [*hints, *self._best])
             self._best = [levels]
         return self._through(levels)
 
@@ -57,6 +63,18 @@ class Proposer:
         held, reach, _ = self._reach(levels)
         fixed = self._fixed[np.arange(len(levels)), levels].sum()
         return float((reach + self._rest[:, held]).min(axis=1).sum() + fixed)
+
+    def _together(self, chosen: NDArray[np.bool_]) -> list[int]:
+        """The best outages if each renewed all the chosen tracks, which is one shortest path."""
+        one = copy.copy(self)
+        one._until, one._between, one._rest, one._joins = (
+            table[chosen].sum(axis=0, keepdims=True)
+            for table in (self._until, self._between, self._rest, self._joins)
+        )
+        one._joins += self._fixed[:, 1]
+        one._deadlines = self._deadlines[chosen].min(axis=0, keepdims=True, initial=np.inf)
+        one.level = np.ones(1, np.intp)
+        return list(one._through(np.ones(len(self.slots), np.intp))[0])
 
     def _through(self, levels: Indices) -> list[Days]:
         held, reach, before = self._reach(levels)
