@@ -12,7 +12,8 @@ from relpipe.maintenance.planning.model import START, Days, Problem, Track
 from relpipe.maintenance.planning.proposals import Proposer
 
 _SMALL, _IN_FULL = 1000, 4000
-"""The most stretches of a plan that needs no proposals, and the most that are solved as one."""
+"""The most stretches that are solved in full: without a budget, where the search does well, and
+at all."""
 _ROUNDS, _EFFORT = 8, 300_000
 """A budget is priced so many times, or until so many stretches have been."""
 _STRETCHED = (1.25, 1.6, 2.5)
@@ -43,7 +44,7 @@ def best_paths(problem: Problem, free: Sequence[Days] = ()) -> list[Days]:
     """The renewals of each track. Limits come first, then barred days, then the budget."""
     tracks = problem.tracks
     days = [_days_of(problem, track) for track in tracks]
-    if sum(len(own) ** 2 for own in days) <= 2 * _SMALL:
+    if sum(len(own) ** 2 for own in days) <= 2 * (_SMALL if problem.budget is None else _IN_FULL):
         return Flow(problem, [_among(problem, own) for own in days]).solve()
     offered: list[Stretches] = [set() for _ in tracks]
     for own, track, path in zip(offered, tracks, free, strict=False):
