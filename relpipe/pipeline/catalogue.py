@@ -173,8 +173,15 @@ _ANALYSES = (
     ),
     Stage(
         "compare_cases",
-        sections=("simulation", "study.time_unit", "study.currency"),
-        needs=("simulate",),
+        sections=(
+            *("simulation", "programmes", "bootstrap.confidence", *_WIRING),
+            *("study.seed", "study.time_unit", "study.currency"),
+        ),
+        item_keys=("life", "kind_of_machine", "repair", "preventive", "policy", *_MODES),
+        needs=(
+            *("ingest", "history", "fit", "optimise", "learn", "advise", "programmes", "rcm"),
+            *("planning", "simulate"),
+        ),
         code="simulation.compare",
         when=lambda study: study.simulation is not None,
     ),

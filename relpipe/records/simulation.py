@@ -196,6 +196,8 @@ class CostedCase(Record):
     saving_per_year: Ranged | None
     """Against today's practice; for one of `PlanCosting.options`, against the plan."""
     p_saving: Figure
+    beyond_limits: list[str] = []
+    """The items that it leaves unrenewed for longer than safety or a reliability floor allows."""
 
 
 class SpareStock(Record):

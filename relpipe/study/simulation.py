@@ -44,6 +44,11 @@ class Spares(Section):
 
     stock: int = Field(ge=0, le=10_000, description="How many spares the store holds when full.")
     lead_time: Duration = Field(description="The time from ordering a spare to having it.")
+    holding_per_year: Money | None = Field(
+        None,
+        description="What one spare costs to own and store for a year; with it, the plan chooses "
+        "the stock.",
+    )
 
 
 class Outage(Section):

@@ -67,14 +67,17 @@ rule simulate:
 
 
 rule compare_cases:
-    """Gather the simulated runs and compare the cases."""
+    """Compare the simulated cases, and cost the plan."""
     input:
         earlier=ancient(driver.earlier("compare_cases")),
     output:
         result=driver.result("compare_cases"),
     log:
         text=driver.log("compare_cases"),
-    localrule: True
+    threads: 1
+    resources:
+        mem_mb=1500,
+        runtime=120,
     run:
         driver.run(output.result)
 

@@ -97,6 +97,13 @@ class Runs:
         """For each run, the sum of these totals of `plant` per year."""
         return floats(np.sum([self.plant[name] for name in names], axis=0) / self.years)
 
+    def level_cost(self, discount: float) -> Floats:
+        """For each run, the even yearly payment with the present value of its costs."""
+        if not discount:
+            return self.yearly(*COSTS)
+        span = discount * self.horizon
+        return self.yearly("present_cost") * span / -math.expm1(-span)
+
     @property
     def availability(self) -> Sample:
         """The share of the time with any output."""

@@ -76,6 +76,7 @@ def lay_out(plant: Plant, horizon: float, seed: int) -> r.World:
         stop_first=stops.first,
         stop_further=stops.each_further,
         stop_cost=stops.cost,
+        stop_price=stops.cost_per_hour,
     )
     leaves = 1 << (count - 1).bit_length()
     return r.World(
@@ -187,10 +188,10 @@ def _units(plant: Plant, index: dict[Node, int], lists: _Lists) -> tuple[Any, An
     units = np.zeros(len(plant.structure.units), r.UNIT_STATE)
     stores: list[tuple[float, int, int, int]] = []
     spares = 0
-    for number, (name, copies) in enumerate(plant.structure.units_of.items()):
+    for name, copies in plant.structure.units_of.items():
         item = plant.items[name]
         common = _item_record(item)
-        common["item"] = number
+        common["lead"] = index[copies[0]]
         if item.store is not None:
             common["store"] = len(stores)
             stores.append((item.store.lead_time, item.store.stock, spares, 0))
@@ -199,6 +200,7 @@ def _units(plant: Plant, index: dict[Node, int], lists: _Lists) -> tuple[Any, An
             units[index[unit]] = common
             if unit.copy < len(item.starts) and (item.modes or not common["settle_for"]):
                 _start(units[index[unit]], item, item.starts[unit.copy])
+                units[index[unit]]["idle"] = plant.idle
     for cause in plant.structure.common_causes:
         members = [index[unit] for unit in cause.units]
         lists.add(lead := units[members[0]], "group", members)

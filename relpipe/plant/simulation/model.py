@@ -174,10 +174,11 @@ class Stops:
     first: float = 0.0
     each_further: float = 0.0
     cost: float = 0.0
+    cost_per_hour: float = 0.0
 
     def hours(self, jobs: Sequence[float]) -> float:
         """The length of a stop for items with these preventive durations."""
-        return max(self.first + (len(jobs) - 1) * self.each_further, *jobs)
+        return max([self.first + (len(jobs) - 1) * self.each_further, *jobs])
 
 
 @dataclass(frozen=True)
@@ -201,6 +202,8 @@ class Plant:
     """Without them, each renewal that stops the plant takes a crew and its own duration."""
     discount: float = 0.0
     """The continuous rate per hour at which `present_cost` is counted."""
+    idle: float = 0.0
+    """How long before time zero the `starts` were true. Units fail since, but are not renewed."""
     runs_per_model: int = 1
     """How many consecutive runs share one model of each item."""
 

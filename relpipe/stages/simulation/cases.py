@@ -1,8 +1,9 @@
 """From the study to the plants that are simulated: three practices, and the scenarios."""
 
 from collections import Counter
-from collections.abc import Iterator
+from collections.abc import Iterator, Mapping
 from dataclasses import dataclass, replace
+from functools import cached_property
 
 from relpipe.inputs.plant import duty_clock_rates
 from relpipe.pipeline.job import Job
@@ -13,7 +14,7 @@ from relpipe.records.programmes import ProgrammesOutput
 from relpipe.records.simulation import BEST_INTERVALS
 from relpipe.stages.simulation.items import SimulatedItem
 from relpipe.stages.simulation.structures import structures_of
-from relpipe.study.simulation import PRACTICES, Scenario
+from relpipe.study.simulation import PRACTICES, Scenario, Simulation
 from relpipe.text import some_of
 
 _SHORT_BASELINE = "today, over the programmes' horizon"
@@ -29,33 +30,37 @@ class Case:
 
 
 class Cases:
-    """The cases of one study. `all` holds them by name, today's first."""
+    """The cases of one study."""
 
-    def __init__(self, job: Job) -> None:
-        assert job.study.simulation is not None
-        self._job, self.settings = job, job.study.simulation
+    def __init__(self, job: Job, settings: Simulation) -> None:
+        self._job, self.settings = job, settings
         value, capacity = self.settings.value_per_mwh, self.settings.capacity_mw
         self._price = None if value is None or capacity is None else value * capacity
         """The cost of an hour without output, where the study values its energy."""
-        self.structure, changed = structures_of(job.study, job.items)
-        used = {item for each in (self.structure, *changed.values()) for item in each.units_of}
+        self.structure, self.changed = structures_of(job.study, job.items)
+        used = {item for each in (self.structure, *self.changed.values()) for item in each.units_of}
+        units, aged = self.structure.units_of, settings.ages == "today"
         self.items = {
-            name: SimulatedItem(job, name, len(self.structure.units_of.get(name, ())), self._price)
+            name: SimulatedItem(job, name, len(units.get(name, ())), self._price, aged)
             for name in job.items
             if name in used
         }
-        self.all = dict(self._cases(changed))
 
-    def _cases(self, changed: dict[str, Structure]) -> Iterator[tuple[str, Case]]:
+    @cached_property
+    def all(self) -> dict[str, Case]:
+        """By name, today's first."""
+        return dict(self._cases())
+
+    def _cases(self) -> Iterator[tuple[str, Case]]:
         horizon, programmes = self.settings.horizon, self._job.study.programmes
         plants = {
-            name: self._plant(self.structure, Scenario.model_construct(practice=name))  # type: ignore[arg-type]
+            name: self.plant(self.structure, Scenario.model_construct(practice=name))  # type: ignore[arg-type]
             for name in PRACTICES
         }
         for name, plant in plants.items():
             yield name, Case(plant, horizon, None if name == "today" else "today")
         for name, scenario in self.settings.scenarios.items():
-            plant = self._plant(changed[name], scenario)
+            plant = self.plant(self.changed[name], scenario)
             # A schedule says nothing of the years after its own horizon.
             if scenario.programme and programmes and programmes.horizon < horizon:
                 yield name, Case(plant, programmes.horizon, _SHORT_BASELINE)
@@ -67,7 +72,14 @@ class Cases:
         """Hours on each item's clock in one hour on duty."""
         return duty_clock_rates(structure, {n: item.clock_rate for n, item in self.items.items()})
 
-    def _plant(self, structure: Structure, scenario: Scenario) -> Plant:
+    @staticmethod
+    def standstill(items: Mapping[str, Item]) -> float:
+        """The price of an hour of a planned stop: the dearest that any work has."""
+        works = (work for item in items.values() for work in (item.repair, item.preventive))
+        return max(work.downtime_cost_per_hour for work in works)
+
+    def plant(self, structure: Structure, scenario: Scenario) -> Plant:
+        """Today's practice, with this change."""
         settings, rates = self.settings, self.clock_rates(structure)
         spares = settings.spares | scenario.spares
         items = {}
@@ -79,8 +91,7 @@ class Cases:
             items[name] = item.build(
                 interval, rates[name], spares.get(name), scenario.practice != BEST_INTERVALS
             )
-        works = [work for item in items.values() for work in (item.repair, item.preventive)]
-        standstill = max(work.downtime_cost_per_hour for work in works)
+        standstill = self.standstill(items)
         outages = settings.shutdowns if scenario.shutdowns is None else scenario.shutdowns
         shutdowns = [
             Shutdown(start, outage.duration, outage.renews, True, outage.cost, standstill)
@@ -88,7 +99,8 @@ class Cases:
             for start in outage.starts(settings.horizon)
         ]
         if scenario.programme:
-            shutdowns += self._programme(scenario.programme, items, standstill)
+            shutdowns += self.outages(scenario.programme, items)
+            self._take_repairs(scenario.programme, items)
         return Plant(
             structure,
             items,
@@ -102,8 +114,8 @@ class Cases:
             cost_per_trip=settings.cost_per_trip,
         )
 
-    def _programme(self, name: str, items: dict[str, Item], hourly: float) -> Iterator[Shutdown]:
-        """The programme's outages, at `hourly` a lost hour. Its repairs go into `items`."""
+    def _take_repairs(self, name: str, items: dict[str, Item]) -> None:
+        """Give the items the programme's repairs."""
         planned, programmes = self._job.read(ProgrammesOutput), self._job.study.programmes
         assert programmes is not None
         programme = programmes.compare.get(name)
@@ -118,6 +130,12 @@ class Cases:
                     for mode in modes
                 )
             items[key] = replace(item, repair=repair, modes=modes)
+
+    def outages(self, name: str, items: Mapping[str, Item]) -> Iterator[Shutdown]:
+        """Those of a programme."""
+        planned, programmes = self._job.read(ProgrammesOutput), self._job.study.programmes
+        assert programmes is not None
+        programme, hourly = programmes.compare.get(name), self.standstill(items)
         own = programme.shutdown if programme else None
         stop = next((terms.cost for terms in (own, programmes.shutdown) if terms and terms.cost), 0)
         for each in planned.outages[name]:

@@ -13,7 +13,7 @@ from relpipe.life.distributions import Distribution, NeverFails
 from relpipe.life.models import rescaled, wears_out
 from relpipe.pipeline.job import Job
 from relpipe.plant.simulation.model import Intervention, Item, Mode, Renewal, Start, Store
-from relpipe.records.advice import AdviseOutput
+from relpipe.records.advice import AdviseOutput, Regime
 from relpipe.records.fit import FitOutput
 from relpipe.records.history import ItemHistory, UnitHistory
 from relpipe.records.policy import OptimiseOutput, PolicyKind
@@ -25,9 +25,8 @@ from relpipe.study.work import Work
 class SimulatedItem:
     """Times are on the item's own clock, and an interval of None means no renewal."""
 
-    def __init__(self, job: Job, name: str, units: int, price: float | None) -> None:
+    def __init__(self, job: Job, name: str, units: int, price: float | None, aged: bool) -> None:
         """The study's own diagram has `units` of it. `price` replaces its downtime costs."""
-        assert job.study.simulation is not None
         item, history, fit = job.items[name], job.read(ItemHistory, name), job.read(FitOutput, name)
         self.aim, self.clock_rate = item.policy, history.clock_rate
         self.optimum, self.advice = job.read(OptimiseOutput, name), job.read(AdviseOutput, name)
@@ -46,7 +45,7 @@ class SimulatedItem:
         self._preventive = _intervention(
             item.preventive, costs.preventive_cost, history.preventive_h, price
         )
-        ages = fit.ages_h if job.study.simulation.ages == "today" and history.units else []
+        ages = fit.ages_h if aged and history.units else []
         places = paired_units(ages, units) if units else list(range(len(ages)))
         self._starts = [_start(history.units[place], ages[place]) for place in places]
         drawn = DrawnModels(job, name, places)
@@ -58,6 +57,8 @@ class SimulatedItem:
                 work, own = mean_repair(item, history, of.names).repair, costs_of_mode(of, history)
                 repair = _intervention(work, own.repair_cost, of.history.repair_h, price)
             self._modes.append(replace(mode, repair=repair))
+        self.drawn = bool(self._modes) and not all(of.item.life.given for of, _ in drawn.sources)
+        """Whether its model is in doubt."""
         self.can_fail = bool(self._modes) or not isinstance(model, NeverFails)
         self.grows_worse = wears_out(model) and not isinstance(model, Distribution)
         """Repairs probably leave it ever more prone to fail, until it is renewed."""
@@ -86,10 +87,15 @@ class SimulatedItem:
             return None
         regimes = (self.advice.advised, self.advice.today)
         regime = regimes[today] if regimes[today].interval_h else regimes[not today]
-        kind: PolicyKind = "age" if regime.interval_h else self._kind
+        action = regime.action if regime.interval_h else self._kind
+        return self.rule(Regime(action=action, interval_h=interval), clock_rate)
+
+    def rule(self, regime: Regime, clock_rate: float) -> Renewal | None:
+        """The regime in calendar hours."""
+        kind: PolicyKind = "age"
         if regime.from_renewal:  # `minimal_repair` would also change what a repair does
             kind = "minimal_repair" if self._kind == "minimal_repair" else "block"
-        return Renewal(kind, interval / clock_rate)
+        return Renewal(kind, regime.interval_h / clock_rate) if regime.interval_h else None
 
 
 def _start(unit: UnitHistory, age: float) -> Start:

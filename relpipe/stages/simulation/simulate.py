@@ -17,7 +17,8 @@ _FOR_TRIALS = (*COSTS, "lost_h")
 
 def run(job: Job) -> SimulateOutput:
     """Every part describes the cases alike, and holds the totals of its own batches."""
-    cases = Cases(job)
+    assert job.study.simulation is not None
+    cases = Cases(job, job.study.simulation)
     settings, trials, today = cases.settings, Trials(cases), cases.all["today"].plant
     rates, items = cases.clock_rates(cases.structure), {n: cases.items[n] for n in today.items}
     means = {name: item.mtbf_h / rates[name] for name, item in items.items() if item.mtbf_h}

@@ -79,7 +79,13 @@ def begin(world: World, unit: Record) -> int:
         draw_failure(unit)
     elif begin_modes(world, unit) and unit.interval == math.inf:
         left = 0.0  # it is never made new, so it has no long run to settle into
-    events = 0
+    events, idle = 0, unit.idle * unit.pace
+    while unit.fails_at - unit.run < idle and events <= world.plant.most_events:
+        idle -= unit.fails_at - unit.run
+        unit.run = unit.fails_at
+        restore(world, unit, False)
+        events += 1
+    unit.run += idle
     while left > 0 and events <= world.plant.most_events:
         reading = max(min(unit.fails_at, unit.renew_at), unit.run)
         if reading - unit.run > left:

@@ -53,11 +53,13 @@ UNIT_STATE = _record(
     " wear_due work_due block_due waiting_since planned_duration"
     # Given: `kept` is the share of age that a repair leaves.
     " kept interval start_age start_hazard start_run start_restarted_at"
-    " settle_for share output_alone",
+    " settle_for idle share output_alone",
     "state place has_crew pending overhauled to_blame"
     " keeps_whole_age by_age by_calendar store group_from group_to"
     # `mode` is the one that fails next, or -1 for a unit that fails by `life` alone.
-    " mode modes_from modes_to whole_unit item joins_stop",
+    " mode modes_from modes_to whole_unit"
+    # `lead` is the first unit of its item.
+    " lead joins_stop item_in_stop",
     life=SOURCE,
     repair=WORK,
     preventive=WORK,
@@ -98,7 +100,7 @@ PLANT = _record(
     # The ageing clock reads `now` - `paused`.
     "now paused held_until held_cost shutdown_due horizon capacity"
     # `discounted` is the cost that `run.present_cost` has taken in so far.
-    " discount cost_per_trip discounted stop_due stop_first stop_further stop_cost",
+    " discount cost_per_trip discounted stop_due stop_first stop_further stop_cost stop_price",
     "top crews free_crews waiting out pending review held next_shutdown cause"
     " output_first age_while_down most_events units nodes links spares shutdowns"
     " model runs_per_model shares_stops",

@@ -72,30 +72,27 @@ def _stop_for_renewals(world: World) -> None:
     """One stop for all the listed renewals that need one, or a share in the one under way."""
     plant = world.plant
     plant.stop_due = math.inf
-    units, items, longest, price = 0, 0, 0.0, 0.0
+    items, longest = 0, 0.0
     for place in range(plant.pending):
         unit = world.units[world.pending[place]]
         if unit.pending != SERVED and _needs_stop(plant, unit):
             unit.pending = SERVED
             if unit.state != IN_RENEWAL and not unit.overhauled:
-                further = True
-                for other in range(units):
-                    further = further and world.units[world.scratch[other]].item != unit.item
-                world.scratch[units] = world.pending[place]
-                unit.joins_stop = 1
-                units, items = units + 1, items + further
+                lead = world.units[unit.lead]
+                items += not lead.item_in_stop
+                unit.joins_stop = lead.item_in_stop = 1
                 longest = max(longest, unit.preventive.mean)
-                price = max(price, unit.preventive.downtime_cost)
-    if not units:
+    if not items:
         return
     plant.review = 1
     end = plant.now + max(plant.stop_first + (items - 1) * plant.stop_further, longest)
     if plant.held_until <= plant.now:
         plant.run.work_cost += plant.stop_cost
-    _hold(plant, end, price)
+    _hold(plant, end, plant.stop_price)
     for place in range(plant.pending):
-        if world.units[world.pending[place]].joins_stop:
-            world.units[world.pending[place]].joins_stop = 0
+        unit = world.units[world.pending[place]]
+        if unit.joins_stop:
+            unit.joins_stop = world.units[unit.lead].item_in_stop = 0
             _renew_in_stop(world, world.pending[place], end)
 
 
