@@ -124,3 +124,13 @@ def test_words_that_only_look_alike_stay_apart():
     texts += ["pinion gear", "cable tray", "truck tyre", "filler cap"] * 3
     usual = usual_spellings(split(texts))
     assert all(word == same for word, same in usual.items())
+
+
+@pytest.mark.parametrize(("ends", "proposed"), [("Wear Surge", True), ("F Failed", False)])
+def test_the_ways_in_which_lives_end_are_proposed(tmp_path, ends, proposed):
+    events = [*ends.split(), "Censored"] * 4
+    rows = "".join(f"{10 + 7 * n},{event}\n" for n, event in enumerate(events))
+    (tmp_path / "o.csv").write_text(f"hours,event\n{rows}")
+    study = drafted(tmp_path, accept=False)
+    assert ("# mode: event" in study.read_text("utf-8")) == proposed
+    assert ("mode: event" in checked(study, tmp_path)) == proposed

@@ -9,6 +9,7 @@ import pandas as pd
 
 from relpipe import display
 from relpipe.errors import InputError
+from relpipe.ingest import selection
 from relpipe.ingest.cells import Indices
 from relpipe.ingest.fields import FileReading, captions_of
 from relpipe.ingest.rows import Role
@@ -94,6 +95,8 @@ def _of_file(source: _Events, name: str, path: Path, lines: Indices) -> Unnamed:
     description = source.columns.description if isinstance(source, WorkOrders) else None
     every = table.columns | table.others
     captions = [c for c in every if c not in mapped and may_hold_codes(c, every[c].values)]
+    if not isinstance(source, WorkOrders):  # Several ways to end a life are several modes.
+        captions += [c for c in selection.captions_of(source.failure) if c not in mapped]
     captions += filter(None, [description, source.columns.mode])
     cells = {caption: every[caption].array() for caption in captions}
     unnamed = (rows.role == Role.FAILURE) & (rows.mode == "") & np.isin(rows.line, lines)

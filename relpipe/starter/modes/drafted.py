@@ -59,8 +59,9 @@ def _likely_failures(survey: Survey) -> Unnamed:
     table, size = survey.table, len(survey.table)
     description = next(iter(survey.columns.get("description", ())), None)
     free = [column.caption for column in survey.unused()]
-    free += [survey.type_caption] if survey.type_caption and survey.kind != "work_orders" else []
     captions = [each for each in free if may_hold_codes(each, table[each].values)]
+    if survey.type_caption and survey.kind != "work_orders":
+        captions.append(survey.type_caption)  # Several ways to end a life are several modes.
     cells = {each: table[each].array() for each in [*captions, *filter(None, [description])]}
 
     def total(field: str) -> Floats:

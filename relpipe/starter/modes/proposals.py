@@ -1,5 +1,6 @@
 """Proposed modes as lines of a study, each with what it would name."""
 
+import re
 from collections import Counter
 from collections.abc import Iterable, Iterator, Sequence
 from dataclasses import dataclass
@@ -12,12 +13,14 @@ from relpipe.ingest.cells import NO_VALUE, Flags, Floats
 from relpipe.ingest.rows import Texts, distinct, tally
 from relpipe.ingest.selection import having_words
 from relpipe.ingest.text import fold, identity, listing, quoted
+from relpipe.ingest.vocabulary import FAILED
 from relpipe.records.history import UNCLASSIFIED
 from relpipe.starter.modes.terms import find_terms
 from relpipe.starter.vocabulary import says
 from relpipe.starter.yaml_lines import comment, printable, scalar
 
 MOST_ROWS = 30_000
+_NUMBER = re.compile(r"[\d.,]+")
 _MOST_CODES, _SHOWN_CODES = 300, 20
 _ENOUGH_CODED, _LEAST_CODED = 0.7, 0.1
 
@@ -136,7 +139,8 @@ def _code_column(rows: Unnamed) -> str | None:
     ranks = {}
     for caption in (each for each in rows.cells if each != rows.description):
         coded = ~rows.uncoded(caption)
-        kinds = len(set(map(identity, tally(rows.cells[caption][coded]))))
+        values = set(map(identity, tally(rows.cells[caption][coded])))
+        kinds = sum(not _NUMBER.fullmatch(v) or _rank(caption) < 3 for v in values - FAILED)
         if 1 < kinds <= rows.count[coded].sum() / 2 and coded.mean() >= _LEAST_CODED:
             ranks[caption] = coded.mean() < _ENOUGH_CODED, _rank(caption), -coded.mean()
     return min(ranks, key=ranks.__getitem__, default=None)
