@@ -4,6 +4,7 @@ from typing import Literal
 
 from relpipe.records.advice import Regime
 from relpipe.records.base import Figure, Output, Range, Record
+from relpipe.records.simulation import PlanCosting, Ranged, SpareStock
 
 JobKind = Literal["renewal", "inspection", "test", "overhaul"]
 Limit = Literal["safety", "reliability_floor", "months", "budget", "crews"]
@@ -101,7 +102,13 @@ class PlanningResults(Schedule):
     """`planning` of results.json: the schedule, and what it is worth."""
 
     saving_per_year: Figure
+    """From the simulation where there is one, and else from the items' advice."""
     saving_range: Range | None
+    p_saving: Figure
+    """This and the rest need a simulation."""
+    cost_per_year: Ranged | None
+    spares: dict[str, SpareStock]
+    costing: PlanCosting | None
 
 
 class PlannedUnit(Record):

@@ -116,7 +116,7 @@ class PlantPrices:
     def _wait(self, name: str) -> float:
         """The mean hours until a spare is at hand. A stock that the plan chooses is ample."""
         store = self.simulation.spares.get(name) if self.simulation else None
-        if store is None or getattr(store, "holding_per_year", None) is not None:
+        if store is None or store.holding_per_year is not None:
             return 0.0
         outlook = self._job.read(AdviseOutput, name).outlook
         rate = (outlook.expected or 0.0) / outlook.period_h

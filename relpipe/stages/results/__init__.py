@@ -15,12 +15,12 @@ from relpipe.records.fmea import FmeaOutput, RcmOutput
 from relpipe.records.history import Failures, IngestOutput, ItemHistory
 from relpipe.records.notices import Urgency
 from relpipe.records.overhaul import HumanErrorOutput, OverhaulOutput
-from relpipe.records.planning import PlanningOutput, PlanningResults
+from relpipe.records.planning import PlanningOutput, PlanningResults, Schedule
 from relpipe.records.policy import BootstrapOutput, OptimiseOutput
 from relpipe.records.programmes import ProgrammesOutput
-from relpipe.records.results import ItemResults, Results, ResultsOutput
+from relpipe.records.results import ItemResults, Results, ResultsOutput, TotalSaving
 from relpipe.records.run import Digest, ItemFailures, SourceState
-from relpipe.records.simulation import CompareOutput
+from relpipe.records.simulation import CompareOutput, PlanCosting
 from relpipe.stages.results.plan import plan_of, total_saving
 from relpipe.stages.results.tables import write_tables
 from relpipe.study.heading import Heading
@@ -119,11 +119,26 @@ def _gather(job: Job, ingest: IngestOutput) -> Results:
         warnings=list(dict.fromkeys(notices)),
         plan=plan,
         total_saving=total,
-        planning=PlanningResults(
-            **dict(planned.results),
-            saving_per_year=total.per_year if total else None,
-            saving_range=total.range if total else None,
-        ),
+        planning=_valued(planned.results, simulation.plan if simulation else None, total),
+    )
+
+
+def _valued(
+    schedule: Schedule, costing: PlanCosting | None, total: TotalSaving | None
+) -> PlanningResults:
+    """The schedule with its worth, from the simulation where that has prices."""
+    case = costing.planned if costing else None
+    saving, spread = (total.per_year, total.range) if total else (None, None)
+    if case and case.saving_per_year:
+        saving, spread = case.saving_per_year.mean, case.saving_per_year.range
+    return PlanningResults(
+        **dict(schedule),
+        saving_per_year=saving,
+        saving_range=spread,
+        p_saving=case.p_saving if case else None,
+        cost_per_year=case.cost_per_year if case else None,
+        spares=costing.spares if costing else {},
+        costing=costing,
     )
 
 
