@@ -241,9 +241,9 @@ simulation:
   cost_per_trip: 15000
   carries_mw: {cell: 10, ejector: 45}   # five cells carry 50 MW, and one ejector 45 MW
   spares:
-    fan: {stock: 2, lead_time: 6 weeks}
-    control-valve: {stock: 0, lead_time: 5 d}
-    hotwell-seal: {stock: 0, lead_time: 6 weeks}
+    fan: {stock: 2, lead_time: 6 weeks, holding_per_year: 9000}  # so the plan chooses the stock
+    control-valve: {stock: 0, lead_time: 5 d, holding_per_year: 6000}
+    hotwell-seal: {stock: 0, lead_time: 6 weeks, holding_per_year: 1000}
   shutdowns:
     - {every: 4 years, first: 2 years, duration: 7 d, cost: 150000}  # statutory inspection
   scenarios:
