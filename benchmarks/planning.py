@@ -51,7 +51,7 @@ def main(runs=1000):
         figures = f"{case['cost_per_year']['mean']:12,.0f}{saving['mean']:10,.0f}"
         print(f"{name:30}{figures}{saving['standard_error']:8,.0f} ", *case["beyond_limits"])
     least = cases.pop("the plan")["cost_per_year"]["mean"]
-    programmes = results["programmes"]["programmes"]
+    programmes = [*results["programmes"]["compared"], "best"]
     return print_targets(
         [
             (f"no dearer than {name}", least <= case["cost_per_year"]["mean"])
