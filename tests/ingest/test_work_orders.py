@@ -56,6 +56,7 @@ def test_a_life_runs_from_the_end_of_work_to_the_next_start(pump):
         "lives": {"low_h": [], "high_h": [], "count": [], "entry_h": []},
         "clock": "calendar",
         "clock_rate": 1,
+        "dated": True,
         "repair_h": 18,
         "repair_cost": 210,
         "preventive_h": 6,
@@ -225,7 +226,7 @@ def test_service_dates_bound_each_unit(tmp_path):
     assert (b["new_at_start"], b["events_h"], b["end_h"]) == (False, [96, 336], 576)
     assert found.totals["set_aside"] == {"not_in_service": 2}
     assert "2 failures" in found.warning("failure_out_of_service")
-    ends = [(unit.end, unit.retired) for unit in found.dates("p")]
+    ends = [(at.end, unit["retired"]) for at, unit in zip(found.dates("p"), (a, b), strict=True)]
     assert ends == [("2024-02-01T00:00:00", False), ("2024-01-25T00:00:00", True)]
     astray = ingest(tmp_path, ORDERS, equipment="{p: {tags: A, retired: {B: 2024-01-24}}, B: {}}")
     assert "retired date of 'B' has no effect" in astray.warning("date_for_unknown_tag")
