@@ -5,7 +5,7 @@ RELEASE := .venv-release/bin
 RELEASE_COMMIT := 73cc3c5
 STUDY ?= configs/plant.yaml
 
-.PHONY: report install test lint reference calibration benchmarks slurm
+.PHONY: report install test test-lowest lint reference calibration benchmarks slurm
 
 report: .venv/installed
 	$(BIN)/relpipe run "$(STUDY)"
@@ -15,10 +15,16 @@ install: .venv/installed
 test: .venv/installed-dev
 	$(BIN)/pytest --numprocesses auto --maxprocesses 4 --dist loadfile --every-warning
 
+# The oldest versions that pyproject.toml allows.
+test-lowest: .venv-lowest/installed
+	.venv-lowest/bin/pytest --numprocesses auto --maxprocesses 4 --dist loadfile $(TESTS)
+
 lint: .venv/installed-dev
 	$(BIN)/ruff check .
 	$(BIN)/ruff format --check .
 	$(BIN)/mypy
+	$(BIN)/mypy --platform win32 --cache-dir .mypy_cache/win32
+	$(BIN)/mypy --platform darwin --cache-dir .mypy_cache/darwin
 	$(BIN)/lint-imports
 	$(BIN)/snakemake --lint
 
@@ -63,6 +69,12 @@ $(BIN)/python:
 	tar -xf .venv-release/source.tar -C .venv-release
 	$(RELEASE)/python -m pip install --quiet --requirement .venv-release/source/requirements.txt
 	$(RELEASE)/python -m pip install --quiet --no-deps --editable .venv-release/source
+	touch $@
+
+.venv-lowest/installed: pyproject.toml scripts/lowest_versions.py
+	$(PYTHON) -m venv --clear .venv-lowest
+	$(PYTHON) scripts/lowest_versions.py > .venv-lowest/lowest.txt
+	.venv-lowest/bin/python -m pip install --quiet --constraint .venv-lowest/lowest.txt --editable ".[dev]"
 	touch $@
 
 # The extras have environments of their own: Snakemake loads every plugin at each start.
