@@ -11,3 +11,5 @@ rerun-incomplete: true
 nolock: true
 # Each rule starts its own process, so Snakemake need not start one around it.
 force-use-threads: true
+# All but source-cache, which Snakemake would keep in a home that a service account may lack.
+shared-fs-usage: [persistence, input-output, software-deployment, software-deployment-cache, sources, storage-local-copies]

@@ -15,6 +15,7 @@ from filelock import BaseFileLock, FileLock, Timeout
 from relpipe.errors import InputError, RelpipeError, describe
 from relpipe.pipeline.catalogue import STAGES
 from relpipe.pipeline.graph import JobGraph, Snapshot
+from relpipe.pipeline.home import provide_caches
 from relpipe.pipeline.launch import ONE_THREAD, PREFIX, STUDY_VARIABLE
 from relpipe.pipeline.storage import load
 from relpipe.pipeline.workspace import LOG, RESULT, TASK, WORK_FOLDER, Workspace
@@ -40,6 +41,7 @@ class Driver:
         claim: Callable[[StudyFile], None],
         publish: Callable[[StudyFile, JobGraph], str],
     ) -> None:
+        provide_caches(lasting=True)
         self._workflow, self._checkpoints = workflow, checkpoints
         self._claim, self._publish = claim, publish
         self._lock: BaseFileLock | None = None

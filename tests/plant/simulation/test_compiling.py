@@ -62,3 +62,21 @@ def test_a_read_only_install_caches_for_the_user_or_not_at_all(folder):
     assert said(start(folder)) == "11 compiled"
     (folder.parent / "user").unlink()
     assert [said(start(folder)) for _ in range(2)] == ["11 compiled", "11 loaded"]
+
+
+FULL_DISK = """
+import errno
+from numba.core.caching import IndexDataCacheFile
+
+def full(*arguments):
+    raise OSError(errno.ENOSPC, "No space left on device")
+
+IndexDataCacheFile.{} = full
+"""
+
+
+@pytest.mark.parametrize("step", ["_save_data", "load"])
+def test_a_cache_that_fails_costs_only_time(folder, step):
+    (folder / "entry.py").write_text(FULL_DISK.format(step) + ENTRY)
+    assert said(start(folder)) == "11 compiled"
+    assert not list(folder.glob("__pycache__/*.nbi"))

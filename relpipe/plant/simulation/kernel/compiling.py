@@ -70,8 +70,16 @@ def cached(function: _F, *example: Any) -> _F:
             dispatcher.enable_caching()
             stack.enter_context(FileLock(Path(dispatcher.stats.cache_path) / "kernel.lock"))
         try:
-            dispatcher.compile(signature)
-        except (EOFError, pickle.UnpicklingError):  # a cache file cut short by a power failure
-            dispatcher.recompile()
-            dispatcher.compile(signature)
+            try:
+                dispatcher.compile(signature)
+            except (EOFError, pickle.UnpicklingError):  # a cache file cut short by a power failure
+                dispatcher.recompile()
+                dispatcher.compile(signature)
+        except OSError:  # The cache cannot be read or written, as on a full disk.
+            with contextlib.suppress(OSError):  # Its index must not name code that was not saved.
+                for index in Path(dispatcher.stats.cache_path).glob(f"*{digest}*.nbi"):
+                    index.unlink()
+            if signature not in dispatcher.signatures:
+                dispatcher = numba.njit(**_OPTIONS)(function)
+                dispatcher.compile(signature)
     return cast(_F, dispatcher)
