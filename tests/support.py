@@ -123,6 +123,18 @@ def run_study(study, folder, *stages, overrides=None):
     return Run(graph, {path.parent.parent.name for path in after - before})
 
 
+def snakemake_reads(path):
+    """Whether `snakemake --configfile` gets past reading the file."""
+    from snakemake.common.configfile import load_configfile
+    from snakemake.exceptions import WorkflowError
+
+    try:
+        load_configfile(path)
+    except (WorkflowError, ValueError):
+        return False
+    return True
+
+
 def command(program, *arguments, cwd, env=None):
     """Run `relpipe` or `snakemake` as a user would."""
     return subprocess.run(

@@ -63,6 +63,7 @@ def check_study(source: StudyFile, workspace: Workspace, every: bool = False) ->
     warnings += [*about_readings, *slips(study, source.resolved, ingest, history)]
     for group in as_shown(dict.fromkeys(warnings)):
         yield from _warnings(group, every)
+    yield from (f"Warning about {caution}." for caution in source.cautions())
     yield f"{source.path} is valid."
 
 

@@ -12,6 +12,7 @@ from relpipe.study.base import FilePattern, KeyPath, Known, Problem, Section, Wr
 from relpipe.study.equipment import Equipment, with_defaults
 from relpipe.study.files import find_files, walk
 from relpipe.study.messages import reword
+from relpipe.study.portable import name_fault, on_windows, snakemake_faults
 from relpipe.study.root import FORMAT, Study
 from relpipe.study.workload import futile_work
 from relpipe.study.yaml_text import MAX_BYTES, Document, UnreadableError, read_document
@@ -33,6 +34,13 @@ class StudyFile:
     files: dict[str, dict[str, Path]]
     """For each path or glob in the study, its files by name."""
     document: Document
+
+    def cautions(self) -> Iterator[str]:
+        """What works here, but would not under bare Snakemake or on Windows."""
+        faults = list(snakemake_faults(self.content))
+        if fault := name_fault(self.study.study.name):
+            faults.append(_locate(self.document, Problem(("study", "name"), fault)))
+        yield from (f"{self.path}:{line}: {message}" for line, message in faults[:MAX_SHOWN])
 
     def check_items(self, items: Collection[str]) -> None:
         """Check what depends on the items, once the history has said which there are."""
@@ -59,6 +67,8 @@ def load_study(path: Path, overrides: Mapping[str, Any] | None = None) -> StudyF
     resolved = _resolve(written)
     study, problems = _validate(resolved)
     problems += _check_defaults(written, merged="defaults" not in resolved)
+    if on_windows() and (fault := name_fault(study.study.name)):
+        problems.append(Problem(("study", "name"), fault))
     equipment = resolved.get("equipment")
     items = equipment if isinstance(equipment, dict) and equipment else None
     if items is None and not {"history", "equipment"} & resolved.keys():

@@ -45,6 +45,18 @@ def read_document(content: bytes) -> Document:
         raise UnreadableError(line, "this line holds a control character; retype it") from None
 
 
+def plain_texts(content: bytes) -> Iterator[tuple[int, str, bool]]:
+    """Each unquoted text of a readable document: its line, itself, and if it is in brackets."""
+    brackets = [False]
+    for event in yaml.parse(_decode(content), Loader=_Loader):
+        if isinstance(event, yaml.CollectionStartEvent):
+            brackets.append(bool(event.flow_style))
+        elif isinstance(event, yaml.CollectionEndEvent):
+            brackets.pop()
+        elif isinstance(event, yaml.ScalarEvent) and not event.style:
+            yield _line(event), event.value, brackets[-1]
+
+
 def _decode(content: bytes) -> str:
     if len(content) > MAX_BYTES:
         raise UnreadableError(1, f"a study may have at most {MAX_BYTES // 10**6} MB")

@@ -12,7 +12,7 @@ import typer
 from relpipe.cli import app
 from relpipe.errors import InputError
 from relpipe.study.loader import load_study
-from tests.support import ROOT, write_study
+from tests.support import ROOT, snakemake_reads, write_study
 
 PAGES = [ROOT / "README.md", *sorted((ROOT / "docs").rglob("*.md"))]
 
@@ -45,7 +45,7 @@ def test_links_commands_and_make_targets_exist(page):
     commands = typer.main.get_command(app).commands
     assert set(re.findall(r"(?:`|^)relpipe (?!1)([a-z]+) [A-Z[.`]", text, re.M)) <= set(commands)
     targets = re.findall(r"^([\w-]+):", (ROOT / "Makefile").read_text(), re.M)
-    assert set(re.findall(r"`make ([a-z]+)", text)) <= set(targets)
+    assert set(re.findall(r"`make ([a-z-]+)", text)) <= set(targets)
 
 
 @pytest.mark.parametrize("page", [p for p in PAGES if blocks(p, "python")], ids=name)
@@ -65,8 +65,10 @@ def test_a_yaml_example_has_only_keys_and_values_that_a_study_accepts(page, tmp_
         if block.startswith(("failure:", "ignore:", "renewal:")):
             source = "- kind: work_orders\n  file: a\n  columns: {tag: a, start: b}\n"
             block = "history:\n" + source + textwrap.indent(block, "  ")
+        path = write_study(tmp_path, block)
+        assert snakemake_reads(path), block
         try:
-            load_study(write_study(tmp_path, block))
+            load_study(path)
         except InputError as error:
             assert [f for f in str(error).splitlines() if not re.search(elsewhere, f)] == []
 
