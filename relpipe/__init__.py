@@ -1,3 +1,3 @@
 """From CMMS exports to maintenance intervals, plant availability and an auditable report."""
 
-__version__ = "1.0.0"
+__version__ = "1.1.0"

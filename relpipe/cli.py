@@ -93,8 +93,10 @@ def check(
 @app.command(context_settings={"allow_extra_args": True, "ignore_unknown_options": True})
 def run(context: typer.Context, study: StudyPath) -> None:
     """Run a study and write reports/<name>/. Other options, such as --cores 1, go to Snakemake."""
+    from relpipe.pipeline.home import provide_caches
     from relpipe.pipeline.launch import launch
 
+    provide_caches(lasting=True)
     raise typer.Exit(launch(study, context.args))
 
 
@@ -104,20 +106,32 @@ def verify(
     hashes_only: Annotated[
         bool, typer.Option("--hashes-only", help="Do not compute the run again.")
     ] = False,
+    strict: Annotated[
+        bool,
+        typer.Option(
+            "--strict", help="Exit with 3 where other software leaves a file unconfirmed."
+        ),
+    ] = False,
 ) -> None:
     """Check an archived run's hashes, compute it again, and name what differs."""
     from relpipe.archive import audit, lookup
     from relpipe.pipeline import launch
+    from relpipe.pipeline.home import provide_caches
 
     os.environ.update(launch.ONE_THREAD)
-    failed = False
+    provide_caches()
+    failed = unconfirmed = False
     for found in lookup.find_runs(run):
         findings = audit.verify(found, recompute=not hashes_only)
-        verdict = "does NOT verify" if findings.faults else "is verified"
+        print(
+            *(f"Now computed otherwise: {line}\n" for line in findings.unrepeated), sep="", end=""
+        )
         print(*findings.notes, *(f"Differs: {fault}" for fault in findings.faults), sep="\n")
-        print(f"Run {found.record.partition('-')[0]} of '{found.archive.root.name}' {verdict}.")
+        name = found.archive.root.name
+        print(f"Run {found.record.partition('-')[0]} of '{name}' {findings.verdict}.")
         failed |= bool(findings.faults)
-    raise typer.Exit(int(failed))
+        unconfirmed |= bool(findings.uncompared)
+    raise typer.Exit(1 if failed else 3 if strict and unconfirmed else 0)
 
 
 @app.command()

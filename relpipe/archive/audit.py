@@ -2,25 +2,35 @@
 
 import json
 import math
+import shutil
 import tempfile
-from collections.abc import Iterator
+import uuid
+from collections.abc import Iterator, Mapping
 from dataclasses import dataclass, field
+from datetime import UTC, datetime
 from itertools import islice
 from pathlib import Path, PurePosixPath
 from typing import Any
 
+from relpipe.archive import changes
+from relpipe.archive.folder import CHANGES, MANIFEST, folder_faults
 from relpipe.archive.lookup import ArchivedRun
-from relpipe.archive.publish import MANIFEST, collect_outputs, folder_faults
+from relpipe.archive.publish import collect_outputs, software_of
 from relpipe.archive.store import Archive, DamagedError, stored_files
 from relpipe.errors import InputError
 from relpipe.pipeline.catalogue import STAGES
 from relpipe.pipeline.graph import JobGraph, Snapshot
 from relpipe.pipeline.runner import run_here
-from relpipe.pipeline.software import versions
-from relpipe.pipeline.storage import write_bytes
+from relpipe.pipeline.software import LAYOUT, changed, machine, versions
+from relpipe.pipeline.storage import move, write_bytes
 from relpipe.pipeline.workspace import Workspace
-from relpipe.records.run import Manifest
+from relpipe.records.run import TYPESETTING, Manifest
+from relpipe.study.portable import on_windows, windows_name
+from relpipe.text import counted, some_of
 
+_RESULTS, _PDF = "results.json", "report.pdf"
+_UNHASHED_CHANGES = "1.0.0"
+"""The release that kept no hash of changes.md."""
 MAX_NAMED = 40
 TOLERANCE = 1e-6
 """Other software or another processor may round otherwise; this much is not a difference."""
@@ -28,10 +38,23 @@ TOLERANCE = 1e-6
 
 @dataclass
 class Findings:
-    """What the check found. The run is verified where there is no fault."""
+    """What the check found. Only a fault points to damage or tampering."""
 
     notes: list[str] = field(default_factory=list)
     faults: list[str] = field(default_factory=list)
+    unrepeated: list[str] = field(default_factory=list)
+    """Values that other software computes otherwise."""
+    uncompared: list[str] = field(default_factory=list)
+    """Files that only the run's own software could confirm."""
+
+    @property
+    def verdict(self) -> str:
+        """The end of a sentence about the run."""
+        if self.faults:
+            return "does NOT verify"
+        if self.unrepeated:
+            return "is intact in the archive, but this software differs and does not repeat it"
+        return "is verified"
 
 
 def verify(run: ArchivedRun, recompute: bool = True) -> Findings:
@@ -56,6 +79,7 @@ def verify(run: ArchivedRun, recompute: bool = True) -> Findings:
             findings.faults.append(f"{shown} is not the archived manifest")
         findings.faults += folder_faults(run.report, manifest.outputs)
         findings.notes.append(f"Checked the files in {run.report}.")
+    _check_changes(run, manifest, findings)
     if recompute and damaged:
         findings.notes.append("The run was not computed again, since the archive is damaged.")
     elif recompute:
@@ -65,10 +89,12 @@ def verify(run: ArchivedRun, recompute: bool = True) -> Findings:
 
 
 def restore(run: ArchivedRun, folder: Path) -> None:
-    """Write an archived run's report, study and inputs into a new folder."""
+    """Write an archived run's report, study and inputs into a new folder: all of them, or none."""
     if folder.exists() and (folder.is_file() or any(folder.iterdir())):
         raise InputError(f"{folder} is not an empty folder; name a new one")
-    manifest = run.archive.manifest(run.record)
+    archive, manifest = run.archive, run.archive.manifest(run.record)
+    if fault := _changes_fault(run, manifest):
+        raise DamagedError(fault)
     study = manifest.study
     files = [
         *manifest.outputs.items(),
@@ -76,10 +102,23 @@ def restore(run: ArchivedRun, folder: Path) -> None:
         ("study/resolved.json", study.resolved_sha256),
         *((f"inputs/{name}", digest) for name, digest in manifest.inputs.items()),
     ]
-    for name, digest in files:
-        parts = ["_up" if part == ".." else part for part in PurePosixPath(name).parts]
-        write_bytes(folder.joinpath(*(p.strip("/") for p in parts)), run.archive.read(digest))
-    write_bytes(folder / MANIFEST, run.archive.record_path(run.record).read_bytes())
+    # An empty folder that exists is kept, since it may be a mount or someone's current folder.
+    kept = folder.exists()
+    draft = (folder if kept else folder.parent) / f".{uuid.uuid4().hex}.tmp"
+    try:
+        for name, digest in files:
+            parts = ["_up" if p == ".." else p.strip("/") for p in PurePosixPath(name).parts]
+            safe = map(windows_name, parts) if on_windows() else parts
+            write_bytes(draft.joinpath(*safe), archive.read(digest))
+        for name, suffix in ((CHANGES, ".md"), (MANIFEST, ".json")):
+            write_bytes(draft / name, archive.record_path(run.record, suffix).read_bytes())
+        if kept:
+            for path in sorted(draft.iterdir(), key=lambda path: path.stem == "report"):
+                move(path, folder / path.name)
+        else:
+            move(draft, folder)
+    finally:
+        shutil.rmtree(draft, ignore_errors=True)
 
 
 def differences(old: Any, new: Any, path: str = "") -> Iterator[str]:
@@ -99,34 +138,124 @@ def differences(old: Any, new: Any, path: str = "") -> Iterator[str]:
             yield f"{path} was {json.dumps(old)[:80]} and is now {json.dumps(new)[:80]}"
 
 
+def _changes_fault(run: ArchivedRun, manifest: Manifest) -> str | None:
+    """What is wrong with the archive's copy of a run's changes.md."""
+    path = run.archive.record_path(run.record, ".md")
+    if not path.is_file():
+        return f"{path} is missing"
+    text = path.read_bytes()
+    hashed = run.archive.holds(text) or manifest.versions["relpipe"] == _UNHASHED_CHANGES
+    return None if hashed and text.startswith(_title(manifest)) else f"{path} has been altered"
+
+
+def _title(manifest: Manifest) -> bytes:
+    return f"# Changes in run {manifest.run}\n".encode()
+
+
+def _check_changes(run: ArchivedRun, manifest: Manifest, findings: Findings) -> None:
+    """A report shows the archived changes, below a heading where a later night changed nothing."""
+    archive, title = run.archive, _title(manifest)
+    if fault := _changes_fault(run, manifest):
+        findings.faults.append(fault)
+        return
+    if run.report is None:
+        return
+    shown = run.report / CHANGES
+    if not shown.is_file():
+        findings.faults.append(f"{shown} is missing")
+        return
+    head, found, rest = shown.read_bytes().partition(title)
+    archived = archive.record_path(run.record, ".md").read_bytes()
+    heads = (
+        changes.since_same_run(archive, entry, manifest, datetime.now(UTC), []).text.encode()
+        for entry in archive.entries()
+        if entry.record == run.record
+    )
+    if not found or not (title + rest == archived or archive.holds(title + rest)):
+        findings.faults.append(f"{shown} has been altered")
+    elif head and head not in (text.partition(title)[0] for text in heads):
+        own = manifest.versions["relpipe_source"] == versions()["relpipe_source"]
+        if own or not head.startswith(b"# No changes\n"):
+            findings.faults.append(f"{shown} has been altered")
+        else:
+            findings.notes.append(f"Only the run's own relpipe can check how {shown} begins.")
+            findings.uncompared.append(CHANGES)
+
+
 def _recompute(
     archive: Archive, manifest: Manifest, workspace: Workspace, findings: Findings
 ) -> None:
-    inputs, outputs = manifest.inputs, manifest.outputs
+    inputs, then = manifest.inputs, manifest.versions
     for digest in inputs.values():
         write_bytes(workspace.input(digest), archive.read(digest))
     resolved = json.loads(archive.read(manifest.study.resolved_sha256))
     files = {at: {name: inputs[name] for name in names} for at, names in manifest.patterns.items()}
     graph = JobGraph(Snapshot(resolved, files), workspace)
-    then, now = manifest.versions, versions()
-    changed = [name for name in then if then[name] != now.get(name)]
-    run_here(graph, ["results"] if changed else STAGES)
-    if changed:
-        told = ", ".join(
-            f"{name} {then[name][:12]} -> {now.get(name, '')[:12]}" for name in changed
-        )
-        findings.notes.append(f"The software has changed since the run: {told}.")
-        findings.notes.append("Computed results.json again, and compared its values.")
-    else:
+    old = json.loads(archive.read(manifest.outputs[_RESULTS]))
+    now = versions() | machine()
+    if set(changed(then, now)) <= {*LAYOUT, *TYPESETTING, "processor"}:
+        run_here(graph)
+        made, now = collect_outputs(graph, STAGES), software_of(graph)
+        findings.notes += _software_notes(then, now)
         findings.notes.append("Computed the run again, and compared every output byte for byte.")
-    made = collect_outputs(graph, ["results"] if changed else STAGES)
-    old = json.loads(archive.read(outputs["results.json"]))
-    found = differences(old, json.loads(made["results.json"][0].read_bytes()))
-    findings.faults += (f"results.json: {line}" for line in islice(found, MAX_NAMED))
+        findings.faults += _values(old, made[_RESULTS][0])
+        _compare_files(manifest, {name: sha for name, (_, sha) in made.items()}, now, findings)
+        return
+    findings.notes += _software_notes(then, now)
+    findings.uncompared += manifest.outputs
+    try:
+        run_here(graph, ["results"])
+    except InputError as error:
+        findings.unrepeated.append(f"this version refuses the run's inputs: {error}")
+    else:
+        findings.notes.append("Computed results.json again, and compared its values.")
+        findings.unrepeated += _values(old, collect_outputs(graph, ["results"])[_RESULTS][0])
+    if findings.unrepeated:
+        findings.notes.append(
+            "Other software can give other results, so the differences are no sign of tampering. "
+            f"To repeat the run, verify it with relpipe {then['relpipe']} on Python "
+            f"{then['python']}, with the libraries in its manifest; see 'Upgrading' in the manual."
+        )
+
+
+def _software_notes(then: Mapping[str, str], now: Mapping[str, str]) -> Iterator[str]:
+    def shown(name: str, version: str) -> str:
+        return version[:12] if name == "relpipe_source" else version
+
+    told = [f"{n} {shown(n, then[n])} -> {shown(n, now[n])}" for n in changed(then, now)]
+    if told:
+        yield f"The software has changed since the run: {'; '.join(told)}."
+
+
+def _values(old: Any, new: Path) -> Iterator[str]:
+    found = differences(old, json.loads(new.read_bytes()))
+    yield from (f"{_RESULTS}: {line}" for line in islice(found, MAX_NAMED))
     if more := sum(1 for _ in found):
-        findings.faults.append(f"results.json: and {more:,} more values")
-    for name, digest in {} if changed else outputs.items():
-        if name == "report.pdf" and name not in made:
+        yield f"{_RESULTS}: and {counted(more, 'more value')}"
+
+
+def _compare_files(
+    manifest: Manifest, made: Mapping[str, str], now: Mapping[str, str], findings: Findings
+) -> None:
+    """A file may differ only where something that it depends on has changed."""
+    other = set(changed(manifest.versions, now))
+    rounded = "processor" in other and made[_RESULTS] != manifest.outputs[_RESULTS]
+    excused = []
+    for name, digest in manifest.outputs.items():
+        if made.get(name) == digest:
+            continue
+        holds_values = name == _RESULTS or name.endswith(".csv")
+        causes = () if holds_values else (*LAYOUT, *TYPESETTING) if name == _PDF else LAYOUT
+        if name == _PDF and name not in made:
             findings.notes.append("The PDF was not compared, since Pango is not installed.")
-        elif name not in made or made[name][1] != digest:
+            findings.uncompared.append(name)
+        elif name in made and (rounded or other.intersection(causes)):
+            excused.append(name)
+        else:
             findings.faults.append(f"{name} comes out differently")
+    findings.uncompared += excused
+    if excused and not findings.faults:
+        how = "rounding" if rounded else "typesetting"
+        findings.notes.append(
+            f"Every value is repeated. The change above explains other {how} in {some_of(excused)}."
+        )

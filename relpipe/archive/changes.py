@@ -11,6 +11,7 @@ from relpipe import display
 from relpipe.archive import exports
 from relpipe.archive.orders import OrderChanges
 from relpipe.archive.store import Archive, DamagedError, Entry
+from relpipe.pipeline import software
 from relpipe.pipeline.launch import WARNING
 from relpipe.records.base import Record
 from relpipe.records.fit import LifeResults
@@ -144,7 +145,7 @@ class _Comparison:
         self.items = [name for name in new.items if name in old.items]
         self.inputs = _differing(old.manifest.inputs, new.manifest.inputs)
         self.sections = _differing(old.study, new.study)
-        self.software = _differing(old.manifest.versions, new.manifest.versions)
+        self.software = software.changed(old.manifest.versions, new.manifest.versions)
 
     def causes(self) -> list[str]:
         kinds = {"Data": self.inputs, "Study": self.sections, "Software": self.software}

@@ -4,7 +4,7 @@ import json
 from dataclasses import dataclass
 from pathlib import Path
 
-from relpipe.archive.publish import MANIFEST, REPORTS
+from relpipe.archive.folder import MANIFEST, REPORTS, beside
 from relpipe.archive.store import FOLDER, Archive, DamagedError, record_name
 from relpipe.errors import InputError
 from relpipe.study.loader import load_name
@@ -46,8 +46,15 @@ def _latest(name: str, base: Path = Path()) -> ArchivedRun:
     entries = archive.entries()
     if not entries:
         raise InputError(f"'{name}' is not an archived run, study or report in this folder")
-    report = base / REPORTS / name
+    usual = base / REPORTS / name
+    shown = (each for each in beside(usual) if _shows(each, archive, entries[-1].record))
+    report = next(shown, usual)
     return ArchivedRun(archive, entries[-1].record, report if report.exists() else None)
+
+
+def _shows(folder: Path, archive: Archive, record: str) -> bool:
+    files = folder / MANIFEST, archive.record_path(record)
+    return all(map(Path.is_file, files)) and files[0].read_bytes() == files[1].read_bytes()
 
 
 def _of_report(folder: Path) -> ArchivedRun:
@@ -57,8 +64,8 @@ def _of_report(folder: Path) -> ArchivedRun:
         record, name = record_name(content), json.loads(content)["study"]["name"]
     except (ValueError, KeyError, TypeError):
         raise DamagedError(f"{folder / MANIFEST} has been altered") from None
-    beside = folder.absolute().parent.parent
-    archive = Archive.of(name, Path() if Archive.of(name).root.exists() else beside)
+    near = folder.absolute().parent.parent
+    archive = Archive.of(name, Path() if Archive.of(name).root.exists() else near)
     if not archive.record_path(record).exists():
         raise DamagedError(
             f"{folder / MANIFEST} matches no run in {archive.root}: "

@@ -1,34 +1,30 @@
 """The end of a run: archive it, replace the report's folder, and tidy up."""
 
 import os
-import shutil
-from collections.abc import Iterable, Iterator, Mapping
+from collections.abc import Iterable, Iterator
 from datetime import UTC, datetime
 from pathlib import Path
 
 from relpipe.archive import changes, exports
+from relpipe.archive.folder import CHANGES, REPORTS, show_run
 from relpipe.archive.store import FORMAT, Archive, Entry, record_name
-from relpipe.archive.swap import recover, replace_folder
-from relpipe.errors import InputError, RelpipeError
+from relpipe.archive.swap import recover
+from relpipe.errors import InputError, RelpipeError, describe
 from relpipe.pipeline.catalogue import STAGES
 from relpipe.pipeline.graph import JobGraph
-from relpipe.pipeline.software import versions
+from relpipe.pipeline.launch import WARNING
+from relpipe.pipeline.software import machine, versions
 from relpipe.pipeline.storage import (
     bytes_hash,
     file_hash,
     load,
-    replacing,
     write_bytes,
 )
 from relpipe.pipeline.workspace import DIGEST, ORDERS, OUT, OUTPUT, RESULT
-from relpipe.records.base import Output, published
-from relpipe.records.run import FAILURE_LIST, ArchivedStudy, Digest, Finished, Manifest
+from relpipe.records.base import published
+from relpipe.records.run import FAILURE_LIST, ArchivedStudy, Digest, Finished, Manifest, PdfOutput
 from relpipe.study.loader import StudyFile, load_name
 from relpipe.text import counted
-
-REPORTS = Path("reports")
-MANIFEST, CHANGES = "manifest.json", "changes.md"
-_OWN = {"report.html", "report.pdf", "results.json", "plan.xlsx", "charts", "tables"}
 
 
 def check_owner(source: StudyFile) -> None:
@@ -62,23 +58,32 @@ def publish(source: StudyFile, graph: JobGraph) -> str:
         news = changes.since_same_run(archive, last, manifest, now, doubts)
     else:
         news = changes.since_other_run(archive, last, manifest, now, doubts)
-        write_bytes(archive.record_path(record, ".md"), news.text.encode())
+        archive.keep_changes(record, news.text.encode())
     if not archive.record_path(record).exists():
         write_bytes(archive.record_path(record), content)
 
-    hashes = manifest.outputs | {MANIFEST: bytes_hash(content)}
-    if any(folder_faults(folder, hashes)):
-        files = {file: path for file, (path, _) in outputs.items()}
-        _replace_report(folder.resolve(), files, {MANIFEST: content, CHANGES: news.text.encode()})
-    else:
-        write_bytes(folder / CHANGES, news.text.encode())
-    study_file = Path(os.path.relpath(source.path)).as_posix()
-    if last is None or (last.record, last.study_file) != (record, study_file):
-        time = last.time if last and last.record == record else now.isoformat(timespec="seconds")
-        archive.log(Entry(time, record, study_file))
-
-    notes = [*news.alerts, *_missing_pdf(graph)]
-    graph.workspace.prune(graph.paths())
+    study_file = _study_file(source.path)
+    shown = show_run(folder, outputs, content, news.text.encode())
+    notes = [*news.alerts]
+    if shown != folder:
+        notes.append(
+            f"{WARNING}{folder} could not be replaced and is out of date, probably because a file "
+            f"in it is open. This run is in {shown}. Close the file, and the next run moves back."
+        )
+        folder = shown
+    # The report is in place, so nothing from here on may be told as a failed run.
+    try:
+        if last is None or (last.record, last.study_file) != (record, study_file):
+            same = last and last.record == record
+            time = last.time if last and same else now.isoformat(timespec="seconds")
+            archive.log(Entry(time, record, study_file))
+        notes += _missing_pdf(graph)
+        graph.workspace.prune(graph.paths())
+    except OSError as error:
+        notes.append(
+            f"{WARNING}the report is new, but logging the run or tidying up failed "
+            f"({describe(error)}). The next run tries again."
+        )
     counts = {"item": digest.items, "action": digest.actions, "warning": digest.warnings}
     told = ", ".join(counted(number, noun) for noun, number in counts.items())
     pdf = [f"PDF:     {folder / 'report.pdf'}"] if "report.pdf" in outputs else []
@@ -99,17 +104,19 @@ def collect_outputs(graph: JobGraph, stages: Iterable[str] = STAGES) -> dict[str
     return dict(sorted(outputs.items()))
 
 
-def folder_faults(folder: Path, hashes: Mapping[str, str]) -> Iterator[str]:
-    """How a report's folder differs from the files that it should hold."""
-    for name, digest in hashes.items():
-        if not (folder / name).is_file():
-            yield f"{folder / name} is missing"
-        elif file_hash(folder / name) != digest:
-            yield f"{folder / name} has been altered"
-    for path in sorted([*(folder / own for own in _OWN), *folder.glob("*/*")]):
-        below = path.relative_to(folder)
-        if below.parts[0] in _OWN and path.is_file() and below.as_posix() not in hashes:
-            yield f"{path} is not part of the run"
+def software_of(graph: JobGraph) -> dict[str, str]:
+    """The version of everything that a finished run's bytes depend on."""
+    found = versions() | machine()
+    for folder in graph.folders("pdf"):
+        found |= load(PdfOutput, folder / OUTPUT).typesetting
+    return found
+
+
+def _study_file(path: Path) -> str:
+    try:
+        return Path(os.path.relpath(path)).as_posix()
+    except ValueError:  # On Windows no relative path leads to another drive.
+        return path.absolute().as_posix()
 
 
 def _archive_run(
@@ -144,33 +151,13 @@ def _archive_run(
         outputs={name: sha256 for name, (_, sha256) in outputs.items()},
         failures_sha256=keep(FAILURE_LIST.dump_json(digest.failures) + b"\n"),
         orders_sha256=keep(orders.read_bytes()) if graph.study.history else None,
-        versions=versions(),
+        versions=software_of(graph),
     )
-
-
-def _replace_report(folder: Path, files: dict[str, Path], texts: dict[str, bytes]) -> None:
-    new = folder.with_name(f".{folder.name}.new")
-    shutil.rmtree(new, ignore_errors=True)
-    try:
-        if folder.exists():
-            # What a user has put beside the report stays there.
-            own = _OWN | texts.keys()
-            shutil.copytree(
-                folder, new, symlinks=True, ignore=lambda at, _: own if at == str(folder) else ()
-            )
-        for name, path in files.items():
-            with replacing(new / name) as temporary:
-                shutil.copyfile(path, temporary)
-        for name, content in texts.items():
-            write_bytes(new / name, content)
-        replace_folder(new, folder)
-    finally:
-        shutil.rmtree(new, ignore_errors=True)
 
 
 def _missing_pdf(graph: JobGraph) -> Iterator[str]:
     for folder in graph.folders("pdf"):
-        for warning in load(Output, folder / OUTPUT).notices:
+        for warning in load(PdfOutput, folder / OUTPUT).notices:
             # The next run must try again, since Pango is not part of the job's key.
             (folder / RESULT).unlink()
             yield warning.message

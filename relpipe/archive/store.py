@@ -3,7 +3,7 @@
 archive/<name>/runs.log                    one JSON line each time that the report changed
 archive/<name>/runs/<run>-<hash>.json      the run's manifest, named with its own hash
 archive/<name>/runs/<run>-<hash>.md        what changed in that run
-archive/<name>/objects/<sha256>.gz         each study, input and output, once
+archive/<name>/objects/<sha256>.gz         each study, input, output and list of changes, once
 """
 
 import gzip
@@ -71,6 +71,15 @@ class Archive:
         if bytes_hash(content) != sha256:
             raise DamagedError(f"{self._object(sha256)} has been altered")
         return content
+
+    def keep_changes(self, record: str, text: bytes) -> None:
+        """Keep a run's changes.md. No manifest can hold its hash, so a copy is stored under it."""
+        self.store(bytes_hash(text), text)
+        write_bytes(self.record_path(record, ".md"), text)
+
+    def holds(self, content: bytes) -> bool:
+        """Whether this very content was stored."""
+        return self._object(bytes_hash(content)).exists()
 
     def record_path(self, record: str, suffix: str = ".json") -> Path:
         """The file of a run's manifest, or of its changes."""

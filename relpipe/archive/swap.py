@@ -6,20 +6,22 @@ import shutil
 import sys
 from pathlib import Path
 
+from relpipe.pipeline.storage import move
+
 _CURRENT_FOLDER, _EXCHANGE = -100, 2
 
 
 def replace_folder(new: Path, target: Path) -> None:
     """Put `new` in the place of `target`, and delete what was there."""
     if not target.exists():
-        new.rename(target)
+        move(new, target)
     elif _exchange(new, target):
         shutil.rmtree(new, ignore_errors=True)
     else:
         # Without an exchange the folder is absent for a moment, which `recover` makes good.
-        target.rename(_set_aside(target))
+        move(target, _set_aside(target))
         try:
-            new.rename(target)
+            move(new, target)
         finally:
             recover(target)
 
@@ -28,7 +30,7 @@ def recover(target: Path) -> None:
     """Finish or undo a replacement that was cut short."""
     old = _set_aside(target)
     if old.exists() and not target.exists():
-        old.rename(target)
+        move(old, target)
     shutil.rmtree(old, ignore_errors=True)
 
 
@@ -38,7 +40,9 @@ def _set_aside(target: Path) -> Path:
 
 def _exchange(first: Path, second: Path) -> bool:
     """Swap two folders in one step, where the system and the file system can."""
-    rename = getattr(ctypes.CDLL(None), "renameat2", None) if sys.platform == "linux" else None
+    rename = None
+    if sys.platform == "linux":
+        rename = getattr(ctypes.CDLL(None), "renameat2", None)
     if rename is None:
         return False
     paths = (_CURRENT_FOLDER, os.fsencode(first), _CURRENT_FOLDER, os.fsencode(second))

@@ -1,29 +1,43 @@
 """Which software a result came from."""
 
 import hashlib
+import os
 import platform
+import re
+import zlib
+from collections.abc import Mapping
+from contextlib import suppress
 from functools import cache
 from importlib.metadata import version
 from pathlib import Path
 
 import relpipe
 
-_LIBRARIES = (
+_COMPUTING = (
     "charset-normalizer",
-    "jinja2",
-    "matplotlib",
+    "llvmlite",
     "numba",
     "numpy",
     "pandas",
     "pydantic",
+    "pydantic-core",
     "python-calamine",
+    "python-dateutil",
     "pyyaml",
     "scipy",
-    "snakemake",
     "tzdata",
-    "weasyprint",
+)
+_PRESENTING = (
+    "contourpy",
+    "jinja2",
+    "markupsafe",
+    "matplotlib",
+    "pillow",
+    "snakemake",
     "xlsxwriter",
 )
+LAYOUT = (*_PRESENTING, "zlib")
+"""These shape the pages, the charts and the workbook, but no value."""
 _SOURCE = {".py", ".html", ".css", ".js", ".svg"}
 
 
@@ -43,5 +57,24 @@ def versions() -> dict[str, str]:
         "relpipe": relpipe.__version__,
         "relpipe_source": digest.hexdigest(),
         "python": platform.python_version(),
-        **{name: version(name) for name in _LIBRARIES},
+        **{name: version(name) for name in sorted(_COMPUTING + _PRESENTING)},
     }
+
+
+@cache
+def machine() -> dict[str, str]:
+    """What else the bytes depend on. It is in no job's key, since a cluster's nodes may differ."""
+    processor = platform.machine()
+    with suppress(OSError):
+        named = re.search(r"model name\s*: (.*)", Path("/proc/cpuinfo").read_text("utf-8"))
+        processor = named[1] if named else processor
+    return {
+        "system": " ".join([platform.system(), platform.machine(), *platform.libc_ver()]).strip(),
+        "processor": os.environ.get("PROCESSOR_IDENTIFIER", processor),
+        "zlib": zlib.ZLIB_RUNTIME_VERSION,
+    }
+
+
+def changed(then: Mapping[str, str], now: Mapping[str, str]) -> list[str]:
+    """The names whose versions differ. What only one side records cannot be compared."""
+    return [name for name in then if name in now and then[name] != now[name]]

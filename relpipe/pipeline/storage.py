@@ -3,6 +3,7 @@
 import hashlib
 import json
 import os
+import time
 import uuid
 from collections.abc import Iterable, Iterator
 from concurrent.futures import ThreadPoolExecutor
@@ -13,6 +14,7 @@ from typing import Any, TypeVar
 from relpipe.records.base import Record
 
 KEY_LENGTH = 20
+PAUSES_S = (0.1, 0.2, 0.4, 0.8, 1.5)
 _WRITERS = 16
 _R = TypeVar("_R", bound=Record)
 
@@ -33,6 +35,18 @@ def content_key(value: Any) -> str:
     return bytes_hash(json.dumps(value).encode())[:KEY_LENGTH]
 
 
+def move(source: Path, target: Path) -> None:
+    """Rename a file or folder. Windows refuses while it is open, as in a virus scanner."""
+    for pause in PAUSES_S:
+        try:
+            source.replace(target)
+        except PermissionError:
+            time.sleep(pause)
+        else:
+            return
+    source.replace(target)
+
+
 @contextmanager
 def replacing(path: Path) -> Iterator[Path]:
     """A temporary path that becomes `path` if the block ends well."""
@@ -42,7 +56,7 @@ def replacing(path: Path) -> Iterator[Path]:
         yield temporary
         with temporary.open("rb+") as file:
             os.fsync(file.fileno())
-        temporary.replace(path)
+        move(temporary, path)
     finally:
         temporary.unlink(missing_ok=True)
 
@@ -60,7 +74,7 @@ def write_bytes(path: Path, content: bytes) -> None:
             file.write(content)
             file.flush()
             os.fsync(file.fileno())
-        temporary.replace(path)
+        move(temporary, path)
     except BaseException:
         temporary.unlink(missing_ok=True)
         raise

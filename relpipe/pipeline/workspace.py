@@ -16,7 +16,7 @@ from collections.abc import Collection
 from dataclasses import dataclass
 from pathlib import Path
 
-from relpipe.pipeline.storage import file_hash, replacing
+from relpipe.pipeline.storage import file_hash, move, replacing
 from relpipe.text import slug
 
 WORK_FOLDER = ".relpipe"
@@ -64,7 +64,7 @@ class Workspace:
                 shutil.copyfile(source, temporary)
             # The export may have been rewritten meanwhile; the copy is what the run uses.
             digest = file_hash(copy)
-            copy.replace(self.input(digest))
+            move(copy, self.input(digest))
         return digest
 
     def prune(self, keep: Collection[Path]) -> None:

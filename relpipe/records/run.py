@@ -7,6 +7,10 @@ from pydantic import ConfigDict, TypeAdapter
 from relpipe.records.base import Output, Record
 from relpipe.records.notices import Notice
 
+PDF_PACKAGES = ("cssselect2", "fonttools", "pydyf", "pyphen", "tinycss2", "tinyhtml5", "weasyprint")
+TYPESETTING = (*PDF_PACKAGES, "pango", "harfbuzz", "fonts")
+"""The entries of a manifest's versions on which only the PDF depends."""
+
 
 class Stamp(Record):
     """The run's id, and the hash of each input by name."""
@@ -65,6 +69,13 @@ class ChartsOutput(Output):
 
     stage = "charts"
     charts: dict[str, Drawn]
+
+
+class PdfOutput(Output):
+    """The version of each thing that the PDF was typeset with."""
+
+    stage = "pdf"
+    typesetting: dict[str, str]
 
 
 class SourceState(Record):

@@ -9,12 +9,15 @@ from typing import Any
 
 from relpipe.errors import InputError
 from relpipe.report.paper import SCHEME, for_paper
+from relpipe.report.typesetting import typesetting
 
 _FONTS = {"normal": "DejaVuSans.ttf", "bold": "DejaVuSans-Bold.ttf"}
 _INSTALL = (
     "The PDF was not written, because the Pango library is missing; the HTML report is complete. "
     "On Debian or Ubuntu run 'sudo apt install libpango-1.0-0 libpangoft2-1.0-0 "
     "libharfbuzz-subset0', on Fedora 'sudo dnf install pango', on macOS 'brew install pango'. "
+    "On Windows install MSYS2, and in its UCRT64 shell run "
+    "'pacman -S mingw-w64-ucrt-x86_64-pango'. "
     "To do without a PDF, put 'report: {pdf: false}' in the study."
 )
 
@@ -23,8 +26,8 @@ class PangoMissingError(Exception):
     """WeasyPrint cannot load the system library that it sets text with."""
 
 
-def render_pdf(html: str) -> bytes:
-    """Print the page. Nothing outside the page is read, neither file nor URL."""
+def render_pdf(html: str, used: dict[str, str] | None = None) -> bytes:
+    """Print the page, and note in `used` with what. No file or URL outside the page is read."""
     # Embedded fonts carry the time at which they were cut, unless this says otherwise.
     os.environ["SOURCE_DATE_EPOCH"] = "0"
     try:
@@ -54,12 +57,15 @@ def render_pdf(html: str) -> bytes:
     try:
         sheet = weasyprint.CSS(string=faces, font_config=fonts, url_fetcher=fetcher)
         page = weasyprint.HTML(string=printed, url_fetcher=fetcher)
-        content: bytes = page.write_pdf(stylesheets=[sheet], font_config=fonts)
+        document = page.render(stylesheets=[sheet], font_config=fonts)
+        content: bytes = document.write_pdf()
     except FatalURLFetchingError as error:
         raise InputError(
             f"report: the PDF may read nothing outside the report ({error}); "
             "embed pictures as data URLs, or use report.logo"
         ) from None
+    if used is not None:
+        used |= typesetting(document)
     return content
 
 

@@ -1,17 +1,20 @@
 import gzip
 import json
+import os
 import shutil
 from pathlib import Path
 
 import pytest
+from typer.testing import CliRunner
 
 from relpipe.archive.audit import differences, restore, verify
 from relpipe.archive.lookup import ArchivedRun, find_runs
 from relpipe.archive.store import Archive, record_name
+from relpipe.cli import app
 from relpipe.errors import InputError, RelpipeError
-from relpipe.pipeline.software import versions
+from relpipe.pipeline.software import machine, versions
 from relpipe.pipeline.storage import bytes_hash
-from tests.small_plant import add_orders, contents, night
+from tests.small_plant import add_orders, contents, edit, night
 from tests.support import command
 
 REPORT = Path("reports/small")
@@ -24,6 +27,18 @@ def manifest():
 def faults(target=None, **options):
     (run,) = find_runs(target)
     return "\n".join(verify(run, **options).faults)
+
+
+def rewritten(name, content, **software):
+    """The latest run with another output, or other versions, and with hashes to match."""
+    archive, forged = Archive.of("small"), manifest()
+    forged["outputs"][name] = bytes_hash(content)
+    forged["versions"] |= software
+    archive.store(bytes_hash(content), content)
+    record = record_name(json.dumps(forged).encode())
+    archive.record_path(record).write_text(json.dumps(forged))
+    archive.keep_changes(record, (REPORT / "changes.md").read_bytes())
+    return ArchivedRun(archive, record)
 
 
 def test_an_old_run_is_repeated_from_the_archive_alone(plant):
@@ -39,7 +54,6 @@ def test_an_old_run_is_repeated_from_the_archive_alone(plant):
 
     restore(find_runs(old)[0], Path("audit"))
     restored = contents("audit")
-    del shown["changes.md"]
     assert shown.items() <= restored.items()
     assert b"9001" not in restored["inputs/orders.csv"] and "study/plant.yaml" in restored
     with pytest.raises(InputError, match="not an empty folder"):
@@ -75,19 +89,17 @@ def test_a_tampered_manifest_is_named(plant):
 
 
 def test_a_forged_result_with_matching_hashes_is_caught_by_recomputing(plant, monkeypatch):
-    archive, forged = Archive.of("small"), manifest()
     results = json.loads((REPORT / "results.json").read_text())
     results["equipment"]["pump"]["policy"]["interval_h"] = 1234.5
-    content = json.dumps(results).encode()
-    forged["outputs"]["results.json"] = bytes_hash(content)
-    archive.store(bytes_hash(content), content)
-    record = record_name(json.dumps(forged).encode())
-    archive.record_path(record).write_text(json.dumps(forged))
-    run = ArchivedRun(archive, record)
+    run = rewritten("results.json", json.dumps(results).encode())
     assert verify(run, recompute=False).faults == []
     assert "equipment.pump.policy.interval_h was 1234.5" in verify(run).faults[0]
-    monkeypatch.setitem(versions(), "numpy", "99")
+    monkeypatch.setitem(versions(), "matplotlib", "99")
+    monkeypatch.setitem(machine(), "processor", "another")
     assert "equipment.pump.policy.interval_h was 1234.5" in verify(run).faults[0]
+    monkeypatch.setitem(versions(), "numpy", "99")
+    findings = verify(run)
+    assert "interval_h was 1234.5" in findings.unrepeated[0] and "intact" in findings.verdict
 
 
 def test_other_software_with_the_same_results_verifies(plant, monkeypatch):
@@ -95,6 +107,72 @@ def test_other_software_with_the_same_results_verifies(plant, monkeypatch):
     findings = verify(find_runs(None)[0])
     assert findings.faults == []
     assert any("numpy" in note and "99" in note for note in findings.notes)
+
+
+def test_other_typesetting_excuses_the_pdf_and_nothing_else(plant, pango):
+    edit("plant.yaml", "pdf: false", "pdf: true")
+    night()
+    recorded = manifest()["versions"]
+    assert {"fonttools", "pydyf", "zlib", "processor"} <= recorded.keys()
+    assert recorded["pango"].startswith("1.") and "DejaVu" in recorded["fonts"]
+    assert not recorded["harfbuzz"].startswith("0.")
+    assert verify(rewritten("report.pdf", b"%PDF")).faults == ["report.pdf comes out differently"]
+    findings = verify(rewritten("report.pdf", b"%PDF", pango="1.44.0"))
+    assert (findings.verdict, findings.uncompared) == ("is verified", ["report.pdf"])
+    assert "pango 1.44.0 ->" in findings.notes[1] and "other typesetting" in findings.notes[-1]
+    forged = rewritten("report.html", b"<p>All is well", pango="1.44.0")
+    assert verify(forged).faults == ["report.html comes out differently"]
+
+
+def test_other_charts_software_excuses_no_table(plant, monkeypatch):
+    monkeypatch.setitem(versions(), "matplotlib", "99")
+    found = verify(rewritten("tables/plan.csv", b"item\n")).faults
+    assert found == ["tables/plan.csv comes out differently"]
+
+
+@pytest.mark.parametrize("nights", [0, 1])
+@pytest.mark.parametrize("where", ["first", "last"])
+def test_an_edit_of_the_changes_is_named(plant, nights, where):
+    for _ in range(nights):
+        night()
+    assert faults(recompute=False) == ""
+    shown = REPORT / "changes.md"
+    text = shown.read_text()
+    shown.write_text(text.replace("\n", "\nFine.\n", 1) if where == "first" else text + "Fine.")
+    assert faults(recompute=False) == f"{shown} has been altered"
+    shown.unlink()
+    assert faults(recompute=False) == f"{shown} is missing"
+
+
+def test_the_same_edit_of_both_copies_of_the_changes_is_named(plant):
+    (archived,) = Path("archive/small/runs").glob("*.md")
+    for path in (archived, REPORT / "changes.md"):
+        edit(path, "first run", "best run")
+    assert faults(recompute=False) == f"{archived} has been altered"
+
+
+@pytest.mark.parametrize("exists", [False, True])
+def test_a_failed_restore_leaves_nothing(plant, exists):
+    Path(f"archive/small/objects/{manifest()['inputs']['orders.csv']}.gz").unlink()
+    if exists:
+        Path("audit").mkdir()
+    before = set(Path().rglob("*"))
+    with pytest.raises(RelpipeError, match="is missing"):
+        restore(find_runs(None)[0], Path("audit"))
+    assert set(Path().rglob("*")) == before
+
+
+def test_restore_fills_an_empty_folder(plant):
+    Path("audit").mkdir()
+    restore(find_runs(None)[0], Path("audit"))
+    assert contents(REPORT).items() <= contents("audit").items()
+    assert not list(Path("audit").glob(".*"))
+
+
+def test_a_strict_auditor_is_told_of_other_software_by_a_status_of_its_own(plant, monkeypatch):
+    monkeypatch.setattr(os, "environ", os.environ.copy())
+    monkeypatch.setitem(versions(), "relpipe", "99")
+    assert CliRunner().invoke(app, ["verify", "--strict"]).exit_code == 3
 
 
 def test_a_new_key_is_no_difference_but_a_lost_one_is():

@@ -130,13 +130,13 @@ def test_another_study_with_the_same_name_is_refused_but_a_renamed_one_is_not(pl
 
 
 def test_a_missing_pdf_is_tried_again(plant, monkeypatch):
-    def missing(html):
+    def missing(html, used):
         raise PangoMissingError("install Pango")
 
     edit("plant.yaml", "pdf: false", "pdf: true")
     monkeypatch.setattr("relpipe.stages.report.pdf.render_pdf", missing)
     assert "install Pango" in night()
     assert not (REPORT / "report.pdf").exists()
-    monkeypatch.setattr("relpipe.stages.report.pdf.render_pdf", lambda html: b"%PDF")
+    monkeypatch.setattr("relpipe.stages.report.pdf.render_pdf", lambda html, used: b"%PDF")
     assert "install Pango" not in night()
     assert (REPORT / "report.pdf").exists()

@@ -16,6 +16,7 @@ from relpipe.pipeline.workspace import Workspace
 from relpipe.starter.check import check_study
 from relpipe.study.loader import load_study
 from tests.small_plant import edit, night
+from tests.support import command
 
 STORED = Path(__file__).parent / "format-1"
 NAMES = """AgeReplacement BlockDiagram BlockReplacement Exponential Gamma KOutOfN Lives Loglogistic
@@ -65,6 +66,13 @@ def test_an_archived_run_opens_whole_and_the_next_run_keeps_all_its_keys(stored)
     assert f"Compared with run {run.record[:12]}" in Path("reports/plant/changes.md").read_text(
         "utf-8"
     )
+
+
+def test_a_run_of_the_release_is_intact_and_names_the_version_that_repeats_it(stored):
+    done = command("relpipe", "verify", cwd=Path.cwd())
+    assert (done.returncode, done.stderr) == (0, ""), done.stdout
+    assert "is intact" in done.stdout and "verify it with relpipe 1.0.0" in done.stdout
+    assert "Now computed otherwise" in done.stdout and "NOT" not in done.stdout
 
 
 def test_the_public_names_remain():
