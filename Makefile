@@ -41,7 +41,7 @@ calibration: .venv/installed .venv-release/installed
 # Each prints its figures; all run even where one misses its target.
 benchmarks: .venv/installed .venv-peers/installed
 	@status=0; \
-	for name in pipeline ingest nights programmes planning risk; do $(BIN)/python benchmarks/$$name.py || status=1; done; \
+	for name in pipeline large_report ingest nights programmes planning risk; do $(BIN)/python benchmarks/$$name.py || status=1; done; \
 	for name in life_refit policy_speed diagram simulation; do $(PEERS)/python benchmarks/$$name.py || status=1; done; \
 	exit $$status
 

@@ -192,6 +192,7 @@ class Code(StrEnum):
     PLAN_WITHOUT_DATES = auto(), _NORMAL, "State planning.from."
     # The run.
     NO_PDF = auto(), _NORMAL, "Install Pango, or set report.pdf to false."
+    PDF_FONT_MISSING = auto(), _NORMAL, "Install a font that has those characters."
     # For the record.
     CUT_SETS_NOT_COUNTED = auto(), _ROUTINE, "Nothing: the diagram's figures are still exact."
     FMEA_SHEET_LAYOUT = auto(), _ROUTINE, "Check that those lines were read as you meant."

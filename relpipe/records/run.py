@@ -57,7 +57,7 @@ class Update(Record):
 
 
 class Drawn(Record):
-    """A chart. An item's has a key, which stays the same while all that it shows does."""
+    """A chart. Its key stays the same while all that it shows does."""
 
     caption: str
     wide: bool

@@ -1,6 +1,7 @@
 """Everything that a chart or a view may show."""
 
 from collections.abc import Mapping, Sequence
+from typing import NamedTuple
 
 from relpipe import display
 from relpipe.records.base import Outputs
@@ -9,6 +10,16 @@ from relpipe.study.equipment import Equipment
 from relpipe.study.root import Study
 from relpipe.study.units import UNIT_HOURS
 from relpipe.text import slug
+
+ITEMS_ON_PAPER = 6
+
+
+class Units(NamedTuple):
+    """All that most charts need of the study."""
+
+    unit: str
+    unit_hours: float
+    currency: str
 
 
 class ReportData:
@@ -28,7 +39,11 @@ class ReportData:
         self.unit_hours = UNIT_HOURS[self.unit]
         """Divide hours by this to draw them."""
         self.currency = study.study.currency or ""
+        self.units = Units(self.unit, self.unit_hours, self.currency)
         self.level = display.percent(study.bootstrap.confidence)
+        self.brief = not study.report.full_pdf and len(items) > ITEMS_ON_PAPER
+        """Whether the PDF keeps to the decision and its evidence."""
+        self.with_pages = frozenset(self.detailed)
 
     def name(self, item_id: str) -> str:
         """An item's name. A block's id, or any other text, comes back as it is."""

@@ -59,8 +59,10 @@ def render_html(
     if overrides:  # the built-in templates have only the views
         environment.globals.update(results=plain(data.results))
     try:
-        macros = vars(environment.get_template("macros.html").module)
-        environment.globals.update({k: v for k, v in macros.items() if not k.startswith("_")})
+        # A study's own macros.html may lack a macro that the built-in chapters call.
+        for name in ["relpipe/macros.html", "macros.html"][: 1 + ("macros.html" in overrides)]:
+            macros = vars(environment.get_template(name).module)
+            environment.globals.update({k: v for k, v in macros.items() if not k.startswith("_")})
         return environment.get_template("report.html").render()
     except Exception as error:
         if not overrides:

@@ -2,12 +2,16 @@
 
 import contextlib
 import io
+import logging
 import os
+from collections.abc import Callable, Iterator
+from functools import cache
 from importlib.util import find_spec
 from pathlib import Path
 from typing import Any
 
 from relpipe.errors import InputError
+from relpipe.report import paper_charts
 from relpipe.report.paper import SCHEME, for_paper
 from relpipe.report.typesetting import typesetting
 
@@ -38,7 +42,7 @@ def render_pdf(html: str, used: dict[str, str] | None = None) -> bytes:
     from weasyprint.text.fonts import FontConfiguration
     from weasyprint.urls import FatalURLFetchingError, URLFetcher, URLFetcherResponse
 
-    printed, own = for_paper(html)
+    printed, own = for_paper(html, _measure())
     own |= {f"{SCHEME}:{name}": _font(name) for name in _FONTS.values()}
     faces = "".join(
         f"@font-face {{font-family: DejaVu Sans; font-weight: {weight}; src: url({SCHEME}:{name})}}"
@@ -55,7 +59,9 @@ def render_pdf(html: str, used: dict[str, str] | None = None) -> bytes:
     fetcher = Fetcher(allowed_protocols={"data"}, fail_on_errors=True)
     fonts = FontConfiguration()
     try:
-        sheet = weasyprint.CSS(string=faces, font_config=fonts, url_fetcher=fetcher)
+        sheet = weasyprint.CSS(
+            string=faces + paper_charts.STYLE, font_config=fonts, url_fetcher=fetcher
+        )
         page = weasyprint.HTML(string=printed, url_fetcher=fetcher)
         document = page.render(stylesheets=[sheet], font_config=fonts)
         content: bytes = document.write_pdf()
@@ -67,6 +73,39 @@ def render_pdf(html: str, used: dict[str, str] | None = None) -> bytes:
     if used is not None:
         used |= typesetting(document)
     return content
+
+
+@contextlib.contextmanager
+def letters_without_font() -> Iterator[set[str]]:
+    """Collects the letters that are printed as boxes, of which WeasyPrint tells only its log."""
+    letters: set[str] = set()
+
+    def note(record: logging.LogRecord) -> bool:
+        boxed = str(record.msg).startswith(".notdef") and isinstance(record.args, tuple)
+        if boxed:
+            letters.add(str(next(iter(record.args or ()))))
+        return not boxed
+
+    log = logging.getLogger("weasyprint")
+    log.addFilter(note)
+    try:
+        yield letters
+    finally:
+        log.removeFilter(note)
+
+
+def _measure() -> Callable[[str], float]:
+    """The width of a text in ems. A letter of another font counts as a square."""
+    from fontTools.ttLib import TTFont
+
+    font = TTFont(io.BytesIO(_font(_FONTS["normal"])), lazy=True)
+    names, metrics, em = font.getBestCmap(), font["hmtx"], font["head"].unitsPerEm
+
+    @cache
+    def ems(letter: str) -> float:
+        return float(metrics[names[ord(letter)]][0] / em) if ord(letter) in names else 1.0
+
+    return lambda text: sum(map(ems, text))
 
 
 def _font(name: str) -> bytes:

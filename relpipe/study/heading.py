@@ -49,6 +49,11 @@ class Report(Section):
     """What the report holds and how it looks."""
 
     pdf: bool = Field(True, description="Write the PDF as well as the HTML.")
+    full_pdf: bool = Field(
+        False,
+        description="Print every chapter whole, and the pages of every detailed item. Otherwise "
+        "the PDF of a plant with more than six items keeps to the decision and its evidence.",
+    )
     detailed_items: int = Field(
         25,
         ge=0,

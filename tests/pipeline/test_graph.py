@@ -84,4 +84,4 @@ def test_only_a_changed_items_charts_are_drawn_again(tmp_path, monkeypatch):
         lambda chart: drawn.append(chart.name) or render(chart),
     )
     assert charts(run_study(study, tmp_path, "charts")) == fresh
-    assert set(drawn) == {name for name in fresh if "item-fan" not in name} != set(fresh)
+    assert "item-pump-history" in drawn and not any("item-fan" in name for name in drawn)

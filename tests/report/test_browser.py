@@ -89,6 +89,21 @@ def test_a_table_filters(page):
     assert rows.count() == 10
 
 
+def test_a_long_table_shows_its_first_rows_and_the_filter_finds_any(page):
+    rows = "".join(f'<tr data-find="tag{n}x"><td>row {n}</td></tr>' for n in range(300))
+    table = f"<div class=table><table><thead><tr><th>Item<tbody>{rows}</table></div>"
+    script = page.locator("script").text_content()
+    page = page.context.browser.new_page()
+    page.set_content(f"{table}<script>{script}</script>")
+    shown = page.locator("tbody tr:not([hidden])")
+    assert shown.count() == 200
+    page.fill("input", "TAG299x")
+    assert shown.all_inner_texts() == ["row 299"]
+    page.fill("input", "")
+    page.click("text=Show all")
+    assert shown.count() == 300
+
+
 def test_every_link_has_one_target_and_an_item_links_to_its_rows(page):
     ids = page.eval_on_selector_all("[id]", "all => all.map(e => e.id)")
     links = page.eval_on_selector_all("a", "all => all.map(e => e.getAttribute('href'))")

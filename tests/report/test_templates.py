@@ -30,6 +30,10 @@ def test_a_template_replaces_or_extends_the_one_of_its_name(tmp_path):
     assert "blue }" in page_with(tmp_path, {"extra.css": "h1 { color: blue }"})
 
 
+def test_own_macros_need_not_define_every_macro(tmp_path):
+    assert "What to do" in page_with(tmp_path, {"macros.html": "{% macro own() %}{% endmacro %}"})
+
+
 @pytest.mark.parametrize(
     ("template", "words"),
     [

@@ -18,10 +18,10 @@ from relpipe.report.charts.kit import Chart
 from relpipe.report.data import ReportData
 
 
-def all_charts(data: ReportData) -> Iterator[tuple[str | None, Chart]]:
-    """Each chapter's charts and, with its id, those of each detailed item, in a fixed order."""
+def all_charts(data: ReportData) -> Iterator[Chart]:
+    """Each chapter's charts and those of each detailed item, in a fixed order."""
     for chapter in (diagram, simulation, programmes, fmea, overhaul, modes, observed):
-        yield from ((None, chart) for chart in chapter.charts(data))
+        yield from chapter.charts(data)
     for part in (item_policy, modes, item_life, item_history):
         for item_id in data.detailed:
-            yield from ((item_id, chart) for chart in part.item_charts(data, item_id))
+            yield from part.item_charts(data, item_id)

@@ -1,14 +1,16 @@
 """The drawn block diagram, and the reliability of the plant and its subsystems."""
 
-from collections.abc import Iterator
+from collections.abc import Iterator, Sequence
 from functools import partial
 
 from matplotlib.axes import Axes
 
+from relpipe.records.base import Band
+from relpipe.records.diagram import ReliabilityCurves
 from relpipe.report.charts import kit
 from relpipe.report.charts.block_drawing import BlockDrawing
 from relpipe.report.charts.kit import Chart
-from relpipe.report.data import ReportData
+from relpipe.report.data import ReportData, Units
 from relpipe.report.views.diagram import DiagramView
 
 
@@ -35,35 +37,47 @@ def charts(data: ReportData) -> Iterator[Chart]:
     caption = "The probability that the plant runs this long, if nothing is repaired."
     if view.found.bands:
         caption += f" The band is its {data.level} range."
-    yield Chart("plant-reliability", caption, partial(_reliability, data, view))
+    reached = [(row.time_h, row.reliability) for row in view.found.targets]
+    yield Chart(
+        "plant-reliability",
+        caption,
+        partial(_reliability, data.units, solved.curves, view.band, reached),
+    )
     if len(solved.subsystems) > 1:
         caption = "The least reliable subsystems, from new."
-        yield Chart("subsystem-reliability", caption, partial(_subsystems, data, view))
+        lines = [(view.title(name), own) for name, own in solved.curves.subsystems.items()]
+        draw = partial(_subsystems, data.units, solved.curves.time_h, lines)
+        yield Chart("subsystem-reliability", caption, draw)
 
 
-def _reliability(data: ReportData, view: DiagramView, axes: Axes) -> None:
-    curves, targets = view.solved.curves, view.found.targets
-    times = kit.values(curves.time_h, data.unit_hours)
-    if view.band:
-        axes.fill_between(times, *view.band, color=kit.BLUE, alpha=0.18, linewidth=0)
+def _reliability(
+    units: Units,
+    curves: ReliabilityCurves,
+    band: Band | None,
+    targets: Sequence[tuple[float | None, float]],
+    axes: Axes,
+) -> None:
+    times = kit.values(curves.time_h, units.unit_hours)
+    if band:
+        axes.fill_between(times, *band, color=kit.BLUE, alpha=0.18, linewidth=0)
     axes.plot(times, curves.plant, color=kit.BLUE, label="From new")
     if curves.today:
         axes.plot(times, curves.today, "--", color=kit.RED, label="From today's ages")
-    reached = kit.values((row.time_h for row in targets), data.unit_hours)
-    axes.plot(reached, [row.reliability for row in targets], "o", c=kit.BLUE, label="Targets")
+    reached = kit.values((hours for hours, _ in targets), units.unit_hours)
+    axes.plot(reached, [level for _, level in targets], "o", c=kit.BLUE, label="Targets")
     axes.set_ylim(0, 1.02)
-    _label(data, axes, times[-1])
+    _label(units, axes, times[-1])
 
 
-def _subsystems(data: ReportData, view: DiagramView, axes: Axes) -> None:
-    times = kit.values(view.solved.curves.time_h, data.unit_hours)
-    for (name, values), dash in zip(
-        view.solved.curves.subsystems.items(), kit.DASHES, strict=False
-    ):
-        axes.plot(times, values, linestyle=dash, label=kit.label(view.title(name)))
-    _label(data, axes, times[-1])
+def _subsystems(
+    units: Units, time_h: list[float], lines: list[tuple[str, list[float]]], axes: Axes
+) -> None:
+    times = kit.values(time_h, units.unit_hours)
+    for (name, values), dash in zip(lines, kit.DASHES, strict=False):
+        axes.plot(times, values, linestyle=dash, label=kit.label(name))
+    _label(units, axes, times[-1])
 
 
-def _label(data: ReportData, axes: Axes, end: float) -> None:
-    axes.set(xlabel=f"Time ({data.unit})", ylabel="Reliability", xlim=(0, end))
-    axes.legend(loc="best")
+def _label(units: Units, axes: Axes, end: float) -> None:
+    axes.set(xlabel=f"Time ({units.unit})", ylabel="Reliability", xlim=(0, end))
+    axes.legend()

@@ -7,7 +7,7 @@ import numpy as np
 from matplotlib.axes import Axes
 
 from relpipe.records.fmea import FmeaOutput, RankedMode, Scale
-from relpipe.report.charts.kit import BLUE, GREY, INK, RED, SERIES, SKY, Chart, label, values
+from relpipe.report.charts.kit import BLUE, INK, RED, SERIES, SKY, Chart, label, values
 from relpipe.report.data import ReportData
 
 _RANKED = 30
@@ -44,7 +44,7 @@ def _ranking(modes: list[RankedMode], axes: Axes) -> None:
     axes.tick_params(axis="y", labelsize=7)
     axes.grid(visible=False, axis="y")
     axes.set(ylim=(len(modes) - 0.4, -0.6), xlim=(0, None), xlabel="Risk priority number (RPN)")
-    axes.figure.legend(loc="outside upper right", ncols=4)
+    axes.figure.legend()
 
 
 def _panels(axes: Axes, rows: int, columns: int) -> list[Axes]:
@@ -78,5 +78,5 @@ def _surfaces(fmea: FmeaOutput, axes: Axes) -> None:
         panel.set(xticks=(1, 4, 7, 10), yticks=(1, 4, 7, 10))
         panel.grid(visible=False)
     panels[0].set_ylabel("Severity")
-    bar = figure.colorbar(filled, ax=panels, label="Fuzzy RPN", pad=0.02)
-    bar.ax.spines["outline"].set_edgecolor(GREY)
+    bands = [f"to {level:,.0f}" for level in filled.levels[1:]]
+    figure.legend(filled.legend_elements()[0], bands)

@@ -9,7 +9,7 @@ from numpy.typing import ArrayLike, NDArray
 
 from relpipe.records.fit import CumulativePlot, Curve, FitOutput, ProbabilityPlot, StepPlot
 from relpipe.report.charts.kit import BLUE, GREY, INK, ORANGE, Chart, values
-from relpipe.report.data import ReportData
+from relpipe.report.data import ReportData, Units
 from relpipe.year import HOURS_PER_YEAR
 
 _HEIGHT = 2.0
@@ -25,16 +25,16 @@ def item_charts(data: ReportData, item_id: str) -> Iterator[Chart]:
         return Chart(f"{data.anchor(item_id)}-{name}", caption, draw, height=_HEIGHT)
 
     if paper := fit.probability:
-        draw = partial(_probability, data, paper, fit.title)
+        draw = partial(_probability, data.units, paper, fit.title)
         yield chart("probability", "Failures and model on Weibull paper", paper.model, draw)
     if counts := fit.cumulative:
-        draw = partial(_cumulative, data, counts, fit.title)
+        draw = partial(_cumulative, data.units, counts, fit.title)
         yield chart("cumulative", "Mean cumulative number of failures", counts.steps, draw)
     if lives := fit.survival:
-        draw = partial(_survival, data, lives, fit.title)
+        draw = partial(_survival, data.units, lives, fit.title)
         yield chart("survival", "Kaplan-Meier estimate and model", lives.steps, draw)
     if rate := fit.intensity:
-        draw = partial(_intensity, data, rate, max(fit.ages_h, default=0.0))
+        draw = partial(_intensity, data.units, rate, max(fit.ages_h, default=0.0))
         yield chart("intensity", "Failure rate by age, if it is not renewed", rate, draw)
 
 
@@ -43,76 +43,74 @@ def on_paper(share: ArrayLike) -> NDArray[np.float64]:
     return np.asarray(np.log(-np.log1p(-np.clip(share, 1e-12, 1 - 1e-12))))
 
 
-def _probability(data: ReportData, plot: ProbabilityPlot, title: str, axes: Axes) -> None:
+def _probability(units: Units, plot: ProbabilityPlot, title: str, axes: Axes) -> None:
     model = plot.model
-    ages, heights = values(model.age_h, data.unit_hours), on_paper(plot.points.value)
+    ages, heights = values(model.age_h, units.unit_hours), on_paper(plot.points.value)
     line, *band = (np.log(values(v).clip(1e-30, 1e30)) for v in (model.value, *(model.band or ())))
     if band:
         axes.fill_between(ages, band[0], band[1], color=BLUE, alpha=0.15, lw=0)
     axes.plot(ages, line, color=BLUE, label=title)
-    points = values(plot.points.age_h, data.unit_hours)
+    points = values(plot.points.age_h, units.unit_hours)
     axes.plot(points, heights, "o", color=INK, markersize=2.5, label="failures")
-    weibull_axes(data, axes, ages, heights)
-    axes.legend(loc="lower right")
+    weibull_axes(units, axes, ages, heights)
+    axes.legend()
 
 
 def weibull_axes(
-    data: ReportData, axes: Axes, ages: NDArray[np.float64], heights: NDArray[np.float64]
+    units: Units, axes: Axes, ages: NDArray[np.float64], heights: NDArray[np.float64]
 ) -> None:
     """Weibull paper that spans these ages, and the points at these heights."""
     low, high = heights.min(initial=-1.0) - 0.7, heights.max(initial=-7.0) + 0.7
     shares = [share for share in _SHARES if low <= on_paper(share) <= high]
     axes.set_yticks(on_paper(shares), [f"{100 * share:g}%" for share in shares])
     axes.set(xscale="log", xlim=(ages.min(), ages.max()), ylim=(low, high))
-    axes.set(xlabel=f"Age ({data.unit})", ylabel="Share failed")
+    axes.set(xlabel=f"Age ({units.unit})", ylabel="Share failed")
 
 
-def _steps(
-    data: ReportData, plot: StepPlot, start: float, label: str, title: str, axes: Axes
-) -> None:
+def _steps(units: Units, plot: StepPlot, start: float, label: str, title: str, axes: Axes) -> None:
     steps = plot.steps
-    ages = values([0.0, *steps.age_h, plot.end_h], data.unit_hours)
+    ages = values([0.0, *steps.age_h, plot.end_h], units.unit_hours)
     value, low, high = (values([start, *v, v[-1]]) for v in (steps.value, *(steps.band or ())))
     axes.fill_between(ages, low, high, step="post", color=GREY, alpha=0.18, lw=0)
     axes.step(ages, value, where="post", color=INK, lw=1.1, label=label)
     axes.set_xlim(left=0)
     if model := plot.model:
         axes.plot(
-            values(model.age_h, data.unit_hours), values(model.value), color=BLUE, label=title
+            values(model.age_h, units.unit_hours), values(model.value), color=BLUE, label=title
         )
 
 
-def _survival(data: ReportData, plot: StepPlot, title: str, axes: Axes) -> None:
-    _steps(data, plot, 1.0, "Kaplan-Meier", title, axes)
-    axes.set(xlabel=f"Age ({data.unit})", ylabel="Reliability")
-    axes.legend(loc="lower left")
+def _survival(units: Units, plot: StepPlot, title: str, axes: Axes) -> None:
+    _steps(units, plot, 1.0, "Kaplan-Meier", title, axes)
+    axes.set(xlabel=f"Age ({units.unit})", ylabel="Reliability")
+    axes.legend()
 
 
-def _cumulative(data: ReportData, plot: CumulativePlot, title: str, axes: Axes) -> None:
-    _steps(data, plot, 0.0, "observed", title, axes)
+def _cumulative(units: Units, plot: CumulativePlot, title: str, axes: Axes) -> None:
+    _steps(units, plot, 0.0, "observed", title, axes)
     if plot.backtest:
         (cut_h, before), expected, ends = plot.backtest
-        cut, end = values([cut_h, plot.end_h], data.unit_hours)
+        cut, end = values([cut_h, plot.end_h], units.unit_hours)
         axes.plot([cut, end], [before, expected], "--", color=ORANGE)
         axes.plot([end, end], ends, color=ORANGE, lw=2.5, label="backtest")
     renewed = plot.since_renewal
     since = "a preventive renewal" if renewed else "the start"
     each = f" per {'cycle' if renewed else 'unit'}" if plot.each > 1 else ""
-    axes.set(xlabel=f"Time since {since} ({data.unit})", ylabel=f"Failures{each}")
+    axes.set(xlabel=f"Time since {since} ({units.unit})", ylabel=f"Failures{each}")
     axes.set_ylim(bottom=0)
-    axes.legend(loc="upper left")
+    axes.legend()
 
 
-def _intensity(data: ReportData, curve: Curve, today_h: float, axes: Axes) -> None:
-    ages = values(curve.age_h, data.unit_hours)
+def _intensity(units: Units, curve: Curve, today_h: float, axes: Axes) -> None:
+    ages = values(curve.age_h, units.unit_hours)
     rate = values(curve.value) * HOURS_PER_YEAR
     if curve.band:
         low, high = (values(end) * HOURS_PER_YEAR for end in curve.band)
         axes.fill_between(ages, low, high, color=BLUE, alpha=0.15, lw=0)
     axes.plot(ages, rate, color=BLUE)
     if today_h:
-        axes.axvline(today_h / data.unit_hours, color=GREY, ls=":", label="end of history")
-        axes.legend(loc="upper center")
+        axes.axvline(today_h / units.unit_hours, color=GREY, ls=":", label="end of history")
+        axes.legend()
     top = np.max(rate, initial=0.0, where=rate < 1e300)
     axes.set(xlim=(0, ages[-1]), ylim=(0, 1.6 * top if top > 0 else 1.0))
-    axes.set(xlabel=f"Age ({data.unit})", ylabel="Failures a year")
+    axes.set(xlabel=f"Age ({units.unit})", ylabel="Failures a year")

@@ -15,7 +15,7 @@ from relpipe.records.policy import (
     TornadoBar,
 )
 from relpipe.report.charts.kit import BLUE, GREEN, GREY, INK, ORANGE, RED, Chart, values
-from relpipe.report.data import ReportData
+from relpipe.report.data import ReportData, Units
 from relpipe.report.views.items import MOST_ITEMS_WITH_SWEEPS
 
 _MOST_BARS = 8
@@ -44,32 +44,32 @@ def item_charts(data: ReportData, item_id: str) -> Iterator[Chart]:
         caption = f"{what} of one unit, and its chance of getting through the interval."
         caption += f" Shaded: {data.level} bands." if bands and bands.loss_band else ""
         yield Chart(
-            f"{name}-cost", caption, partial(_curve, data, best, bands or BootstrapOutput())
+            f"{name}-cost", caption, partial(_curve, data.units, best, bands or BootstrapOutput())
         )
     if checks.tornado:
         caption = (
             f"Each input 20% lower (orange) and higher (blue): the {what.lower()} if the interval "
             "is kept (a tick: if it is moved), and the new optimum."
         )
-        draw = partial(_tornado, data, curve, checks.tornado[:_MOST_BARS], what)
+        draw = partial(_tornado, data.units, curve, checks.tornado[:_MOST_BARS], what)
         yield Chart(f"{name}-tornado", caption, draw)
     if checks.sweep and len(data.detailed) <= MOST_ITEMS_WITH_SWEEPS:
         caption = "The best interval against the ratio of failure to renewal cost."
         yield Chart(
-            f"{name}-sweep", caption, partial(_sweep, data, curve, checks.sweep), height=1.7
+            f"{name}-sweep", caption, partial(_sweep, data.units, curve, checks.sweep), height=1.7
         )
     if checks.generations_h:
         solver = data.study.optimisation.solver.replace("_", " ")
         caption = f"The {solver} solver: its best interval in each generation."
-        draw = partial(_convergence, data, curve, checks.generations_h)
+        draw = partial(_convergence, data.units, curve, checks.generations_h)
         yield Chart(f"{name}-convergence", caption, draw, height=1.7)
 
 
-def _curve(data: ReportData, best: OptimiseOutput, bands: BootstrapOutput, axes: Axes) -> None:
-    policy, curve, hours = best.policy, best.curve, data.unit_hours
+def _curve(units: Units, best: OptimiseOutput, bands: BootstrapOutput, axes: Axes) -> None:
+    policy, curve, hours = best.policy, best.curve, units.unit_hours
     assert policy and curve and best.terms
-    money = (data.currency or "Cost") if best.in_money else "Renewal costs"
-    per, unit = 1 / hours, f"{money} per {data.unit.removesuffix('s')}"
+    money = (units.currency or "Cost") if best.in_money else "Renewal costs"
+    per, unit = 1 / hours, f"{money} per {units.unit.removesuffix('s')}"
     if best.terms.objective == "availability":
         per, unit = 0.01, "Time down (%)"
     grid = axes.figure.add_gridspec(2, 1, height_ratios=(3, 1))
@@ -102,25 +102,24 @@ def _curve(data: ReportData, best: OptimiseOutput, bands: BootstrapOutput, axes:
         axes.plot(*today, "s", color=RED, markersize=4.5, zorder=3, label="Today")
     if curve.oldest_h and x[0] < curve.oldest_h / hours < x[-1]:
         oldest = curve.oldest_h / hours
-        axes.axvline(oldest, color=INK, linestyle=":", linewidth=0.8, label="Oldest on record")
+        axes.axvline(oldest, color=INK, linestyle=":", linewidth=0.8, label="Oldest seen")
     axes.set(xscale="log", xlim=(x[0], x[-1]), ylim=(0, 1.7 * max(levels) or 1), ylabel=unit)
     axes.tick_params(labelbottom=False)
-    if axes.get_legend_handles_labels()[0]:
-        axes.legend(loc="lower left", ncols=2, columnspacing=0.8, handlelength=1.4, borderpad=0.2)
+    axes.legend()
     worst = min(bands.reliability_band[0] if bands.reliability_band else curve.reliability)
     floor = next(level for level in (0.99, 0.9, 0.5, 0) if level <= worst)
-    below.set(xlabel=f"Interval ({data.unit})", ylabel="Reliability", yticks=(floor, 1))
+    below.set(xlabel=f"Interval ({units.unit})", ylabel="Reliability", yticks=(floor, 1))
     below.set_ylim(floor, 1 + (1 - floor) / 20)
 
 
 def _tornado(
-    data: ReportData, curve: LossCurve, swings: list[TornadoBar], what: str, axes: Axes
+    units: Units, curve: LossCurve, swings: list[TornadoBar], what: str, axes: Axes
 ) -> None:
     grid = axes.figure.add_gridspec(1, 2)
     axes.set_subplotspec(grid[0])
     right = axes.figure.add_subplot(grid[1], sharey=axes)
-    rows, old = np.arange(len(swings)), curve.optimum_h / data.unit_hours
-    optima = np.array([values(swing.interval_h, data.unit_hours) for swing in swings])
+    rows, old = np.arange(len(swings)), curve.optimum_h / units.unit_hours
+    optima = np.array([values(swing.interval_h, units.unit_hours) for swing in swings])
     reach = float(np.nanmax(np.append(np.abs(optima - old), 0.1 * old)))
     for side, colour in enumerate((ORANGE, BLUE)):
         y = rows + 0.36 * (side - 0.5)
@@ -137,7 +136,7 @@ def _tornado(
     names = [_INPUTS.get(swing.input, swing.input.replace("_", " ")) for swing in swings]
     axes.set_yticks(rows, names)
     axes.set(xlabel=f"{what} (% change)", ylim=(len(swings) - 0.5, -0.5))
-    right.set(xlabel=f"Optimum ({data.unit})", xlim=(max(old - 1.1 * reach, 0), old + 1.1 * reach))
+    right.set(xlabel=f"Optimum ({units.unit})", xlim=(max(old - 1.1 * reach, 0), old + 1.1 * reach))
     right.tick_params(labelleft=False)
     for panel, middle in ((axes, 0.0), (right, old)):
         panel.axvline(middle, color=GREY, linewidth=0.6)
@@ -145,8 +144,8 @@ def _tornado(
         panel.xaxis.set_major_locator(ticker.MaxNLocator(3))
 
 
-def _sweep(data: ReportData, curve: LossCurve, sweep: RatioSweep, axes: Axes) -> None:
-    ratios, intervals = values(sweep.ratio), values(sweep.interval_h, data.unit_hours)
+def _sweep(units: Units, curve: LossCurve, sweep: RatioSweep, axes: Axes) -> None:
+    ratios, intervals = values(sweep.ratio), values(sweep.interval_h, units.unit_hours)
     axes.plot(ratios, intervals, color=BLUE, marker=".")
     if np.isnan(intervals[0]):
         last = ratios[np.isnan(intervals)].max()
@@ -154,17 +153,16 @@ def _sweep(data: ReportData, curve: LossCurve, sweep: RatioSweep, axes: Axes) ->
             ratios[0] / 1.15, last * 1.1, color=GREY, alpha=0.2, lw=0, label="Run to failure"
         )
     if np.isfinite(curve.optimum_h) and ratios[0] <= sweep.own_ratio <= ratios[-1]:
-        own = sweep.own_ratio, curve.optimum_h / data.unit_hours
+        own = sweep.own_ratio, curve.optimum_h / units.unit_hours
         axes.plot(*own, "o", color=GREEN, markersize=5, label="This item")
-    axes.set(xscale="log", xlabel="Cost ratio", ylabel=f"Best interval ({data.unit})")
+    axes.set(xscale="log", xlabel="Cost ratio", ylabel=f"Best interval ({units.unit})")
     axes.set(xlim=(ratios[0] / 1.15, ratios[-1] * 1.1), ylim=(0, None))
-    if axes.get_legend_handles_labels()[0]:
-        axes.legend()
+    axes.legend()
 
 
-def _convergence(data: ReportData, curve: LossCurve, best_h: list[float], axes: Axes) -> None:
-    trace = values(best_h, data.unit_hours)
-    axes.axhline(curve.optimum_h / data.unit_hours, color=GREEN, ls="--", lw=1, label="Optimum")
+def _convergence(units: Units, curve: LossCurve, best_h: list[float], axes: Axes) -> None:
+    trace = values(best_h, units.unit_hours)
+    axes.axhline(curve.optimum_h / units.unit_hours, color=GREEN, ls="--", lw=1, label="Optimum")
     axes.step(np.arange(1, trace.size + 1), trace, where="post", color=BLUE)
-    axes.set(xlabel="Generation", ylabel=f"Interval ({data.unit})")
+    axes.set(xlabel="Generation", ylabel=f"Interval ({units.unit})")
     axes.legend()

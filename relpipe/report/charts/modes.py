@@ -11,7 +11,7 @@ from relpipe import display
 from relpipe.records.fit import FitOutput, ProbabilityPlot
 from relpipe.report.charts.item_life import on_paper, weibull_axes
 from relpipe.report.charts.kit import BLUE, GREY, SERIES, Chart, label, values
-from relpipe.report.data import ReportData
+from relpipe.report.data import ReportData, Units
 from relpipe.report.views.modes import ModesView, ModeTotal
 
 _BARS, _LINES = 10, 5
@@ -34,7 +34,7 @@ def item_charts(data: ReportData, item_id: str) -> Iterator[Chart]:
     plots = [(mode.name, plot) for mode in totals if (plot := fits[mode.name].probability)]
     if plots:
         caption = "The costliest modes on Weibull paper. A steeper line is sharper wear."
-        draw = partial(_together, data, plots[:_LINES])
+        draw = partial(_together, data.units, plots[:_LINES])
         yield Chart(f"{data.anchor(item_id)}-modes-probability", caption, draw)
 
 
@@ -66,13 +66,13 @@ def _pareto(names: list[str], measures: dict[str, list[float]], axes: Axes) -> N
     axes.set_ylim(len(places) - 0.5, -0.5)
 
 
-def _together(data: ReportData, plots: list[tuple[str, ProbabilityPlot]], axes: Axes) -> None:
+def _together(units: Units, plots: list[tuple[str, ProbabilityPlot]], axes: Axes) -> None:
     for (name, plot), colour, marker in zip(plots, SERIES, _MARKERS, strict=False):
         line = np.log(values(plot.model.value).clip(1e-30, 1e30))
-        axes.plot(values(plot.model.age_h, data.unit_hours), line, color=colour, lw=1)
-        points = values(plot.points.age_h, data.unit_hours), on_paper(plot.points.value)
+        axes.plot(values(plot.model.age_h, units.unit_hours), line, color=colour, lw=1)
+        points = values(plot.points.age_h, units.unit_hours), on_paper(plot.points.value)
         axes.plot(*points, marker, color=colour, markersize=2.2, label=label(name, 18))
-    ages = values([age for _, plot in plots for age in plot.model.age_h], data.unit_hours)
+    ages = values([age for _, plot in plots for age in plot.model.age_h], units.unit_hours)
     heights = on_paper([share for _, plot in plots for share in plot.points.value])
-    weibull_axes(data, axes, ages, heights)
-    axes.legend(loc="upper left", handletextpad=0.2)
+    weibull_axes(units, axes, ages, heights)
+    axes.legend()

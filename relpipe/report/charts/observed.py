@@ -33,7 +33,7 @@ def charts(data: ReportData) -> Iterator[Chart]:
             yield Chart(
                 f"pareto-{ranking}",
                 f"Items by {what}, with the running share of the total.",
-                partial(_pareto, data, shown, axis),
+                partial(_pareto, [data.name(each.item) for each in shown], shown, axis),
                 height=max(1.6, 0.6 + 0.17 * len(shown)),
             )
     if len(years := ingest.years) > 2:
@@ -41,12 +41,12 @@ def charts(data: ReportData) -> Iterator[Chart]:
         yield Chart("availability-by-year", caption, partial(_years, years))
 
 
-def _pareto(data: ReportData, ranked: list[Share], axis: str, axes: Axes) -> None:
+def _pareto(names: list[str], ranked: list[Share], axis: str, axes: Axes) -> None:
     places = range(len(ranked))
     bars = axes.barh(places, values(each.value for each in ranked), color=BLUE, height=0.7)
     shares = [display.percent(each.running) for each in ranked]
     axes.bar_label(bars, shares, padding=2, color=GREY)
-    axes.set_yticks(places, [label(data.name(each.item), 24) for each in ranked])
+    axes.set_yticks(places, [label(name, 24) for name in names])
     axes.set(xlabel=axis, xlim=(0, 1.22 * ranked[0].value), ylim=(len(ranked) - 0.5, -0.5))
     axes.xaxis.set_major_locator(ticker.MaxNLocator(3, integer=True))
     axes.grid(axis="y", visible=False)

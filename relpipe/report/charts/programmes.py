@@ -9,7 +9,7 @@ from matplotlib.lines import Line2D
 from relpipe.records.programmes import BEST, NO_PREVENTIVE, ProgrammeResults, ProgrammesOutput
 from relpipe.report.charts import kit
 from relpipe.report.charts.kit import Chart
-from relpipe.report.data import ReportData
+from relpipe.report.data import ReportData, Units
 from relpipe.report.views.programmes import ranked
 
 _MOST_PROGRAMMES, _MOST_ROWS, _ROW_INCHES = 12, 52, 0.13
@@ -25,7 +25,7 @@ def charts(data: ReportData) -> Iterator[Chart]:
     shown = dict(ranked(found)[:_MOST_PROGRAMMES])
     height = max(1.7, 0.85 + 0.2 * (len(shown) + 1))
     caption = "Expected time with the plant down over the horizon."
-    draw = partial(_downtime, data, [*shown.items(), (NO_PREVENTIVE, found.no_preventive)])
+    draw = partial(_downtime, data.units, [*shown.items(), (NO_PREVENTIVE, found.no_preventive)])
     yield Chart("programme-downtime", caption, draw, height=height)
     caption = "The gain in availability over no preventive work, by its cause."
     yield Chart("programme-effects", caption, partial(_effects, shown), height=height)
@@ -35,16 +35,17 @@ def charts(data: ReportData) -> Iterator[Chart]:
         caption = "When each item is renewed. Lines mark shutdowns of the plant."
         if len(panels) < sum(map(bool, output.outages.values())):
             caption += " The other programmes are in tables/programmes.csv."
-        draw = partial(_schedules, data, output, panels)
+        names = {item: data.name(item) for items in panels.values() for item in items}
+        draw = partial(_schedules, data.units, output, panels, names)
         yield Chart("programme-schedules", caption, draw, True, 0.7 + _ROW_INCHES * rows)
 
 
-def _downtime(data: ReportData, rows: list[tuple[str, ProgrammeResults]], axes: Axes) -> None:
-    planned = kit.values((own.preventive_h for _, own in rows), data.unit_hours)
-    unplanned = kit.values((own.unplanned_h for _, own in rows), data.unit_hours)
+def _downtime(units: Units, rows: list[tuple[str, ProgrammeResults]], axes: Axes) -> None:
+    planned = kit.values((own.preventive_h for _, own in rows), units.unit_hours)
+    unplanned = kit.values((own.unplanned_h for _, own in rows), units.unit_hours)
     axes.barh(range(len(rows)), unplanned, 0.7, color=kit.ORANGE, label="Failures")
     axes.barh(range(len(rows)), planned, 0.7, unplanned, color=kit.BLUE, label="Shutdowns")
-    _finish(axes, [name for name, _ in rows], f"Time down ({data.unit})")
+    _finish(axes, [name for name, _ in rows], f"Time down ({units.unit})")
 
 
 def _effects(programmes: _Programmes, axes: Axes) -> None:
@@ -64,7 +65,7 @@ def _finish(axes: Axes, names: list[str], label: str) -> None:
     axes.invert_yaxis()
     axes.set_xlabel(label)
     axes.grid(axis="y", visible=False)
-    axes.legend(loc="lower center", bbox_to_anchor=(0.5, 1), ncols=2, borderaxespad=0)
+    axes.legend()
 
 
 def _panels(programmes: _Programmes) -> dict[str, list[str]]:
@@ -80,7 +81,11 @@ def _panels(programmes: _Programmes) -> dict[str, list[str]]:
 
 
 def _schedules(
-    data: ReportData, output: ProgrammesOutput, panels: dict[str, list[str]], axes: Axes
+    units: Units,
+    output: ProgrammesOutput,
+    panels: dict[str, list[str]],
+    names: dict[str, str],
+    axes: Axes,
 ) -> None:
     top, ticks = 0.0, dict[float, str]()
     marks: dict[bool, list[tuple[float, float]]] = {True: [], False: []}
@@ -91,11 +96,11 @@ def _schedules(
         place, title = axes.get_yaxis_transform(), kit.label(name, 60) + part
         axes.text(0.003, top - 0.1, title, transform=place, va="center", weight="bold")
         for row, item in enumerate(items, start=1):
-            ticks[top + row] = kit.label(data.name(item), 28)
-            marks[stopping[item]] += [(at / data.unit_hours, top + row) for at in schedule[item]]
+            ticks[top + row] = kit.label(names[item], 28)
+            marks[stopping[item]] += [(at / units.unit_hours, top + row) for at in schedule[item]]
         stops = [outage.at_h for outage in outages if outage.stops_plant]
         ends = top + 0.5, top + len(items) + 0.5
-        axes.vlines(kit.values(stops, data.unit_hours), *ends, color=kit.SKY, linewidth=1)
+        axes.vlines(kit.values(stops, units.unit_hours), *ends, color=kit.SKY, linewidth=1)
         top += len(items) + 1.6
     handles: list[Line2D] = []
     for stops_plant, points in marks.items():
@@ -103,8 +108,11 @@ def _schedules(
             marker, colour, label = _MARKS[stops_plant]
             handles += axes.plot(*zip(*points, strict=True), marker, color=colour, label=label)
     if marks[False]:
-        axes.legend(handles=handles, loc="lower right", bbox_to_anchor=(1, 1), ncols=2)
-    axes.set_yticks(list(ticks), list(ticks.values()), fontsize=7)
+        axes.legend(handles=handles)
+    axes.set_yticks(list(ticks), list(ticks.values()))
+    axes.tick_params(axis="y", labelsize=7)
     axes.grid(axis="x", visible=False)
-    horizon = output.results.horizon_h / data.unit_hours
-    axes.set(xlim=(0, horizon), ylim=(top - 0.9, -0.8), xlabel=f"Time from the start ({data.unit})")
+    horizon = output.results.horizon_h / units.unit_hours
+    axes.set(
+        xlim=(0, horizon), ylim=(top - 0.9, -0.8), xlabel=f"Time from the start ({units.unit})"
+    )

@@ -1,13 +1,16 @@
 """The chapter on the equipment, with each detailed item's advice and model."""
 
 import math
+from collections import defaultdict
 
 from relpipe.display import chance, count, number, percent, span
 from relpipe.records.advice import AdviseOutput
 from relpipe.records.fit import FitOutput, FitVerdict, LifeResults, Verdict
+from relpipe.records.history import IngestOutput
+from relpipe.records.notices import Notice
 from relpipe.records.policy import BootstrapOutput, OptimiseOutput, PolicyResults
 from relpipe.records.results import PlanLine
-from relpipe.report.data import ReportData
+from relpipe.report.data import ITEMS_ON_PAPER, ReportData
 from relpipe.report.views.decision import FEW_LINES, PlanRow
 from relpipe.report.views.history import ItemHistoryView
 from relpipe.report.views.modes import ModesView
@@ -40,7 +43,11 @@ class ItemsView:
         self.changes = Cut([PlanRow(data, line) for line in changes], _PRINTED)
         self.every = Cut([(line, results.equipment[line.item]) for line in results.plan], _PRINTED)
         self.some_lack_pages = len(data.detailed) == data.study.report.detailed_items < len(lines)
-        self.pages = [ItemPage(data, lines[name]) for name in data.detailed]
+        about = defaultdict(list)
+        for warning in results.warnings:
+            about[warning.subject].append(warning)
+        self.pages = [ItemPage(data, lines[name], about[name]) for name in data.detailed]
+        self.on_paper = Cut(self.pages, ITEMS_ON_PAPER if data.brief else len(self.pages))
 
         lives = [item.life for item in results.equipment.values()]
         self.models, self.statuses = {x.model for x in lives}, {x.status for x in lives}
@@ -55,14 +62,20 @@ class ItemsView:
         self.learning = results.learning
         self.weighs = any(not data.items[name].life.given for name in policies)
         self.has_ranges = any(item.bootstrap for item in results.equipment.values())
+        self._tracked = data.read(IngestOutput).items
+
+    def known_as(self, item_id: str) -> str:
+        """The id and the tags by which the filter finds an item, beside its name."""
+        tags = (unit.tag for unit in self._tracked[item_id].units)
+        return " ".join(dict.fromkeys((item_id, *tags)))
 
 
 class ItemPage:
     """One item's pages."""
 
-    def __init__(self, data: ReportData, line: PlanLine) -> None:
+    def __init__(self, data: ReportData, line: PlanLine, warnings: list[Notice]) -> None:
         self.line, self.item = line, data.results.equipment[line.item]
-        self.warnings = [each for each in data.results.warnings if each.subject == line.item]
+        self.warnings = warnings
         self.policy, self.life = PolicyView(data, line.item), LifeView(data, line.item)
         self.history = ItemHistoryView(data, line.item)
         self.advice, self.modes = AdviceView(data, line), ModesView(data, line.item)
