@@ -22,7 +22,10 @@ from relpipe.study.loader import load_study
 def build(items: int, folder: Path) -> tuple[Path, float]:
     """The page, and the CPU time that its charts, views and templates took."""
     equipment = {
-        f"P-{n:05}": {"name": f"Pump {n}", "life": {"shape": 2.5, "scale": f"{300 + n % 900} d"}}
+        f"P-{n:05}": {
+            "name": f"Pump {n}",
+            "life": {"model": "weibull", "shape": 2.5, "scale": f"{300 + n % 900} d"},
+        }
         for n in range(items)
     }
     study = {
@@ -63,7 +66,7 @@ def main() -> int:
         _, fifth = build(items // 5, Path(name))
         report, whole = build(items, Path(name))
         print(
-            f"Built in {whole:.1f} s, a fifth in {fifth:.1f} s; {report.stat().st_size / 1e6:.1f} MB"
+            f"Built in {whole:.1f} s, a fifth {fifth:.1f} s; {report.stat().st_size / 1e6:.1f} MB"
         )
         opened, found = browse(report, f"P-{items - 1:05}")
     targets = [

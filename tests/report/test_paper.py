@@ -13,7 +13,7 @@ from tests.support import run_study
 
 PUMP = "مضخة"
 SEVEN = "defaults: {repair: {cost: 9000}, preventive: {cost: 1000}}\nequipment:\n" + "".join(
-    f"  p{n}: {{life: {{shape: 3, scale: {n}00 d}}}}\n" for n in range(1, 8)
+    f"  p{n}: {{life: {{model: weibull, shape: 3, scale: {n}00 d}}}}\n" for n in range(1, 8)
 )
 
 

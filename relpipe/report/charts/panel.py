@@ -45,11 +45,14 @@ class _Bare(Axis):
     def size(self) -> float:
         return float(self.look.get("labelsize", FONT_SIZE))
 
-    def marks(self) -> list[tuple[float, str]]:
+    def marks(self, minor: bool = False) -> list[tuple[float, str]]:
         """Each tick's place, from 0 to 1 along the axis, and its label."""
         scale, ends = self.get_transform(), self.get_view_interval()
-        at = np.asarray(self._locator(*sorted(ends))(), dtype=float)
-        formatter = self.get_major_formatter()
+        locator = self.get_minor_locator() if minor else self._locator(*sorted(ends))
+        if minor and not isinstance(locator, ticker.FixedLocator):
+            return []
+        at = np.asarray(locator(), dtype=float)
+        formatter = self.get_minor_formatter() if minor else self.get_major_formatter()
         if isinstance(formatter, ticker.ScalarFormatter | ticker.LogFormatter):
             labels = [_plain(value) for value in at.tolist()]
         else:
@@ -137,7 +140,10 @@ class Panel(Axes):
         sides = {"left": (left, bottom, left, top), "bottom": (left, bottom, right, bottom)}
         svg.rules((at for side, at in sides.items() if self.spines[side].get_visible()), GREY, 0.6)
         labelled = bool(across and x.look.get("labelbottom", True))
-        for at, text in _apart(across, x.size) if labelled else ():
+        between = [(left + share * width, text) for share, text in x.marks(minor=True)]
+        for at, text in (
+            _apart(sorted(m for m in across + between if m[1]), x.size) if labelled else ()
+        ):
             svg.write(at, bottom - LINE, text, "center", x.size)
         for at, text in up if self._widest else ():
             svg.write(left - _GAP, at - 0.35 * y.size, text, "right", y.size)
