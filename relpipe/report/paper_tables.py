@@ -28,7 +28,7 @@ def with_fixed_columns(html: str, ems: Callable[[str], float]) -> str:
         for column in zip(*rows, strict=True):
             figures = 'class="n"' in column[0][1]
             padding = _PADDING + _INDENT * (after_figures and not figures)
-            needs = [_needs(*cell, ems) for cell in column]
+            needs = [_needs(tag, marks, content, ems) for tag, marks, content in column]
             least.append(padding + max(word for word, _ in needs))
             # A heading may wrap, and one long cell should not take the room of all the others.
             lines = [line for _, line in needs[1:]] or [0]

@@ -72,12 +72,12 @@ def test_markup_is_shown_as_text(page):
 
 def test_a_table_sorts_by_value_and_not_by_text(page):
     table = page.locator("main table", has_text="Yearly saving").first
-    table.locator("th", has_text="Recommended").click()
+    table.locator("th", has_text="Advised").click()
     cells = table.locator("tbody td:nth-child(3)")
-    days = [float(text.split()[0].replace(",", "")) for text in cells.all_inner_texts()]
-    assert days == sorted(days) and days != sorted(days, key=str)
-    table.locator("th", has_text="Recommended").click()
-    assert float(cells.first.inner_text().split()[0].replace(",", "")) == max(days)
+    hours = cells.evaluate_all("all => all.map(cell => Number(cell.dataset.sort))")
+    assert hours == sorted(hours) and hours != sorted(hours, key=str)
+    table.locator("th", has_text="Advised").click()
+    assert float(cells.first.get_attribute("data-sort")) == max(hours)
 
 
 def test_a_table_filters(page):

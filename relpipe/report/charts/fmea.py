@@ -78,5 +78,5 @@ def _surfaces(fmea: FmeaOutput, axes: Axes) -> None:
         panel.set(xticks=(1, 4, 7, 10), yticks=(1, 4, 7, 10))
         panel.grid(visible=False)
     panels[0].set_ylabel("Severity")
-    bands = [f"to {level:,.0f}" for level in filled.levels[1:]]
+    bands = [f"to {level:,.0f}" for level in list(filled.levels)[1:]]
     figure.legend(filled.legend_elements()[0], bands)

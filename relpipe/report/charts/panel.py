@@ -20,7 +20,7 @@ LINE, _GAP = 10.0, 3.5
 class _Bare(Axis):
     """An axis that only notes how its ticks should look."""
 
-    majorTicks = minorTicks = property(lambda _: [])  # type: ignore[assignment]
+    majorTicks = minorTicks = property(lambda _: [])
 
     def __init__(self, axes: Axes) -> None:
         self.look: dict[str, Any] = {}

@@ -27,7 +27,7 @@ class Sheet(Figure):
     def add_subplot(self, *args: Any, **options: Any) -> Any:
         return super().add_subplot(*args, axes_class=Panel, **options)
 
-    def legend(self, handles: Any = None, labels: Any = None, **_: Any) -> Any:
+    def legend(self, handles: Any = None, labels: Any = None, **_: Any) -> Any:  # type: ignore[override]
         """Name these artists, or else all that have a label."""
         if handles is None:
             handles = [each for axes in self.axes for each in axes.get_legend_handles_labels()[0]]
