@@ -8,6 +8,7 @@ from relpipe.records.fmea import RcmOutput
 from relpipe.records.notices import Code
 from relpipe.records.simulation import ComparedCase, CompareOutput, Estimate, TrialVerdict
 from relpipe.report.data import ReportData
+from relpipe.report.views.costing import CostingView
 from relpipe.report.views.parts import Cut, Tile
 from relpipe.year import HOURS_PER_YEAR
 
@@ -26,6 +27,7 @@ class SimulationView:
         self.years = f"{round(settings.horizon / HOURS_PER_YEAR, 2):g}"
         extra = self.best.difference.cost_per_year
         self.best_costs_more = extra is not None and extra.mean > 0
+        self.plan = CostingView(data, self.simulated.plan) if self.simulated.plan else None
         self.tiles = list(_tiles(data))
         self.alternatives = list(alternatives(data))
         self.warnings = [
