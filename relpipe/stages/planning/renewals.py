@@ -19,6 +19,8 @@ from relpipe.year import HOURS_PER_YEAR
 
 _FIRMNESS = 10
 """An interval that cost may not move weighs as much as so many of its own renewals."""
+_EARLY = 0.1
+"""Work that falls due after the horizon is brought forward only to gain this share of its price."""
 
 
 @dataclass(eq=False)
@@ -142,12 +144,13 @@ class Renewals:
             rows = [member.row for member in line.members]
             joining = stops.joining(hours, stops.recurring) * demand.stops
             lasting = not demand.stops or 2 * demand.cycle > end
+            onward = (price + joining) * (1 - _EARLY * (line.due >= end))
             track = Track(
                 days,
                 now[rows].sum(axis=0),
                 new * len(rows),
                 price,
-                next_price=price + joining if lasting else None,
+                next_price=onward if lasting else None,
             )
         else:
             weight = _FIRMNESS * (outage + line.spend) or 1.0
