@@ -15,6 +15,8 @@ SHIFT_H = 8.0
 """The planned work that one crew does in a day."""
 BACKLOG_DAYS = 90
 _APART = 7
+_WAITS = 0.25
+"""The share of its cycle that a unit waits for a statutory shutdown that renews it anyway."""
 
 
 @dataclass(frozen=True)
@@ -62,7 +64,8 @@ class Roster:
             free, wanted, at, deadline = heapq.heappop(queue)
             routine, path = routines[at], paths[at]
             after, wanted = path[-1] + 1 if path else 0, min(wanted, max(deadline, 0))
-            day = next((day for day in routine.fixed if after <= day <= wanted), None)
+            near = min(wanted + _WAITS * routine.cycle, max(deadline, 0))
+            day = next((day for day in routine.fixed if after <= day <= near), None)
             if day is None and wanted < end:
                 last = min(
                     [deadline if deadline >= 0 else end, *(d for d in routine.fixed if d >= after)]

@@ -69,7 +69,8 @@ class Demand:
         on_cost = best.in_money and self.advice.weighed and self.item.policy.objective == "cost"
         self.priced = on_cost and not self.advice.capped and ruled.because != "guarded"
         """Whether cost alone may choose its dates. Otherwise the plan keeps near its interval."""
-        self.priced &= bool(ruled.regime.interval_h) or self._wears
+        self.priced &= self.item.life.model != "never_fails"
+        self.priced = self.priced and (bool(ruled.regime.interval_h) or self._wears)
         self.regime = ruled.regime
         if self.priced and not self.stops and ruled.because is None:
             self.regime = self._repriced(guarded=bool(rcm and name in rcm.guarded))
