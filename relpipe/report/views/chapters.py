@@ -21,8 +21,7 @@ class Chapters:
         study = data.study
         self.decision, self.warnings = DecisionView(data), WarningsView(data)
         self.equipment = ItemsView(data) if data.items else None
-        named = any(item.modes for item in data.results.equipment.values())
-        self.modes = ModesView(data) if named else None
+        self.modes = modes if (modes := ModesView(data)).items else None
         self.history = DataView(data) if study.history else None
         self.diagram = study.diagram and DiagramView(data)
         self.simulation = study.simulation and SimulationView(data)

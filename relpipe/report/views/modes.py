@@ -40,7 +40,15 @@ class ModesView:
 
     def __init__(self, data: ReportData, item_id: str | None = None) -> None:
         equipment, by_name = data.results.equipment, defaultdict[str, dict[str, ModeResults]](dict)
-        for item in [item_id] if item_id else equipment:
+        failed = [] if item_id else [item for item in equipment.values() if item.history.failures]
+        named_in = [
+            item
+            for item in ([item_id] if item_id else equipment)
+            if equipment[item].modes.keys() - {UNCLASSIFIED}
+        ]
+        self.partial = Cut(named_in, 3) if len(failed) > len(named_in) else None
+        """The items with named modes, where others have failed too."""
+        for item in named_in:
             for name, mode in equipment[item].modes.items():
                 by_name[name][item] = mode
         totals = [ModeTotal(name, items) for name, items in by_name.items()]
