@@ -2,17 +2,22 @@
 
 import math
 import statistics
+from dataclasses import replace
 from itertools import pairwise
+
+import numpy as np
 
 from relpipe.inputs.models import history_of
 from relpipe.life.arrays import floats
+from relpipe.life.history import Unit
 from relpipe.life.learning import Case
 from relpipe.life.likelihood import ShapePrior
 from relpipe.life.posterior import REPAIR_EFFECTS, SHAPES, Family, Schedule
 from relpipe.records.history import ItemHistory
 from relpipe.study.equipment import Equipment
 
-_FEW_RENEWALS = 3
+_FEW = 3
+_GOLDEN = (math.sqrt(5) - 1) / 2
 _LATE = 1.5
 """A stretch of this many intervals without a renewal shows that the interval was not kept."""
 
@@ -43,6 +48,30 @@ def schedule_of(item: Equipment, history: ItemHistory) -> Schedule | None:
     renewals = Renewals(item, history)
     recorded = renewals.count and renewals.interval
     return Schedule(recorded, not renewals.by_age) if recorded else None
+
+
+def day_of(history: ItemHistory) -> float:
+    """A day on the item's clock, where its orders have no times and that shows; otherwise 0.
+
+    No two failures are then less than a day apart, which would look like wear in the first days.
+    """
+    day = 24 * history.clock_rate
+    gaps = [b - a for unit in history.stretches for a, b in pairwise(unit.events_h) if b > a]
+    shortest = sorted(gaps)[:_FEW]
+    whole = len(shortest) == _FEW and all(abs(gap / day - 1) < 0.1 for gap in shortest)
+    return day if history.dated and whole else 0.0
+
+
+def within_days(case: Case, day: float) -> Case:
+    """The case with each failure at some hour of its day, counted from the day before."""
+
+    def spread(unit: Unit) -> Unit:
+        shares = np.append(unit.failed * ((np.arange(unit.failed.size) + 0.5) * _GOLDEN % 1), 0)
+        times = np.cumsum(unit.lengths - np.minimum(unit.lengths, day) * shares)
+        return replace(unit, events=times[:-1], end=times[-1])
+
+    units = tuple(map(spread, case.history.units))
+    return replace(case, history=replace(case.history, units=units))
 
 
 class Renewals:
@@ -78,7 +107,7 @@ class Renewals:
             return sum(max(each - _LATE * interval, 0) for each in stretches) <= sum(stretches) / 5
 
         self.interval = stated
-        if not stated and self.count >= _FEW_RENEWALS and usual:
+        if not stated and self.count >= _FEW and usual:
             typical = usual[not self.by_age]
             self.interval = typical if typical > 0 and kept(typical) else None
         self.unrecorded = bool(stated and not self.count and not kept(stated))

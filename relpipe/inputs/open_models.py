@@ -5,13 +5,13 @@ from dataclasses import dataclass, replace
 import numpy as np
 from scipy import special
 
-from relpipe.inputs.cases import case_of, schedule_of
+from relpipe.inputs.cases import case_of, day_of, schedule_of, within_days
 from relpipe.inputs.models import fitted_model, refits
-from relpipe.inputs.modes import ModeItem, mode_groups, renews_unit
+from relpipe.inputs.modes import ModeItem, mode_groups, mode_item, renews_unit
 from relpipe.life.arrays import Floats
 from relpipe.life.distributions import Distribution, Exponential, NeverFails
 from relpipe.life.fleet import Spread
-from relpipe.life.learning import USUAL, Case, Posterior, Prior
+from relpipe.life.learning import USUAL, Case, Posterior, Prior, learn
 from relpipe.life.models import Model, wears_out
 from relpipe.life.posterior import Draws
 from relpipe.life.processes import Kijima, PowerLaw
@@ -26,6 +26,7 @@ CLEAR_WEAR = 1.15
 """The shape above which a model counts as wearing out."""
 _REFITS = 256
 _NEGLIGIBLE = 0.04
+_ENOUGH = 4  # modes with as many failures, to learn from each other
 _WEIBULLS = ("weibull", "exponential", "power_law", "kijima")
 
 
@@ -81,12 +82,14 @@ def open_models(
     if learnt:
         prior = Prior(np.array(learnt.groups), learnt.rates and Spread(*learnt.rates))
     groups = [] if item.life.given or item.life.shape else mode_groups(item, history)
-    weighed = len(groups) > 1
-    whole = _source(ModeItem([], item, history), fit, case_of(item, history), prior, rng, weighed)
-    if whole is None or not weighed:
+    case = case_of(item, history)
+    whole = _source(ModeItem([], item, history), fit, case, prior, rng, False)
+    if whole is None or len(groups) < 2 or not case.history.exposure:
         return OpenModels([whole], history) if whole else None
-    parts = [s for group in groups if (s := mode_source(group, item, history, fit, rng))]
-    evidence = [source.log_evidence for source in (whole, *parts)]
+    shapes = mode_prior(item, history)
+    parts = [s for group in groups if (s := mode_source(group, item, history, fit, shapes, rng))]
+    fair = within_days(case, day) if (day := day_of(history)) else case
+    evidence = [Posterior(fair, prior).log_evidence(), *(part.log_evidence for part in parts)]
     known = [value for value in evidence if value is not None]
     stated = item.repair_renews or any(keys.life for keys in item.modes.values())
     p_modes = 1.0 if stated or None in evidence else float(special.expit(sum(known) - 2 * known[0]))
@@ -98,15 +101,36 @@ def open_models(
     return OpenModels(sources, history, renews_unit(item, history), apart / MODELS)
 
 
+def mode_prior(item: Equipment, history: ItemHistory) -> Prior:
+    """The shapes to expect of a mode, so that among many a few do not seem to wear by chance."""
+    names = [name for name, mode in history.modes.items() if mode.failures >= _ENOUGH]
+    if len(names) < _ENOUGH:
+        return USUAL
+    priors, _ = learn([_mode_case(mode_item(item, history, [n]), item, history) for n in names])
+    return Prior(np.mean([prior.groups for prior in priors], axis=0))
+
+
 def mode_source(
-    mode: ModeItem, item: Equipment, history: ItemHistory, fit: FitOutput, rng: np.random.Generator
+    mode: ModeItem,
+    item: Equipment,
+    history: ItemHistory,
+    fit: FitOutput,
+    prior: Prior,
+    rng: np.random.Generator,
 ) -> Source | None:
-    """The models of one mode or pool, whose repair renews it unless the study says otherwise."""
-    case = replace(case_of(mode.item, mode.history), schedule=schedule_of(item, history))
-    if mode.item.life.model == "auto":
-        case = replace(case, family=replace(case.family, effects=(0.0,)))
+    """The models of one mode or pool of an item."""
     named = len(mode.names) == 1 and mode.item.life.model != "auto"
-    return _source(mode, fit.modes.get(mode.names[0]) if named else None, case, USUAL, rng, True)
+    own_fit = fit.modes.get(mode.names[0]) if named else None
+    return _source(mode, own_fit, _mode_case(mode, item, history), prior, rng, True)
+
+
+def _mode_case(mode: ModeItem, item: Equipment, history: ItemHistory) -> Case:
+    """A repair renews its part, unless the study leaves that open and the mode keeps ageing."""
+    case = replace(case_of(mode.item, mode.history), schedule=schedule_of(item, history))
+    if mode.item.life.model != "auto":
+        return case
+    effects = (0.0,) if item.repair_renews or not history.units else (0.0, 1.0)
+    return replace(case, family=replace(case.family, effects=effects))
 
 
 def _source(

@@ -183,3 +183,21 @@ def test_a_repair_that_renews_the_unit_suspends_the_other_modes(tmp_path):
     )
     low, high = part["bearing"]["life"]["bounds"]["shape"]
     assert unit["bearing"]["life"]["shape"] < 2 < low < 4 < high
+
+
+def test_dates_without_times_neither_feign_wear_nor_hide_a_mode(tmp_path):
+    rng = np.random.default_rng(1)
+    worn = set(np.cumsum(lives(30, 4.0, 100)).astype(int))
+    days = sorted(worn | set(np.flatnonzero(rng.random(2600) < 0.4)))
+    rows = (f"{np.datetime64('2010-01-01') + d},{'belt' if d in worn else 'trip'}" for d in days)
+    (tmp_path / "orders.csv").write_text("\n".join(["day,code", *rows]))
+
+    def advice(columns):
+        source = f"{{kind: work_orders, file: orders.csv, tag: a, columns: {{{columns}}}}}"
+        keys = "{repair: {cost: 6}, preventive: {cost: 1}}"
+        study = f"history: [{source}]\ndefaults: {keys}\nbootstrap: {{samples: 0}}"
+        return run_study(study, tmp_path, "advise").output(AdviseOutput, "a")
+
+    assert not advice("start: day").changes
+    named = advice("start: day, mode: code")
+    assert named.uses_modes and named.modes["belt"].pattern == "wear"

@@ -59,6 +59,8 @@ class Question:
     """No longer interval is advised. Today's may stay, unless it is `binding`."""
     binding: bool = False
     in_hours: bool = False
+    shortest: float = 0.0
+    """The records cannot judge a shorter interval."""
 
     def decide(self) -> Decision:
         """Search for the best practice, then hold it against today's on more paths."""
@@ -126,6 +128,10 @@ class Question:
         return float(self.futures.rates(practice, self.horizon, paths).mean(axis=0) @ self.weights)
 
     @property
+    def _least(self) -> float:
+        return min(self.shortest, self.longest / 2)
+
+    @property
     def _paths(self) -> int:
         return int(np.clip(_STEPS / self._events, _MODELS, self.futures.models))
 
@@ -145,12 +151,13 @@ class Question:
         latest = self.futures.ages_at(8 * max(1, 2 * break_even)).max()
         high = min(latest, 2 * self.horizon, self.longest)
         low = min(np.quantile(self.futures.ages_at(0.15 * break_even), 0.4), high / 4)
-        return floats(np.geomspace(max(low, high / 2000), high, 9))
+        low = max(low, high / 2000, self._least)
+        return floats(np.geomspace(low, min(max(high, 4 * low), self.longest), 9))
 
     def _refined(self, near: float, step: float, by_age: bool) -> Option:
         """A round interval near the least of a smooth curve through the losses round `near`."""
         reach = max(step, 1.5)
-        ends = np.log([near / reach, min(near * reach, self.longest)])
+        ends = np.log([max(near / reach, self._least), min(near * reach, self.longest)])
         fine = np.linspace(ends[0], ends[1], 6)
         losses = [self.loss(Practice(math.exp(x), by_age)) for x in fine]
         curve = np.polynomial.Polynomial.fit(fine, losses, 3)

@@ -5,7 +5,7 @@ from scipy import special
 
 from relpipe.inputs.costs import costs_of_mode
 from relpipe.inputs.modes import mode_groups, mode_item, mode_names
-from relpipe.inputs.open_models import CLEAR_WEAR, OpenModels, mode_source
+from relpipe.inputs.open_models import CLEAR_WEAR, OpenModels, mode_prior, mode_source
 from relpipe.life.arrays import Floats
 from relpipe.pipeline.job import ItemJob
 from relpipe.records.advice import EarlyFailures, ModeResults, Pattern
@@ -21,7 +21,7 @@ _BY_CHANCE = 0.01
 def mode_results(job: ItemJob, fit: FitOutput, rng: np.random.Generator) -> dict[str, ModeResults]:
     """Every mode, each judged on its own history."""
     item, history, found = job.item, job.history, {}
-    groups = mode_groups(item, history)
+    groups, prior = mode_groups(item, history), mode_prior(item, history)
     pooled = groups[-1].names if groups and len(groups[-1].names) > 1 else []
     for name in mode_names(item, history) if fit.modes else ():
         mode = mode_item(item, history, [name])
@@ -32,7 +32,7 @@ def mode_results(job: ItemJob, fit: FitOutput, rng: np.random.Generator) -> dict
             None,
         )
         judged = failures >= _FEWEST or mode.item.life.given
-        if judged and (source := mode_source(mode, item, history, fit, rng)):
+        if judged and (source := mode_source(mode, item, history, fit, prior, rng)):
             pattern = _pattern(source.shapes)
             if pattern == "wear":
                 ratio = break_even_ratio(OpenModels([source], mode.history), rng)

@@ -5,7 +5,7 @@ import math
 import numpy as np
 from scipy import optimize
 
-from relpipe.inputs.cases import Renewals
+from relpipe.inputs.cases import Renewals, day_of
 from relpipe.inputs.costs import costs_of_mode
 from relpipe.inputs.models import fitted_model
 from relpipe.inputs.open_models import OpenModels
@@ -22,6 +22,7 @@ from relpipe.year import HOURS_PER_YEAR
 
 _HORIZON_H = 10 * HOURS_PER_YEAR
 _LIVES_IN_THE_LONG_RUN = 20
+_FEWEST_DAYS = 14  # of an interval, where failures are dated only by the day
 _MOSTLY_UNSEEN, _REACH = 0.75, 3.0
 """Renewals can hide wear. Where this share of units outlive the oldest age on record, an interval
 grows to at most so many times that age."""
@@ -57,6 +58,7 @@ def question_of(
         min(longest, floor),
         binding=today.interval > floor,
         in_hours=_in_hours(job),
+        shortest=_FEWEST_DAYS * day_of(job.history),
     )
 
 
@@ -64,7 +66,8 @@ def break_even_ratio(models: OpenModels, rng: np.random.Generator) -> float | No
     """How many renewals a failure must cost before renewing pays; None if it hardly ever does."""
     futures = models.futures(rng)
     weights = floats([10.0] * len(models.sources) + [1.0])
-    return Question(futures, weights, _horizon(models, futures, 0.0), RUN_TO_FAILURE).break_even()
+    horizon, shortest = _horizon(models, futures, 0.0), _FEWEST_DAYS * day_of(models.history)
+    return Question(futures, weights, horizon, RUN_TO_FAILURE, shortest=shortest).break_even()
 
 
 def _horizon(models: OpenModels, futures: Futures, oldest: float) -> float:

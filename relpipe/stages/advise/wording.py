@@ -10,6 +10,7 @@ from relpipe.maintenance.advice.choice import Decision
 from relpipe.pipeline.job import ItemJob
 from relpipe.records.advice import Knowledge, ModeResults, Regime
 from relpipe.records.fit import FitOutput
+from relpipe.records.history import UNCLASSIFIED
 from relpipe.records.notices import Code, Message
 from relpipe.records.policy import OptimiseOutput
 from relpipe.text import some_of
@@ -52,8 +53,9 @@ class Wording:
 
     def reason(self) -> str:
         """Why, and what a renewal does for each mode."""
-        wearing = [name for name, mode in self.modes.items() if mode.pattern == "wear"]
-        others = [n for n, mode in self.modes.items() if mode.pattern in ("early", "random")]
+        named = {name: mode.pattern for name, mode in self.modes.items() if name != UNCLASSIFIED}
+        wearing = [name for name, pattern in named.items() if pattern == "wear"]
+        others = [name for name, pattern in named.items() if pattern in ("early", "random")]
         sentences = [self._why()]
         if wearing:
             sentences.append(f"A renewal prevents {some_of(wearing, 4)}.")

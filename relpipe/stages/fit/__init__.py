@@ -36,7 +36,7 @@ def run_item(job: ItemJob) -> FitOutput:
 
     def fit_of(names: list[str]) -> FitOutput:
         mode = mode_item(job.item, job.history, names)
-        same = len(job.history.modes) == 1 and name in job.history.modes and mode.item.life == life
+        same = names == list(job.history.modes) and mode.item.life == life
         own = output if same else run_item(replace(job, item=mode.item, history=mode.history))
         return own.model_copy(update={"notices": []})
 
