@@ -15,7 +15,7 @@ from relpipe.pipeline import software
 from relpipe.pipeline.launch import WARNING
 from relpipe.records.base import Record
 from relpipe.records.fit import LifeResults
-from relpipe.records.run import FAILURE_LIST, Manifest
+from relpipe.records.run import FAILURE_LIST, TYPESETTING, Manifest
 from relpipe.study.base import Written
 
 MAX_LISTED = 100
@@ -145,7 +145,9 @@ class _Comparison:
         self.items = [name for name in new.items if name in old.items]
         self.inputs = _differing(old.manifest.inputs, new.manifest.inputs)
         self.sections = _differing(old.study, new.study)
-        self.software = software.changed(old.manifest.versions, new.manifest.versions)
+        # What sets the PDF causes no result, and its fonts follow the letters in the data.
+        versions = software.changed(old.manifest.versions, new.manifest.versions)
+        self.software = [name for name in versions if name not in TYPESETTING]
 
     def causes(self) -> list[str]:
         kinds = {"Data": self.inputs, "Study": self.sections, "Software": self.software}

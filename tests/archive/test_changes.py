@@ -1,7 +1,7 @@
 import json
 from pathlib import Path
 
-from relpipe.pipeline.software import versions
+from relpipe.pipeline.software import machine, versions
 from tests.small_plant import add_orders, edit, night
 
 CHANGES = Path("reports/small/changes.md")
@@ -88,3 +88,11 @@ def test_a_damaged_previous_run_does_not_stop_the_next(plant):
         path.unlink()
     add_orders("9001,PM01,P-1,2024-06-01,Seal")
     assert "previous run cannot be compared" in night()
+
+
+def test_what_sets_the_pdf_is_never_given_as_a_cause(plant, monkeypatch):
+    for order in (9001, 9002):
+        monkeypatch.setitem(machine(), "fonts", f"the letters of {order}")
+        add_orders(f"{order},PM01,P-1,2024-0{order - 8995}-01,Seal")
+        night()
+    assert "Software" not in sections()["What is different"]
