@@ -11,7 +11,7 @@ from relpipe.study.root import Study
 from relpipe.study.units import UNIT_HOURS
 from relpipe.text import slug
 
-ITEMS_ON_PAPER = 6
+_PRINTED_WHOLE = 6
 
 
 class Units(NamedTuple):
@@ -20,6 +20,11 @@ class Units(NamedTuple):
     unit: str
     unit_hours: float
     currency: str
+
+    @property
+    def one(self) -> str:
+        """The unit as it follows "per"."""
+        return {"h": "hour", "d": "day"}.get(self.unit, self.unit.removesuffix("s"))
 
 
 class ReportData:
@@ -41,7 +46,7 @@ class ReportData:
         self.currency = study.study.currency or ""
         self.units = Units(self.unit, self.unit_hours, self.currency)
         self.level = display.percent(study.bootstrap.confidence)
-        self.brief = not study.report.full_pdf and len(items) > ITEMS_ON_PAPER
+        self.brief = not study.report.full_pdf and len(items) > _PRINTED_WHOLE
         """Whether the PDF keeps to the decision and its evidence."""
         self.with_pages = frozenset(self.detailed)
 

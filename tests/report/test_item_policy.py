@@ -51,7 +51,7 @@ def test_fitted_advice_comes_with_its_ranges_checks_and_charts(run):
     assert run.output(AdviseOutput, "worn").sentence in text
     for phrase in ("Shaded: 95% bands", "Of 200 resamples, 0 could not be fitted", "Generation"):
         assert phrase in text
-    assert re.search(r"simulated cycles give [\d.]+ EUR per d \(standard error", text)
+    assert re.search(r"simulated cycles give [\d.]+ EUR per day \(standard error", text)
 
 
 def test_a_thin_history_shows_its_advice_and_outlook_but_no_optimum(run):
@@ -64,7 +64,7 @@ def test_a_thin_history_shows_its_advice_and_outlook_but_no_optimum(run):
 @pytest.mark.parametrize(
     ("item", "phrase"),
     [
-        ("ratio", "Renewal costs per d"),
+        ("ratio", "Renewal costs per day"),
         ("uptime", "of the time down"),
         ("unpriced", "Add repair.cost and preventive.cost"),
     ],

@@ -44,8 +44,8 @@ def test_the_pdf_says_what_it_leaves_out_and_a_key_prints_it_all(tmp_path):
         return html, for_paper(html, len)[0]
 
     html, brief = pages(SEVEN)
-    assert html.count('<h3 id="item-') == 7 and brief.count('<h3 id="item-') == 6
-    assert "the pages of 1 more item" in brief and "full_pdf: true" in brief
+    assert html.count('<h3 id="item-') == 7 and brief.count('<h3 id="item-') == 4
+    assert "the pages of 3 more items" in brief and "full_pdf: true" in brief
     assert set(re.findall('href="#([^"]*)"', brief)) <= set(re.findall(' id="([^"]*)"', brief))
     _, whole = pages(SEVEN + "report: {full_pdf: true}")
     assert whole.count('<h3 id="item-') == 7 and "full_pdf" not in whole

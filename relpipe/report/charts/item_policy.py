@@ -42,7 +42,8 @@ def item_charts(data: ReportData, item_id: str) -> Iterator[Chart]:
     what = "Cost" if best.terms.objective == "cost" else "Downtime"
     if best.policy.interval_h or curve.today or checks.sweep:
         caption = f"{what} of one unit, and its chance of getting through the interval."
-        caption += f" Shaded: {data.level} bands." if bands and bands.loss_band else ""
+        caption += " Green: within 1% of the best." if best.policy.interval_h else ""
+        caption += f" Blue: {data.level} bands." if bands and bands.loss_band else ""
         yield Chart(
             f"{name}-cost", caption, partial(_curve, data.units, best, bands or BootstrapOutput())
         )
@@ -69,7 +70,7 @@ def _curve(units: Units, best: OptimiseOutput, bands: BootstrapOutput, axes: Axe
     policy, curve, hours = best.policy, best.curve, units.unit_hours
     assert policy and curve and best.terms
     money = (units.currency or "Cost") if best.in_money else "Renewal costs"
-    per, unit = 1 / hours, f"{money} per {units.unit.removesuffix('s')}"
+    per, unit = 1 / hours, f"{money} per {units.one}"
     if best.terms.objective == "availability":
         per, unit = 0.01, "Time down (%)"
     grid = axes.figure.add_gridspec(2, 1, height_ratios=(3, 1))
@@ -95,7 +96,7 @@ def _curve(units: Units, best: OptimiseOutput, bands: BootstrapOutput, axes: Axe
         span = max(start, x[0]), float(np.fmin(end, x[-1]))
         axes.axvspan(*span, color=GREEN, alpha=0.12, linewidth=0)
         point = policy.interval_h / hours, curve.least_loss / per
-        axes.plot(*point, "o", color=GREEN, markersize=5, zorder=4, label="Best (within 1%)")
+        axes.plot(*point, "o", color=GREEN, markersize=5, zorder=4, label="Best")
     if curve.today:
         levels.append(curve.today[1] / per)
         today = curve.today[0] / hours, levels[-1]

@@ -10,13 +10,13 @@ from relpipe.records.history import IngestOutput
 from relpipe.records.notices import Notice
 from relpipe.records.policy import BootstrapOutput, OptimiseOutput, PolicyResults
 from relpipe.records.results import PlanLine
-from relpipe.report.data import ITEMS_ON_PAPER, ReportData
+from relpipe.report.data import ReportData
 from relpipe.report.views.decision import FEW_LINES, PlanRow
 from relpipe.report.views.history import ItemHistoryView
 from relpipe.report.views.modes import ModesView
 from relpipe.report.views.parts import Cut, Tile
 
-_PRINTED = 60
+_PRINTED, _PAGES_IN_BRIEF = 60, 4
 _TOLD_RATIOS = (2, 5, 10, 20, 80)
 MOST_ITEMS_WITH_SWEEPS = 5
 """With more detailed items, the sweep is a sentence and not a chart."""
@@ -47,7 +47,7 @@ class ItemsView:
         for warning in results.warnings:
             about[warning.subject].append(warning)
         self.pages = [ItemPage(data, lines[name], about[name]) for name in data.detailed]
-        self.on_paper = Cut(self.pages, ITEMS_ON_PAPER if data.brief else len(self.pages))
+        self.on_paper = Cut(self.pages, _PAGES_IN_BRIEF if data.brief else len(self.pages))
 
         lives = [item.life for item in results.equipment.values()]
         self.models, self.statuses = {x.model for x in lives}, {x.status for x in lives}
@@ -97,8 +97,8 @@ class AdviceView:
         if line.p_saving is not None and own.knowledge:
             self.figures.append(Tile("Chance that it beats today", chance(line.p_saving)))
         if own.outlook.expected:
-            label = f"Failures in {data.interval(line.item, own.outlook.period_h)}, as kept today"
-            spread = f"{data.level} range {span(own.outlook.range, count)}"
+            label = f"Failures in {data.interval(line.item, own.outlook.period_h)}"
+            spread = f"as maintained today; {data.level} range {span(own.outlook.range, count)}"
             self.figures.append(Tile(label, number(own.outlook.expected, 2), spread))
         learnt = own.knowledge and own.knowledge.own_share < 1
         self.own_share = own.knowledge.own_share if own.knowledge and learnt else None
@@ -148,7 +148,7 @@ class PolicyView:
         self._data, self.best = data, data.read(OptimiseOutput, item_id)
         self.resampled = data.find(BootstrapOutput, item_id) or BootstrapOutput()
         best, policy, ranges = self.best, self.best.policy, self.resampled.ranges
-        self._unit, self._for_uptime = data.unit.removesuffix("s"), False
+        self._unit, self._for_uptime = data.units.one, False
         self.figures = []
         self.cost_of_coming_year = False
         if policy and best.terms:
