@@ -2,7 +2,7 @@
 
 python benchmarks/planning.py [runs]
 
-The rivals get the plan's spares, so that only the schedules differ.
+Each rival schedule has a spare valve and a spare seal, which today's plant lacks.
 """
 
 import sys

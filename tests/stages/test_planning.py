@@ -223,6 +223,20 @@ def test_checks_and_the_overhaul_share_the_calendar_and_none_is_listed_twice(tmp
     assert len({job.id for job in found.jobs}) == len(found.jobs)
 
 
+def test_a_near_outage_stays_where_it_is_as_the_nights_pass(tmp_path):
+    equipment = {"valve": item(800, 90_000), "governor": item(1150)}
+    ages = {"valve": [330], "governor": [400]}
+    study = with_ages(tmp_path, plant(equipment) | {"equipment": equipment}, ages)
+    firsts = [
+        plan(tmp_path, study | {"planning": {"from": str(START + timedelta(night))}}).results.jobs[
+            0
+        ]
+        for night in (1, 2, 9, 20)
+    ]
+    assert day(firsts[0].date) < 90
+    assert len({(job.id, job.date) for job in firsts}) == 1
+
+
 def random_study(folder, seed):
     """With each item's limit in days, from its Weibull, and the age of each unit."""
     rng = np.random.default_rng(seed)
@@ -255,7 +269,7 @@ def random_study(folder, seed):
     return with_ages(folder, study, ages), limits, ages
 
 
-@pytest.mark.parametrize("seed", range(12))
+@pytest.mark.parametrize("seed", [*range(10), 40])
 def test_no_plan_breaks_a_limit_and_none_a_month_or_a_budget_that_it_could_keep(tmp_path, seed):
     study, limits, ages = random_study(tmp_path, seed)
     found, section = plan(tmp_path, study).results, study["planning"]

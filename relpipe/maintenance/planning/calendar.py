@@ -61,12 +61,24 @@ class Calendar:
                 free & ((np.arange(self.end) + self.start.toordinal()) % step == 0)
             )
         days = np.union1d(days, list(statutory)).astype(np.intp)
-        usable = np.union1d(np.flatnonzero(self.allowed), list(statutory)).astype(np.intp)
+        usable = self._usable(statutory)
         for due, limit in sorted(limits):
             on_grid = np.intersect1d(days, usable)
             if not set(self._latest(on_grid, due, limit)) <= set(on_grid.tolist()):
                 days = np.union1d(days, self._latest(usable, due, limit))
         return days, frozenset(np.setdiff1d(days, usable).tolist())
+
+    def latest_days(
+        self, statutory: Collection[int], limits: Iterable[tuple[float, float]]
+    ) -> Indices:
+        """The allowed days on which each limit is kept with the fewest renewals."""
+        usable = self._usable(statutory)
+        return np.intersect1d(
+            usable, [day for own in limits for day in self._latest(usable, *own)]
+        ).astype(np.intp)
+
+    def _usable(self, statutory: Collection[int]) -> Indices:
+        return np.union1d(np.flatnonzero(self.allowed), list(statutory)).astype(np.intp)
 
     def _latest(self, days: Indices, due: float, limit: float) -> list[int]:
         """Each renewal on the last of `days` within its limit, or failing that at the limit."""

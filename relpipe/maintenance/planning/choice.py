@@ -124,7 +124,10 @@ def _thriftier(problem: Problem, track: Track) -> Iterable[Days]:
 def _days_of(problem: Problem, track: Track) -> list[int]:
     if track.stops:
         return list(problem.outage_days.tolist())
-    return sorted({*problem.work_days.tolist(), *track.usual, *track.fixed})
+    latest = range(
+        int(min(track.due, problem.end)), problem.end, int(min(track.limit, problem.end))
+    )
+    return sorted({*problem.work_days.tolist(), *track.usual, *track.fixed, *latest})
 
 
 def _along(problem: Problem, path: Days) -> Stretches:

@@ -104,7 +104,10 @@ class Renewals:
         self.budget_cost = None if section.budget_per_year is None else 0.0
         if section.budget_per_year is not None and self.spending().max() > section.budget_per_year:
             tracks = [*tracks, *map(self._track, running)]
-            problem = replace(problem, tracks=tracks, budget=section.budget_per_year)
+            days = np.union1d(days, calendar.latest_days(stops.statutory, limits))
+            problem = replace(
+                problem, tracks=tracks, outage_days=days, budget=section.budget_per_year
+            )
             self._economise(problem, stopping, running, Roster(calendar, crews, routines))
 
     def spending(self) -> Floats:
