@@ -43,7 +43,7 @@ class Findings:
     notes: list[str] = field(default_factory=list)
     faults: list[str] = field(default_factory=list)
     unrepeated: list[str] = field(default_factory=list)
-    """Values that other software computes otherwise."""
+    """Values that another relpipe computes otherwise."""
     uncompared: list[str] = field(default_factory=list)
     """Files that only the run's own software could confirm."""
 
@@ -209,7 +209,10 @@ def _recompute(
         findings.unrepeated.append(f"this version refuses the run's inputs: {error}")
     else:
         findings.notes.append("Computed results.json again, and compared its values.")
-        findings.unrepeated += _values(old, collect_outputs(graph, ["results"])[_RESULTS][0])
+        # The same relpipe must give the same values, whatever libraries it runs on.
+        other = {"relpipe", "relpipe_source"} & set(changed(then, now))
+        differing = findings.unrepeated if other else findings.faults
+        differing += _values(old, collect_outputs(graph, ["results"])[_RESULTS][0])
     if findings.unrepeated:
         findings.notes.append(
             "Other software can give other results, so the differences are no sign of tampering. "

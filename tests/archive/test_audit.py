@@ -98,6 +98,8 @@ def test_a_forged_result_with_matching_hashes_is_caught_by_recomputing(plant, mo
     monkeypatch.setitem(machine(), "processor", "another")
     assert "equipment.pump.policy.interval_h was 1234.5" in verify(run).faults[0]
     monkeypatch.setitem(versions(), "numpy", "99")
+    assert "equipment.pump.policy.interval_h was 1234.5" in verify(run).faults[0]
+    monkeypatch.setitem(versions(), "relpipe", "99")
     findings = verify(run)
     assert "interval_h was 1234.5" in findings.unrepeated[0] and "intact" in findings.verdict
 
