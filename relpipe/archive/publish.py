@@ -158,6 +158,6 @@ def _archive_run(
 def _missing_pdf(graph: JobGraph) -> Iterator[str]:
     for folder in graph.folders("pdf"):
         for warning in load(PdfOutput, folder / OUTPUT).notices:
-            # The next run must try again, since Pango is not part of the job's key.
+            # The next run must try again, since Pango and fonts are not part of the job's key.
             (folder / RESULT).unlink()
             yield warning.message

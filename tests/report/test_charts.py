@@ -43,6 +43,15 @@ def test_a_point_on_a_log_axis_stands_at_its_tick():
     assert float(dot.get("d")[1:].split()[0]) == pytest.approx(float(tick.get("x")), abs=0.11)
 
 
+def test_a_band_that_soars_stays_within_what_a_viewer_accepts():
+    def draw(axes):
+        axes.fill_between([0, 1, 2], 0, [1, 1e200, 1], color=RED)
+        axes.set_ylim(0, 2)
+
+    (band,) = [node for node in nodes(draw, "path") if node.get("fill") == RED]
+    assert 1000 < max(map(float, re.findall(r"[\d.]+", band.get("d")))) < 32_767
+
+
 def test_text_is_measured_as_matplotlib_sets_it():
     outline = TextPath((0, 0), LONG, size=7.5).get_extents()
     assert text_width(LONG) == pytest.approx(outline.width, rel=0.03)

@@ -102,5 +102,5 @@ def render(chart: Chart) -> str:
 @cache
 def _set_style() -> None:
     """Once in a process, in place of whatever the user's matplotlibrc says."""
-    mpl.rcdefaults()
-    mpl.rcParams.update(_STYLE)
+    defaults = {key: value for key, value in mpl.rcParamsDefault.items() if key != "backend"}
+    mpl.rcParams.update(defaults | _STYLE)

@@ -14,7 +14,7 @@ from relpipe.report.charts.kit import BLUE, GREY, SERIES, Chart, label, values
 from relpipe.report.data import ReportData, Units
 from relpipe.report.views.modes import ModesView, ModeTotal
 
-_BARS, _LINES = 10, 5
+_BARS, _LINES, _HEIGHT = 10, 5, 2.0
 _MARKERS = "os^Dv"
 
 
@@ -35,7 +35,7 @@ def item_charts(data: ReportData, item_id: str) -> Iterator[Chart]:
     if plots:
         caption = "The costliest modes on Weibull paper. A steeper line is sharper wear."
         draw = partial(_together, data.units, plots[:_LINES])
-        yield Chart(f"{data.anchor(item_id)}-modes-probability", caption, draw)
+        yield Chart(f"{data.anchor(item_id)}-modes-probability", caption, draw, height=_HEIGHT)
 
 
 def _pareto_chart(data: ReportData, name: str, totals: list[ModeTotal]) -> Chart:
@@ -46,7 +46,7 @@ def _pareto_chart(data: ReportData, name: str, totals: list[ModeTotal]) -> Chart
     known = {axis: own for axis, own in measures.items() if any(own)}
     known = known or {"Failures": [mode.failures for mode in totals]}
     draw = partial(_pareto, [mode.name for mode in totals], known)
-    height = max(1.5, 0.6 + 0.17 * min(len(totals), _BARS))
+    height = max(_HEIGHT, 0.6 + 0.17 * min(len(totals), _BARS))
     return Chart(name, "Failure modes, each with its share of the total.", draw, height=height)
 
 

@@ -132,7 +132,7 @@ class Panel(Axes):
         up = [(bottom + share * height, text) for share, text in self._up]
         grid = [(at, bottom, at, top) for at, _ in across if x.look["gridOn"]]
         svg.rules(grid + [(left, at, right, at) for at, _ in up if y.look["gridOn"]], FAINT, 0.5)
-        drawn = [*self.collections, *self.patches, *self.lines, *self.texts]
+        drawn = [*self.collections, *self.patches, *self.lines, *self.texts, *self.artists]
         for artist in sorted(drawn, key=lambda artist: artist.get_zorder()):
             artist.draw(svg)
         if not self.axison:

@@ -20,6 +20,7 @@ _FONTS = "'DejaVu Sans', Verdana, sans-serif"
 _COMMANDS = {Path.MOVETO: "M", Path.LINETO: "L", Path.CURVE3: "Q", Path.CURVE4: "C"}
 _ANCHORS = {"left": ("start", 0.0), "center": ("middle", 0.5), "right": ("end", 1.0)}
 _CIRCLE_VERTICES = len(Path.unit_circle())
+_FAR = 30_000
 _ROUND = 'stroke-linecap="round"'
 
 
@@ -132,7 +133,9 @@ class Svg(RendererBase):
         codes: Any = () if path.codes is None else path.codes
         beyond = None if rgbFace is not None else (-9, -9, self.width + 9, self.height + 9)
         simplify = len(path) > 8 and not {Path.CURVE3, Path.CURVE4} & {*codes}
-        segments = path.iter_segments(transform + self._flip, clip=beyond, simplify=simplify)
+        # A band can soar far beyond the numbers that a viewer accepts.
+        points = (transform + self._flip).transform(np.asarray(path.vertices)).clip(-_FAR, _FAR)
+        segments = Path(points, path.codes).iter_segments(clip=beyond, simplify=simplify)
         self._add(gc, _steps(segments), _style(gc, rgbFace))
 
     def draw_markers(

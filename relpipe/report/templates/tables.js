@@ -33,7 +33,8 @@ function wordsOf(row) {
 // Returns the function that shows the first rows that pass the filter.
 function addFilter(table) {
   const [box, note, all] = ["input", "p", "button"].map((tag) => document.createElement(tag));
-  Object.assign(box, { type: "search", className: "filter", placeholder: "Filter rows" });
+  const placeholder = table.querySelector("[data-find]") ? "Find a name, id or tag" : "Filter rows";
+  Object.assign(box, { type: "search", className: "filter", placeholder });
   box.setAttribute("aria-label", "Filter the rows of the table below");
   note.className = "note screen";
   all.textContent = "Show all";

@@ -98,7 +98,9 @@ class AdviceView:
             self.figures.append(Tile("Chance that it beats today", chance(line.p_saving)))
         if own.outlook.expected:
             label = f"Failures in {data.interval(line.item, own.outlook.period_h)}"
-            spread = f"as maintained today; {data.level} range {span(own.outlook.range, count)}"
+            spread = "as maintained today"
+            if own.outlook.range and own.outlook.range[1] != 0:
+                spread += f"; {data.level} range {span(own.outlook.range, count)}"
             self.figures.append(Tile(label, number(own.outlook.expected, 2), spread))
         learnt = own.knowledge and own.knowledge.own_share < 1
         self.own_share = own.knowledge.own_share if own.knowledge and learnt else None
