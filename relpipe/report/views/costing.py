@@ -58,7 +58,10 @@ class CostingView:
         """The plan's own chapter says where its limits clash."""
         if case.beyond_limits and not within_limits:
             names = some_of([self._data.name(item) for item in case.beyond_limits])
-            remark = "; ".join(filter(None, (remark, f"breaks the limit for {names}")))
+            today = self.costing.today
+            same = case is not today and case.beyond_limits == today.beyond_limits
+            broken = "breaks the same limits as today" if same else f"breaks the limit for {names}"
+            remark = "; ".join(filter(None, (remark, broken)))
         share = case.availability
         cells: list[Cell] = [
             (share.mean, percent(share.mean, 2), span(share.range, lambda end: percent(end, 1)))

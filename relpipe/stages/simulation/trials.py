@@ -43,9 +43,12 @@ class Trials:
         return replace(self.baseline, items={**items, name: replace(items[name], renewal=renewal)})
 
     def _stake(self, name: str) -> float:
-        """The saving that the advice claims, per calendar hour."""
-        saving, units = self._cases.items[name].advice.saving, self._cases.structure.units_of[name]
-        return saving.expected * len(units) * self._rates[name] if saving else 0.0
+        """The saving that the advice claims, or a given model's optimum, per calendar hour."""
+        item, units = self._cases.items[name], self._cases.structure.units_of[name]
+        saving = item.advice.saving.expected if item.advice.saving else None
+        if not item.drawn and item.optimum.policy:
+            saving = item.optimum.policy.saving_per_h
+        return (saving or 0.0) * len(units) * self._rates[name]
 
 
 def _trials(name: str, item: SimulatedItem) -> list[Trial]:
