@@ -1,7 +1,6 @@
 """What the Snakefile calls: one run of one study."""
 
 import os
-import subprocess
 import sys
 import threading
 import time
@@ -16,13 +15,13 @@ from relpipe.errors import InputError, RelpipeError, describe
 from relpipe.pipeline.catalogue import STAGES
 from relpipe.pipeline.graph import JobGraph, Snapshot
 from relpipe.pipeline.home import provide_caches
-from relpipe.pipeline.launch import ONE_THREAD, PREFIX, STUDY_VARIABLE
+from relpipe.pipeline.launch import PREFIX, STUDY_VARIABLE
+from relpipe.pipeline.options import forced_stages, is_preview, named_study
 from relpipe.pipeline.storage import load
-from relpipe.pipeline.workspace import LOG, RESULT, TASK, WORK_FOLDER, Workspace
+from relpipe.pipeline.workers import WORKERS
+from relpipe.pipeline.workspace import LOG, OUT, RESULT, TASK, WORK_FOLDER, Workspace
 from relpipe.records.run import Task, Update
-from relpipe.study.loader import StudyFile, load_study
-
-_JOB_ENVIRONMENT = {**ONE_THREAD, "PYTHONUTF8": "1"}
+from relpipe.study.loader import StudyFile
 
 
 class Driver:
@@ -47,6 +46,7 @@ class Driver:
         self._lock: BaseFileLock | None = None
         self._loaded: tuple[StudyFile, JobGraph] | None = None
         self._failures: list[Exception] = []
+        self._prepared = False
 
     def result(self, stage: str) -> str:
         """The output pattern of a stage's rule."""
@@ -74,35 +74,43 @@ class Driver:
         """The inputs of `rule all`. Snakemake asks again once ingest has run."""
         try:
             source, graph = self._load()
-            self._checkpoints.ingest.get(study=graph.workspace.root.name, key=graph.ingest.name)
-            graph.complete()
-            source.check_items(graph.items)
+            if is_preview(self._workflow) and not graph.is_done("ingest"):
+                graph.sketch()
+            else:
+                self._await_ingest(graph)
+                source.check_items(graph.items)
         except (RelpipeError, OSError) as error:
             self._failures.append(error)
             self.explain_failure()  # Snakemake would wrap the error in a traceback
         return [(folder / RESULT).as_posix() for folder in graph.folders()]
 
     def run(self, result: str) -> None:
-        """Run one job in a process of its own."""
+        """Have a worker run one job."""
         folder = Path(result).parent
         stage, began = folder.parent.name, time.monotonic()
         try:
-            _run_process(folder)
+            _run_job(folder)
         except (RelpipeError, OSError) as error:
             raise self._noted(error) from None
         folders = self._loaded[1].folders() if self._loaded else []
         finished = sum((each / RESULT).exists() for each in folders)
         text = f"{stage} done in {time.monotonic() - began:.1f} s"
         say(Update(text=text, done=finished, jobs=len(folders) if folders[1:] else len(STAGES)))
+        if stage == "html" and self._loaded and self._loaded[1].folders("pdf"):
+            page = (folder / OUT / "report.html").absolute()
+            say(Update(text=f"While the PDF is printed, you can read {page}", early=True))
 
     def publish(self) -> None:
         """Archive the run, replace the report and print the closing summary."""
+        WORKERS.stop()
         try:
             source, graph = self._load()
             graph.complete()
             summary = self._publish(source, graph)
         except (RelpipeError, OSError) as error:
             raise self._noted(error) from None
+        if not Path.cwd().samefile(self._workflow.workdir_init):
+            summary = f"In {Path.cwd()}:\n{summary}"
         say(Update(text=summary))
         with suppress(OSError):
             Path(self.summary_log).write_text(summary + "\n", "utf-8")
@@ -126,22 +134,37 @@ class Driver:
 
     def _load(self) -> tuple[StudyFile, JobGraph]:
         if self._loaded is None:
-            source = load_study(self._study_path(), self._workflow.config_settings.config)
+            source = named_study(self._workflow)
             name = source.study.study.name
             workspace = Workspace.of(name)
             if self._workflow.is_main_process:
                 self._lock = lock(workspace, name)
             self._claim(source)
-            self._loaded = source, JobGraph(Snapshot.take(source, workspace), workspace)
+            forced = forced_stages(self._workflow) if self._workflow.is_main_process else []
+            if not is_preview(self._workflow):
+                workspace.forget(forced)
+            as_if_new = forced if is_preview(self._workflow) else []
+            self._loaded = source, JobGraph(Snapshot.take(source, workspace), workspace, as_if_new)
         return self._loaded
 
-    def _study_path(self) -> Path:
-        named = list(dict.fromkeys(Path(file).absolute() for file in self._workflow.configfiles))
-        if not named and STUDY_VARIABLE in os.environ:
-            return Path(os.environ[STUDY_VARIABLE])
-        if len(named) != 1:
-            raise InputError("Name exactly one study, as in: snakemake --configfile plant.yaml")
-        return named[0].relative_to(Path.cwd()) if named[0].is_relative_to(Path.cwd()) else named[0]
+    def _await_ingest(self, graph: JobGraph) -> None:
+        if graph.is_done("ingest"):
+            graph.complete()
+        if not self._prepared and not is_preview(self._workflow):
+            self._prepared = True
+            self._prepare(graph)
+        self._checkpoints.ingest.get(study=graph.workspace.root.name, key=graph.ingest.name)
+
+    def _prepare(self, graph: JobGraph) -> None:
+        """Let idle workers load what the stages that have yet to run will need."""
+        due = [
+            stage.module
+            for stage in STAGES.values()
+            if stage.when(graph.study) and not graph.is_done(stage.name)
+        ]
+        if due and self._workflow.local_exec:
+            # Two are enough to carry a small study, and in a large one imports do not count.
+            WORKERS.prepare(due, min(self._workflow.cores, 2))
 
     def _noted(self, error: Exception) -> Exception:
         """Keep a failure's cause for the end of the output, where the user will look."""
@@ -154,23 +177,17 @@ class Driver:
         )
 
 
-def _run_process(folder: Path) -> None:
-    done = subprocess.run(
-        [sys.executable, "-P", "-m", "relpipe.pipeline", str(folder)],
-        env=os.environ | _JOB_ENVIRONMENT,
-        capture_output=True,
-        encoding="utf-8",
-        errors="replace",
-        check=False,
-    )
-    with suppress(OSError):
-        (folder / LOG).write_text(done.stderr + done.stdout, "utf-8")
-    if done.returncode == InputError.exit_status:
-        raise InputError(done.stdout.strip())
-    if done.returncode:
-        cause = done.stdout.strip() or f"its process ended with status {done.returncode}"
-        where = f"\nThe details are in {folder / LOG}" if done.stderr else ""
-        raise RelpipeError(f"The stage '{folder.parent.name}' failed: {cause}{where}")
+def _run_job(folder: Path) -> None:
+    status, cause = WORKERS.run(folder)
+    if not status:
+        return
+    where = ""
+    with suppress(OSError), (folder / LOG).open("a", encoding="utf-8") as log:
+        where = f"\nThe details are in {folder / LOG}" if log.tell() else ""
+        print(cause, file=log)
+    if status == InputError.exit_status:
+        raise InputError(cause)
+    raise RelpipeError(f"The stage '{folder.parent.name}' failed: {cause.strip()}{where}")
 
 
 def lock(workspace: Workspace, name: str) -> BaseFileLock:

@@ -1,7 +1,7 @@
 """From a study to jobs, each named by a hash of everything that it may read."""
 
 import hashlib
-from collections.abc import Iterable
+from collections.abc import Collection, Iterable
 from dataclasses import dataclass
 from pathlib import Path
 
@@ -50,7 +50,11 @@ class Snapshot:
 class JobGraph:
     """The jobs of one run. Ingest is listed first, and the rest from the histories it finds."""
 
-    def __init__(self, snapshot: Snapshot, workspace: Workspace) -> None:
+    def __init__(
+        self, snapshot: Snapshot, workspace: Workspace, as_if_new: Collection[str] = ()
+    ) -> None:
+        """The stages `as_if_new` get keys that no run has, so a dry run shows them as due."""
+        self._as_if_new = as_if_new
         self.snapshot = snapshot
         self.workspace = workspace
         self.study = Study.model_validate(snapshot.resolved)
@@ -77,11 +81,15 @@ class JobGraph:
         """Add the stages after ingest, which must have run."""
         if HISTORY in self.item_keys:
             return
-        self.item_keys[HISTORY] = load(Finished, self.ingest / RESULT).histories
-        self._batches = batches(self.items)
-        for stage in STAGES.values():
-            if stage.name not in self.jobs and stage.when(self.study):
-                (self._add_per_item if stage.per_item else self._add_stage)(stage)
+        self._add_stages(load(Finished, self.ingest / RESULT).histories)
+
+    def sketch(self) -> None:
+        """Add the stages after an ingest that has yet to run, to be shown and never to be run."""
+        self._add_stages(dict.fromkeys(self.study.equipment or ["any item"], "unread"))
+
+    def is_done(self, stage: str) -> bool:
+        """Whether a stage's jobs are listed, and have all run."""
+        return stage in self.jobs and all((each / RESULT).exists() for each in self.folders(stage))
 
     def folders(self, stage: str | None = None) -> list[Path]:
         """The folders of one stage's jobs, or of all."""
@@ -95,6 +103,13 @@ class JobGraph:
         )
         inputs = map(self.workspace.input, self.snapshot.inputs.values())
         return {*self.folders(), *items, *inputs, self.workspace.memo / content_key(versions())}
+
+    def _add_stages(self, histories: dict[str, str]) -> None:
+        self.item_keys[HISTORY] = histories
+        self._batches = batches(self.items)
+        for stage in STAGES.values():
+            if stage.name not in self.jobs and stage.when(self.study):
+                (self._add_per_item if stage.per_item else self._add_stage)(stage)
 
     def _add_stage(self, stage: Stage) -> None:
         items = self.items if stage.needs else list(self.study.equipment)
@@ -130,7 +145,7 @@ class JobGraph:
                 study["defaults"] = _select(whole.get("defaults", {}), _as_written(stage))
         return Task(
             stage=stage.name,
-            software=content_key(versions()),
+            software="none" if stage.name in self._as_if_new else content_key(versions()),
             study=study,
             items=items,
             files={p: self.snapshot.files[p] for section, p in self._patterns if section in study},
@@ -143,7 +158,7 @@ class JobGraph:
             part=part,
             parts=stage.parts(self.study),
             stamp=Stamp(run=self.run_id, inputs=self.snapshot.inputs) if stage.stamped else None,
-            after=after,
+            after=after | ({"ingest": self.jobs["ingest"]} if HISTORY in stage.needs else {}),
         )
 
     def _item(self, stage: Stage, name: str) -> Written:

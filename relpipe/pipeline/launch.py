@@ -3,13 +3,17 @@
 import os
 import subprocess
 import sys
-from collections.abc import Callable, Iterator, Sequence
+from collections.abc import Callable, Iterable, Iterator, Sequence
+from concurrent.futures import ThreadPoolExecutor
 from contextlib import contextmanager
 from datetime import datetime
 from pathlib import Path
+from typing import TYPE_CHECKING
 
 from relpipe.pipeline.packaged import PROFILES, SNAKEFILE
-from relpipe.records.run import Update
+
+if TYPE_CHECKING:
+    from relpipe.records.run import Update
 
 STUDY_VARIABLE = "RELPIPE_STUDY"
 """Names the study to the Snakefile, so that Snakemake's own YAML reader never sees it."""
@@ -31,34 +35,52 @@ def launch(study: Path, options: Sequence[str]) -> int:
         else word
         for flag, word in zip(["", *options], options, strict=False)
     ]
-    command = [sys.executable, "-P", "-m", "snakemake", "--snakefile", str(SNAKEFILE), *options]
-    theirs: list[str] = []
-    last = Update(text="", complete=False)
+    command = [sys.executable, "-P", "-m", "relpipe.pipeline.start", "--snakefile", str(SNAKEFILE)]
     with (
         subprocess.Popen(
-            command,
-            env=os.environ | {STUDY_VARIABLE: str(study), "PYTHONUTF8": "1"},
+            [*command, *options],
+            env=os.environ | {STUDY_VARIABLE: str(study.absolute()), "PYTHONUTF8": "1"},
             stdout=subprocess.PIPE,
-            stderr=subprocess.STDOUT,
+            stderr=subprocess.PIPE,
             encoding="utf-8",
             errors="replace",
         ) as process,
-        _progress() as show,
+        ThreadPoolExecutor(1) as reader,
     ):
-        for line in process.stdout or ():
-            if not line.startswith(PREFIX):
-                theirs.append(line.rstrip("\n"))
-            elif (update := Update.model_validate_json(line.removeprefix(PREFIX))).jobs:
-                show(update)
-            else:
-                last = update
+        assert process.stdout and process.stderr
+        asked_for = reader.submit(process.stdout.read)  # such as a graph, or a dry run's jobs
+        theirs, last = _follow(process.stderr)
     # With no word from relpipe, Snakemake itself failed, or was asked for something else.
-    shown = ([] if last.complete else theirs) + last.text.splitlines()
-    stream = sys.stderr if process.returncode else sys.stdout
-    print(*(shown[-_LAST_LINES:] if process.returncode else shown), sep="\n", file=stream)
+    shown = last.text.splitlines()
+    if process.returncode:
+        lines = ([] if last.complete else asked_for.result().splitlines() + theirs) + shown
+        print(*lines[-_LAST_LINES:], sep="\n", file=sys.stderr)
+    elif last.complete:
+        print(*shown, sep="\n")
+    else:
+        sys.stderr.writelines(f"{line}\n" for line in theirs)
+        print(asked_for.result(), end="")
     if not process.returncode and not _one_stream():
         sys.stderr.writelines(f"{line}\n" for line in shown if line.startswith(WARNING))
     return process.returncode if process.returncode >= 0 else 128 - process.returncode
+
+
+def _follow(lines: Iterable[str]) -> "tuple[list[str], Update]":
+    """Show the run's progress. Gives Snakemake's own lines, and relpipe's closing words."""
+    from relpipe.records.run import Update  # loads while Snakemake starts
+
+    theirs, last = [], Update(text="", complete=False)
+    with _progress() as show:
+        for line in lines:
+            if not line.startswith(PREFIX):
+                theirs.append(line.rstrip("\n"))
+                continue
+            update = Update.model_validate_json(line.removeprefix(PREFIX))
+            if update.jobs or update.early:
+                show(update)
+            else:
+                last = update
+    return theirs, last
 
 
 def _one_stream() -> bool:
@@ -70,7 +92,7 @@ def _one_stream() -> bool:
 
 
 @contextmanager
-def _progress() -> Iterator[Callable[[Update], None]]:
+def _progress() -> "Iterator[Callable[[Update], None]]":
     """A bar on a terminal, and otherwise a line for each job."""
     if not sys.stderr.isatty():
         yield lambda job: print(f"{datetime.now():%Y-%m-%d %H:%M:%S} {job.text}", flush=True)
@@ -81,4 +103,11 @@ def _progress() -> Iterator[Callable[[Update], None]]:
     columns = (BarColumn(), TimeElapsedColumn(), "{task.description}")
     with Progress(*columns, console=Console(stderr=True), transient=True) as bar:
         task = bar.add_task("reading the study and its files", total=None)
-        yield lambda job: bar.update(task, description=job.text, completed=job.done, total=job.jobs)
+
+        def show(update: "Update") -> None:
+            if update.early:
+                bar.console.out(update.text, highlight=False)
+            else:
+                bar.update(task, description=update.text, completed=update.done, total=update.jobs)
+
+        yield show

@@ -67,6 +67,15 @@ class Workspace:
             move(copy, self.input(digest))
         return digest
 
+    def forget(self, stages: Collection[str]) -> None:
+        """Delete all that some stages have kept, so that they compute everything again."""
+        for stage in stages:
+            for result in list(self.root.glob(f"{stage}/*/{RESULT}")):
+                result.unlink()
+        for name in [*stages, *([self.memo.name] if "ingest" in stages else [])]:
+            if (self.root / name).exists():
+                shutil.rmtree(self.root / name)
+
     def prune(self, keep: Collection[Path]) -> None:
         """Delete the jobs, items and inputs that are not in `keep`."""
         # Jobs go first: a finished job must never outlive the item files that it stands for.

@@ -54,6 +54,8 @@ class Update(Record):
     jobs: int = 0
     complete: bool = True
     """False where the cause of a failure is only in Snakemake's own output."""
+    early: bool = False
+    """True for a line to show at once, while the run goes on."""
 
 
 class Drawn(Record):

@@ -53,6 +53,8 @@ def test_the_same_bytes_whatever_the_folder_zone_locale_and_cores(first_run, tmp
     assert done.returncode == 0, done.stderr
     assert "\x1b" not in done.stdout and "fit done in" in done.stdout
     assert done.stdout.splitlines()[-1] == "Report:  reports/small/report.html"
+    early = done.stdout.partition("pdf done in")[0].partition("you can read ")[2].splitlines()[0]
+    assert Path(early).read_bytes() == (folder / "reports/small/report.html").read_bytes()
     one, other = contents(first_run / "reports"), contents(folder / "reports")
     assert [name for name in one | other if one.get(name) != other.get(name)] == []
 
