@@ -2,7 +2,7 @@
 
 from collections.abc import Callable, Iterable, Mapping, Sequence
 from dataclasses import dataclass
-from functools import cached_property
+from functools import cached_property, lru_cache
 from pathlib import Path
 from typing import Any, TypeVar
 
@@ -19,6 +19,8 @@ from relpipe.study.equipment import Equipment
 from relpipe.study.root import Study
 
 SHEETS = "sheets"
+_ITEM_RECORDS_KEPT = 2048
+"""All of a plant's, but not all of a fleet's, which would take gigabytes."""
 Columns = Mapping[str, Iterable[Any]]
 _Row = TypeVar("_Row")
 
@@ -40,7 +42,9 @@ class Job:
         self.task = load(Task, folder / TASK)
         self.stage = STAGES[self.task.stage]
         self.history_keys: dict[str, str] = {}
-        self._read: dict[Path, Any] = {}
+        self._parts: dict[type, list[Any]] = {}
+        item = self.workspace.item
+        self._item = lru_cache(_ITEM_RECORDS_KEPT)(lambda of, key: load(of, item(of.stage, key)))
 
     @cached_property
     def _whole(self) -> Study:
@@ -70,7 +74,7 @@ class Job:
         if item_id is None:
             return next(iter(self.parts(kind)), None)
         keys = self.task.item_keys.get(self._declared(kind.stage))
-        return self._load(kind, self.workspace.item(kind.stage, keys[item_id])) if keys else None
+        return self._item(kind, keys[item_id]) if keys else None
 
     def read(self, kind: type[OutputT], item_id: str | None = None) -> OutputT:
         """The output of an earlier stage that must have run."""
@@ -80,7 +84,9 @@ class Job:
 
     def parts(self, kind: type[OutputT]) -> list[OutputT]:
         """The output of each part of an earlier stage."""
-        return [self._load(kind, folder / OUTPUT) for folder in self._folders(kind.stage)]
+        if kind not in self._parts:
+            self._parts[kind] = [load(kind, each / OUTPUT) for each in self._folders(kind.stage)]
+        return list(self._parts[kind])
 
     def written(self, stage: str) -> dict[str, Path]:
         """The files that an earlier stage wrote, by their name in the report's folder."""
@@ -140,10 +146,6 @@ class Job:
 
     def _folders(self, stage: str) -> list[Path]:
         return [self.workspace.job(stage, k) for k in self.task.jobs.get(self._declared(stage), [])]
-
-    def _load(self, kind: type[OutputT], path: Path) -> OutputT:
-        found: OutputT = self._read.get(path) or self._read.setdefault(path, load(kind, path))
-        return found
 
 
 @dataclass(frozen=True)

@@ -1,5 +1,6 @@
 """What every record is built from, and the one way in which records become JSON."""
 
+import io
 import json
 import math
 from collections.abc import Iterable, Mapping
@@ -57,7 +58,12 @@ class NotANumberError(ArithmeticError):
 
 def published(value: Record | Mapping[str, Any]) -> bytes:
     """JSON for users, in which an unbounded value is null."""
-    return (json.dumps(plain(value), indent=2, ensure_ascii=False) + "\n").encode()
+    # `json.dumps` would first list every piece, which takes ten times the memory of the text.
+    content = io.BytesIO()
+    with io.TextIOWrapper(content, "utf-8", newline="") as text:
+        json.dump(plain(value), text, indent=2, ensure_ascii=False)
+        print(file=text, flush=True)
+        return content.getvalue()
 
 
 def plain(value: Any) -> Any:
