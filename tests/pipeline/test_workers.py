@@ -15,7 +15,7 @@ from tests.support import write_study
 
 @pytest.fixture
 def job(tmp_path):
-    study = write_study(tmp_path, "equipment: {a: {life: {shape: 2, scale: 9 d}}}")
+    study = write_study(tmp_path, "equipment: {a: {life: {model: weibull, shape: 2, scale: 9 d}}}")
     workspace = Workspace(tmp_path / "work")
     return JobGraph(Snapshot.take(load_study(study), workspace), workspace).ingest
 
