@@ -1,22 +1,34 @@
-"""Time and memory of whole runs, with default settings.
+"""Time and memory of whole runs with default settings, side by side with the release.
 
-python benchmarks/pipeline.py example    the example plant, then again with nothing changed
-python benchmarks/pipeline.py fleet      synthetic fleets of 200 and 2,000 items, then new orders
+python benchmarks/pipeline.py [ROW ...] [--release PYTHON]
+
+example   the released example: from nothing, with nothing changed, and after one cost is edited
+motor     cooling-motor.yaml
+fleet     synthetic fleets of 2,000 and 10,000 items; the release runs only the first
 """
 
+import argparse
 import os
 import random
 import re
+import shutil
 import subprocess
 import sys
 import tempfile
 import time
 from collections import Counter
+from collections.abc import Iterator
+from contextlib import suppress
 from datetime import datetime, timedelta
 from pathlib import Path
+from typing import NamedTuple
 
-EXAMPLE = Path(__file__).parent.parent / "configs" / "plant.yaml"
-ORDERS_AN_ITEM = 250
+import psutil
+from study_runs import ROOT, print_targets
+
+RELEASED = ROOT / "tests" / "compatibility" / "format-1"
+COST = "preventive: {interval: 540 d, downtime_cost_per_hour: 3850}"
+ORDERS_AN_ITEM = 50
 START, END = datetime(2010, 1, 1), datetime(2025, 1, 1)
 FLEET = """\
 relpipe: 1
@@ -33,23 +45,64 @@ equipment:
 """
 
 
-def run(label: str, study: Path, folder: Path) -> tuple[float, float]:
-    """Seconds on the clock, and the GB of the largest process."""
-    began = time.perf_counter()
-    command = [Path(sys.executable).with_name("relpipe"), "run", study]
-    with subprocess.Popen(command, cwd=folder, stdout=subprocess.PIPE, text=True) as process:
-        log = process.stdout.read()
-        _, status, usage = os.wait4(process.pid, 0)
-    if status:
+class Taken(NamedTuple):
+    seconds: float
+    gb: float
+    """The most that all of the run's processes held at one time."""
+
+
+Targets = Iterator[tuple[str, bool]]
+
+
+def run(label: str, study: Path, release: str | None = None) -> Taken:
+    """Run a study in its own folder, with this tree or with the release's Python."""
+    command = [Path(release or sys.executable).with_name("relpipe"), "run", study.name]
+    environment = os.environ | {"PYTHONPATH": "" if release else str(ROOT)}
+    log, gb = study.with_suffix(".log"), 0.0
+    began, before = time.perf_counter(), os.times()
+    with (
+        log.open("w") as file,
+        subprocess.Popen(command, cwd=study.parent, env=environment, stdout=file) as process,
+    ):
+        while process.poll() is None:
+            with suppress(psutil.Error):
+                first = psutil.Process(process.pid)
+                family = [first, *first.children(recursive=True)]
+                gb = max(gb, sum(each.memory_info().rss for each in family) / 1e9)
+            with suppress(subprocess.TimeoutExpired):
+                process.wait(0.5)
+    seconds, cpu = time.perf_counter() - began, sum(os.times()[2:4]) - sum(before[2:4])
+    if process.returncode:
         sys.exit(f"{label}: the run failed")
-    seconds = time.perf_counter() - began
-    gb = usage.ru_maxrss * (1 if sys.platform == "darwin" else 1024) / 1e9
     stages = Counter()
-    for stage, taken in re.findall(r"(\w+) done in ([\d.]+) s", log):
+    for stage, taken in re.findall(r"(\w+) done in ([\d.]+) s", log.read_text()):
         stages[stage] += float(taken)
-    slowest = ", ".join(f"{stage} {taken:.0f} s" for stage, taken in stages.most_common(7))
-    print(f"{label}: {seconds:.1f} s, {gb:.2f} GB ({slowest or 'no job ran'})", flush=True)
-    return seconds, gb
+    slowest = ", ".join(f"{stage} {taken:.1f} s" for stage, taken in stages.most_common(8))
+    print(
+        f"{label}, {'release' if release else 'this tree'}: {seconds:.1f} s, CPU {cpu:.1f} s, "
+        f"{gb:.2f} GB ({slowest or 'no job ran'})",
+        flush=True,
+    )
+    return Taken(seconds, gb)
+
+
+def at_most(label: str, ratio: float, most: float) -> tuple[str, bool]:
+    return f"{label}: {ratio:.2f}, at most {most}", ratio <= most
+
+
+def side_by_side(label: str, studies: list[Path], release: str | None, most: float) -> Targets:
+    ours = run(label, studies[0])
+    if release:
+        ratio = ours.seconds / run(label, studies[1], release).seconds
+        yield at_most(f"{label}, against the release", ratio, most)
+
+
+def copies(folder: Path, name: str) -> list[Path]:
+    """A released study with its data, once for each side."""
+    for side in ("ours", "release"):
+        for part in ("configs", "data"):
+            shutil.copytree(RELEASED / part, folder / side / part)
+    return [folder / side / "configs" / name for side in ("ours", "release")]
 
 
 def order(rng: random.Random, kind: str, tag: str, start: datetime, cost: float) -> str:
@@ -59,13 +112,13 @@ def order(rng: random.Random, kind: str, tag: str, start: datetime, cost: float)
 
 
 def write_fleet(folder: Path, items: int) -> Path:
-    """Items of 10 to 150 lives each, 60% of them under renewal; inspections make up the orders."""
+    """Items of 5 to 35 lives each, 60% of them under renewal; inspections make up the orders."""
     study = [FLEET]
     with (folder / "orders.csv").open("w") as file:
         file.write("Order,Type,Equipment,Start,Finish,Cost,Text\n")
         for number in range(items):
             rng, tag = random.Random(number), f"E{number:04}"
-            scale = (END - START).days / (10 * 15 ** rng.random())
+            scale = (END - START).days / (5 * 7 ** rng.random())
             shape, ratio = rng.uniform(0.8, 4), rng.uniform(3, 30)
             interval = round(scale * rng.uniform(0.8, 1.3)) if rng.random() < 0.6 else None
             today = f"interval: {interval} d" if interval else "cost: 1000"
@@ -88,41 +141,59 @@ def write_fleet(folder: Path, items: int) -> Path:
     return folder / "fleet.yaml"
 
 
-def add_failures(folder: Path, items: int, at: datetime) -> None:
-    rng = random.Random(str(at))
-    with (folder / "orders.csv").open("a") as file:
-        for number in rng.sample(range(items), items // 100):
-            file.write(order(rng, "PM01", f"E{number:04}", at, 9000))
+def example(folder: Path, options: argparse.Namespace) -> Targets:
+    studies = copies(folder, "plant.yaml")
+    yield from side_by_side("The example from nothing", studies, options.release, 0.5)
+    yield from side_by_side("Nothing changed", studies, options.release, 1)
+    for study in studies:
+        text = study.read_text("utf-8")
+        assert COST in text
+        study.write_text(text.replace(COST, COST.replace("3850", "2500"), 1), "utf-8")
+    yield from side_by_side("One cost edited", studies, options.release, 0.35)
 
 
-def example() -> dict[str, bool]:
-    with tempfile.TemporaryDirectory() as warm, tempfile.TemporaryDirectory() as cold:
-        run("To compile the kernel", EXAMPLE, Path(warm))
-        first, _ = run("The example, from nothing to PDF", EXAMPLE, Path(cold))
-        again, _ = run("With nothing changed", EXAMPLE, Path(cold))
-    return {"45 s from nothing": first <= 45, "3 s with nothing changed": again <= 3}
+def motor(folder: Path, options: argparse.Namespace) -> Targets:
+    studies = copies(folder, "cooling-motor.yaml")
+    yield from side_by_side("The cooling motor", studies, options.release, 0.4)
 
 
-def fleet() -> dict[str, bool]:
-    with tempfile.TemporaryDirectory() as one, tempfile.TemporaryDirectory() as other:
-        small, _ = run("200 items", write_fleet(Path(one), 200), Path(one))
-        folder = Path(other)
-        study = write_fleet(folder, 2000)
-        large, gb = run("2,000 items, 500,000 orders", study, folder)
-        # Within the period: a later last row would lengthen every item's open interval.
-        add_failures(folder, 2000, END - timedelta(days=1))
-        rerun, _ = run("New orders for 1% of the items", study, folder)
-    print(f"Ten times the items: {large / small:.1f} times the time; rerun: {rerun / large:.0%}")
-    return {
-        "10 minutes": large <= 600,
-        "2 GB": gb <= 2,
-        "twelve times the time": large <= 12 * small,
-        "a quarter for the rerun": rerun <= large / 4,
-    }
+def fleet(folder: Path, options: argparse.Namespace) -> Targets:
+    def timed(items: int, release: str | None = None) -> Taken:
+        study = write_fleet(Path(tempfile.mkdtemp(dir=folder)), items)
+        return run(f"{items:,} items", study, release)
+
+    few, many = options.items // 5, options.items
+    small, large = timed(few), timed(many)
+    yield at_most(f"{many:,} items against {few:,}", large.seconds / small.seconds, 5.5)
+    yield at_most(f"GB for {many:,} items", large.gb, 2)
+    if options.release:
+        ratio = large.seconds / timed(few, options.release).seconds
+        yield at_most(f"{many:,} items against the release's {few:,}", ratio, 3)
+
+
+def main() -> bool:
+    rows = {row.__name__: row for row in (example, motor, fleet)}
+    parser = argparse.ArgumentParser(
+        description=__doc__, formatter_class=argparse.RawDescriptionHelpFormatter
+    )
+    add = parser.add_argument
+    add("rows", nargs="*", metavar="ROW", help="default: all")
+    add("--release", type=os.path.abspath, metavar="PYTHON", help="a Python that has the release")
+    add("--items", type=int, default=10_000, help="of the larger fleet; the other has a fifth")
+    add("--compiled", action="store_true", help="skip the run that compiles the kernels")
+    options = parser.parse_args()
+    if unknown := set(options.rows) - set(rows):
+        parser.error(f"no such row: {', '.join(unknown)}")
+    targets = []
+    with tempfile.TemporaryDirectory() as name:
+        if not options.compiled:
+            studies = copies(Path(name, "warm"), "plant.yaml")
+            list(side_by_side("To compile the kernels", studies, options.release, 1))
+        for row in options.rows or rows:
+            Path(name, row).mkdir()
+            targets += rows[row](Path(name, row), options)
+    return print_targets(targets)
 
 
 if __name__ == "__main__":
-    chosen = [case for case in (example, fleet) if case.__name__ in sys.argv] or [example, fleet]
-    targets = {name: met for case in chosen for name, met in case().items()}
-    print("; ".join(f"{name}: {'met' if met else 'MISSED'}" for name, met in targets.items()))
-    sys.exit(not all(targets.values()))
+    sys.exit(not main())
