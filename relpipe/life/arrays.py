@@ -1,6 +1,5 @@
 """Array types, and the checks that every model makes of its parameters."""
 
-import functools
 from collections.abc import Callable
 from typing import Any, ParamSpec, TypeVar
 
@@ -23,20 +22,26 @@ def floats(values: ArrayLike) -> Floats:
 
 def quiet(function: Callable[_P, _R]) -> Callable[_P, _R]:
     """Silence numpy in a formula whose limits, such as log 0 or overflow, are part of it."""
-
-    @functools.wraps(function)
-    def wrapper(*args: _P.args, **kwargs: _P.kwargs) -> _R:
-        with np.errstate(all="ignore"):
-            return function(*args, **kwargs)
-
-    return wrapper
+    return np.errstate(all="ignore")(function)
 
 
 def require_positive(**parameters: Parameter) -> None:
     """Raise ValueError unless every value is finite and above zero."""
     for name, value in parameters.items():
-        if not np.all((floats(value) > 0) & np.isfinite(value)):
+        if isinstance(value, float):  # far quicker than numpy on one value
+            sound = 0 < value < np.inf
+        else:
+            sound = bool(((floats(value) > 0) & np.isfinite(value)).all())
+        if not sound:
             raise ValueError(f"{name} must be finite and more than zero")
+
+
+def masked(function: Callable[..., Floats], mask: Flags, *arguments: Floats) -> Floats:
+    """`function` of the arguments where `mask` is true, and 0 elsewhere."""
+    values = np.zeros(mask.shape)
+    spread = (a if a.shape == mask.shape else np.broadcast_to(a, mask.shape) for a in arguments)
+    values[mask] = function(*(each[mask] for each in spread))
+    return values
 
 
 def rounded(values: ArrayLike, digits: int = 6) -> list[float]:

@@ -11,7 +11,7 @@ import numpy as np
 from numpy.typing import ArrayLike
 from scipy import special
 
-from relpipe.life.arrays import Floats, Parameter, floats, quiet, require_positive
+from relpipe.life.arrays import Floats, Parameter, floats, masked, quiet, require_positive
 
 _LOG_ROOT_TWO_PI = 0.5 * np.log(2 * np.pi)
 
@@ -295,16 +295,16 @@ class Loglogistic(Distribution):
         age, power = _age(t), 1 / floats(self.shape)
         whole = self.scale * np.pi * power / np.sin(np.pi * power)
         failed = self.cdf(age)
-        share = np.where(
-            failed < 0.5,
-            special.betainc(power, 1 - power, failed),
-            special.betaincc(1 - power, power, self.sf(age)),
-        )
+        young = failed < 0.5
+        # These functions are most of a bootstrap's work, so each is asked only where it is used.
+        share = masked(special.betainc, young, power, 1 - power, failed)
+        share += masked(special.betaincc, ~young, 1 - power, power, self.sf(age))
         light = np.where(failed < 1e-16, age, whole * share)
         if np.all(power < 1):
             return light
         odds = (age / self.scale) ** self.shape
-        heavy = age * special.hyp2f1(1.0, power, 1 + power, -odds)
+        tailed = np.broadcast_to(power > 1, light.shape)
+        heavy = age * masked(special.hyp2f1, tailed, floats(1.0), power, 1 + power, -odds)
         heavy = np.where(power == 1, self.scale * np.log1p(odds), heavy)
         return np.where(power < 1, light, np.where(np.isinf(age), np.inf, heavy))
 

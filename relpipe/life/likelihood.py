@@ -8,7 +8,7 @@ from typing import Self
 import numpy as np
 from scipy import special
 
-from relpipe.life.arrays import Flags, Floats, floats, quiet
+from relpipe.life.arrays import Flags, Floats, floats, masked, quiet
 from relpipe.life.distributions import Distribution, log_gamma_sf, log_survived
 from relpipe.life.lives import Lives
 from relpipe.life.numerics import Rows, maximise
@@ -70,20 +70,15 @@ class Standard:
     """The logarithm of the reliability, which is needed only where the mask is true."""
 
 
-def _masked(function: Callable[..., Floats], mask: Flags, *arguments: Floats) -> Floats:
-    values = np.zeros(mask.shape)
-    values[mask] = function(*(np.broadcast_to(each, mask.shape)[mask] for each in arguments))
-    return values
-
-
 def _extreme_value(z: Floats) -> tuple[Floats, Floats, Floats]:
     hazard = np.exp(z)
     return z - hazard, 1 - hazard, -hazard
 
 
 def _logistic(z: Floats) -> tuple[Floats, Floats, Floats]:
-    tail = np.exp(-np.abs(z))
-    return -np.abs(z) - 2 * np.log1p(tail), -np.tanh(z / 2), -2 * tail / (1 + tail) ** 2
+    falling = -np.abs(z)
+    tail = np.exp(falling)
+    return falling - 2 * np.log1p(tail), -np.tanh(z / 2), -2 * tail / (1 + tail) ** 2
 
 
 def _log_gamma(shape: Floats) -> Standard:
@@ -91,14 +86,14 @@ def _log_gamma(shape: Floats) -> Standard:
         x = np.exp(z)
         return shape * z - x - special.gammaln(shape), shape - x, -x
 
-    return Standard(density, lambda z, mask: _masked(log_gamma_sf, mask, shape, np.exp(z)))
+    return Standard(density, lambda z, mask: masked(log_gamma_sf, mask, shape, np.exp(z)))
 
 
 EXTREME_VALUE = Standard(_extreme_value, lambda z, _: -np.exp(z))
-LOGISTIC = Standard(_logistic, lambda z, mask: -_masked(np.logaddexp, mask, floats(0.0), z))
+LOGISTIC = Standard(_logistic, lambda z, mask: -masked(np.logaddexp, mask, floats(0.0), z))
 GAUSSIAN = Standard(
     lambda z: (-0.5 * z**2 - 0.5 * np.log(2 * np.pi), -z, -1.0),
-    lambda z, mask: _masked(special.log_ndtr, mask, -z),
+    lambda z, mask: masked(special.log_ndtr, mask, -z),
 )
 
 
@@ -182,7 +177,7 @@ def _sums(value: Floats, first: Floats, second: Floats, y: Floats) -> Floats:
     bent = second * y
     by_a, by_b = -first.sum(axis=1), np.vecdot(first, y)
     curvature = (second.sum(axis=1), -bent.sum(axis=1), np.vecdot(bent, y))
-    return np.stack([value.sum(axis=1), by_a, by_b, *curvature])
+    return np.array([value.sum(axis=1), by_a, by_b, *curvature])
 
 
 @quiet
@@ -240,7 +235,7 @@ def fit_gamma(lives: Lives) -> tuple[Floats, Floats, Flags]:
         by_shape, mixed = (above[:2] - below[:2]) / (2 * step)
         bend = (above[0] - 2 * here[0] + below[0]) / step**2
         value = np.where(np.abs(point[1]) < 14, here[0], -np.inf)
-        return np.stack([value, here[1], by_shape, here[3], mixed, bend])
+        return np.array([value, here[1], by_shape, here[3], mixed, bend])
 
     shape = np.clip(1 / scaled.deviation**2 + 0.5 / scaled.deviation, 0.1, 1e5)
     crowd = np.log(lives.exposure / lives.failures) - scaled.centre

@@ -60,7 +60,7 @@ def maximise(objective: Quadratic, start: Floats) -> tuple[Floats, Flags]:
     rows = rows[np.isfinite(state).all(axis=0)]
     for _ in range(150):
         step, concave = _newton_step(state[:, rows])
-        size = np.max(np.abs(step) / (1 + np.abs(point[:, rows])), axis=0)
+        size = (np.abs(step) / (1 + np.abs(point[:, rows]))).max(axis=0)
         done = concave & (size < 1e-6)
         found[rows[done]] = True
         point[:, rows[done]] += step[:, done]
@@ -85,7 +85,7 @@ def _newton_step(state: Floats) -> tuple[Floats, Flags]:
     concave = largest < -1e-12 * size
     shift = np.where(concave, 0.0, 2 * np.abs(largest) + 1e-6 * size)
     d00, d11 = d00 - shift, d11 - shift
-    return np.stack([d01 * d1 - d11 * d0, d01 * d0 - d00 * d1]) / (d00 * d11 - d01**2), concave
+    return np.array([d01 * d1 - d11 * d0, d01 * d0 - d00 * d1]) / (d00 * d11 - d01**2), concave
 
 
 def best_on_grid(

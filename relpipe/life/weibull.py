@@ -128,7 +128,7 @@ def _solve_shape(
         log_sum[rows] = np.log(total) + (shape[rows] - b) * centre
         found[rows] = done
         low, high = np.where(score > 0, log_shape, low), np.where(score > 0, high, log_shape)
-        trial = log_shape + np.clip(step, -2.0, 2.0)
+        trial = log_shape + np.minimum(np.maximum(step, -2.0), 2.0)
         log_shape = np.where((trial > low) & (trial < high), trial, (low + high) / 2)
         going = ~done & (high - low > 1e-7) & np.isfinite(score)
     return shape, log_sum, found

@@ -159,7 +159,7 @@ class Futures:
         totals = np.zeros((draws.size, modes + 3))
         policy = float(practice.interval), practice.by_age
         paths = draws, units, lengths, self._since[0], self._since[1]
-        compiled_play()(self._models, paths, policy, self._noise, np.zeros((4, modes)), totals)
+        compiled_play()(self._models, paths, policy, self._noise, np.zeros((6, modes)), totals)
         return totals
 
 

@@ -35,10 +35,12 @@ def _play(models: Any, paths: Any, policy: Any, noise: Any, state: Any, totals: 
     interval, by_age = policy
     modes = effects.shape[0]
     age, before, ahead, dense = state[0], state[1], state[2], state[3]
+    # Cycle after cycle asks for the hazard at the same age, so the last answers are kept.
+    asked, answer, blended, blend = state[4], state[5], 0.0, 1.0
     for path in range(draws.size):
         draw, unit, horizon = draws[path], units[path], horizons[path]
         for mode in range(modes):
-            age[mode] = ages[mode, draw, unit]
+            age[mode], asked[mode] = ages[mode, draw, unit], -1.0
         counted = since_event[unit] if by_age else since_renewal[unit]
         now, steps, luck, whole_cycles = 0.0, 0, path * 613, True
         while now < horizon and steps < (MOST_STEPS if whole_cycles else 3 * MOST_STEPS):
@@ -56,8 +58,10 @@ def _play(models: Any, paths: Any, policy: Any, noise: Any, state: Any, totals: 
             run, failed, hazard = limit, -1, 0.0
             for mode in range(modes):
                 if not dense[mode]:
-                    later = _along(log_age, log_hazard, mode, draw, age[mode] + limit)
-                    ahead[mode] = later - before[mode]
+                    if asked[mode] != age[mode] + limit:
+                        asked[mode] = age[mode] + limit
+                        answer[mode] = _along(log_age, log_hazard, mode, draw, asked[mode])
+                    ahead[mode] = answer[mode] - before[mode]
                     hazard += ahead[mode]
                     luck += 1
                     if noise[luck % NOISE] < ahead[mode]:
@@ -67,7 +71,8 @@ def _play(models: Any, paths: Any, policy: Any, noise: Any, state: Any, totals: 
                             run, failed = max(end - age[mode], 0.0), mode
             # The hazard gathered and the failure drawn have the same mean. The first varies less
             # where a failure is unlikely, and the second where it is nearly certain.
-            blend = math.exp(-hazard)
+            if hazard != blended:
+                blended, blend = hazard, math.exp(-hazard)
             for mode in range(modes):
                 q = effects[mode, draw]
                 if dense[mode]:
