@@ -109,7 +109,7 @@ class Driver:
             summary = self._publish(source, graph)
         except (RelpipeError, OSError) as error:
             raise self._noted(error) from None
-        if not Path.cwd().samefile(self._workflow.workdir_init):
+        if self._workflow.overwrite_workdir:
             summary = f"In {Path.cwd()}:\n{summary}"
         say(Update(text=summary))
         with suppress(OSError):
