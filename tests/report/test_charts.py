@@ -64,3 +64,12 @@ def test_a_charts_content_is_all_that_it_draws_or_else_unknown():
     assert chart.content() != replace(chart, height=3).content()
     for opaque in (partial(bars, object()), partial(bars, iter([1, 2])), lambda axes: None):
         assert replace(chart, draw=opaque).content() is None
+
+
+def test_a_minor_tick_names_the_span_between_two_lines():
+    def draw(axes):
+        axes.set(xlim=(0, 2), yticks=[])
+        axes.set_xticks([0, 1, 2], [])
+        axes.set_xticks([0.5, 1.5], ["2026", "2027"], minor=True)
+
+    assert [node.text for node in nodes(draw, "text")] == ["2026", "2027"]
