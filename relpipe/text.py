@@ -20,6 +20,13 @@ def some_of(names: Sequence[str], most: int = 6) -> str:
     return " and ".join(filter(None, [", ".join(shown[:-1]), *shown[-1:]]))
 
 
+def clipped(text: str, longest: int) -> str:
+    """The text, or its start and an ellipsis."""
+    return (
+        text if len(text) <= longest else text[: longest - 1].rstrip() + "\N{HORIZONTAL ELLIPSIS}"
+    )
+
+
 def slug(text: str) -> str:
     """A name for a file or an anchor. Different texts get different slugs, even ignoring case."""
     if _PLAIN.fullmatch(text) and "--" not in text:

@@ -10,8 +10,8 @@ HEADINGS = {
 print(
     "# Warnings\n\n"
     "Each warning in the report says what was found and where. Its code, in `tables/warnings.csv`\n"
-    "and `results.json`, stays the same from release to release. Page one shows the three most\n"
-    "pressing kinds."
+    "and `results.json`, stays the same from release to release. Page one says what the\n"
+    "most pressing ones mean, in a manager's words."
 )
 for urgency, heading in HEADINGS.items():
     print(f"\n## {heading}\n\n| Code | What to do |\n| --- | --- |")

@@ -8,7 +8,7 @@ from dataclasses import dataclass
 from datetime import datetime
 
 from relpipe import display
-from relpipe.archive import exports
+from relpipe.archive import exports, jobs
 from relpipe.archive.orders import OrderChanges
 from relpipe.archive.store import Archive, DamagedError, Entry
 from relpipe.pipeline import software
@@ -63,6 +63,7 @@ class _Results(Record):
     warnings: list[_Warning]
     plan: list[_Line]
     bad_actors: tuple[_Actor, ...] = ()
+    planning: jobs.Dates | None = None
 
 
 class _Run:
@@ -75,6 +76,7 @@ class _Run:
         results = _Results.model_validate(self.sections, extra="ignore")
         self.items, self.warnings = results.equipment, results.warnings
         self.actors = {(each.item, each.tag, each.kind): each for each in results.bad_actors}
+        self.dates = results.planning
         self.plan = {line.item: line for line in results.plan}
         self.history = FAILURE_LIST.validate_json(archive.read(manifest.failures_sha256))
 
@@ -113,6 +115,7 @@ def since_other_run(
         "Items added or removed": comparison.membership(),
         "Changed models": comparison.models(),
         "Changed advice": comparison.advice(),
+        "Jobs that moved": jobs.moved(old.dates, comparison.new.dates),
         "New warnings": comparison.warnings(),
         "Other results that changed": comparison.others(),
     }

@@ -133,6 +133,17 @@ class PlannedItem(Record):
     units: list[PlannedUnit]
 
 
+class PlannedCheck(Record):
+    """An inspection or test that recurs on one unit, with its cycle today if it has one."""
+
+    item: str | None
+    tag: str | None
+    task: str
+    today_h: Figure
+    interval_h: float
+    first: str | None
+
+
 class PlanningOutput(Output):
     """The schedule, and the same in hours for the simulation."""
 
@@ -141,3 +152,4 @@ class PlanningOutput(Output):
     items: dict[str, PlannedItem]
     outages_h: list[float]
     """When each of `results.outages` starts."""
+    checks: list[PlannedCheck] = []

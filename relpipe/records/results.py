@@ -5,7 +5,7 @@ from typing import Annotated, Literal
 from pydantic import Field
 
 from relpipe.records.actors import BadActor
-from relpipe.records.advice import Action, LearningResults, ModeResults, Outlook
+from relpipe.records.advice import Action, LearningResults, ModeResults, Outlook, Regime
 from relpipe.records.base import Figure, Output, Range, Record
 from relpipe.records.criticality import CriticalityResults
 from relpipe.records.diagram import DiagramResults
@@ -96,6 +96,17 @@ class Results(Record):
         return [line for line in self.plan if line.change]
 
 
+class CycleChange(Record):
+    """An item whose renewals the dated plan changes."""
+
+    item: str
+    today: Regime
+    planned: Regime
+    in_outages: bool
+    due: dict[str, str | None]
+    """Each unit's first renewal, by its tag or an empty text."""
+
+
 class ResultsOutput(Output):
     """The results, the last day that the records cover, and the items that get pages."""
 
@@ -103,3 +114,4 @@ class ResultsOutput(Output):
     results: Results
     as_of: str | None
     detailed: list[str]
+    cycles: list[CycleChange]

@@ -9,7 +9,7 @@ from typing import Any
 import xlsxwriter
 
 _DATE = re.compile(r"\d{4}-\d\d-\d\d")
-_DATE_CAPTION = re.compile(r"\bdue\b", re.IGNORECASE)
+_DATE_CAPTION = re.compile(r"\b(due|date)\b", re.IGNORECASE)
 _NARROWEST, _WIDEST = 11, 60
 
 

@@ -163,4 +163,4 @@ def test_many_warnings_of_one_code_are_shown_as_one_and_none_is_lost(tmp_path):
     (row,) = [r for r in page.split('id="warnings"')[1].split("<tr") if "for one job" in r]
     assert len(warnings) == 6
     assert all(message in row for message in warnings)
-    assert "5 more like it, about u1, u2, u3 and others." in page
+    assert "u0, u1, u2 and 3 more.</b> A cost, time or scale" in page

@@ -11,6 +11,7 @@ from relpipe.report.charts import (
     modes,
     observed,
     overhaul,
+    plan,
     programmes,
     simulation,
 )
@@ -20,7 +21,7 @@ from relpipe.report.data import ReportData
 
 def all_charts(data: ReportData) -> Iterator[Chart]:
     """Each chapter's charts and those of each detailed item, in a fixed order."""
-    for chapter in (diagram, simulation, programmes, fmea, overhaul, modes, observed):
+    for chapter in (plan, diagram, simulation, programmes, fmea, overhaul, modes, observed):
         yield from chapter.charts(data)
     for part in (item_policy, modes, item_life, item_history):
         for item_id in data.detailed:

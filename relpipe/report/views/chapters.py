@@ -1,5 +1,6 @@
 """The whole report's view."""
 
+from relpipe.records.results import ResultsOutput
 from relpipe.report.data import ReportData
 from relpipe.report.views.criticality import CriticalityView
 from relpipe.report.views.decision import DecisionView
@@ -9,6 +10,7 @@ from relpipe.report.views.history import DataView
 from relpipe.report.views.items import ItemsView
 from relpipe.report.views.modes import ModesView
 from relpipe.report.views.overhaul import HumanErrorView, OverhaulView
+from relpipe.report.views.plan import PlanView
 from relpipe.report.views.programmes import ProgrammesView
 from relpipe.report.views.simulation import SimulationView
 from relpipe.report.views.warnings import WarningsView
@@ -19,7 +21,11 @@ class Chapters:
 
     def __init__(self, data: ReportData) -> None:
         study = data.study
-        self.decision, self.warnings = DecisionView(data), WarningsView(data)
+        plan, changes = data.results.planning, data.read(ResultsOutput).cycles
+        self.plan = (
+            PlanView(data) if plan.start and (plan.jobs or plan.outages or changes) else None
+        )
+        self.decision, self.warnings = DecisionView(data, self.plan), WarningsView(data)
         self.equipment = ItemsView(data) if data.items else None
         self.modes = modes if (modes := ModesView(data)).items else None
         self.history = DataView(data) if study.history else None

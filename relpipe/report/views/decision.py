@@ -1,23 +1,26 @@
-"""Page one, and the plan's table."""
+"""Page one, and the table of each item's advice."""
 
-from collections.abc import Callable
+from collections.abc import Callable, Iterator
 from typing import get_args
 
-from relpipe.display import NO_VALUE, number, percent
+from relpipe.display import NO_VALUE, chance, number, percent, span
 from relpipe.records.advice import AdviseOutput
 from relpipe.records.diagram import DiagramOutput
 from relpipe.records.fmea import RcmOutput
 from relpipe.records.history import IngestOutput
-from relpipe.records.notices import by_urgency
+from relpipe.records.planning import PlanningOutput
 from relpipe.records.programmes import ProgrammesOutput
 from relpipe.records.results import Grade, PlanLine
-from relpipe.records.simulation import CompareOutput, Estimate
+from relpipe.records.simulation import CompareOutput, PlanCosting, Ranged
 from relpipe.report.data import ReportData
-from relpipe.report.views.parts import Tile
-from relpipe.report.views.warnings import WarningRow
+from relpipe.report.views.doubts import doubts, names
+from relpipe.report.views.parts import Cut, Tile
+from relpipe.report.views.plan import PlanView
 from relpipe.text import some_of
+from relpipe.year import HOURS_PER_YEAR
 
-_ROOM, _ROOM_IF_CROWDED, _MOST_FOR_SAFETY = 10, 8, 3
+_ROOM, _ROOM_IF_CROWDED, _MOST_FOR_SAFETY = 10, 7, 3
+_STEPS, _DOUBTS, _NAMED = 8, 4, 3
 _COUNTED = {
     "age": "since any repair",
     "block": "since renewal",
@@ -50,68 +53,120 @@ class PlanRow:
 
 
 class DecisionView:
-    """The changes, the other chapters' answers, the plant's figures and the worst warnings."""
+    """The plan's worth, first days and purchases, and the doubts.
 
-    def __init__(self, data: ReportData) -> None:
-        results, study, rcm = data.results, data.study, data.find(RcmOutput)
+    Without a plan, each item's advice and the other chapters' answers take its place.
+    """
+
+    def __init__(self, data: ReportData, plan: PlanView | None) -> None:
+        results, simulation = data.results, data.find(CompareOutput)
         self.changes, self.item_count = results.changes, len(results.plan)
-        savings = [(line.saving_per_year or 0, line.evidence) for line in self.changes]
-        total = results.total_saving.per_year if results.total_saving else 0
-        weak = sum(saving for saving, evidence in savings if evidence == "weak")
-        self.saving, self.net_cost = max(total, 0), max(-total, 0)
-        self.saving_range = results.total_saving.range if results.total_saving else None
-        self.weak_saving, self.all_weak = weak if weak > 0 < total else 0, weak >= total
+        own = ((line, data.read(AdviseOutput, line.item)) for line in results.plan)
+        self.advised = [(line, advice.reason) for line, advice in own if advice.weighed]
+        self.changed = {row.item for row in (plan.cycles.all if plan else self.changes)}
+        costing = simulation.plan if simulation else None
+        self._purchases(data, costing)
+        self._worth(data, costing)
+        self._other_answers(data, planned=bool(plan and (self.advised or self.changed)))
+        self._trouble(data, simulation)
+        self.doubts = doubts(data, self.changed, _DOUBTS)
 
+        self.rows = [] if plan else self._rows(data)
+        self.more_changes = len(self.changes) - len(self.rows)
+        idle = not self.changed and not (plan and plan.plan.jobs)
+        self.kept: dict[str, list[str]] = {}
+        for line, reason in self.advised if idle and self.item_count <= FEW_LINES else ():
+            advice = line.advice if self.item_count > 1 else f"{line.advice} {reason}"
+            self.kept.setdefault(advice, []).append(line.item)
+        self.named_cycles = plan.cycles.all if plan and len(self.changed) <= _NAMED else []
+        crowding = (
+            self.tiles,
+            self.own_answers and self.others,
+            results.planning.put_off,
+            results.planning.clashes,
+            any(item.modes for item in results.equipment.values()),
+        )
+        room = _STEPS - sum(map(bool, crowding))
+        self.steps, self.more_steps = plan.steps(room) if plan else ([], 0)
+
+    def _worth(self, data: ReportData, costing: PlanCosting | None) -> None:
+        plan, planned = data.results.planning, data.read(PlanningOutput).items.values()
+        differs = bool(self.changed or self.purchases.all or self.surplus)
+        total = (plan.saving_per_year or 0) if differs else 0
+        self.saving, self.net_cost = max(total, 0), max(-total, 0)
+        self.keeps_limits = any(item.limit_h for item in planned)
+        self.simulated = bool(costing and costing.planned.saving_per_year)
+        low, high = (total and plan.saving_range) or (None, None)
+        self.outcomes = None
+        if low is not None and high is not None and data.money(low, 2) != data.money(high, 2):
+            ends = [data.money(abs(end), 2) for end in (low, high)]
+            if low < 0 < high:
+                self.outcomes = "a loss of {} and a saving of {}".format(*ends)
+            else:
+                self.outcomes = " and ".join(ends if high > 0 else reversed(ends))
+        self.tiles = list(_tiles(costing, differs)) if costing else []
+
+    def _purchases(self, data: ReportData, costing: PlanCosting | None) -> None:
+        spares = costing.spares if costing else {}
+        ranked = sorted(spares.items(), key=lambda each: -each[1].saving_per_year)
+        more = [(name, own.stock - own.stock_today, own) for name, own in ranked]
+        self.weighs_stock = bool(spares)
+        self.purchases = Cut([each for each in more if each[1] > 0], _NAMED)
+        self.holding = sum(count * own.holding_per_year for _, count, own in self.purchases.all)
+        self.surplus = names(data, [name for name, count, _ in more if count < 0], 2)
+        self.option, self.option_gain = "", 0.0
+        if costing and costing.options and data.study.simulation:
+            name, case = next(iter(costing.options.items()))
+            self.option = f"\u201c{data.study.simulation.scenarios[name].name or name}\u201d"
+            self.option_gain = case.saving_per_year.mean if case.saving_per_year else 0.0
+
+    def _other_answers(self, data: ReportData, planned: bool) -> None:
+        results, study = data.results, data.study
         self.overhaul, self.human_error = results.overhaul, results.human_error
-        self.programmes, self.fmea = data.find(ProgrammesOutput), results.fmea
-        self.others = sum(map(bool, (study.overhaul, study.programmes, study.fmea)))
+        self.programmes = None if self.tiles else data.find(ProgrammesOutput)
+        self.fmea = results.fmea
+        self.others = sum(map(bool, (self.overhaul, self.programmes, self.fmea)))
+        self.own_answers = not planned and any((self.others, self.human_error, study.criticality))
         self.critical_modes = [m for m in self.fmea.modes if m.critical] if self.fmea else []
         self.worst_mode = max(self.critical_modes, key=lambda mode: mode.fuzzy_rpn, default=None)
 
+    def _trouble(self, data: ReportData, simulation: CompareOutput | None) -> None:
+        self.worst_by_loss = simulation.worst[:_NAMED] if simulation else []
+        self.diagram = None if self.worst_by_loss else data.find(DiagramOutput)
+        self.worst_by_failures = data.read(IngestOutput).pareto.failures[:_NAMED]
+        outlooks = [item.outlook for item in data.results.equipment.values()]
+        yearly = all(o.expected is not None and o.period_h == HOURS_PER_YEAR for o in outlooks)
+        expected = sum(each.expected or 0 for each in outlooks) if yearly else 0
+        self.failures_ahead = expected if expected >= 2 else None
+        tags = list(dict.fromkeys(actor.tag for actor in data.results.bad_actors))
+        self.bad_actors, self.bad_actor_count = some_of(tags, _NAMED), len(tags)
+
+    def _rows(self, data: ReportData) -> list[PlanRow]:
         # A change made for safety has no saving to rank it by, and is never left off this page.
+        rcm = data.find(RcmOutput)
         limited = [line for line in self.changes if rcm and line.item in rcm.interval_limits_h]
         for_safety = [line for line in limited if line.saving_per_year is None][:_MOST_FOR_SAFETY]
-        room = (_ROOM_IF_CROWDED if self.others > 1 else _ROOM) - len(for_safety)
+        room = (_ROOM_IF_CROWDED if self.others > 1 or self.tiles else _ROOM) - len(for_safety)
         shown = [line for line in self.changes if line not in for_safety][:room] + for_safety
-        self.rows = [PlanRow(data, line) for line in shown]
-        self.more_changes = len(self.changes) - len(shown)
-        self.has_ranges = any(line.saving_range for line in shown)
-        own = ((line, data.read(AdviseOutput, line.item)) for line in results.plan)
-        self.advised = [(line, advice.reason) for line, advice in own if advice.weighed]
-        self.kept = self.advised if self.item_count <= FEW_LINES else []
-
-        self.diagram, self.simulation = data.find(DiagramOutput), data.find(CompareOutput)
-        self.worst_by_loss = self.simulation.worst[:4] if self.simulation else []
-        self.worst_by_failures = data.read(IngestOutput).pareto.failures[:4]
-        tags = list(dict.fromkeys(actor.tag for actor in results.bad_actors))
-        self.bad_actors, self.bad_actor_count = some_of(tags, 3), len(tags)
-        self.plant_figures = _plant_figures(data)
-        self.costed = bool(
-            self.plant_figures and results.simulation and results.simulation.cost_per_year
-        )
-        groups = by_urgency(results.warnings)[:3]
-        self.warnings = [WarningRow(group) for group in groups]
-        self.more_warnings = len(results.warnings) > len(groups)
+        return [PlanRow(data, line) for line in shown]
 
 
-def _plant_figures(data: ReportData) -> list[Tile]:
-    today = data.results.simulation
-    if today is None or today.availability is None:
-        return []
-    then = today.recommended
-    rows: tuple[tuple[str, Estimate | None, Estimate | None, Callable[[float], str]], ...] = (
-        ("Availability today", today.availability, then.availability, lambda x: percent(x, 1)),
+def _tiles(costing: PlanCosting, differs: bool) -> Iterator[Tile]:
+    today, planned = costing.today, costing.planned
+    if differs and planned.p_saving is not None:
+        yield Tile("Chance that it pays", chance(planned.p_saving), "against today's practice")
+    rows: tuple[tuple[str, Ranged | None, Ranged | None, Callable[[float], str]], ...] = (
+        ("Availability", today.availability, planned.availability, lambda x: percent(x, 1)),
         (
-            "Lost each year",
+            "Output lost each year",
             today.lost_mwh_per_year,
-            then.lost_mwh_per_year,
+            planned.lost_mwh_per_year,
             lambda x: f"{number(x, 2)} MWh",
         ),
-        ("Trips each year", today.trips_per_year, then.trips_per_year, lambda x: number(x, 2)),
-        ("Cost each year", today.cost_per_year, then.cost_per_year, lambda x: data.money(x, 2)),
     )
-    return [
-        Tile(label, show(now.mean), f"{show(after.mean)} as advised" if after else None)
-        for label, now, after, show in rows
-        if now
-    ]
+    for label, now, then, show in rows:
+        if now and then:
+            shown = then if differs else now
+            ends = span(shown.range, show)
+            remarks = (ends != show(shown.mean) and ends, differs and f"today {show(now.mean)}")
+            yield Tile(label, show(shown.mean), "; ".join(filter(None, remarks)))

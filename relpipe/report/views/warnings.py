@@ -4,7 +4,7 @@ from relpipe.records.notices import Notice, as_shown
 from relpipe.report.data import ReportData
 from relpipe.report.views.parts import Cut
 
-_NAMED_ON_PAGE_ONE, _NAMED = 3, 30
+_NAMED = 30
 
 
 class WarningRow:
@@ -13,7 +13,7 @@ class WarningRow:
     def __init__(self, notices: list[Notice]) -> None:
         self.first, *self.rest = notices
         _, *others = dict.fromkeys(notice.subject for notice in notices)
-        self.others, self.named = Cut(others, _NAMED_ON_PAGE_ONE), Cut(others, _NAMED)
+        self.named = Cut(others, _NAMED)
 
 
 class WarningsView:

@@ -24,7 +24,7 @@ from relpipe.records.planning import (
     PlanningOutput,
     Schedule,
 )
-from relpipe.stages.planning.checks import check_jobs, overhaul_days
+from relpipe.stages.planning.checks import check_cycles, check_jobs, overhaul_days
 from relpipe.stages.planning.demand import Demand
 from relpipe.stages.planning.limits import clashes, put_off
 from relpipe.stages.planning.prices import PlantPrices
@@ -56,8 +56,10 @@ def run(job: Job) -> PlanningOutput:
         message = f"The records reach beyond {stated}, so the plan starts on {start}."
         notices.append(Notice(Code.PLAN_STARTS_LATER, "planning.from", message))
     notices += [Notice(Code.LIMITS_CLASH, "planning", clash.message) for clash in results.clashes]
+    rcm = job.find(RcmOutput)
     return PlanningOutput(
         results=results,
+        checks=list(check_cycles(rcm, demands, results.jobs)) if rcm else [],
         items={name: _planned(demand, plan.lines[name]) for name, demand in demands.items()},
         outages_h=[plan.starts_h.get(day, 24.0 * day) for day in plan.outage_days],
         notices=[*notices, *plan.doubts()],

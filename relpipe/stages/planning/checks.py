@@ -2,7 +2,7 @@
 
 import math
 import zlib
-from collections.abc import Iterator, Mapping
+from collections.abc import Iterator, Mapping, Sequence
 from dataclasses import replace
 
 import numpy as np
@@ -12,9 +12,11 @@ from relpipe.maintenance.planning.choice import best_paths
 from relpipe.maintenance.planning.model import Days, Problem, Stops, paced
 from relpipe.records.fmea import ModeTask, RcmOutput
 from relpipe.records.overhaul import OverhaulResults
-from relpipe.records.planning import JobKind, PlannedJob
+from relpipe.records.planning import JobKind, PlannedCheck, PlannedJob
 from relpipe.stages.planning.demand import Demand
 
+_Task = tuple[str, str | None, str | None, str]
+"""Its item or else its part, its item, its tag and its text."""
 _WEEK_H, _MOST_LISTED = 168.0, 20_000
 _CHECKS: dict[str, tuple[JobKind, str]] = {
     "on_condition": ("inspection", "Inspect"),
@@ -31,13 +33,7 @@ def check_jobs(
 
     No record says when one was last done, so its days follow from its name and stay where they are.
     """
-    tasks: dict[tuple[str, str | None, str | None, str], tuple[float, JobKind]] = {}
-    for mode in rcm.results.tasks:
-        tags = [member.tag for member in demands[mode.item].members] if mode.item else [None]
-        for task, hours, kind in _tasks_of(mode):
-            for key in ((mode.item or mode.part, mode.item, tag, task) for tag in tags):
-                tasks[key] = min(tasks.get(key, (math.inf, kind)), (hours, kind))
-    listed = _WEEK_H
+    tasks, listed = _tasks(rcm, demands), _WEEK_H
     while sum(24 * calendar.end / h for h, _ in tasks.values() if h >= listed) > _MOST_LISTED:
         listed *= 2
     for (owner, item, tag, task), (hours, kind) in tasks.items():
@@ -56,6 +52,37 @@ def check_jobs(
                 cost=None,
                 repeats_h=None if hours >= listed else hours,
             )
+
+
+def check_cycles(
+    rcm: RcmOutput, demands: Mapping[str, Demand], jobs: Sequence[PlannedJob]
+) -> Iterator[PlannedCheck]:
+    """Each of those tasks with its cycle, and the one that the plant has for it today."""
+    first = {(job.item, job.tag, job.task): job.date for job in reversed(jobs)}
+    today: dict[tuple[str | None, str], float] = {}
+    for mode in rcm.results.tasks:
+        for own in mode.own_tasks:
+            key = mode.item, ("" if mode.item else f"{mode.part}: ") + own.task
+            today[key] = min(today.get(key, math.inf), own.interval_h or math.inf)
+    for (_, item, tag, task), (hours, _) in _tasks(rcm, demands).items():
+        yield PlannedCheck(
+            item=item,
+            tag=tag,
+            task=task,
+            today_h=today.get((item, task)),
+            interval_h=hours,
+            first=first.get((item, tag, task)),
+        )
+
+
+def _tasks(rcm: RcmOutput, demands: Mapping[str, Demand]) -> dict[_Task, tuple[float, JobKind]]:
+    tasks: dict[_Task, tuple[float, JobKind]] = {}
+    for mode in rcm.results.tasks:
+        tags = [member.tag for member in demands[mode.item].members] if mode.item else [None]
+        for task, hours, kind in _tasks_of(mode):
+            for key in ((mode.item or mode.part, mode.item, tag, task) for tag in tags):
+                tasks[key] = min(tasks.get(key, (math.inf, kind)), (hours, kind))
+    return tasks
 
 
 def _tasks_of(mode: ModeTask) -> Iterator[tuple[str, float, JobKind]]:

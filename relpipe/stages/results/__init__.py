@@ -21,6 +21,7 @@ from relpipe.records.programmes import ProgrammesOutput
 from relpipe.records.results import ItemResults, Results, ResultsOutput, TotalSaving
 from relpipe.records.run import Digest, ItemFailures, SourceState
 from relpipe.records.simulation import CompareOutput, PlanCosting
+from relpipe.stages.results.cycles import changed_cycles, write_cmms_sheet
 from relpipe.stages.results.plan import plan_of, total_saving
 from relpipe.stages.results.tables import write_tables
 from relpipe.study.heading import Heading
@@ -34,6 +35,8 @@ def run(job: Job) -> ResultsOutput:
     results = _gather(job, ingest)
     job.write("results.json", published(results))
     write_tables(job, results)
+    cycles = changed_cycles(job, results.plan)
+    write_cmms_sheet(job, cycles)
     keys = job.task.item_keys[ItemHistory.stage]
     digest = Digest(
         items=len(results.plan),
@@ -58,7 +61,7 @@ def run(job: Job) -> ResultsOutput:
     )
     write_bytes(job.folder / DIGEST, digest.stored())
     detailed = _most_at_stake(results)[: job.study.report.detailed_items]
-    return ResultsOutput(results=results, as_of=last_day(job), detailed=detailed)
+    return ResultsOutput(results=results, as_of=last_day(job), detailed=detailed, cycles=cycles)
 
 
 def _gather(job: Job, ingest: IngestOutput) -> Results:

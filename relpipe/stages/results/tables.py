@@ -1,4 +1,4 @@
-"""The planner's tables: the plan, the due dates, the models and the warnings."""
+"""The planner's tables: the jobs, the advice, the due dates, the models and the warnings."""
 
 from relpipe.display import unit_label
 from relpipe.pipeline.job import Job
@@ -12,6 +12,7 @@ def write_tables(job: Job, results: Results) -> None:
     """Times are in the study's unit."""
     warnings = [(notice.subject, notice.message, str(notice.code)) for notice in results.warnings]
     job.write_tuples("warnings", ("About", "Warning", "Code"), warnings)
+    _write_schedule(job, results)
     if not results.plan:
         return
     unit, items = unit_label(results.study.time_unit), results.equipment
@@ -81,3 +82,62 @@ def write_tables(job: Job, results: Results) -> None:
     due = [(day, tag, x.item) for x in results.plan for tag, day in x.due.items() if day]
     rows = [(*entry, items[entry[2]].name) for entry in sorted(due)]
     job.write_tuples("due_dates", ("Due", "Tag", "Item", "Name"), rows)
+
+
+def _write_schedule(job: Job, results: Results) -> None:
+    plan, currency = results.planning, results.study.currency
+    money = f" ({currency})" if currency else ""
+    names = {name: item.name for name, item in results.equipment.items()}
+    job.write_rows(
+        "jobs",
+        plan.jobs,
+        lambda each: {
+            "Date": each.date,
+            "Tag": each.tag,
+            "Task": each.task,
+            "Item": each.item,
+            "Name": names.get(each.item or ""),
+            "Kind": each.kind,
+            "Duration (h)": each.duration_h,
+            f"Cost{money}": each.cost,
+            "In an outage": each.outage is not None,
+            "Due since": each.due,
+            "Rank if overdue": each.rank,
+            "Bound by a limit": each.limited,
+            "Repeats every (h)": each.repeats_h,
+            "Id": each.id,
+        },
+    )
+    job.write_rows(
+        "outages",
+        plan.outages,
+        lambda each: {
+            "Date": each.start,
+            "Duration (h)": each.duration_h,
+            "Cause": each.cause,
+            "Renews": ", ".join(names[item] for item in each.items),
+            f"Cost of stopping{money}": each.cost,
+            f"Lost output{money}": each.lost_output_cost,
+        },
+    )
+    job.write_rows(
+        "spending",
+        plan.years if plan.jobs else [],
+        lambda each: {
+            "Year": each.year,
+            f"Planned work{money}": each.spending,
+            f"Budget{money}": each.budget,
+        },
+    )
+    job.write_rows(
+        "put_off",
+        plan.put_off,
+        lambda each: {
+            "Tag": each.tag,
+            "Item": each.item,
+            "Name": names[each.item],
+            "Wanted date": each.wanted,
+            "Planned date": each.date,
+            f"Further cost{money}": each.extra_cost,
+        },
+    )

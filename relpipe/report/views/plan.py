@@ -1,0 +1,127 @@
+"""The dated plan: its chapter, and its first 90 days for page one."""
+
+from collections import defaultdict
+from datetime import date, timedelta
+from typing import NamedTuple
+
+from relpipe.display import duration
+from relpipe.records.planning import PlannedJob, PlannedOutage, PlanningOutput
+from relpipe.records.results import CycleChange, ResultsOutput
+from relpipe.records.simulation import CompareOutput
+from relpipe.report.data import ReportData
+from relpipe.report.views.doubts import names
+from relpipe.report.views.parts import Cut
+from relpipe.text import clipped, counted, some_of
+
+NEAR_DAYS = 90
+_PRINTED = 40
+OUTAGES = {"renewals": "Outage", "statutory": "Statutory shutdown", "overhaul": "Overhaul"}
+
+
+class Step(NamedTuple):
+    """A row of page one: an outage, or the renewals of one item."""
+
+    day: str
+    until: str | None
+    work: str
+    detail: str
+    why: str
+    pressing: tuple[bool, bool, float]
+    """The least is the last to be left off the page."""
+
+
+class CycleRow:
+    """An item's cycle today and in the plan."""
+
+    def __init__(self, data: ReportData, change: CycleChange) -> None:
+        def every(hours: float | None) -> str:
+            return f"every {data.interval(change.item, hours)}" if hours else "on failure"
+
+        self.change, self.item = change, change.item
+        self.today, self.planned = every(change.today.interval_h), every(change.planned.interval_h)
+        self.first = min(filter(None, change.due.values()), default=None)
+        since = "since renewal" if change.planned.from_renewal else "since any repair"
+        self.remark = "in outages" if change.in_outages else change.planned.interval_h and since
+        self.summary = (
+            f"{self.planned} {self.remark}"
+            if self.today == self.planned
+            else f"{self.planned} instead of {self.today}"
+        )
+
+
+class PlanView:
+    """For a plan with a first day."""
+
+    def __init__(self, data: ReportData) -> None:
+        self._data, self.plan = data, (plan := data.results.planning)
+        assert plan.start is not None
+        start, days = date.fromisoformat(plan.start), int(plan.horizon_h / 24)
+        self.last_day = (start + timedelta(days - 1)).isoformat()
+        self.near_days = min(NEAR_DAYS, days)
+        self._near = (start + timedelta(self.near_days)).isoformat()
+        self.cycles = Cut([CycleRow(data, c) for c in data.read(ResultsOutput).cycles], _PRINTED)
+        self.renewals = Cut([job for job in plan.jobs if job.kind == "renewal"], _PRINTED)
+        self.checks = Cut(data.read(PlanningOutput).checks, _PRINTED)
+        self._overhauls = {job.date for job in plan.jobs if job.kind == "overhaul"}
+        self.has_overhaul = bool(self._overhauls)
+        self.outages = Cut([(each, self._title(each)) for each in plan.outages], _PRINTED)
+        self.put_off = Cut(plan.put_off, _PRINTED)
+        self.spends = any(year.spending for year in plan.years)
+        self.budget = data.study.planning.budget_per_year
+        compared = data.find(CompareOutput)
+        self.spares = compared.plan.spares if compared and compared.plan else {}
+
+        near = [job for job in plan.jobs if job.date < self._near]
+        checks = [job for job in near if job.kind in ("inspection", "test")]
+        self.near_checks = len({(job.item, job.tag, job.task) for job in checks})
+        self.next_renewal = next((j for j in self.renewals.all if j.date >= self._near), None)
+        self.next_outage = next((o for o in plan.outages if o.start >= self._near), None)
+        self._steps = self._near_steps([job for job in near if job.kind == "renewal"])
+
+    def steps(self, room: int) -> tuple[list[Step], int]:
+        """The most pressing work of the first days by date, and how many rows found no room."""
+        shown = sorted(self._steps, key=lambda step: (step.pressing, step.day))[:room]
+        return sorted(shown, key=lambda s: (s.day, s.pressing)), len(self._steps) - len(shown)
+
+    def _title(self, outage: PlannedOutage) -> str:
+        both = outage.start in self._overhauls and outage.cause != "overhaul"
+        return OUTAGES[outage.cause] + " with the overhaul" * both
+
+    def _near_steps(self, jobs: list[PlannedJob]) -> list[Step]:
+        data, steps = self._data, []
+        cycles = {row.item: row for row in self.cycles.all}
+        in_outage, alone = defaultdict(list), defaultdict(list)
+        for job in jobs:
+            (in_outage[job.outage] if job.outage else alone[job.item or ""]).append(job)
+        for outage in self.plan.outages:
+            if outage.start < self._near:
+                hours = f" for {duration(outage.duration_h)}" if outage.duration_h else ""
+                bound = [job for job in in_outage[outage.start] if job.limited]
+                limited = names(data, list(dict.fromkeys(job.item or "" for job in bound)), 1)
+                why = self._title(outage)
+                if bound:
+                    why = f"Limit for safety or reliability: {limited}"
+                elif why == OUTAGES["renewals"]:
+                    why = "This work needs the plant stopped"
+                work = f"Stop the plant{hours}"
+                renewed = f"Renew {names(data, outage.items, 5)}" if outage.items else ""
+                steps.append(Step(outage.start, None, work, renewed, why, (False, False, 0)))
+        for item, own in alone.items():
+            tags = [clipped(tag, 24) for tag in dict.fromkeys(job.tag for job in own) if tag]
+            units = some_of(tags, 2) if len(tags) < 3 else counted(len(tags), "unit")
+            cycle = cycles[item].summary if item in cycles else ""
+            detail = "; ".join(filter(None, (units != data.name(item) and units, cycle)))
+            rank = min(job.rank or float("inf") for job in own)
+            first, last = own[0].date, own[-1].date
+            work, pressing = f"Renew {names(data, [item])}", (True, not own[0].limited, rank)
+            until = last if last != first else None
+            steps.append(Step(first, until, work, detail, _why(own, item in cycles), pressing))
+        return steps
+
+
+def _why(jobs: list[PlannedJob], new_cycle: bool) -> str:
+    """Work that only the new cycle makes due was not neglected, and is not called overdue."""
+    due = min((job.due for job in jobs if job.rank and job.due), default=None)
+    late = "already past the new cycle" if new_cycle else f"overdue since {due}"
+    bound = "limit for safety or reliability" if jobs[0].limited else ""
+    return ("; ".join(filter(None, (due and late, bound))) or "falls due").capitalize()
