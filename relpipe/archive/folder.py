@@ -12,7 +12,7 @@ from relpipe.pipeline.storage import bytes_hash, file_hash, replacing, write_byt
 
 REPORTS = Path("reports")
 MANIFEST, CHANGES = "manifest.json", "changes.md"
-_OWN = {"report.html", "report.pdf", "results.json", "plan.xlsx", "charts", "tables"}
+_OWN = {"report.html", "report.pdf", "results.json", "plan.xlsx", "plan.ics", "charts", "tables"}
 _OFFICE_LOCK = "~$"
 """Excel keeps a file with this prefix beside each workbook that is open."""
 _MOST_BESIDE = 5

@@ -5,8 +5,8 @@ from pathlib import Path
 
 import icalendar
 
+from relpipe.archive.folder import folder_faults
 from relpipe.archive.jobs import Dates, moved
-from relpipe.archive.publish import folder_faults
 from tests.archive.test_changes import sections
 from tests.small_plant import edit, night
 

@@ -117,7 +117,9 @@ def test_it_reads_on_a_phone_without_scripts(browser, run):
     page = browser.new_page(java_script_enabled=False, viewport={"width": 375, "height": 700})
     page.goto(run.file("report.html").as_uri())
     assert page.evaluate("document.documentElement.scrollWidth") <= 375
-    assert page.locator(".decision tbody tr:visible").count() == 10
+    rows = page.locator(".decision tbody tr")
+    assert rows.count() == page.locator(".decision tbody tr:visible").count() > 2
+    assert all(row.bounding_box()["width"] <= 375 for row in rows.all())
     assert page.locator("nav a:visible").count() > 5
 
 

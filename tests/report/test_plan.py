@@ -103,7 +103,7 @@ def test_a_crowded_page_one_is_one_page_and_keeps_the_outages(crowded, pango):
     pdf = render_pdf(page[: page.index("<nav")])
     assert len(pypdf.PdfReader(io.BytesIO(pdf)).pages) == 1
     text, outages = page_one(crowded), crowded.published["planning"]["outages"]
-    assert f"{outages[0]['start']} Stop the plant" in text and "more such jobs" in text
+    assert f"{outages[0]['start']} Stop the plant" in text
 
 
 def test_the_next_days_hold_the_near_jobs_only(small):

@@ -64,7 +64,8 @@ class DecisionView:
         own = ((line, data.read(AdviseOutput, line.item)) for line in results.plan)
         self.advised = [(line, advice.reason) for line, advice in own if advice.weighed]
         self.changed = {row.item for row in (plan.cycles.all if plan else self.changes)}
-        costing = simulation.plan if simulation else None
+        costing = results.planning.costing
+        self.outside = simulation.scope.outside if simulation else 0
         self._purchases(data, costing)
         self._worth(data, costing)
         self._other_answers(data, planned=bool(plan and (self.advised or self.changed)))

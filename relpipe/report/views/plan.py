@@ -7,7 +7,6 @@ from typing import NamedTuple
 from relpipe.display import duration
 from relpipe.records.planning import PlannedJob, PlannedOutage, PlanningOutput
 from relpipe.records.results import CycleChange, ResultsOutput
-from relpipe.records.simulation import CompareOutput
 from relpipe.report.data import ReportData
 from relpipe.report.views.doubts import names
 from relpipe.report.views.parts import Cut
@@ -68,8 +67,6 @@ class PlanView:
         self.put_off = Cut(plan.put_off, _PRINTED)
         self.spends = any(year.spending for year in plan.years)
         self.budget = data.study.planning.budget_per_year
-        compared = data.find(CompareOutput)
-        self.spares = compared.plan.spares if compared and compared.plan else {}
 
         near = [job for job in plan.jobs if job.date < self._near]
         checks = [job for job in near if job.kind in ("inspection", "test")]
