@@ -22,20 +22,28 @@ from tests.support import run_study
 
 STUDY_KEY = re.compile(r"\b[a-z]+[_.][a-z]+\b")
 NAME = "Speisepumpe; Süd, \\ <b> " + "泵" * 40
+SEAL = """
+equipment:
+  seal:
+    life: {model: weibull, shape: 2.5, scale: 1000 h}
+    repair: {cost: 5000}
+    preventive: {cost: 1000}
+"""
 CROWD = [f"g{n}" for n in range(14)]
 CROWDED = f"""
 study: {{name: crowded, title: A crowded page, currency: EUR, time_unit: d}}
 defaults:
-  life: {{model: weibull, shape: 3, scale: 150 d}}
+  life: {{model: weibull, shape: 3, scale: 100 d}}
   repair: {{cost: 30000, duration: 30 h}}
   preventive: {{cost: 1000, duration: 4 h}}
 equipment:
+  board: {{life: {{model: weibull, shape: 1, scale: 100 d}}}}
   valve: {{name: Valve, life: {{model: weibull, shape: 3, scale: 400 d}}}}
   {"  ".join(f"{g}: {{name: Auxiliary cooling water pump number {g} north}}{chr(10)}" for g in CROWD)}
 diagram:
   top: plant
   blocks:
-    plant: {{series: [valve, pumps]}}
+    plant: {{series: [valve, board, pumps]}}
     pumps: {{at_least: 12, of: [{", ".join(CROWD)}]}}
 simulation:
   horizon: 2 years
@@ -44,11 +52,11 @@ simulation:
   value_per_mwh: 60
   spares: {{valve: {{stock: 0, lead_time: 8 weeks, holding_per_year: 100}}}}
   scenarios:
-    twin: {{name: A second valve, blocks: {{plant: {{series: [twin, pumps]}}, twin: {{parallel: [2 x valve]}}}}}}
+    twin: {{name: A second board, blocks: {{plant: {{series: [valve, twin, pumps]}}, twin: {{parallel: [2 x board]}}}}}}
 fmea:
   modes:
     - {{part: Valve, mode: Sticks, item: valve, severity: 9, detection: 5, consequence: safety, risk_limit: 0.005}}
-planning: {{from: 2027-01-01, horizon: 2 years, months: [October], budget_per_year: 40000}}
+planning: {{from: 2027-01-01, horizon: 200 d, months: [June], budget_per_year: 60000}}
 report: {{detailed_items: 0}}
 """  # noqa: E501
 
@@ -93,7 +101,7 @@ def test_page_one_keeps_its_order_and_gives_the_plans_saving(crowded):
     shown = float(figure.replace(",", "")) * (1e6 if million else 1)
     assert shown == pytest.approx(plan["saving_per_year"], rel=0.05) and not others
     assert re.search(rf"{plan['spares']['valve']['stock']} spares? for Valve", text)
-    assert "A second valve" in text and "The budget puts off" in text
+    assert "A second board" in text and "The budget puts off" in text
     assert plan["clashes"][0]["message"][:60] in text
     assert not STUDY_KEY.search(text) and "critical" not in text
 
@@ -103,7 +111,7 @@ def test_a_crowded_page_one_is_one_page_and_keeps_the_outages(crowded, pango):
     pdf = render_pdf(page[: page.index("<nav")])
     assert len(pypdf.PdfReader(io.BytesIO(pdf)).pages) == 1
     text, outages = page_one(crowded), crowded.published["planning"]["outages"]
-    assert f"{outages[0]['start']} Stop the plant" in text
+    assert f"{outages[0]['start']} Stop the plant" in text and "more items in these days" in text
 
 
 def test_the_next_days_hold_the_near_jobs_only(small):
@@ -209,8 +217,7 @@ def test_cycles_share_a_unit_and_are_never_rounded_up(old_h, new_h, running, exp
 
 
 def test_a_study_without_dates_has_no_calendar_but_its_answer_and_new_cycles(tmp_path):
-    item = "life: {model: weibull, shape: 2.5, scale: 1000 h}, repair: {cost: 5000}, preventive: {cost: 1000}"
-    run = run_study(f"equipment: {{seal: {{{item}}}}}", tmp_path, "html", "workbook")
+    run = run_study(SEAL, tmp_path, "html", "workbook")
     assert "493 h" in page_one(run) and "The next" not in page_one(run)
     assert [row["Action"] for row in rows(run, "cmms_intervals")] == ["create"]
     assert not list(tmp_path.rglob("plan.ics"))

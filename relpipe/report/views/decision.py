@@ -132,7 +132,8 @@ class DecisionView:
         self.worst_mode = max(self.critical_modes, key=lambda mode: mode.fuzzy_rpn, default=None)
 
     def _trouble(self, data: ReportData, simulation: CompareOutput | None) -> None:
-        self.worst_by_loss = simulation.worst[:_NAMED] if simulation else []
+        losses = simulation.worst[:_NAMED] if simulation else []
+        self.worst_by_loss = [each for each in losses if each[1] >= 0.01]
         self.diagram = None if self.worst_by_loss else data.find(DiagramOutput)
         self.worst_by_failures = data.read(IngestOutput).pareto.failures[:_NAMED]
         outlooks = [item.outlook for item in data.results.equipment.values()]
