@@ -82,7 +82,7 @@ def _outages(results: Results) -> Iterator[_Event]:
 
 def _job(results: Results, job: PlannedJob) -> _Event:
     name = job.item and results.equipment[job.item].name
-    unit = " ".join(filter(None, (name, job.tag != name and job.tag)))
+    unit = " ".join(dict.fromkeys(filter(None, (name, job.tag))))
     notes = [
         job.duration_h and f"Takes {duration(job.duration_h)}.",
         job.repeats_h and f"Repeats every {duration(job.repeats_h)}.",

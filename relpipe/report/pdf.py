@@ -16,6 +16,7 @@ from relpipe.report.paper import SCHEME, for_paper
 from relpipe.report.typesetting import typesetting
 
 _FONTS = {"normal": "DejaVuSans.ttf", "bold": "DejaVuSans-Bold.ttf"}
+_PAGE_ONE, _SMALLER = '<section class="decision">', (0.93, 0.86, 0.78)
 _INSTALL = (
     "The PDF was not written, because the Pango library is missing; the HTML report is complete. "
     "On Debian or Ubuntu run 'sudo apt install libpango-1.0-0 libpangoft2-1.0-0 "
@@ -62,8 +63,12 @@ def render_pdf(html: str, used: dict[str, str] | None = None) -> bytes:
         sheet = weasyprint.CSS(
             string=faces + paper_charts.STYLE, font_config=fonts, url_fetcher=fetcher
         )
-        page = weasyprint.HTML(string=printed, url_fetcher=fetcher)
-        document = page.render(stylesheets=[sheet], font_config=fonts)
+
+        def laid_out(text: str) -> Any:
+            page = weasyprint.HTML(string=text, url_fetcher=fetcher)
+            return page.render(stylesheets=[sheet], font_config=fonts)
+
+        document = _with_page_one_whole(printed, laid_out)
         content: bytes = document.write_pdf()
     except FatalURLFetchingError as error:
         raise InputError(
@@ -73,6 +78,19 @@ def render_pdf(html: str, used: dict[str, str] | None = None) -> bytes:
     if used is not None:
         used |= typesetting(document)
     return content
+
+
+def _with_page_one_whole(printed: str, laid_out: Callable[[str], Any]) -> Any:
+    """Where page one runs over, it is set in the largest smaller type with which it fits."""
+    document = laid_out(printed)
+    first, found, _ = printed.partition('<nav id="contents"')
+    if not found or any("contents" in page.anchors for page in document.pages[:2]):
+        return document
+    for scale in _SMALLER:
+        styled = _PAGE_ONE, f'{_PAGE_ONE[:-1]} style="--scale: {scale}">'
+        if len(laid_out(first.replace(*styled, 1)).pages) == 1:
+            return laid_out(printed.replace(*styled, 1))
+    return document
 
 
 @contextlib.contextmanager

@@ -50,7 +50,7 @@ simulation:
   runs: 40
   capacity_mw: 50
   value_per_mwh: 60
-  spares: {{valve: {{stock: 0, lead_time: 8 weeks, holding_per_year: 100}}}}
+  spares: {{board: {{stock: 0, lead_time: 8 weeks, holding_per_year: 100}}}}
   scenarios:
     twin: {{name: A second board, blocks: {{plant: {{series: [valve, twin, pumps]}}, twin: {{parallel: [2 x board]}}}}}}
 fmea:
@@ -100,7 +100,7 @@ def test_page_one_keeps_its_order_and_gives_the_plans_saving(crowded):
     (figure, million), *others = re.findall(r"saves about ([\d,.]+) (million)?", text)
     shown = float(figure.replace(",", "")) * (1e6 if million else 1)
     assert shown == pytest.approx(plan["saving_per_year"], rel=0.05) and not others
-    assert re.search(rf"{plan['spares']['valve']['stock']} spares? for Valve", text)
+    assert re.search(rf"{plan['spares']['board']['stock']} spares? for board", text)
     assert "A second board" in text and "The budget puts off" in text
     assert plan["clashes"][0]["message"][:60] in text
     assert not STUDY_KEY.search(text) and "critical" not in text
@@ -108,10 +108,19 @@ def test_page_one_keeps_its_order_and_gives_the_plans_saving(crowded):
 
 def test_a_crowded_page_one_is_one_page_and_keeps_the_outages(crowded, pango):
     page = crowded.file("report.html").read_text("utf-8")
-    pdf = render_pdf(page[: page.index("<nav")])
-    assert len(pypdf.PdfReader(io.BytesIO(pdf)).pages) == 1
+    longer = page[: page.index("<main")].replace("</section>", "<p>A line.</p>" * 9 + "</section>")
+    first, second = pypdf.PdfReader(io.BytesIO(render_pdf(longer))).pages
+    assert first.extract_text().count("A line.") == 9 and "Contents" in second.extract_text()
     text, outages = page_one(crowded), crowded.published["planning"]["outages"]
     assert f"{outages[0]['start']} Stop the plant" in text and "more items in these days" in text
+
+
+def test_without_a_simulation_the_saving_bears_the_cost_of_the_budget(tmp_path):
+    study = SEAL + "planning: {from: 2027-01-01, horizon: 1 year, budget_per_year: 4000}"
+    results = run_study(study, tmp_path, "results").published
+    plan, free = results["planning"], results["total_saving"]["per_year"]
+    assert 0 < plan["budget_cost"] < free
+    assert plan["saving_per_year"] == pytest.approx(free - plan["budget_cost"])
 
 
 def test_the_next_days_hold_the_near_jobs_only(small):

@@ -170,5 +170,5 @@ def _tiles(costing: PlanCosting, differs: bool) -> Iterator[Tile]:
         if now and then:
             shown = then if differs else now
             ends = span(shown.range, show)
-            remarks = (ends != show(shown.mean) and ends, differs and f"today {show(now.mean)}")
+            remarks = (ends * (ends != show(shown.mean)), f"today {show(now.mean)}" * differs)
             yield Tile(label, show(shown.mean), "; ".join(filter(None, remarks)))

@@ -87,7 +87,7 @@ class PlanView:
     def _near_steps(self, jobs: list[PlannedJob]) -> list[Step]:
         data, steps = self._data, []
         cycles = {row.item: row for row in self.cycles.all}
-        in_outage, alone = defaultdict(list), defaultdict(list)
+        in_outage, alone = (defaultdict[str, list[PlannedJob]](list) for _ in range(2))
         for job in jobs:
             (in_outage[job.outage] if job.outage else alone[job.item or ""]).append(job)
         for outage in self.plan.outages:
@@ -107,7 +107,7 @@ class PlanView:
             tags = [clipped(tag, 24) for tag in dict.fromkeys(job.tag for job in own) if tag]
             units = some_of(tags, 2) if len(tags) < 3 else counted(len(tags), "unit")
             cycle = cycles[item].summary if item in cycles else ""
-            detail = "; ".join(filter(None, (units != data.name(item) and units, cycle)))
+            detail = "; ".join(filter(None, (units * (units != data.name(item)), cycle)))
             rank = min(job.rank or float("inf") for job in own)
             first, last = own[0].date, own[-1].date
             work, pressing = f"Renew {names(data, [item])}", (True, not own[0].limited, rank)

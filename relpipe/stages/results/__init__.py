@@ -1,5 +1,7 @@
 """Gathers every stage's results into results.json, and ranks what is to be done."""
 
+import math
+
 from relpipe.inputs.advised import last_day
 from relpipe.inputs.slips import slips
 from relpipe.pipeline.job import Job
@@ -25,6 +27,7 @@ from relpipe.stages.results.cycles import changed_cycles, write_cmms_sheet
 from relpipe.stages.results.plan import plan_of, total_saving
 from relpipe.stages.results.tables import write_tables
 from relpipe.study.heading import Heading
+from relpipe.year import HOURS_PER_YEAR
 
 FORMAT = 1
 
@@ -132,6 +135,11 @@ def _valued(
     """The schedule with its worth, from the simulation where that has prices."""
     case = costing.planned if costing else None
     saving, spread = (total.per_year, total.range) if total else (None, None)
+    if total and schedule.budget_cost:
+        years, rate = schedule.horizon_h / HOURS_PER_YEAR, schedule.discount_rate
+        lost = schedule.budget_cost / (-math.expm1(-rate * years) / rate if rate else years)
+        low, high = (None if end is None else end - lost for end in spread or (None, None))
+        saving, spread = total.per_year - lost, spread and (low, high)
     if case and case.saving_per_year:
         saving, spread = case.saving_per_year.mean, case.saving_per_year.range
     return PlanningResults(
