@@ -21,10 +21,10 @@ def some_of(names: Sequence[str], most: int = 6) -> str:
 
 
 def clipped(text: str, longest: int) -> str:
-    """The text, or its start and an ellipsis."""
-    return (
-        text if len(text) <= longest else text[: longest - 1].rstrip() + "\N{HORIZONTAL ELLIPSIS}"
-    )
+    """The text, or its start and its end, which often tells a unit from its sisters."""
+    end = longest // 3
+    short = f"{text[: longest - end - 1]}\N{HORIZONTAL ELLIPSIS}{text[-end:]}"
+    return text if len(text) <= longest else short
 
 
 def slug(text: str) -> str:

@@ -87,7 +87,7 @@ def _with_page_one_whole(printed: str, laid_out: Callable[[str], Any]) -> Any:
     if not found or any("contents" in page.anchors for page in document.pages[:2]):
         return document
     for scale in _SMALLER:
-        styled = _PAGE_ONE, f'{_PAGE_ONE[:-1]} style="--scale: {scale}">'
+        styled = _PAGE_ONE, f'{_PAGE_ONE[:-1]} style="font-size: {scale}rem">'
         if len(laid_out(first.replace(*styled, 1)).pages) == 1:
             return laid_out(printed.replace(*styled, 1))
     return document

@@ -108,9 +108,9 @@ def test_page_one_keeps_its_order_and_gives_the_plans_saving(crowded):
 
 def test_a_crowded_page_one_is_one_page_and_keeps_the_outages(crowded, pango):
     page = crowded.file("report.html").read_text("utf-8")
-    longer = page[: page.index("<main")].replace("</section>", "<p>A line.</p>" * 9 + "</section>")
+    longer = page[: page.index("<main")].replace("</section>", "<p>A line.</p>" * 12 + "</section>")
     first, second = pypdf.PdfReader(io.BytesIO(render_pdf(longer))).pages
-    assert first.extract_text().count("A line.") == 9 and "Contents" in second.extract_text()
+    assert first.extract_text().count("A line.") == 12 and "Contents" in second.extract_text()
     text, outages = page_one(crowded), crowded.published["planning"]["outages"]
     assert f"{outages[0]['start']} Stop the plant" in text and "more items in these days" in text
 

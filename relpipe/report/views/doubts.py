@@ -6,7 +6,7 @@ from relpipe.records.notices import Code, Notice, Urgency, by_urgency
 from relpipe.report.data import ReportData
 from relpipe.text import clipped, some_of
 
-_NAMED, _LONGEST_NAME, _LONGEST = 3, 32, 240
+_NAMED, _LONGEST_NAME, _LONGEST = 3, 36, 300
 _AS_WRITTEN = (Code.LIMITS_CLASH, Code.BEYOND_LIMIT)
 """These messages are in a manager's words already, and are never left off the page."""
 _SAID_ELSEWHERE = (Code.NO_COSTS, Code.RISK_LIMIT_SHORTENS_INTERVAL)

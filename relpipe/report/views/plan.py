@@ -110,7 +110,10 @@ class PlanView:
             detail = "; ".join(filter(None, (units * (units != data.name(item)), cycle)))
             rank = min(job.rank or float("inf") for job in own)
             first, last = own[0].date, own[-1].date
-            work, pressing = f"Renew {names(data, [item])}", (True, not own[0].limited, rank)
+            work, pressing = (
+                f"Renew {clipped(data.name(item), 48)}",
+                (True, not own[0].limited, rank),
+            )
             until = last if last != first else None
             steps.append(Step(first, until, work, detail, _why(own, item in cycles), pressing))
         return steps
