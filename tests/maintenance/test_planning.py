@@ -52,7 +52,7 @@ def cost_of_outages(problem, paths):
         jobs = [t.hours for t, path in zip(problem.tracks[:2], paths, strict=False) if day in path]
         free = stops.statutory.get(day, 0)
         hours = max(24 + 4 * (len(jobs) - 1), *jobs, free) - free
-        total += (hours * stops.per_hour + (0 if free else 3)) * math.exp(-problem.rate * day)
+        total += (hours * stops.cost_per_hour + (0 if free else 3)) * math.exp(-problem.rate * day)
     return total
 
 

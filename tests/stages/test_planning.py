@@ -182,6 +182,15 @@ def test_a_budget_says_what_it_puts_off_and_what_that_costs(tmp_path):
     assert [notice.code for notice in found.notices] == ["budget_without_cost"]
 
 
+def test_a_budget_of_nothing_costs_what_the_advice_would_have_saved(tmp_path):
+    section = {"from": str(START), "horizon": "40 years", "budget_per_year": 0}
+    study = {"equipment": {"fan": item(400, 12_000)}, "planning": section}
+    results = run(tmp_path, study, "results").published
+    assert results["planning"]["jobs"] == []
+    saving = results["plan"][0]["saving_per_year"]
+    assert results["planning"]["budget_cost"] / 40 == pytest.approx(saving, rel=0.05)
+
+
 def test_limits_that_cannot_all_be_met_are_named_and_safety_holds(tmp_path):
     study = plant(["valve"]) | {
         "equipment": {"valve": item(700)},

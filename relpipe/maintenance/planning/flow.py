@@ -40,7 +40,7 @@ class Flow:
         opened = floats([stops.price(day, 0.0) for day in self.days]) * worth
         opened += problem.penalty * np.isin(self.days, list(problem.barred))
         self._unit = max(float(np.abs(loss).mean()), 1e-9) / 100
-        self._costs = np.concatenate([loss, opened, stops.per_hour * worth, np.zeros(years)])
+        self._costs = np.concatenate([loss, opened, stops.cost_per_hour * worth, np.zeros(years)])
         self._paths, self._leave = self._path_rows()
         blocks = [*self._outage_rows(np.flatnonzero(job)), *self._budget_rows(years)]
         self._rows = sparse.vstack([rows for rows, _ in blocks], format="csr")

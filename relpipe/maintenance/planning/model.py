@@ -12,6 +12,7 @@ from numpy.typing import ArrayLike
 from relpipe.life.arrays import Floats, floats
 from relpipe.maintenance.planning.cycles import annuity, discounted
 from relpipe.maintenance.programmes.grouping import Indices
+from relpipe.plant.simulation import model as simulated
 
 START = -1
 """In place of a day: the start of the plan, with the units at their present ages."""
@@ -62,13 +63,9 @@ def paced(cycle: float, due: float, weight: float, end: int, rate: float) -> Tra
 
 
 @dataclass(frozen=True)
-class Stops:
-    """What it takes to stop the plant."""
+class Stops(simulated.Stops):
+    """The simulation's rule for a stop, and the shutdowns that work can join."""
 
-    first: float = 0.0
-    each_further: float = 0.0
-    cost: float = 0.0
-    per_hour: float = 0.0
     statutory: Mapping[int, float] = field(default_factory=dict)
     """The hours of the shutdowns that are held in any case, by day."""
     recurring: float = 0.0
@@ -76,18 +73,17 @@ class Stops:
 
     def length(self, day: int, jobs: Sequence[float]) -> float:
         """The hours of an outage with jobs of these lengths, which run side by side."""
-        grouped = self.first + self.each_further * (len(jobs) - 1) if jobs else 0.0
-        return max(grouped, *jobs, self.statutory.get(day, 0.0))
+        return max(self.hours(jobs), self.statutory.get(day, 0.0))
 
     def joining(self, hours: float, held: float) -> float:
         """About what a job adds to an outage that would last `held` hours, or else `first`."""
         further = self.each_further if held <= self.first else 0.0
-        return self.per_hour * max(further, hours - max(held, self.first))
+        return self.cost_per_hour * max(further, hours - max(held, self.first))
 
     def price(self, day: int, hours: float) -> float:
         """What an outage of this length adds to any statutory one."""
         held = self.statutory.get(day)
-        return self.per_hour * max(hours - (held or 0.0), 0.0) + self.cost * (held is None)
+        return self.cost_per_hour * max(hours - (held or 0.0), 0.0) + self.cost * (held is None)
 
 
 @dataclass(frozen=True, eq=False)

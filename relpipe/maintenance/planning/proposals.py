@@ -40,7 +40,9 @@ class Proposer:
             self._fixed[at, 1:] = prices * self._worth[at + 1]
             self._fixed[at, 1:] += problem.penalty * (day in problem.barred)
             if stops.statutory.get(day, 0.0) <= stops.first:
-                self._prices[:, at] += stops.per_hour * stops.each_further * self._worth[at + 1]
+                self._prices[:, at] += (
+                    stops.cost_per_hour * stops.each_further * self._worth[at + 1]
+                )
         self._joins = self._prices
         self._best: list[Indices] = []
 

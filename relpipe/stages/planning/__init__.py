@@ -237,5 +237,5 @@ class _Plan:
                 items=list(items[day]),
                 cause="statutory" if held else "renewals" if day in self._hours else "overhaul",
                 cost=sum(each.cost for each in held) if held else stops.cost,
-                lost_output_cost=hours * stops.per_hour,
+                lost_output_cost=hours * stops.cost_per_hour,
             )

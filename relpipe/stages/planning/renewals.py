@@ -177,11 +177,18 @@ class Renewals:
             span = end + 3 * min(usual, 100 * end)
             days = np.union1d(np.linspace(0, end, 61), np.geomspace(min(usual, end) / 20, span, 80))
             idle = max(min(member.idle_days for member in demand.members), 0.0)
-            now = wear.from_now((days + idle) * daily)
+            times = (days + idle) * daily
+            if demand.stops or demand.regime.action != "age":
+                now, new = wear.from_now(times), wear.from_new(days * daily)
+            else:
+                ages = {member.row: member.since_h for member in demand.members}
+                spans = np.array([*(age + times for age in ages.values()), days * daily])
+                costs = wear.by_age(usual * daily, demand.price, spans)
+                now, new = costs[:-1], costs[-1]
             self._curves[demand.name] = (
                 days,
                 np.array([discounted(days, unit, self._rate) for unit in now]),
-                discounted(days, wear.from_new(days * daily), self._rate),
+                discounted(days, new, self._rate),
             )
         return self._curves[demand.name]
 

@@ -51,8 +51,16 @@ class Wear:
         """The same for a new unit."""
         return floats(self._smooth(self._new, times)[0] @ self.felt)
 
+    def by_age(self, near: float, renewal: float, spans: Floats) -> Floats:
+        """What an age interval of each length costs in that time, beyond one `renewal`."""
+        cycle = self.cycle(near, by_age=True)
+        rates = cycle.costs(self.felt, renewal, 0.0)
+        times = np.append(cycle.times, cycle.times[-1] + spans.max())
+        costs = np.append(0.0, times[1:] * np.append(rates, rates[-1]) - renewal)
+        return floats(np.interp(spans, times, costs))
+
     def cycle(self, near: float, by_age: bool) -> Cycle:
-        """For the intervals from a tenth of `near` to eight times as much."""
+        """For intervals up to eight times `near`."""
         times = np.append(0.0, np.geomspace(near / 100, 8 * near, _POINTS))
         if not by_age:
             return Cycle(times, self._smooth(self._new, times)[0], np.ones(times.size))
