@@ -141,7 +141,7 @@ def test_every_pressing_warning_reaches_page_one_without_a_study_key(small):
         found = doubts(Data, set(), 4)
         silent |= set() if found else {code}
         assert all(d.about == "Pump" and not STUDY_KEY.search(d.sentence) for d in found)
-    assert silent == {Code.NO_COSTS, Code.RISK_LIMIT_SHORTENS_INTERVAL}
+    assert silent == {Code.RISK_LIMIT_SHORTENS_INTERVAL}
 
 
 def test_an_independent_library_reads_each_job_and_outage(crowded):

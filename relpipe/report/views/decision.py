@@ -63,6 +63,8 @@ class DecisionView:
         self.changes, self.item_count = results.changes, len(results.plan)
         own = ((line, data.read(AdviseOutput, line.item)) for line in results.plan)
         self.advised = [(line, advice.reason) for line, advice in own if advice.weighed]
+        known = [data.read(AdviseOutput, line.item).knowledge for line in results.plan]
+        self.no_wear = all(each and each.p_wears_out < 0.5 for each in known)
         self.changed = {row.item for row in (plan.cycles.all if plan else self.changes)}
         costing = results.planning.costing
         self.outside = simulation.scope.outside if simulation else 0
@@ -70,7 +72,7 @@ class DecisionView:
         self._worth(data, costing)
         self._other_answers(data, planned=bool(plan and (self.advised or self.changed)))
         self._trouble(data, simulation)
-        self.doubts = doubts(data, self.changed, _DOUBTS)
+        self.doubts = doubts(data, self.changed, _DOUBTS, weighed=bool(self.advised))
 
         self.rows = [] if plan else self._rows(data)
         self.more_changes = len(self.changes) - len(self.rows)
@@ -92,7 +94,7 @@ class DecisionView:
 
     def _worth(self, data: ReportData, costing: PlanCosting | None) -> None:
         plan, planned = data.results.planning, data.read(PlanningOutput).items.values()
-        differs = bool(self.changed or self.purchases.all or self.surplus)
+        differs = bool(self.changed or self.purchases.all or self.surplus or plan.put_off)
         total = (plan.saving_per_year or 0) if differs else 0
         self.saving, self.net_cost = max(total, 0), max(-total, 0)
         self.keeps_limits = any(item.limit_h for item in planned)
@@ -160,7 +162,7 @@ def _tiles(costing: PlanCosting, differs: bool) -> Iterator[Tile]:
     rows: tuple[tuple[str, Ranged | None, Ranged | None, Callable[[float], str]], ...] = (
         ("Availability", today.availability, planned.availability, lambda x: percent(x, 1)),
         (
-            "Output lost each year",
+            "Output lost a year",
             today.lost_mwh_per_year,
             planned.lost_mwh_per_year,
             lambda x: f"{number(x, 2)} MWh",
@@ -171,4 +173,6 @@ def _tiles(costing: PlanCosting, differs: bool) -> Iterator[Tile]:
             shown = then if differs else now
             ends = span(shown.range, show)
             remarks = (ends * (ends != show(shown.mean)), f"today {show(now.mean)}" * differs)
-            yield Tile(label, show(shown.mean), "; ".join(filter(None, remarks)))
+            yield Tile(
+                label + ", as planned" * differs, show(shown.mean), "; ".join(filter(None, remarks))
+            )

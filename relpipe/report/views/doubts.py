@@ -9,7 +9,7 @@ from relpipe.text import clipped, some_of
 _NAMED, _LONGEST_NAME, _LONGEST = 3, 36, 300
 _AS_WRITTEN = (Code.LIMITS_CLASH, Code.BEYOND_LIMIT)
 """These messages are in a manager's words already, and are never left off the page."""
-_SAID_ELSEWHERE = (Code.NO_COSTS, Code.RISK_LIMIT_SHORTENS_INTERVAL)
+_SAID_ELSEWHERE = (Code.RISK_LIMIT_SHORTENS_INTERVAL,)
 _MEANINGS = {
     "The wrong orders may be counted as failures, which would make every figure wrong.": (
         Code.NO_FAILURE_SELECTED,
@@ -53,6 +53,7 @@ _MEANINGS = {
     "A failure can be unsafe, but no limit on that risk is set, so cost alone chose the cycle.": (
         Code.SAFETY_INTERVAL_ON_COST,
     ),
+    "Without prices for failures and renewals, no advice could be given.": (Code.NO_COSTS,),
     "At the prices given, the plant never makes a profit.": (Code.NEVER_PROFITABLE,),
     "A second calculation disagrees with the best cycle for the item on its own.": (
         Code.CHECK_DISAGREES,
@@ -101,7 +102,7 @@ def names(data: ReportData, items: list[str], most: int = _NAMED) -> str:
     return some_of([clipped(data.name(item), _LONGEST_NAME) for item in items], most)
 
 
-def doubts(data: ReportData, changed: set[str], most: int) -> list[Doubt]:
+def doubts(data: ReportData, changed: set[str], most: int, weighed: bool = True) -> list[Doubt]:
     """Broken limits, then pressing warnings, then thin evidence for the `changed` items."""
     limits, found = [], dict[str, list[Notice]]()
     for group in by_urgency(data.results.warnings):
@@ -112,7 +113,7 @@ def doubts(data: ReportData, changed: set[str], most: int) -> list[Doubt]:
                 Doubt(_about(data, [each]), clipped(each.message, _LONGEST) + more)
                 for each in group[: 1 if more else 2]
             ]
-        elif first.code in _TOLD:
+        elif first.code in _TOLD and (weighed or first.code is not Code.NO_COSTS):
             found.setdefault(_MEANING.get(first.code, _OTHER), []).extend(group)
     warned = [Doubt(_about(data, group), meaning) for meaning, group in found.items()]
     thin = []

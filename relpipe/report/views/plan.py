@@ -14,6 +14,7 @@ from relpipe.text import clipped, counted, some_of
 
 NEAR_DAYS = 90
 _PRINTED = 40
+_SPELT = {"d": "day", "h": "hour"}
 OUTAGES = {"renewals": "Outage", "statutory": "Statutory shutdown", "overhaul": "Overhaul"}
 
 
@@ -34,7 +35,8 @@ class CycleRow:
 
     def __init__(self, data: ReportData, change: CycleChange) -> None:
         def every(hours: float | None) -> str:
-            return f"every {data.interval(change.item, hours)}" if hours else "on failure"
+            cycle = data.interval(change.item, hours).removeprefix("1 ")
+            return f"every {_SPELT.get(cycle, cycle)}" if hours else "on failure"
 
         self.change, self.item = change, change.item
         self.today, self.planned = every(change.today.interval_h), every(change.planned.interval_h)
