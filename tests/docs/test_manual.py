@@ -88,7 +88,8 @@ def test_the_first_report_page_works_as_written(tmp_path):
     text = study.read_text()
     assert textwrap.indent(blocks(page, "text")[0], "    ") in text
     assert shell(check_and_run, study.parent).returncode == 2
-    filters, equipment = blocks(page, "yaml")
+    filters, modes, equipment = blocks(page, "yaml")
+    assert f"    {modes.splitlines()[0]}\n" in text
     text = text.replace("    failure: {Order Type: []}\n", textwrap.indent(filters, "    "))
     study.write_text(f"{text}\n{equipment}")
     done = shell(check_and_run, study.parent)
