@@ -49,7 +49,8 @@ def test_they_reach_the_report_and_only_new_ones_the_changes(plant):
         "sister units.",
     }
     page = (out / "report.html").read_text()
-    assert "<b>P-1" not in page and "<td>&lt;b&gt;P-1</td>" in page and "Beyond chance" in page
+    assert "<b>P-1" not in page and "<td>&lt;b&gt;P-1</td>" in page and "<b>Bad actors.</b>" in page
+    assert "or than before, and chance does not explain it." in page
     assert len((out / "tables/bad_actors.csv").read_text("utf-8").splitlines()) == 3
 
     add_orders(*orders("F-1", 14, first=date(2024, 1, 3), days=363))

@@ -127,7 +127,7 @@ def test_the_wearing_part_is_renewed_by_the_calendar_though_all_failures_look_ra
     assert run.published["equipment"]["pump"]["life"]["shape"] < 1.3
     advice = run.output(AdviseOutput, "pump")
     assert advice.advised.action == "block" and 0.6 * YEAR < advice.advised.interval_h < 1.1 * YEAR
-    assert "prevents bearing. It cannot prevent sensor." in advice.reason
+    assert "prevents the failures of bearing. It cannot prevent those of sensor." in advice.reason
     years, life = advice.advised.interval_h / YEAR, stats.weibull_min(4, scale=1.6)
     exact = 9000 / life.mean() - (1500 + 9000 * life.cdf(years)) / years
     assert advice.saving.expected * YEAR == approx(exact, rel=0.2)

@@ -21,7 +21,7 @@ _MEANINGS = {
         Code.UNCLASSIFIED_ROWS,
     ),
     "Some records could not be read and are left out.": (Code.UNREADABLE_ROWS, Code.FILE_SKIPPED),
-    "A few stray dates stretch the records, so failures may seem rarer than they are.": (
+    "A few dates lie far from all the others, so the failure rates may be wrong.": (
         Code.STRAY_DATES,
     ),
     "Times in the records may be misread, which would make lives and downtime wrong.": (
@@ -38,7 +38,9 @@ _MEANINGS = {
         Code.FAILURES_AFTER_PERIOD,
         Code.EXPORT_STALLED,
     ),
-    "Costs in different currencies are added as if they were one.": (Code.MIXED_CURRENCIES,),
+    "Some costs are in another currency, and are left out or used unconverted.": (
+        Code.MIXED_CURRENCIES,
+    ),
     "No records were found for some of the equipment.": (Code.TAG_NOT_IN_EXPORT, Code.NO_HISTORY),
     "A cost, time or scale that was typed in looks like a slip.": (
         Code.THOUSANDS_POINT,

@@ -58,14 +58,15 @@ class Wording:
         others = [name for name, pattern in named.items() if pattern in ("early", "random")]
         sentences = [self._why()]
         if wearing:
-            sentences.append(f"A renewal prevents {some_of(wearing, 4)}.")
+            sentences.append(f"A renewal prevents the failures of {some_of(wearing, 4)}.")
         if others:
-            sentences.append(
-                f"{'It' if wearing else 'A renewal'} cannot prevent {some_of(others, 4)}."
-            )
+            opening = "It cannot prevent those" if wearing else "A renewal cannot prevent failures"
+            sentences.append(f"{opening} of {some_of(others, 4)}.")
         if ratio := self.break_even_ratio:
             times = display.number(ratio, 2)
-            sentences.append(f"Renewing it pays if a failure costs over {times} times a renewal.")
+            sentences.append(
+                f"Planned renewals pay if a failure costs over {times} times as much as a renewal."
+            )
         return " ".join(filter(None, sentences))
 
     def _why(self) -> str:
@@ -77,22 +78,24 @@ class Wording:
             return "It has no history from which to judge a change."
         wear = f"The chance that it wears out is {display.chance(known.p_wears_out)}"
         if not decision.changes:
-            return f"{wear}, and no change is likely enough to gain enough."
+            return f"{wear}, and no change promises a saving that is worth its risk."
         if not self.advised.interval_h:
-            return f"{wear}, and renewals are expected to cost more than they prevent."
+            return f"{wear}, and renewals are expected to cost more than they save."
         floor = self.job.item.policy.reliability_floor
         if floor and decision.at_limit:
             return f"{wear}. A longer interval would break its reliability floor."
         if decision.at_limit:
-            return f"{wear}. The records show too little of older units to go further in one step."
+            return (
+                f"{wear}. The records show too little of older units to advise a longer interval."
+            )
         if self.advised.from_renewal and known.p_modes >= 0.5:
-            return f"{wear}. A repair of one part does not restart the count."
+            return f"{wear}. A repair renews only one part, so it does not restart the interval."
         if self.advised.from_renewal and known.p_repair_renews < _LIKELY:
-            return f"{wear}. Repairs may only patch it, so they do not restart the count."
+            return f"{wear}. Repairs may only patch it, so they do not restart the interval."
         restarts = (
             "do not restart" if self.advised.from_renewal else "probably renew it, and restart"
         )
-        return f"{wear}. Repairs {restarts} the count."
+        return f"{wear}. Repairs {restarts} the interval."
 
     def difference(self) -> str:
         """One sentence, where the best fit on its own would lead somewhere else."""
@@ -107,7 +110,8 @@ class Wording:
         would = f"renew {self._when(own)}" if own.interval_h else "run it to failure"
         if self.knowledge and self.knowledge.p_modes >= 0.5:
             return (
-                f"One fit to all its failures would {would}, but the advice takes each mode apart."
+                f"One fit to all its failures would {would}, but the advice models each failure "
+                "mode separately."
             )
         return (
             f"The best fit alone would {would}, but the advice also weighs the other models that "

@@ -35,8 +35,8 @@ def _counted_as_perfect(section: Diagram, inputs: PlantInputs) -> Iterator[Notic
     never = (i for i in inputs.structure.units_of if isinstance(inputs.models[i], NeverFails))
     if perfect := [item for item in never if inputs.fits[item].life.status != "given"]:
         message = (
-            f"The diagram counts {some_of(perfect)} as perfect, for want of any history, so the "
-            "plant's reliability is optimistic. State a life to count an item."
+            f"The diagram counts {some_of(perfect)} as perfect because there is no history, so the "
+            "plant's reliability is optimistic. State a life for each such item."
         )
         yield Notice(Code.COUNTED_AS_PERFECT, section.plant, message)
 

@@ -43,7 +43,7 @@ def about_result(job: ItemJob, wording: Wording, checks: PolicyChecks) -> Iterat
     if between and math.isfinite(best.interval) and not between[0] <= best.interval <= between[1]:
         yield (
             Code.OPTIMUM_OUTSIDE_RANGE,
-            f"The best interval, {duration(best.interval, unit)}, lies outside "
+            f"The model's optimum, {duration(best.interval, unit)}, lies outside "
             f"optimisation.between ({duration(between[0], unit)} to {duration(between[1], unit)}). "
             "It is reported all the same; check that it can be carried out.",
         )

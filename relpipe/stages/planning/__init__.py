@@ -172,7 +172,8 @@ class _Plan:
         for line in lines:
             for member in line.members if line.deadline < 0 else ():
                 if line.demand.deadline(member) < 0:
-                    limit = "limit for safety" if line.demand.limit_kind == "safety" else "floor"
+                    safety = line.demand.limit_kind == "safety"
+                    limit = "limit for safety" if safety else "reliability floor"
                     message = (
                         f"{member.tag or 'It'} {'is' if member.age_known else 'may be'} already "
                         f"older than its {limit} allows. The plan renews it on "
@@ -181,7 +182,10 @@ class _Plan:
                     yield Notice(Code.BEYOND_LIMIT, line.demand.name, message)
         free = list(dict.fromkeys(x.demand.name for x in lines if x.demand.spend is None))
         if free and self._section.budget_per_year is not None:
-            message = f"Renewals of {some_of(free)} have no cost, so the budget leaves them out."
+            message = (
+                f"Renewals of {some_of(free)} have no cost, so the budget leaves them out. "
+                "State preventive.cost."
+            )
             yield Notice(Code.BUDGET_WITHOUT_COST, "planning", message)
 
     def _renewal_jobs(self) -> Iterator[PlannedJob]:

@@ -79,9 +79,9 @@ def contradictions(checks: dict[str, ItemCheck], study: Heading) -> Iterator[Not
         )
         other, best = practice(rival.interval_h), practice(check.interval_h)
         message = (
-            f"The plant simulation contradicts its recommendation: {other} "
+            f"The plant simulation contradicts its advice: {other} "
             f"{'costs' if by_cost else 'loses'} {gain} a year less than {best} "
-            f"(standard error {error}). The recommendation judges the item alone, and the "
+            f"(standard error {error}). The advice judges the item alone, whereas the "
             "simulation counts redundancy, crews, spares and the output really lost. Check its "
             "durations and downtime_cost_per_hour before changing its interval."
         )
