@@ -8,6 +8,7 @@ import pytest
 
 from relpipe.life import models, prediction
 from relpipe.life.bounds import likelihood_region
+from relpipe.life.competing import Competing
 from relpipe.life.distributions import Distribution, Exponential
 from relpipe.life.fitting import DISTRIBUTIONS, PROCESSES, Method, fit
 from relpipe.life.history import Unit
@@ -63,7 +64,8 @@ def test_a_model_has_the_parameters_that_the_study_asks_for(name):
 
 def test_every_distribution_of_the_library_is_listed():
     defined = {c for c in Distribution.__subclasses__() if c.__module__.startswith("relpipe.")}
-    assert defined <= {build for build, _ in models._RECORDS.values()}
+    listed = {build for build, _ in models._RECORDS.values()}
+    assert defined - listed == {Competing}  # made of listed models, with no parameters of its own
 
 
 def test_a_model_must_say_whether_it_wears_out():

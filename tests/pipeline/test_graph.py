@@ -29,7 +29,7 @@ def test_a_comment_or_a_touched_export_recomputes_nothing(first, tmp_path):
 def test_a_cost_reruns_that_items_optimum_but_no_fit(first, tmp_path):
     edit(tmp_path / "plant.yaml", "[F-1]}", "[F-1], repair: {cost: 90000}}")
     second = again(tmp_path)
-    assert second.ran == {"optimise", "bootstrap", "advise"}
+    assert second.ran == {"optimise", "bootstrap", "advise", "planning"}
     assert second.graph.item_keys["bootstrap"]["pump"] == first.graph.item_keys["bootstrap"]["pump"]
     assert second.results["equipment"]["fan"] != first.results["equipment"]["fan"]
 
@@ -43,9 +43,9 @@ def test_a_changed_export_with_an_older_mtime_is_noticed(first, tmp_path):
     assert second.graph.item_keys["fit"]["fan"] == first.graph.item_keys["fit"]["fan"]
 
 
-def test_a_new_description_stops_at_ingest(first, tmp_path):
+def test_a_new_description_reruns_no_fit_and_no_advice(first, tmp_path):
     edit(tmp_path / "orders.csv", "Broken", "Kaputt")
-    assert again(tmp_path).ran == {"ingest"}
+    assert again(tmp_path).ran == {"ingest", "planning"}  # the plan reads ingest for its dates
 
 
 def test_new_software_recomputes_everything(first, tmp_path, monkeypatch):

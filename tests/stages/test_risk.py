@@ -380,7 +380,7 @@ human_error:
         "terms: {occurrence: {H: {weight: 0.6}}}",
     ):
         again = run_study(f"fmea: {{{mode}, {change}}}{rest}", tmp_path)
-        assert again.ran == {"fmea", "rcm"}
+        assert again.ran == {"fmea", "rcm", "planning"}
         assert modes(again)[0]["fuzzy_rpn"] < modes(first)[0]["fuzzy_rpn"]
 
 
