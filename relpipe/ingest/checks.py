@@ -9,6 +9,7 @@ from relpipe.ingest.assignment import Assignment
 from relpipe.ingest.cells import Flags, Floats
 from relpipe.ingest.dates import DAY_S
 from relpipe.ingest.events import Events
+from relpipe.ingest.gaps import Gaps
 from relpipe.ingest.periods import Period, Windows
 from relpipe.ingest.rows import Flaw, Reason, Role, Rows, Texts, grouped, tally
 from relpipe.ingest.text import identity, listing
@@ -256,12 +257,10 @@ def check_coverage(rows: Rows, links: Assignment, periods: Sequence[Period]) -> 
         if at in told or len(group) < 2 or not has_failures[at]:
             continue
         told.update(group)
-        reached_s = from_s = min(periods[other].from_s for other in group)
-        to_s, uncovered_s = max(periods[other].to_s for other in group), 0.0
-        spans = sorted((periods[o].from_s, periods[o].to_s) for o in group if has_failures[o])
-        for start_s, end_s in [*spans, (to_s, to_s)]:
-            uncovered_s += max(0.0, start_s - reached_s)
-            reached_s = max(reached_s, end_s)
+        from_s = min(periods[other].from_s for other in group)
+        to_s = max(periods[other].to_s for other in group)
+        covered = Gaps.of((periods[o].from_s, periods[o].to_s) for o in group if has_failures[o])
+        uncovered_s = to_s - from_s - covered.total_s
         if uncovered_s > max(_LEAST_SILENCE_S, 0.1 * (to_s - from_s)):
             yield Notice(
                 Code.SOURCES_COVER_DIFFERENT_PERIODS,

@@ -39,8 +39,7 @@ def due_date(
     The interval counts `from_renewal`, or else from the last event of either kind. There is no
     date without a dated history, nor at an unknown age, unless the interval is already used up.
     """
-    left_h = interval_h - (unit.since_renewal_h if from_renewal else unit.since_event_h)
-    known = unit.new_at_start or (unit.renewals_h if from_renewal else unit.events_h)
+    left_h, known = interval_h - unit.used_h(from_renewal), unit.start_known(from_renewal)
     if dates.end is None or clock_rate <= 0 or (left_h > 0 and not known):
         return None
     try:

@@ -16,9 +16,10 @@ from relpipe.life.models import Model, wears_out
 from relpipe.life.posterior import Draws
 from relpipe.life.processes import Kijima, PowerLaw
 from relpipe.maintenance.advice.futures import Futures, Hazard
-from relpipe.records.advice import ItemPrior
+from relpipe.records.advice import ItemPrior, LearnOutput
 from relpipe.records.fit import FitOutput
 from relpipe.records.history import ItemHistory
+from relpipe.streams import stream
 from relpipe.study.equipment import Equipment
 
 MODELS = 1024
@@ -53,20 +54,29 @@ class OpenModels:
     p_modes: float = 0.0
     """The share of the models in which the modes are apart."""
 
-    @property
-    def in_service(self) -> list[int]:
-        """The places of the units that are not retired."""
-        return [at for at, unit in enumerate(self.history.units) if not unit.retired]
-
     def futures(self, rng: np.random.Generator) -> Futures:
         """From the present ages of the units in service."""
-        units = [self.history.units[at] for at in self.in_service]
+        in_service = self.history.in_service
+        units = [self.history.units[at] for at in in_service]
         since = [(unit.since_event_h, unit.since_renewal_h) for unit in units]
-        hazards = [source.hazard.of_units(self.in_service) for source in self.sources]
+        hazards = [source.hazard.of_units(in_service) for source in self.sources]
         return Futures(hazards, since, self.whole_unit, rng)
 
 
-def open_models(
+def advice_models(
+    seed: int,
+    name: str,
+    item: Equipment,
+    history: ItemHistory,
+    fit: FitOutput,
+    learnt: LearnOutput | None,
+) -> tuple[OpenModels | None, np.random.Generator]:
+    """The same models in every stage that asks, and the stream that they were drawn from."""
+    prior, rng = learnt.priors.get(name) if learnt else None, stream(seed, name, "advice")
+    return _open_models(item, history, fit, prior, rng), rng
+
+
+def _open_models(
     item: Equipment,
     history: ItemHistory,
     fit: FitOutput,

@@ -205,10 +205,7 @@ class Likelihood:
 
 def _virtual_ages(unit: Unit, q: float, kind: int) -> tuple[Floats, int]:
     """The age at the start of each run if the unit began new, and how many runs hang on that."""
-    starts, renewed = np.append(0.0, unit.events), np.append(True, ~unit.failed)
-    ages = q * (starts - np.maximum.accumulate(np.where(renewed, starts, 0.0)))
-    for run in range(1, ages.size if kind == 2 else 0):
-        ages[run] = 0.0 if renewed[run] else q * (ages[run - 1] + unit.lengths[run - 1])
+    ages = unit.stretches.virtual_ages(q, kind)
     until_renewal = int(np.argmax(np.append(~unit.failed, True))) + 1
     return ages, 0 if unit.new_at_start else until_renewal if q else 1
 

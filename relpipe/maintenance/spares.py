@@ -9,10 +9,15 @@ from scipy import special
 MOST = 10_000
 
 
-def stock_cost(stock: int, on_order: float, holding: float, shortage: float) -> float:
-    """Holding and shortage per unit of time, where a Poisson number with this mean is on order."""
+def shortfall(stock: int, on_order: float) -> float:
+    """The mean number of spares lacking, where a Poisson number with this mean is on order."""
     at_least = special.gammainc(stock, on_order) if stock else 1.0
-    short = on_order * at_least - stock * special.gammainc(stock + 1, on_order)
+    return float(on_order * at_least - stock * special.gammainc(stock + 1, on_order))
+
+
+def stock_cost(stock: int, on_order: float, holding: float, shortage: float) -> float:
+    """Holding and shortage per unit of time."""
+    short = shortfall(stock, on_order)
     return float(holding * (stock - on_order + short) + shortage * short)
 
 

@@ -11,6 +11,7 @@ from relpipe.year import HOURS_PER_YEAR
 EVERYTHING = "*"
 HISTORY = "history"
 _MODES = ("modes", "repair_renews")
+_ADVICE = ("life", "kind_of_machine", "repair", "preventive", "policy", *_MODES)
 _WIRING = ("diagram.top", "diagram.blocks", "diagram.shared", "diagram.common_cause")
 _UNIT_YEARS_PER_PART = 25_000_000
 _MOST_PARTS = 16
@@ -97,7 +98,7 @@ _ANALYSES = (
     Stage(
         "advise",
         sections=("study.seed", "study.time_unit", "bootstrap.confidence"),
-        item_keys=("life", "kind_of_machine", "repair", "preventive", "policy", *_MODES),
+        item_keys=_ADVICE,
         needs=("history", "fit", "optimise", "learn"),
         per_item=True,
     ),
@@ -159,13 +160,13 @@ _ANALYSES = (
             *("planning", "programmes", "simulation", *_WIRING),
             *("study.seed", "study.time_unit", "study.currency"),
         ),
-        item_keys=("life", "kind_of_machine", "repair", "preventive", "policy", *_MODES),
+        item_keys=_ADVICE,
         needs=("ingest", "history", "fit", "optimise", "learn", "advise", "rcm", "overhaul"),
     ),
     Stage(
         "simulate",
         sections=("simulation", "programmes", "study.seed", *_WIRING),
-        item_keys=("life", "kind_of_machine", "repair", "preventive", "policy", *_MODES),
+        item_keys=_ADVICE,
         needs=("history", "fit", "optimise", "learn", "advise", "programmes"),
         when=lambda study: study.simulation is not None,
         parts=_simulation_parts,
@@ -177,7 +178,7 @@ _ANALYSES = (
             *("simulation", "programmes", "bootstrap.confidence", *_WIRING),
             *("study.seed", "study.time_unit", "study.currency"),
         ),
-        item_keys=("life", "kind_of_machine", "repair", "preventive", "policy", *_MODES),
+        item_keys=_ADVICE,
         needs=(
             *("ingest", "history", "fit", "optimise", "learn", "advise", "programmes", "rcm"),
             *("planning", "simulate"),

@@ -174,6 +174,11 @@ def members_of(node: Node) -> tuple[Node, ...]:
     return () if isinstance(node, Unit) else node.members
 
 
+def is_series(node: Node) -> bool:
+    """Whether it is a block that needs all its members."""
+    return isinstance(node, KOutOfN) and node.k == len(node.members)
+
+
 def walk(top: Node) -> Iterator[Node]:
     """Each node at or below `top` once, members before their blocks."""
     return postorder(top, members_of)

@@ -38,6 +38,14 @@ class UnitHistory(Record):
         """Its time since the last failure or renewal, or failing that since the start."""
         return self.end_h - max(self.events_h, default=0.0)
 
+    def used_h(self, from_renewal: bool) -> float:
+        """How much it has run of an interval that counts `from_renewal`, or else from any event."""
+        return self.since_renewal_h if from_renewal else self.since_event_h
+
+    def start_known(self, from_renewal: bool) -> bool:
+        """Whether the records show when that count began. If not, it may have run for longer."""
+        return bool(self.new_at_start or (self.renewals_h if from_renewal else self.events_h))
+
 
 class SeparateLives(Record):
     """A life table. A life ended between `low_h` and `high_h`, which is None for a survivor."""
@@ -79,6 +87,11 @@ class ItemHistory(Output):
     repair_cost: Figure = None
     preventive_h: Figure = None
     preventive_cost: Figure = None
+
+    @property
+    def in_service(self) -> list[int]:
+        """The places of the `units` that are not retired."""
+        return [at for at, unit in enumerate(self.units) if not unit.retired]
 
     @property
     def stretches(self) -> list[UnitHistory]:

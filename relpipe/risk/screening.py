@@ -16,6 +16,7 @@ from relpipe.plant.structure import (
     Standby,
     Structure,
     Unit,
+    is_series,
     series,
     walk,
 )
@@ -135,15 +136,11 @@ def modelled_items(structure: Structure, kept: Collection[str]) -> set[str]:
     """
     modelled = set(kept) & structure.units_of.keys()
     for node in structure.nodes:
-        if not isinstance(node, Unit) and not _is_series(node):
+        if not isinstance(node, Unit) and not is_series(node):
             names = {below.name for below in walk(node) if isinstance(below, Unit)}
             if any(name in kept for name in names):
                 modelled |= names
     return modelled
-
-
-def _is_series(block: Block) -> bool:
-    return isinstance(block, KOutOfN) and block.k == len(block.members)
 
 
 def _with_members(block: Block, indices: list[int], replaced: Mapping[Node, Node]) -> Node:

@@ -74,7 +74,6 @@ class PlanView:
         checks = [job for job in near if job.kind in ("inspection", "test")]
         self.near_checks = len({(job.item, job.tag, job.task) for job in checks})
         self.next_renewal = next((j for j in self.renewals.all if j.date >= self._near), None)
-        self.next_outage = next((o for o in plan.outages if o.start >= self._near), None)
         self._steps = self._near_steps([job for job in near if job.kind == "renewal"])
 
     def steps(self, room: int) -> tuple[list[Step], int]:

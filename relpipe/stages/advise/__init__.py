@@ -6,7 +6,7 @@ import numpy as np
 from scipy import special
 
 from relpipe.inputs.cases import Renewals
-from relpipe.inputs.open_models import CLEAR_WEAR, OpenModels, open_models
+from relpipe.inputs.open_models import CLEAR_WEAR, OpenModels, advice_models
 from relpipe.life.arrays import Floats, floats, rounded
 from relpipe.life.bootstrap import central_range
 from relpipe.maintenance.advice.choice import Decision
@@ -33,7 +33,6 @@ from relpipe.stages.advise.question import (
     supported_h,
 )
 from relpipe.stages.advise.wording import Wording
-from relpipe.streams import stream
 from relpipe.year import HOURS_PER_YEAR
 
 _KEPT_DRAWS = 200
@@ -81,7 +80,6 @@ class _Item:
         item, history = job.item, job.history
         self.renewals, self.renewing = Renewals(item, history), True
         self.period = item.life.forecast or HOURS_PER_YEAR * history.clock_rate
-        self.in_service = [at for at, unit in enumerate(history.units) if not unit.retired]
         by_age = None if item.life.given else self.renewals.by_age
         if by_age is None:
             renews = item.life.model not in ("auto", "power_law", "kijima") or not history.units
@@ -93,14 +91,12 @@ class _Item:
 
     def advise(self) -> AdviseOutput:
         job, history, terms = self.job, self.job.history, self.best.terms
-        rng = stream(job.study.study.seed, job.id, "advice")
-        learnt = job.find(LearnOutput)
-        models = open_models(
-            job.item, history, self.fit, learnt.priors.get(job.id) if learnt else None, rng
-        )
-        futures, knowledge = None, None
+        seed, learnt = job.study.study.seed, job.find(LearnOutput)
+        models, rng = advice_models(seed, job.id, job.item, history, self.fit, learnt)
+        futures, knowledge, floor, longest = None, None, math.inf, math.inf
         if models:
             futures, knowledge = models.futures(rng), _knowledge(models)
+            floor = floor_h(job, futures)
             self.renewing = bool(np.mean(sum(mode.q for mode in futures.modes) == 0) >= 0.5)
         modes, ratio, beyond = mode_results(job, self.fit, rng), None, False
         outlook, today = self._outlook(futures), self.regime(self.today)
@@ -109,8 +105,11 @@ class _Item:
             advised, window, saving = self._given(today)
             sure = None if saving is None else float(saving.expected > 0)
         elif terms and models and futures and self.renewals.oldest + history.failures:
-            decision = question_of(job, models, futures, self.best, self.today).decide()
-            sure, oldest = decision.sure, self.renewals.oldest
+            oldest = self.renewals.oldest
+            longest = supported_h(job, futures, self.today, self.renewals)
+            question = question_of(job, models, futures, self.today, oldest, longest, floor)
+            decision = question.decide()
+            sure = decision.sure
             longer = decision.option.practice.interval > max(self.today.interval, 1.5 * oldest)
             beyond = longer and futures.reliability(oldest) > 0.5
             if decision.changes:
@@ -137,7 +136,7 @@ class _Item:
         )
         unfailed_h = None
         if self.fit.life.model == "never_fails" and outlook.expected:
-            unfailed_h = self.period * max(len(self.in_service), 1) / outlook.expected
+            unfailed_h = self.period * max(len(history.in_service), 1) / outlook.expected
         return AdviseOutput(
             outlook=outlook,
             today=today,
@@ -149,8 +148,8 @@ class _Item:
             saving=saving,
             sure=sure,
             beyond_records=beyond,
-            floor_h=floor_h(job, futures) if futures else None,
-            capped=bool(decision and futures and supported_h(job, futures, self.today) < math.inf),
+            floor_h=floor,
+            capped=bool(longest < math.inf),
             knowledge=knowledge,
             modes=modes,
             break_even_ratio=ratio,
@@ -172,7 +171,7 @@ class _Item:
 
     def _outlook(self, futures: Futures | None) -> Outlook:
         history = self.job.history
-        if self.job.item.life.model == "never_fails" or (history.units and not self.in_service):
+        if self.job.item.life.model == "never_fails" or (history.units and not history.in_service):
             return Outlook(period_h=self.period, expected=0.0, range=(0, 0))
         if futures is None:
             return Outlook(period_h=self.period, expected=None, range=None)

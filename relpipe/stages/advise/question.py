@@ -42,17 +42,22 @@ def prices(models: OpenModels, best: OptimiseOutput) -> tuple[Floats, Floats]:
 
 
 def question_of(
-    job: ItemJob, models: OpenModels, futures: Futures, best: OptimiseOutput, today: Practice
+    job: ItemJob,
+    models: OpenModels,
+    futures: Futures,
+    today: Practice,
+    oldest: float,
+    longest: float,
+    floor: float,
 ) -> Question:
-    """The limits are a floor on reliability, and how far beyond its records an interval may go."""
-    terms, renewals = best.terms, Renewals(job.item, job.history)
-    assert terms is not None
-    longest, floor = supported_h(job, futures, today), floor_h(job, futures)
+    """`longest` and `floor` limit the interval: see `supported_h` and `floor_h`."""
+    best = job.read(OptimiseOutput)
+    assert best.terms is not None
     kind = job.item.policy.kind
     return Question(
         futures,
-        prices(models, best)[terms.objective != "cost"],
-        _horizon(models, futures, renewals.oldest),
+        prices(models, best)[best.terms.objective != "cost"],
+        _horizon(models, futures, oldest),
         today,
         (False, True) if kind == "auto" else (kind == "age",),
         min(longest, floor),
@@ -72,14 +77,13 @@ def break_even_ratio(models: OpenModels, rng: np.random.Generator) -> float | No
 
 def _horizon(models: OpenModels, futures: Futures, oldest: float) -> float:
     life = float(np.median(futures.ages_at(1.0)))
-    if not models.in_service:
+    if not models.history.in_service:
         return _LIVES_IN_THE_LONG_RUN * life
     return max(_HORIZON_H * models.history.clock_rate, min(life, oldest))
 
 
-def supported_h(job: ItemJob, futures: Futures, today: Practice) -> float:
+def supported_h(job: ItemJob, futures: Futures, today: Practice, renewals: Renewals) -> float:
     """The longest interval that the records can support."""
-    renewals = Renewals(job.item, job.history)
     if renewals.unrecorded:
         return today.interval
     if not renewals.interval or futures.reliability(renewals.oldest) <= _MOSTLY_UNSEEN:

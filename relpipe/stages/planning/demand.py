@@ -94,18 +94,16 @@ class Demand:
         for at, (unit, dated) in enumerate(zip(units, dates, strict=True)):
             if unit.retired:
                 continue
-            idle, restarts = timedelta(), not self.regime.from_renewal
+            idle = timedelta()
             if dated.end and self._start:
                 idle = datetime.combine(self._start, time()) - datetime.fromisoformat(dated.end)
             member = Member(
                 tag=unit.tag,
                 copy=copy_of.get(at),
                 row=len(found),
-                since_h=unit.since_event_h if restarts else unit.since_renewal_h,
+                since_h=unit.used_h(self.regime.from_renewal),
                 idle_days=idle / timedelta(1),
-                age_known=bool(
-                    unit.new_at_start or (unit.events_h if restarts else unit.renewals_h)
-                ),
+                age_known=unit.start_known(self.regime.from_renewal),
                 age_h=fit.ages_h[at] if fit.ages_h else unit.since_event_h,
                 renewals=len(unit.renewals_h),
             )

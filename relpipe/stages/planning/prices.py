@@ -4,14 +4,14 @@ from collections import defaultdict
 from collections.abc import Mapping
 
 import numpy as np
-from scipy import special
 
 from relpipe.inputs.structure import build_structure
 from relpipe.maintenance.costs import Costs
 from relpipe.maintenance.planning.model import Stops
+from relpipe.maintenance.spares import shortfall
 from relpipe.pipeline.job import Job
 from relpipe.plant.logic import single_points
-from relpipe.plant.structure import KOutOfN, Node, Unit, members_of
+from relpipe.plant.structure import Node, Unit, is_series, members_of
 from relpipe.records.advice import AdviseOutput
 from relpipe.study.work import Work
 
@@ -44,7 +44,7 @@ class PlantPrices:
             for member in members_of(node):
                 self._above[member].append(node)
             limit = simulation.carries_mw.get(node.name, np.inf) if simulation else np.inf
-            self._supply[node] = min(levels) if _in_series(node) else sum(levels) or np.inf
+            self._supply[node] = min(levels) if is_series(node) else sum(levels) or np.inf
             self._full[node] = min(self._supply[node], limit, self._capacity)
         fatal = single_points(structure)
         self.stopping = {u.name for u in fatal if not self._derated or self._lost(u) == 1}
@@ -71,7 +71,7 @@ class PlantPrices:
         node: Node | None = self.units[name][0] if name in self.units else None
         while node and self._above[node]:
             node = self._above[node][0]
-            found = found if _in_series(node) else node
+            found = found if is_series(node) else node
         return found
 
     def failure(self, name: str, work: Work, costs: Costs) -> float:
@@ -107,7 +107,7 @@ class PlantPrices:
         level = self._derated.get(unit.name, 0.0)
         while self._above[node]:
             block = self._above[node][0]
-            if not _in_series(block):
+            if not is_series(block):
                 level += self._supply[block] - self._full[node]
             level = max(min(level, self._full[block]), self._derated.get(block.name, 0.0))
             node = block
@@ -122,15 +122,9 @@ class PlantPrices:
         rate = (outlook.expected or 0.0) / outlook.period_h
         if not (store.stock and rate):
             return 0.0 if store.stock else store.lead_time
-        on_order = rate * store.lead_time
-        short = on_order * special.gammainc(store.stock, on_order)
-        return float(short - store.stock * special.gammainc(store.stock + 1, on_order)) / rate
+        return shortfall(store.stock, rate * store.lead_time) / rate
 
 
 def spending(work: Work, whole: float | None, hours: float) -> float | None:
     """Parts and labour: the whole cost of a job without its lost output."""
     return None if whole is None else max(whole - work.downtime_cost_per_hour * hours, 0.0)
-
-
-def _in_series(node: Node) -> bool:
-    return isinstance(node, KOutOfN) and node.k == len(node.members)

@@ -78,8 +78,7 @@ class Renewals:
         late = [line for line in lines if line.due < 0 or line.deadline < 0]
         late.sort(key=lambda line: min(map(line.demand.urgency, line.members)))
         self.lines = list(dict.fromkeys([*late, *lines]))
-        self.overdue = len(late)
-        """The first so many `lines` are, the most pressing first."""
+        """The overdue ones first, from the most pressing down."""
         stopping = [line for line in self.lines if line.demand.stops]
         running = [line for line in self.lines if not line.demand.stops]
         crews = prices.simulation.crews if prices.simulation else None

@@ -3,7 +3,7 @@
 import numpy as np
 
 from relpipe.inputs.costs import costs_of, costs_of_mode
-from relpipe.inputs.open_models import open_models
+from relpipe.inputs.open_models import advice_models
 from relpipe.life.arrays import Floats, floats
 from relpipe.maintenance.advice.futures import Futures
 from relpipe.maintenance.planning.cycles import Cycle
@@ -12,7 +12,6 @@ from relpipe.records.advice import LearnOutput
 from relpipe.records.fit import FitOutput
 from relpipe.records.history import ItemHistory
 from relpipe.stages.planning.prices import PlantPrices
-from relpipe.streams import stream
 
 _KNOTS, _POINTS = 20, 400
 
@@ -22,9 +21,8 @@ class Wear:
 
     def __init__(self, job: Job, name: str, prices: PlantPrices) -> None:
         item, history = job.items[name], job.read(ItemHistory, name)
-        learnt, rng = job.find(LearnOutput), stream(job.study.study.seed, name, "advice")
-        prior = learnt.priors.get(name) if learnt else None
-        models = open_models(item, history, job.read(FitOutput, name), prior, rng)
+        fit, learnt = job.read(FitOutput, name), job.find(LearnOutput)
+        models, rng = advice_models(job.study.study.seed, name, item, history, fit, learnt)
         assert models is not None  # its advice was weighed on them
         self._now, whole = models.futures(rng), costs_of(item, history)
         self._new = Futures(self._now.modes, [], models.whole_unit, rng)

@@ -1,9 +1,8 @@
 """Gathers every stage's results into results.json, and ranks what is to be done."""
 
-import math
-
 from relpipe.inputs.advised import last_day
 from relpipe.inputs.slips import slips
+from relpipe.maintenance.planning.cycles import annuity
 from relpipe.pipeline.job import Job
 from relpipe.pipeline.storage import write_bytes
 from relpipe.pipeline.workspace import DIGEST
@@ -137,7 +136,7 @@ def _valued(
     saving, spread = (total.per_year, total.range) if total else (None, None)
     if total and schedule.budget_cost:
         years, rate = schedule.horizon_h / HOURS_PER_YEAR, schedule.discount_rate
-        lost = schedule.budget_cost / (-math.expm1(-rate * years) / rate if rate else years)
+        lost = schedule.budget_cost / float(annuity(years, rate))
         low, high = (None if end is None else end - lost for end in spread or (None, None))
         saving, spread = total.per_year - lost, spread and (low, high)
     if case and case.saving_per_year:

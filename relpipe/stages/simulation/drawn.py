@@ -6,7 +6,7 @@ import numpy as np
 
 from relpipe.inputs.models import history_of
 from relpipe.inputs.modes import ModeItem
-from relpipe.inputs.open_models import MODELS, open_models
+from relpipe.inputs.open_models import MODELS, advice_models
 from relpipe.life.arrays import Floats, floats
 from relpipe.maintenance.advice.futures import Hazard
 from relpipe.pipeline.job import Job
@@ -31,9 +31,8 @@ class DrawnModels:
         self.whole_unit = False
         if item.life.given:
             return
-        learnt, advice = job.find(LearnOutput), job.read(AdviseOutput, name)
-        prior, fit = learnt.priors.get(name) if learnt else None, job.read(FitOutput, name)
-        models = open_models(item, history, fit, prior, stream(seed, name, "advice"))
+        fit, advice = job.read(FitOutput, name), job.read(AdviseOutput, name)
+        models, _ = advice_models(seed, name, item, history, fit, job.find(LearnOutput))
         if models is None:
             return
         self.whole_unit = models.whole_unit
