@@ -7,6 +7,7 @@ import pytest
 from pytest import approx
 
 from relpipe.errors import InputError
+from relpipe.maintenance import optimum
 from relpipe.records.advice import AdviseOutput
 from relpipe.records.policy import BootstrapOutput, OptimiseOutput
 from relpipe.stages import bootstrap, optimise
@@ -195,6 +196,18 @@ def test_an_optimum_beyond_the_search_range_is_not_cut_to_its_end(tmp_path):
     item = Item(tmp_path, f"{WORN}, {COSTS}", more=search)
     assert item.policy["interval_h"] == approx(493.047, rel=1e-5)
     assert "optimum_outside_range" in item.warnings
+
+
+def test_a_solver_that_misses_the_optimum_is_named_and_overruled(tmp_path, monkeypatch):
+    exact = optimum.minimise
+
+    def stuck(loss, low, high, solver="auto", rng=None):
+        return exact(loss, low if solver == "auto" else 600, high, solver, rng)
+
+    monkeypatch.setattr(optimum, "minimise", stuck)
+    item = Item(tmp_path, f"{WORN}, {COSTS}", more="optimisation: {solver: genetic}")
+    assert item.policy["interval_h"] == approx(493.047, rel=1e-5)
+    assert "genetic did not come within 0.1%" in item.warnings["solver_disagrees"]
 
 
 def test_standing_idle_is_not_sold_as_a_saving(tmp_path):
