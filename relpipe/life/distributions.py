@@ -12,8 +12,11 @@ from numpy.typing import ArrayLike
 from scipy import special
 
 from relpipe.life.arrays import Floats, Parameter, floats, masked, quiet, require_positive
+from relpipe.life.kernel import sum_series
 
 _LOG_ROOT_TWO_PI = 0.5 * np.log(2 * np.pi)
+_LONGEST_SERIES = 20.0
+"""Up to this cumulative hazard, a series gives a Weibull's restricted mean sooner than scipy."""
 
 
 class Distribution(ABC):
@@ -109,7 +112,8 @@ class Weibull(Distribution):
 
     def __post_init__(self) -> None:
         require_positive(shape=self.shape, scale=self.scale)
-        if not np.all((floats(self.location) >= 0) & np.isfinite(self.location)):
+        location = floats(self.location)
+        if not ((location >= 0) & np.isfinite(location)).all():
             raise ValueError("location must be finite and zero or more")
 
     def _scaled(self, t: ArrayLike) -> Floats:
@@ -142,10 +146,16 @@ class Weibull(Distribution):
     def restricted_mean(self, t: ArrayLike) -> Floats:
         z = self._scaled(t)
         hazard, power = z**self.shape, 1 / self.shape
-        share = special.gammainc(power, hazard)
-        # In logarithms, since the gamma function overflows for a very small shape.
-        area = np.exp(special.gammaln(1 + power) + np.log(share))
-        area = np.where((hazard < 1e-16) | (share == 0), z * np.exp(-hazard), area)
+        old = hazard > _LONGEST_SERIES
+        columns = np.empty((3, *hazard.shape))
+        columns[0], columns[1] = power, np.minimum(hazard, _LONGEST_SERIES)
+        sum_series()(*columns.reshape(3, -1))
+        area = z * np.exp(-hazard) * columns[2]
+        if old.any():
+            share = masked(special.gammainc, old, columns[0], hazard)
+            # In logarithms, since the gamma function overflows for a very small shape.
+            whole = np.exp(special.gammaln(1 + power) + np.log(share))
+            area = np.where(old, np.where(share == 0, z * np.exp(-hazard), whole), area)
         return floats(np.minimum(_age(t), self.location) + self.scale * area)
 
     def wears_out(self) -> bool:

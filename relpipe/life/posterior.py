@@ -231,6 +231,8 @@ def _powers(lives: Lives, unit_h: float, shape: Floats) -> Floats:
 
 def _of_lives(lives: Lives, unit_h: float, shape: Floats, load: Floats) -> Floats:
     """The log-likelihood of separate lives, by shape and bin."""
+    if not lives.time.size:
+        return np.zeros(load.shape)
     time, until = lives.time / unit_h, lives.latest / unit_h
     exact, found = lives.failed & (until == time), lives.failed & (until > time)
     total = -load * ((time**shape - (lives.start / unit_h) ** shape) @ lives.count)[:, None]

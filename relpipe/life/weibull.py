@@ -9,11 +9,11 @@ import numpy as np
 
 from relpipe.life.arrays import Flags, Floats, quiet
 from relpipe.life.distributions import Weibull
+from relpipe.life.kernel import solve_shapes
 from relpipe.life.likelihood import EXTREME_VALUE, ShapePrior, fit_location_scale, log_likelihood
 from relpipe.life.lives import Lives
 from relpipe.life.numerics import Rows, bracketed_roots
 
-_LOG_SHAPES = (np.log(1e-3), np.log(1e7))
 _GAPS = (1.0, 0.7, 0.45, 0.27, 0.15, 0.08, 0.04, 0.015, 5e-3, 1e-3, 1e-4, 1e-5, 1e-6)
 """Where to look for a location: its distance from the first failure, as a share of that age."""
 
@@ -84,54 +84,19 @@ def _profile(
         if prior is not None:
             start = np.full(failures.shape, np.exp(prior.centre))
         log_shape = np.where(possible, np.clip(np.log(start), -5.0, 14.0), np.nan)
-        shape, log_sum, found = _solve_shape(y, weight, failures, mean_y, log_shape, prior)
+        solved = np.zeros((3, failures.size))
+        solved[0] = 1.0
+        solve_shapes()(
+            np.ascontiguousarray(y),
+            np.ascontiguousarray(weight, dtype=float),
+            np.array([failures, mean_y, log_shape]),
+            (prior.centre, prior.spread) if prior else (0.0, 0.0),
+            solved,
+        )
+        shape, log_sum, found = solved[0], solved[1], solved[2] > 0
     log_ratio = log_sum - np.log(failures)
     peak = failures * (np.log(shape / oldest[:, 0]) - log_ratio + (shape - 1) * mean_y - 1)
     return shape, oldest[:, 0] * np.exp(log_ratio / shape), found, peak
-
-
-def _solve_shape(
-    y: Floats,
-    weight: Floats,
-    failures: Floats,
-    mean_y: Floats,
-    log_shape: Floats,
-    prior: ShapePrior | None,
-) -> tuple[Floats, Floats, Flags]:
-    """Newton's method on the logarithm of the shape, kept inside a shrinking bracket."""
-    size = failures.size
-    shape, log_sum, found = np.ones(size), np.zeros(size), np.zeros(size, dtype=bool)
-    low, high = np.full(size, _LOG_SHAPES[0]), np.full(size, _LOG_SHAPES[1])
-    rows, going = np.arange(size), np.isfinite(log_shape)
-    for _ in range(80):
-        if not going.all():
-            rows, y, weight = rows[going], y[going], weight[going]
-            log_shape, low, high = log_shape[going], low[going], high[going]
-        if not rows.size:
-            break
-        b = np.exp(log_shape)
-        terms = b[:, None] * y
-        np.exp(terms, out=terms)
-        terms *= weight
-        total = terms.sum(axis=1)
-        terms *= y
-        centre = terms.sum(axis=1) / total
-        score = 1 / b + mean_y[rows] - centre
-        bend = 1 / b + b * (np.vecdot(terms, y) / total - centre**2)
-        if prior is not None:
-            _, first, second = prior.weight(b)
-            score += first / (b * failures[rows])
-            bend += (first - second) / (b * failures[rows])
-        step = score / bend
-        done = (np.abs(step) < 1e-6) & (bend > 0)
-        shape[rows] = b * np.exp(step)
-        log_sum[rows] = np.log(total) + (shape[rows] - b) * centre
-        found[rows] = done
-        low, high = np.where(score > 0, log_shape, low), np.where(score > 0, high, log_shape)
-        trial = log_shape + np.minimum(np.maximum(step, -2.0), 2.0)
-        log_shape = np.where((trial > low) & (trial < high), trial, (low + high) / 2)
-        going = ~done & (high - low > 1e-7) & np.isfinite(score)
-    return shape, log_sum, found
 
 
 def first_failure_age(lives: Lives) -> Floats:

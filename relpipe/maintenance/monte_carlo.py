@@ -41,11 +41,13 @@ def simulate(policy: Policy, interval: float, cycles: int, rng: np.random.Genera
     if not 0 < interval < math.inf or cycles < 2:
         raise ValueError("the check needs a finite interval and at least two cycles")
     life = first_failure(policy.model)
-    exposures = rng.standard_exponential(cycles)
-    first = life.age_at(exposures[exposures < -life.logsf(interval)])
+    chance = float(life.cdf(interval))
+    first = life.age_at(-np.log1p(-chance * rng.random(rng.binomial(cycles, chance))))
 
     # Cycles without a failure are all alike: one row at the end stands for them.
-    weights = np.append(np.ones(first.size), cycles - first.size)
+    def summed(values: Floats) -> float:
+        return float(values[:-1].sum() + (cycles - first.size) * values[-1])
+
     match policy.action:
         case "age":
             failures = np.append(np.ones(first.size), 0.0)
@@ -63,9 +65,8 @@ def simulate(policy: Policy, interval: float, cycles: int, rng: np.random.Genera
         lost = failures * policy.repair_cost + renewals * policy.preventive_cost
         hours = running if policy.per_running_hour else total
 
-    all_hours = float((weights * hours).sum())
-    rate = float((weights * lost).sum()) / all_hours
-    error = math.sqrt((weights * (lost - rate * hours) ** 2).sum()) / all_hours
+    rate = summed(lost) / summed(hours)
+    error = math.sqrt(summed((lost - rate * hours) ** 2)) / summed(hours)
     share = first.size / cycles
     return Check(cycles, rate, error, share, math.sqrt(share * (1 - share) / cycles))
 

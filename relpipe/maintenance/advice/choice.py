@@ -125,13 +125,15 @@ class Question:
     def loss(self, practice: Practice, rough: bool = False) -> float:
         """The expected loss per hour."""
         paths = self._paths // 4 if rough else self._paths
-        return float(self.futures.rates(practice, self.horizon, paths).mean(axis=0) @ self.weights)
+        return (
+            float((self.futures.rates(practice, self.horizon, paths) @ self.weights).sum()) / paths
+        )
 
     @property
     def _least(self) -> float:
         return min(self.shortest, self.longest / 2)
 
-    @property
+    @cached_property
     def _paths(self) -> int:
         return int(np.clip(_STEPS / self._events, _MODELS, self.futures.models))
 

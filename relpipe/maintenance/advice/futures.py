@@ -14,6 +14,7 @@ from relpipe.life.posterior import Draws
 from relpipe.maintenance.advice.kernel import NOISE, compiled_play
 
 _LOG_HAZARDS = np.linspace(math.log(1e-4), math.log(30), 32)
+_Indices = NDArray[np.int64]
 _GOLDEN = (math.sqrt(5) - 1) / 2
 
 
@@ -57,7 +58,7 @@ class Hazard:
         log_hazard = np.broadcast_to(_LOG_HAZARDS, log_age.shape)
         return cls(log_age, log_hazard, np.zeros(count), np.tile(floats(ages), (count, 1)))
 
-    def of_models(self, chosen: NDArray[np.int64], fails: NDArray[np.bool_]) -> Self:
+    def of_models(self, chosen: _Indices, fails: NDArray[np.bool_]) -> Self:
         """Some of the models, of which only those that `fails` marks ever do."""
         never = np.where(fails, 0.0, 150.0)[:, None]
         tables = self.log_age[chosen] + never, self.log_hazard[chosen]
@@ -99,6 +100,7 @@ class Futures:
         self.modes, self.models, self.units = modes, len(modes[0].q), max(len(since), 1)
         self._since = np.ascontiguousarray(floats(since or [(0.0, 0.0)]).T)
         self._noise, self._rng = rng.standard_exponential(NOISE), rng
+        self._paths: dict[tuple[int, int], tuple[_Indices, _Indices, Floats, float]] = {}
         points = max(mode.log_age.shape[1] for mode in modes)
         self._models = (
             np.array([_widened(mode.log_age, points) for mode in modes]),
@@ -123,11 +125,16 @@ class Futures:
         Each path looks between half and one and a half horizons ahead, so that no interval gains
         by ending just short of its next renewal.
         """
-        path = np.arange(models * repeats)
-        lengths = horizon * (0.5 + (path * _GOLDEN + 0.5) % 1)
-        draws = (2 * (path // repeats) + 1) * self.models // (2 * models)
-        totals = self._play(practice, draws, path % self.units, lengths)[:, :-2]
-        return floats(totals.reshape(models, repeats, -1).mean(axis=1) / lengths.mean())
+        if (models, repeats) not in self._paths:
+            path = np.arange(models * repeats)
+            draws = (2 * (path // repeats) + 1) * self.models // (2 * models)
+            lengths = 0.5 + (path * _GOLDEN + 0.5) % 1
+            self._paths[models, repeats] = draws, path % self.units, lengths, lengths.sum() / models
+        draws, units, lengths, length = self._paths[models, repeats]
+        totals = self._play(practice, draws, units, horizon * lengths)
+        if repeats > 1:
+            totals = np.add.reduceat(totals, np.arange(0, len(totals), repeats))
+        return floats(totals[:, :-2] / (horizon * length))
 
     def failures(self, practice: Practice, period: float) -> tuple[Floats, Floats]:
         """All units' failures in the coming period: the mean of each mode, and a count by model."""
@@ -149,17 +156,13 @@ class Futures:
         return floats(totals[:, :-3].reshape(self.units, models, -1).mean(axis=1))
 
     def _play(
-        self,
-        practice: Practice,
-        draws: NDArray[np.int64],
-        units: NDArray[np.int64],
-        lengths: Floats,
+        self, practice: Practice, draws: _Indices, units: _Indices, lengths: Floats
     ) -> Floats:
         modes = len(self.modes)
         totals = np.zeros((draws.size, modes + 3))
         policy = float(practice.interval), practice.by_age
         paths = draws, units, lengths, self._since[0], self._since[1]
-        compiled_play()(self._models, paths, policy, self._noise, np.zeros((6, modes)), totals)
+        compiled_play()(self._models, paths, policy, self._noise, np.zeros((5, modes)), totals)
         return totals
 
 

@@ -6,7 +6,7 @@ from typing import Any
 
 import numpy as np
 
-from relpipe.plant.simulation.kernel.compiling import cached, inlined
+from relpipe.compiling import cached, inlined
 
 MOST_STEPS = 300
 """A longer path is cut at a renewal and scaled up, since it has settled into its long run."""
@@ -28,6 +28,15 @@ def _along(xs: Any, ys: Any, mode: int, draw: int, x: float) -> float:
     return math.exp(min(y0 + slope * (log_x - x0), 300.0))
 
 
+@inlined
+def _fails(noise: Any, luck: int, hazards: Any) -> bool:
+    """Whether the next draws, one for each mode, bring a failure within these hazards."""
+    fails = False
+    for mode in range(hazards.size):
+        fails |= noise[(luck + 1 + mode) % NOISE] < hazards[mode]
+    return fails
+
+
 def _play(models: Any, paths: Any, policy: Any, noise: Any, state: Any, totals: Any) -> None:
     """Fill `totals` by path: mean failures by mode, then renewals, failures drawn, and the flow."""
     log_age, log_hazard, effects, kinds, ages, whole_unit = models
@@ -35,15 +44,30 @@ def _play(models: Any, paths: Any, policy: Any, noise: Any, state: Any, totals: 
     interval, by_age = policy
     modes = effects.shape[0]
     age, before, ahead, dense = state[0], state[1], state[2], state[3]
-    # Cycle after cycle asks for the hazard at the same age, so the last answers are kept.
-    asked, answer, blended, blend = state[4], state[5], 0.0, 1.0
+    whole = state[4]  # the hazard of a whole cycle from new
     for path in range(draws.size):
         draw, unit, horizon = draws[path], units[path], horizons[path]
+        of_cycle = 0.0
         for mode in range(modes):
-            age[mode], asked[mode] = ages[mode, draw, unit], -1.0
+            age[mode] = ages[mode, draw, unit]
+            whole[mode] = _along(log_age, log_hazard, mode, draw, interval)
+            of_cycle += whole[mode]
+        survives, new = math.exp(-of_cycle), False
         counted = since_event[unit] if by_age else since_renewal[unit]
         now, steps, luck, whole_cycles = 0.0, 0, path * 613, True
         while now < horizon and steps < (MOST_STEPS if whole_cycles else 3 * MOST_STEPS):
+            if new:  # Most cycles pass without a failure, and those need only be counted.
+                new, passed = False, 0
+                while steps + passed < MOST_STEPS and interval <= horizon - now:
+                    if _fails(noise, luck, whole):
+                        break
+                    luck, now, passed = luck + modes, now + interval, passed + 1
+                if passed:
+                    for mode in range(modes):
+                        totals[path, mode] += passed * survives * whole[mode]
+                    totals[path, modes] += passed
+                    steps, whole_cycles = steps + passed, True
+                    continue
             steps += 1
             due = max(interval - counted, 0.0)
             for mode in range(modes):
@@ -58,10 +82,10 @@ def _play(models: Any, paths: Any, policy: Any, noise: Any, state: Any, totals: 
             run, failed, hazard = limit, -1, 0.0
             for mode in range(modes):
                 if not dense[mode]:
-                    if asked[mode] != age[mode] + limit:
-                        asked[mode] = age[mode] + limit
-                        answer[mode] = _along(log_age, log_hazard, mode, draw, asked[mode])
-                    ahead[mode] = answer[mode] - before[mode]
+                    reached = whole[mode]
+                    if age[mode] + limit != interval:
+                        reached = _along(log_age, log_hazard, mode, draw, age[mode] + limit)
+                    ahead[mode] = reached - before[mode]
                     hazard += ahead[mode]
                     luck += 1
                     if noise[luck % NOISE] < ahead[mode]:
@@ -71,8 +95,7 @@ def _play(models: Any, paths: Any, policy: Any, noise: Any, state: Any, totals: 
                             run, failed = max(end - age[mode], 0.0), mode
             # The hazard gathered and the failure drawn have the same mean. The first varies less
             # where a failure is unlikely, and the second where it is nearly certain.
-            if hazard != blended:
-                blended, blend = hazard, math.exp(-hazard)
+            blend = survives if hazard == of_cycle else math.exp(-hazard)
             for mode in range(modes):
                 q = effects[mode, draw]
                 if dense[mode]:
@@ -98,10 +121,12 @@ def _play(models: Any, paths: Any, policy: Any, noise: Any, state: Any, totals: 
             whole_cycles = failed < 0 or math.isinf(interval)
             if failed >= 0:
                 totals[path, modes + 1] += 1
-                counted = 0.0 if by_age else counted
+                counted, new = 0.0 if by_age else counted, by_age
+                for mode in range(modes):
+                    new &= age[mode] == 0
             elif due <= limit:
                 totals[path, modes] += 1
-                counted = 0.0
+                counted, new = 0.0, True
                 for mode in range(modes):
                     age[mode] = 0.0
             else:

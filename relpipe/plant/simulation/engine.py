@@ -6,11 +6,11 @@ from collections.abc import Callable
 
 import numpy as np
 
+from relpipe.compiling import cached
 from relpipe.life.arrays import Floats
 from relpipe.life.distributions import NeverFails
 from relpipe.plant.simulation.figures import Runs
 from relpipe.plant.simulation.kernel import records
-from relpipe.plant.simulation.kernel.compiling import cached
 from relpipe.plant.simulation.kernel.loop import simulate_runs
 from relpipe.plant.simulation.layout import lay_out
 from relpipe.plant.simulation.model import Item, Plant

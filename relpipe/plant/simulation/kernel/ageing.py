@@ -2,7 +2,7 @@
 
 import math
 
-from relpipe.plant.simulation.kernel.compiling import compiled, inlined
+from relpipe.compiling import compiled, inlined
 from relpipe.plant.simulation.kernel.draws import STEP, age_at, chance, draw, uniform
 from relpipe.plant.simulation.kernel.modes import begin_modes, restore_modes
 from relpipe.plant.simulation.kernel.queues import schedule

@@ -9,8 +9,8 @@ import math
 import numpy as np
 from scipy.special import ndtri
 
+from relpipe.compiling import compiled, inlined, special
 from relpipe.life.arrays import Floats
-from relpipe.plant.simulation.kernel.compiling import compiled, inlined, special
 from relpipe.plant.simulation.kernel.records import (
     AHEAD,
     FIXED,

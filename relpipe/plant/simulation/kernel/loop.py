@@ -5,8 +5,8 @@ from typing import Any
 
 import numpy as np
 
+from relpipe.compiling import compiled, spliced
 from relpipe.plant.simulation.kernel.ageing import begin, draw_failure, expect_wear
-from relpipe.plant.simulation.kernel.compiling import compiled, spliced
 from relpipe.plant.simulation.kernel.draws import STEP, chance, scramble
 from relpipe.plant.simulation.kernel.modes import pass_over
 from relpipe.plant.simulation.kernel.output import block_level, book_loss, output_without

@@ -2,7 +2,7 @@
 
 import math
 
-from relpipe.plant.simulation.kernel.compiling import compiled, inlined
+from relpipe.compiling import compiled, inlined
 from relpipe.plant.simulation.kernel.draws import STEP, scramble, uniform
 from relpipe.plant.simulation.kernel.records import Record, World
 

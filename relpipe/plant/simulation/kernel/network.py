@@ -2,7 +2,7 @@
 
 from typing import Any
 
-from relpipe.plant.simulation.kernel.compiling import compiled
+from relpipe.compiling import compiled
 from relpipe.plant.simulation.kernel.records import Record
 
 

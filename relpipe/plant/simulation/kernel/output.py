@@ -1,6 +1,6 @@
 """The plant's output: how a unit's change travels up the diagram, and who is to blame for loss."""
 
-from relpipe.plant.simulation.kernel.compiling import compiled, inlined
+from relpipe.compiling import compiled, inlined
 from relpipe.plant.simulation.kernel.network import greatest_flow
 from relpipe.plant.simulation.kernel.records import (
     IN_RENEWAL,

@@ -9,7 +9,7 @@ from typing import Any
 
 import numpy as np
 
-from relpipe.plant.simulation.kernel.compiling import compiled, inlined
+from relpipe.compiling import compiled, inlined
 from relpipe.plant.simulation.kernel.records import SLOT_BITS
 
 _SLOT = (1 << SLOT_BITS) - 1

@@ -2,8 +2,8 @@
 
 import math
 
+from relpipe.compiling import compiled, inlined, spliced
 from relpipe.plant.simulation.kernel.ageing import catch_up, expect_wear, restore
-from relpipe.plant.simulation.kernel.compiling import compiled, inlined, spliced
 from relpipe.plant.simulation.kernel.draws import draw
 from relpipe.plant.simulation.kernel.output import output_without
 from relpipe.plant.simulation.kernel.queues import schedule

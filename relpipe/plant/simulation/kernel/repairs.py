@@ -2,8 +2,8 @@
 
 import math
 
+from relpipe.compiling import inlined, spliced
 from relpipe.plant.simulation.kernel.ageing import catch_up, expect_wear, restore
-from relpipe.plant.simulation.kernel.compiling import inlined, spliced
 from relpipe.plant.simulation.kernel.draws import draw
 from relpipe.plant.simulation.kernel.output import costs_output, set_level
 from relpipe.plant.simulation.kernel.queues import schedule

@@ -1,7 +1,7 @@
 """Which members of a standby block run, and how fast the others age."""
 
+from relpipe.compiling import compiled, spliced
 from relpipe.plant.simulation.kernel.ageing import catch_up, expect_wear
-from relpipe.plant.simulation.kernel.compiling import compiled, spliced
 from relpipe.plant.simulation.kernel.draws import STEP, uniform
 from relpipe.plant.simulation.kernel.records import (
     BY_FAILURE,

@@ -8,7 +8,7 @@ import pytest
 
 ENTRY = """
 from inner import value
-from relpipe.plant.simulation.kernel.compiling import cached
+from relpipe.compiling import cached
 
 def entry(x):
     return x + value()
@@ -17,7 +17,7 @@ kernel = cached(entry, 1)
 print(kernel(1), "loaded" if kernel.stats.cache_hits else "compiled")
 """
 INNER = """
-from relpipe.plant.simulation.kernel.compiling import compiled
+from relpipe.compiling import compiled
 
 @compiled
 def value():

@@ -1,4 +1,4 @@
-"""How the kernel is compiled and cached."""
+"""How the kernels are compiled and cached."""
 
 import contextlib
 import hashlib
@@ -14,7 +14,7 @@ from numba.extending import get_cython_function_address
 
 _F = TypeVar("_F", bound=Callable[..., Any])
 
-# The kernel allocates nothing, so it needs no reference counts, which every call would pay for.
+# A kernel allocates nothing, so it needs no reference counts, which every call would pay for.
 _OPTIONS = {"_nrt": False, "error_model": "numpy", "no_cfunc_wrapper": True}
 
 
@@ -45,9 +45,9 @@ def special(name: str, arguments: int) -> Callable[..., float]:
 
 
 def source_digest(folder: Path) -> str:
-    """A short digest of the Python files in a folder."""
+    """A short digest of the Python files in a folder, and of this one."""
     digest = hashlib.sha256()
-    for path in sorted(folder.glob("*.py")):
+    for path in [*sorted(folder.glob("*.py")), Path(__file__)]:
         digest.update(path.read_bytes())
     return digest.hexdigest()[:16]
 
