@@ -20,7 +20,7 @@ from relpipe.plant.simulation.engine import simulate
 from relpipe.plant.simulation.model import Intervention, Item, Plant, Shutdown, Start
 from relpipe.plant.structure import Structure, Unit, series
 from relpipe.records.planning import PlanningOutput
-from relpipe.records.simulation import CompareOutput
+from relpipe.records.simulation import CostingOutput
 from relpipe.study.loader import load_study
 
 STUDY = """
@@ -53,9 +53,9 @@ def savings(seed: int, folder: Path) -> tuple[float, ...]:
     (folder / "orders.csv").write_text("\n".join(rows), "utf-8")
     (folder / "study.yaml").write_text(STUDY, "utf-8")
     graph = read_history(load_study(folder / "study.yaml"), Workspace.of("costing", folder))
-    run_here(graph, ["compare_cases"])
+    run_here(graph, ["costing"])
     plan = load(PlanningOutput, graph.folders("planning")[0] / OUTPUT)
-    claimed = load(CompareOutput, graph.folders("compare_cases")[0] / OUTPUT).plan
+    claimed = load(CostingOutput, graph.folders("costing")[0] / OUTPUT).plan
     assert claimed is not None
     assert claimed.planned.saving_per_year is not None
     dated = zip(plan.outages_h, plan.results.outages, strict=True)

@@ -4,11 +4,12 @@ import re
 import shutil
 from collections.abc import Iterator, Mapping
 from contextlib import suppress
+from functools import partial
 from pathlib import Path
 
 from relpipe.archive.store import Archive
 from relpipe.archive.swap import replace_folder
-from relpipe.pipeline.storage import bytes_hash, file_hash, replacing, write_bytes
+from relpipe.pipeline.storage import bytes_hash, file_hash, replacing, side_by_side, write_bytes
 
 REPORTS = Path("reports")
 MANIFEST, CHANGES = "manifest.json", "changes.md"
@@ -80,14 +81,17 @@ def _replace_report(folder: Path, files: dict[str, Path], texts: dict[str, bytes
         if folder.exists():
             # What a user has put beside the report stays there.
             shutil.copytree(folder, new, symlinks=True, ignore=left_behind)
-        for name, path in files.items():
-            with replacing(new / name) as temporary:
-                shutil.copyfile(path, temporary)
+        side_by_side(partial(_copy, path, new / name) for name, path in files.items())
         for name, content in texts.items():
             write_bytes(new / name, content)
         replace_folder(new, folder)
     finally:
         shutil.rmtree(new, ignore_errors=True)
+
+
+def _copy(source: Path, target: Path) -> None:
+    with replacing(target) as temporary:
+        shutil.copyfile(source, temporary)
 
 
 def _is_held(error: OSError) -> bool:

@@ -3,6 +3,7 @@
 import os
 from collections.abc import Iterable, Iterator
 from datetime import UTC, datetime
+from functools import partial
 from pathlib import Path
 
 from relpipe.archive import changes, exports
@@ -18,6 +19,7 @@ from relpipe.pipeline.storage import (
     bytes_hash,
     file_hash,
     load,
+    side_by_side,
     write_bytes,
 )
 from relpipe.pipeline.workspace import DIGEST, ORDERS, OUT, OUTPUT, RESULT
@@ -131,10 +133,9 @@ def _archive_run(
         return sha256
 
     snapshot, orders = graph.snapshot, graph.ingest / ORDERS
-    for sha256 in snapshot.inputs.values():
-        archive.store(sha256, graph.workspace.input(sha256))
-    for path, sha256 in outputs.values():
-        archive.store(sha256, path)
+    files = {sha256: graph.workspace.input(sha256) for sha256 in snapshot.inputs.values()}
+    files |= {sha256: path for path, sha256 in outputs.values()}
+    side_by_side(partial(archive.store, *file) for file in files.items())
     return Manifest(
         format=FORMAT,
         run=graph.run_id,

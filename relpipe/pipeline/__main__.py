@@ -1,6 +1,7 @@
 """A worker: it runs the jobs that `workers.py` sends it, one after another.
 
 Each line of standard input names a job's folder, or lists modules to import while no job waits.
+Such a module may have a `prepare()` that loads more.
 Each job is answered by a line on standard output, with its exit status and the cause of a failure.
 """
 
@@ -49,7 +50,7 @@ def serve() -> NoReturn:
         except Empty:
             if ahead:
                 with suppress(Exception):  # the job that needs the module will say what is wrong
-                    import_module(ahead.pop(0))
+                    getattr(import_module(ahead.pop(0)), "prepare", lambda: None)()
         else:
             print(json.dumps(_outcome(folder)), file=answers)
 

@@ -44,9 +44,14 @@ class Stage:
         """The module that holds its `run`."""
         return f"relpipe.stages.{self.code or self.name}"
 
+    @property
+    def libraries(self) -> str:
+        """A name for what it loads. The analyses share theirs; each step of the report differs."""
+        return self.name if (self.code or "").startswith("report.") else "analysis"
+
 
 def _simulation_parts(study: Study) -> int:
-    """Enough parts that each takes some ten seconds, since starting one takes two."""
+    """Enough parts that each takes some ten seconds, since each builds all the cases anew."""
     assert study.simulation is not None
     members = sum(block.size for block in study.diagram.blocks.values()) if study.diagram else 0
     units = max(len(study.equipment), members, 10)
@@ -173,7 +178,7 @@ _ANALYSES = (
         code="simulation.simulate",
     ),
     Stage(
-        "compare_cases",
+        "costing",
         sections=(
             *("simulation", "programmes", "bootstrap.confidence", *_WIRING),
             *("study.seed", "study.time_unit", "study.currency"),
@@ -181,8 +186,15 @@ _ANALYSES = (
         item_keys=_ADVICE,
         needs=(
             *("ingest", "history", "fit", "optimise", "learn", "advise", "programmes", "rcm"),
-            *("planning", "simulate"),
+            "planning",
         ),
+        code="simulation.costing",
+        when=lambda study: study.simulation is not None,
+    ),
+    Stage(
+        "compare_cases",
+        sections=("simulation", "study.time_unit", "study.currency"),
+        needs=("simulate",),
         code="simulation.compare",
         when=lambda study: study.simulation is not None,
     ),

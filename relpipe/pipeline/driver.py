@@ -1,5 +1,6 @@
 """What the Snakefile calls: one run of one study."""
 
+import gc
 import os
 import sys
 import threading
@@ -22,6 +23,9 @@ from relpipe.pipeline.workers import WORKERS
 from relpipe.pipeline.workspace import LOG, OUT, RESULT, TASK, WORK_FOLDER, Workspace
 from relpipe.records.run import Task, Update
 from relpipe.study.loader import StudyFile
+
+_BESIDE_THE_ANALYSES = ("charts", "html")
+"""The second worker loads these while the first computes. The first then loads the PDF's."""
 
 
 class Driver:
@@ -123,6 +127,7 @@ class Driver:
         for thread in threading.enumerate():
             if isinstance(thread, threading.Timer):
                 thread.cancel()
+        gc.freeze()  # Python would search all of Snakemake for garbage on its way out
 
     def explain_failure(self) -> NoReturn:
         """Give the causes below Snakemake's own messages, and exit with their status, not its 1."""
@@ -157,14 +162,13 @@ class Driver:
 
     def _prepare(self, graph: JobGraph) -> None:
         """Let idle workers load what the stages that have yet to run will need."""
-        due = [
-            stage.module
-            for stage in STAGES.values()
-            if stage.when(graph.study) and not graph.is_done(stage.name)
-        ]
-        if due and self._workflow.local_exec:
-            # Two are enough to carry a small study, and in a large one imports do not count.
-            WORKERS.prepare(due, min(self._workflow.cores, 2))
+        stages = [s for s in STAGES.values() if s.when(graph.study) and not graph.is_done(s.name)]
+        # Two are enough to carry a small study, and in a large one imports do not count.
+        shares: list[dict[str, str]] = [{} for _ in range(min(self._workflow.cores or 1, 2))]
+        for stage in stages:
+            shares[-(stage.name in _BESIDE_THE_ANALYSES)][stage.module] = stage.libraries
+        if stages and self._workflow.local_exec:
+            WORKERS.prepare(*shares)
 
     def _noted(self, error: Exception) -> Exception:
         """Keep a failure's cause for the end of the output, where the user will look."""
@@ -178,7 +182,7 @@ class Driver:
 
 
 def _run_job(folder: Path) -> None:
-    status, cause = WORKERS.run(folder)
+    status, cause = WORKERS.run(folder, STAGES[folder.parent.name].libraries)
     if not status:
         return
     where = ""

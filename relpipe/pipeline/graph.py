@@ -20,6 +20,7 @@ from relpipe.study.root import Study
 
 _ALIASES = {name: info.alias for name, info in Equipment.model_fields.items() if info.alias}
 ITEMS_PER_BATCH = 256
+MOST_PLOTTED = 100
 
 
 @dataclass(frozen=True)
@@ -155,6 +156,7 @@ class JobGraph:
                 for need in (*stage.needs, stage.name)
                 if need in self.item_keys
             },
+            plots=len(self.items) <= max(MOST_PLOTTED, 2 * self.study.report.detailed_items),
             part=part,
             parts=stage.parts(self.study),
             stamp=Stamp(run=self.run_id, inputs=self.snapshot.inputs) if stage.stamped else None,

@@ -156,6 +156,8 @@ class ItemJob:
     item: Equipment
     history: ItemHistory
     study: Study
+    plots: bool
+    """Whether to add what only the item's pages show. That changes none of its results."""
     _batch: Job
 
     def read(self, kind: type[OutputT]) -> OutputT:

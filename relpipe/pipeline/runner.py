@@ -11,6 +11,7 @@ from relpipe.pipeline.graph import JobGraph, Snapshot
 from relpipe.pipeline.job import ItemJob, Job
 from relpipe.pipeline.storage import file_hash, write_bytes, write_many
 from relpipe.pipeline.workspace import OUT, OUTPUT, RESULT, Workspace
+from relpipe.records.base import OutputT
 from relpipe.records.history import ItemHistory
 from relpipe.records.run import Finished
 from relpipe.study.loader import StudyFile
@@ -51,17 +52,32 @@ def read_history(source: StudyFile, workspace: Workspace) -> JobGraph:
     return graph
 
 
+def with_plots(job: Job, kind: type[OutputT], names: Collection[str]) -> dict[str, OutputT]:
+    """Some items' outputs worked out again with their plots, if the run has left those out."""
+    found = {}
+    for name in () if job.task.plots else names:
+        if stored := job.find(kind, name):
+            content = _item_output(STAGES[kind.stage].module, _item_job(job, name, True))
+            # Where a plot breaks down, the pages must still show the model of the results.
+            if (whole := kind.model_validate_json(content)).notices == stored.notices:
+                found[name] = whole
+    return found
+
+
 def _new_items(job: Job) -> Iterator[tuple[Path, bytes]]:
     """Compute the items of a batch that no earlier run has. With none, nothing heavy is loaded."""
     for name, key in job.task.item_keys[job.stage.name].items():
         path = job.workspace.item(job.stage.name, key)
         if not path.exists():
-            item = ItemJob(name, job.items[name], job.read(ItemHistory, name), job.study, job)
             try:
-                yield path, _item_output(job.stage.module, item)
+                yield path, _item_output(job.stage.module, _item_job(job, name, job.task.plots))
             except Exception as error:
                 error.add_note(f"The item is '{name}'.")
                 raise
+
+
+def _item_job(job: Job, name: str, plots: bool) -> ItemJob:
+    return ItemJob(name, job.items[name], job.read(ItemHistory, name), job.study, plots, job)
 
 
 def _item_output(module: str, item: ItemJob) -> bytes:

@@ -8,7 +8,8 @@ from relpipe.pipeline.workers import WORKERS
 if __name__ == "__main__":
     gc.set_threshold(200_000, 50, 100)
     if (os.cpu_count() or 1) > 1:
-        WORKERS.prepare(["relpipe.pipeline.runner", "numpy", "relpipe.stages.fit"], 1)
+        first = ("pipeline.runner", "stages.fit", "stages.advise")
+        WORKERS.prepare({f"relpipe.{name}": "analysis" for name in first})
     from snakemake.cli import main
 
     main()

@@ -5,9 +5,10 @@ import json
 import os
 import time
 import uuid
-from collections.abc import Iterable, Iterator
+from collections.abc import Callable, Iterable, Iterator
 from concurrent.futures import ThreadPoolExecutor
 from contextlib import contextmanager
+from functools import partial
 from pathlib import Path
 from typing import Any, TypeVar
 
@@ -82,9 +83,14 @@ def write_bytes(path: Path, content: bytes) -> None:
 
 def write_many(files: Iterable[tuple[Path, bytes]]) -> None:
     """Write files as they come, each whole or not at all, without waiting for the disk between."""
+    side_by_side(partial(write_bytes, *file) for file in files)
+
+
+def side_by_side(calls: Iterable[Callable[[], object]]) -> None:
+    """Make each call as it comes, in threads, so that none waits for another's write."""
     with ThreadPoolExecutor(_WRITERS) as pool:
-        for written in [pool.submit(write_bytes, *file) for file in files]:
-            written.result()
+        for made in [pool.submit(call) for call in calls]:
+            made.result()
 
 
 def load(kind: type[_R], path: Path) -> _R:

@@ -6,7 +6,7 @@ import os
 import subprocess
 import sys
 import threading
-from collections.abc import Sequence
+from collections.abc import Mapping
 from contextlib import suppress
 from pathlib import Path
 
@@ -16,13 +16,18 @@ from relpipe.pipeline.launch import ONE_THREAD
 
 MOST_BYTES_KEPT = 450e6
 """A worker that holds more after a job is replaced, since Python seldom gives memory back."""
+PATIENCE_S = 0.4
+"""How long a job waits for a busy worker that has its libraries: less than loading them takes."""
+_KEEP_MEMORY = {"MALLOC_MMAP_THRESHOLD_": str(2**24), "MALLOC_TRIM_THRESHOLD_": str(2**25)}
+"""Else glibc gives each large array back to the system, which slows a bootstrap by a fifth."""
 
 
 class _Worker:
     def __init__(self) -> None:
+        self.libraries: set[str] = set()
         self.process = subprocess.Popen(
             [sys.executable, "-P", "-m", "relpipe.pipeline"],
-            env=os.environ | ONE_THREAD | {"PYTHONUTF8": "1"},
+            env=_KEEP_MEMORY | os.environ | ONE_THREAD | {"PYTHONUTF8": "1"},
             stdin=subprocess.PIPE,
             stdout=subprocess.PIPE,
             stderr=subprocess.DEVNULL,
@@ -59,36 +64,50 @@ class Workers:
 
     def __init__(self) -> None:
         self._idle: list[_Worker] = []
-        self._guard = threading.Lock()
+        self._busy: list[_Worker] = []
+        self._changed = threading.Condition()
 
-    def prepare(self, modules: Sequence[str], count: int) -> None:
-        """Have `count` workers import modules whenever they have no job."""
-        with self._guard:
-            while len(self._idle) < count:
-                self._idle.insert(0, _Worker())
-            for worker in self._idle:
-                worker.send(list(modules))
+    def prepare(self, *shares: Mapping[str, str]) -> None:
+        """Have a worker load each share while it has no job: modules, with their `libraries`."""
+        with self._changed:
+            while len(self._idle) < len(shares):
+                self._idle.append(_Worker())
+            for worker, share in zip(self._idle, shares, strict=False):
+                worker.libraries.update(share.values())
+                worker.send(list(share))
 
-    def run(self, folder: Path) -> tuple[int, str]:
+    def run(self, folder: Path, libraries: str) -> tuple[int, str]:
         """Run a job. Gives its exit status and, unless that is 0, the cause."""
-        with self._guard:
-            self._idle = [each for each in self._idle if each.process.poll() is None]
-            worker = self._idle.pop() if self._idle else _Worker()
+        worker = self._take(libraries)
         worker.send(str(folder.absolute()))
         status, cause = worker.answer()
         # A failure can leave a library in any state, so no later job meets that process.
-        if status or not worker.is_lean():
+        if not (kept := not status and worker.is_lean()):
             worker.stop()
-        else:
-            with self._guard:
-                self._idle.append(worker)
+        with self._changed:
+            self._busy.remove(worker)
+            self._idle += [worker] * kept
+            self._changed.notify_all()
         return status, cause
 
     def stop(self) -> None:
         """End the workers that have no job."""
-        with self._guard:
+        with self._changed:
             while self._idle:
                 self._idle.pop().stop()
+
+    def _take(self, libraries: str) -> _Worker:
+        def suited(workers: list[_Worker]) -> list[_Worker]:
+            return [each for each in workers if libraries in each.libraries]
+
+        with self._changed:
+            self._changed.wait_for(lambda: suited(self._idle) or not suited(self._busy), PATIENCE_S)
+            self._idle = [each for each in self._idle if each.process.poll() is None]
+            worker = (suited(self._idle) or self._idle or [_Worker()])[0]
+            self._idle = [each for each in self._idle if each is not worker]
+            self._busy.append(worker)
+            worker.libraries.add(libraries)
+            return worker
 
 
 WORKERS = Workers()

@@ -9,13 +9,13 @@ from relpipe.records.advice import Action, LearningResults, ModeResults, Outlook
 from relpipe.records.base import Figure, Output, Range, Record
 from relpipe.records.criticality import CriticalityResults
 from relpipe.records.diagram import DiagramResults
-from relpipe.records.fit import LifeResults, TrendTests
+from relpipe.records.fit import FitOutput, LifeResults, TrendTests
 from relpipe.records.fmea import FmeaResults, RcmResults
 from relpipe.records.history import Observed, RowTotals
 from relpipe.records.notices import Notice
 from relpipe.records.overhaul import HumanErrorResults, OverhaulResults
 from relpipe.records.planning import PlanningResults
-from relpipe.records.policy import BootstrapResults, PolicyResults
+from relpipe.records.policy import BootstrapOutput, BootstrapResults, OptimiseOutput, PolicyResults
 from relpipe.records.programmes import ProgrammesResults
 from relpipe.records.simulation import SimulationResults
 from relpipe.study.heading import Heading
@@ -115,3 +115,7 @@ class ResultsOutput(Output):
     as_of: str | None
     detailed: list[str]
     cycles: list[CycleChange]
+    fits: dict[str, FitOutput]
+    """In a fleet, this and the next two hold the detailed items' outputs with their plots."""
+    optima: dict[str, OptimiseOutput]
+    bootstraps: dict[str, BootstrapOutput]

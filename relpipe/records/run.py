@@ -32,6 +32,8 @@ class Task(Record):
     """The keys of the jobs of each earlier stage that works on the whole plant."""
     item_keys: dict[str, dict[str, str]]
     """Each item's key, in each earlier stage that works item by item and in this one."""
+    plots: bool = True
+    """False in a fleet, where what only an item's pages show is left until those are chosen."""
     part: int = 0
     parts: int = 1
     stamp: Stamp | None = None

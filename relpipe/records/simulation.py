@@ -231,6 +231,13 @@ class PlanCosting(Record):
     """The scenarios that clearly pay on top of the plan, the best first."""
 
 
+class CostingOutput(Output):
+    """The plan against today's practice; None where either could not be simulated."""
+
+    stage = "costing"
+    plan: PlanCosting | None = None
+
+
 class CompareOutput(Output):
     """Every case against today's practice. The hours are those of today's average year."""
 
@@ -240,8 +247,6 @@ class CompareOutput(Output):
     forced_h: Figure
     planned_h: Figure
     derated_h: Figure
-    plan: PlanCosting | None = None
-    """None where today's practice or the plan could not be simulated."""
 
     @property
     def worst(self) -> list[tuple[str, float]]:

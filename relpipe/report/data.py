@@ -1,10 +1,10 @@
 """Everything that a chart or a view may show."""
 
 from collections.abc import Mapping, Sequence
-from typing import NamedTuple
+from typing import NamedTuple, cast
 
 from relpipe import display
-from relpipe.records.base import Outputs
+from relpipe.records.base import Outputs, OutputT
 from relpipe.records.results import ResultsOutput
 from relpipe.study.equipment import Equipment
 from relpipe.study.root import Study
@@ -32,8 +32,12 @@ class ReportData:
 
     def __init__(self, study: Study, items: Mapping[str, Equipment], outputs: Outputs) -> None:
         self.study, self.items = study, items
-        self.find, self.read = outputs.find, outputs.read
-        gathered = outputs.read(ResultsOutput)
+        self._outputs, gathered = outputs, outputs.read(ResultsOutput)
+        self._plotted: dict[tuple[type, str | None], object] = {
+            (type(output), name): output
+            for by_item in (gathered.fits, gathered.optima, gathered.bootstraps)
+            for name, output in by_item.items()
+        }
         self.results, self.as_of, self.detailed = (
             gathered.results,
             gathered.as_of,
@@ -49,6 +53,17 @@ class ReportData:
         self.brief = not study.report.full_pdf and len(items) > _PRINTED_WHOLE
         """Whether the PDF keeps to the decision and its evidence."""
         self.with_pages = frozenset(self.detailed)
+
+    def find(self, kind: type[OutputT], item_id: str | None = None) -> OutputT | None:
+        """A stage's output, for the plant or for one item; None where the stage was skipped."""
+        return self._with_plots(kind, item_id) or self._outputs.find(kind, item_id)
+
+    def read(self, kind: type[OutputT], item_id: str | None = None) -> OutputT:
+        """The output of a stage that must have run."""
+        return self._with_plots(kind, item_id) or self._outputs.read(kind, item_id)
+
+    def _with_plots(self, kind: type[OutputT], item_id: str | None) -> OutputT | None:
+        return cast(OutputT | None, self._plotted.get((kind, item_id)))
 
     def name(self, item_id: str) -> str:
         """An item's name. A block's id, or any other text, comes back as it is."""

@@ -3,11 +3,13 @@
 import base64
 import re
 import traceback
-from collections.abc import Mapping, Sized
+from collections.abc import Callable, Iterable, Mapping, Sized
 from dataclasses import dataclass
 from typing import Any
 
 import jinja2
+from jinja2.bccache import Bucket
+from jinja2.runtime import Context
 from jinja2.sandbox import SandboxedEnvironment
 from markupsafe import Markup
 from pydantic import BaseModel
@@ -43,6 +45,30 @@ class _Sandbox(SandboxedEnvironment):
         return super().is_safe_attribute(obj, attr, value)
 
 
+class _Compiled(jinja2.BytecodeCache):
+    """Keeps templates for as long as the process lives. Jinja checks each against its source."""
+
+    def __init__(self) -> None:
+        self._kept: dict[str, bytes] = {}
+
+    def load_bytecode(self, bucket: Bucket) -> None:
+        bucket.bytecode_from_string(self._kept.get(bucket.key, b""))
+
+    def dump_bytecode(self, bucket: Bucket) -> None:
+        self._kept[bucket.key] = bucket.bytecode_to_string()
+
+
+_COMPILED = _Compiled()
+
+
+def compile_templates() -> None:
+    """Spare `render_html` half of its work, before the results are known."""
+    environment = _environment({})
+    for name in _BUILT_IN.list_templates():
+        if name.endswith(".html"):
+            environment.get_template(name)
+
+
 def render_html(
     data: ReportData,
     drawings: Mapping[str, Drawing],
@@ -52,10 +78,10 @@ def render_html(
     logo: str | None,
 ) -> str:
     """The page. `overrides` are the study's own templates, by the name that they replace."""
-    environment = _environment(data, overrides)
+    environment = _environment(overrides)
+    environment.globals.update(data=data, study=data.study, view=Chapters(data))
     environment.globals.update(drawings=drawings, stamp=stamp, software=software, logo=logo)
     environment.globals["inputs"] = Cut(sorted(stamp.inputs.items(), reverse=True), 20)
-    environment.filters.update(drawn=lambda names: [name for name in names if name in drawings])
     if overrides:  # the built-in templates have only the views
         environment.globals.update(results=plain(data.results))
     try:
@@ -78,7 +104,7 @@ def image_url(name: str, content: bytes) -> str:
     return f"data:{kind or 'image/svg+xml'};base64,{base64.b64encode(content).decode()}"
 
 
-def _environment(data: ReportData, overrides: Mapping[str, str]) -> jinja2.Environment:
+def _environment(overrides: Mapping[str, str]) -> jinja2.Environment:
     names = _BUILT_IN.list_templates()
     for name in overrides:
         if name not in names and not any(name in text for text in overrides.values()):
@@ -99,8 +125,8 @@ def _environment(data: ReportData, overrides: Mapping[str, str]) -> jinja2.Envir
         undefined=jinja2.StrictUndefined,
         trim_blocks=True,
         lstrip_blocks=True,
+        bytecode_cache=_COMPILED,
     )
-    environment.globals.update(data=data, study=data.study, view=Chapters(data))
     environment.tests.update(several=lambda n: (len(n) if isinstance(n, Sized) else n) > 1)
     environment.filters.update(
         points=lambda share, digits=3: display.number(100 * share, digits),
@@ -109,20 +135,32 @@ def _environment(data: ReportData, overrides: Mapping[str, str]) -> jinja2.Envir
         percent=display.percent,
         span=display.span,
         hours=lambda hours, digits=3: display.duration(hours, "h", digits),
-        duration=data.duration,
-        durations=data.durations,
-        money=data.money,
-        amounts=data.amounts,
+        **{name: _of_data(name) for name in ("duration", "durations", "money", "amounts", "name")},
+        drawn=_drawn,
         bare_amount=_bare_amount,
         bare_amounts=lambda ends: display.span(ends, _bare_amount),
         yearly=display.yearly,
         counted=counted,
         p_value=lambda p: "p < 0.001" if p < 0.001 else f"p = {display.number(p, 2)}",
-        name=data.name,
         slug=slug,
         headings=_headings,
     )
     return environment
+
+
+def _of_data(method: str) -> Callable[..., str]:
+    """A method of `ReportData` as a filter, in the form whose results Jinja never compiles in."""
+
+    @jinja2.pass_context
+    def call(context: Context, *given: Any, **named: Any) -> str:
+        return str(getattr(context.environment.globals["data"], method)(*given, **named))
+
+    return call
+
+
+@jinja2.pass_context
+def _drawn(context: Context, names: Iterable[str]) -> list[str]:
+    return [name for name in names if name in context["drawings"]]
 
 
 def _bare_amount(amount: float | None) -> str:

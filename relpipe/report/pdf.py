@@ -31,15 +31,21 @@ class PangoMissingError(Exception):
     """WeasyPrint cannot load the system library that it sets text with."""
 
 
-def render_pdf(html: str, used: dict[str, str] | None = None) -> bytes:
-    """Print the page, and note in `used` with what. No file or URL outside the page is read."""
-    # Embedded fonts carry the time at which they were cut, unless this says otherwise.
-    os.environ["SOURCE_DATE_EPOCH"] = "0"
+def load_weasyprint() -> Any:
+    """The library, which is imported only now so that a run without Pango can go on."""
     try:
         with contextlib.redirect_stdout(io.StringIO()):
             import weasyprint
     except OSError as error:
         raise PangoMissingError(_INSTALL) from error
+    return weasyprint
+
+
+def render_pdf(html: str, used: dict[str, str] | None = None) -> bytes:
+    """Print the page, and note in `used` with what. No file or URL outside the page is read."""
+    # Embedded fonts carry the time at which they were cut, unless this says otherwise.
+    os.environ["SOURCE_DATE_EPOCH"] = "0"
+    weasyprint = load_weasyprint()
     from weasyprint.text.fonts import FontConfiguration
     from weasyprint.urls import FatalURLFetchingError, URLFetcher, URLFetcherResponse
 

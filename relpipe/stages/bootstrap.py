@@ -73,7 +73,7 @@ def _whole_item(job: ItemJob) -> BootstrapOutput:
         return rounded(low, 5), rounded(high, 5)
 
     ranges, loss, reliability = _ranges(job, model, draws, best), None, None
-    if best.terms and best.curve:
+    if job.plots and best.terms and best.curve:
         models, times = _first(draws.model, draws, _BAND_DRAWS), best.curve.interval_h
         loss, reliability = (
             band(build_policy(models, best.terms).loss(times)),

@@ -1,6 +1,7 @@
 """Reads the study's history into each item's events, with a ledger of every row."""
 
 from collections.abc import Callable, Mapping
+from importlib import import_module
 from itertools import accumulate
 
 from relpipe.pipeline.job import Job
@@ -8,6 +9,11 @@ from relpipe.pipeline.storage import write_bytes
 from relpipe.pipeline.workspace import ORDERS
 from relpipe.records import history as records
 from relpipe.records.history import IngestOutput, Observed, Pareto, Share, TrackedItem
+
+
+def prepare() -> None:
+    """Load pandas."""
+    import_module("relpipe.ingest.intake")
 
 
 def run(job: Job) -> IngestOutput:

@@ -2,7 +2,7 @@
 
 import numpy as np
 import pytest
-from scipy import integrate, stats
+from scipy import integrate, special, stats
 
 from relpipe.life import models
 from relpipe.life.distributions import (
@@ -45,6 +45,15 @@ def test_functions_agree_with_scipy(ours, theirs):
 def test_restricted_mean_is_the_area_under_the_reliability(model):
     areas = [integrate.quad(model.sf, 0, age, points=[min(12, age)])[0] for age in AGES]
     assert model.restricted_mean(AGES) == pytest.approx(areas, rel=1e-7)
+
+
+@pytest.mark.parametrize("shape", [0.05, 0.4, 1.0, 2.5, 40.0])
+def test_a_weibulls_restricted_mean_is_the_incomplete_gamma_function(shape):
+    hazards = np.append(np.geomspace(1e-9, 700, 60), [19.999, 20.001, np.inf])
+    model, ages = Weibull(shape, 3.0), 3 * hazards ** (1 / shape)
+    exact = 3 * special.gamma(1 + 1 / shape) * special.gammainc(1 / shape, hazards)
+    assert model.restricted_mean(ages) == pytest.approx(exact, rel=1e-12, abs=0)
+    assert [model.restricted_mean(age) for age in ages] == pytest.approx(exact, rel=1e-12, abs=0)
 
 
 @pytest.mark.parametrize("model", EVERY, ids=repr)

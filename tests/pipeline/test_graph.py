@@ -1,11 +1,15 @@
 """What is computed again, and what is not."""
 
 import os
+from functools import partial
 
 import pytest
 
+from relpipe.archive.publish import collect_outputs
+from relpipe.pipeline import graph
 from relpipe.pipeline.graph import batches
 from relpipe.pipeline.software import versions
+from relpipe.records.fit import FitOutput
 from relpipe.report.charts.kit import render
 from tests.small_plant import add_orders, edit, write_plant
 from tests.support import run_study
@@ -85,3 +89,18 @@ def test_only_a_changed_items_charts_are_drawn_again(tmp_path, monkeypatch):
     )
     assert charts(run_study(study, tmp_path, "charts")) == fresh
     assert "item-pump-history" in drawn and not any("item-fan" in name for name in drawn)
+
+
+def test_a_fleet_draws_only_the_items_with_pages_and_its_report_is_the_same(tmp_path, monkeypatch):
+    def outputs(folder):
+        study = write_plant(folder)
+        edit(study, "equipment:\n", "equipment:\n  a: {life: {shape: 2, scale: 9 d}}\n")
+        run = run_study(study, folder, "html", overrides={"report": {"detailed_items": 1}})
+        files = {name: path.read_bytes() for name, (path, _) in shown(run.graph).items()}
+        return [run.output(FitOutput, name).ranking for name in ("pump", "fan")], files
+
+    shown = partial(collect_outputs, stages=["results", "charts", "html"])
+    ranked, files = outputs(tmp_path / "plant")
+    monkeypatch.setattr(graph, "MOST_PLOTTED", 0)
+    assert all(ranked) and any("cost" in name for name in files)
+    assert outputs(tmp_path / "fleet") == ([[], []], files)

@@ -2,6 +2,7 @@
 
 import subprocess
 import sys
+from concurrent.futures import ThreadPoolExecutor
 
 import psutil
 import pytest
@@ -34,30 +35,30 @@ def alive():
 
 
 def test_one_process_serves_job_after_job_until_one_fails(pool, job):
-    assert pool.run(job) == (0, "") and (job / RESULT).exists()
+    assert pool.run(job, "analysis") == (0, "") and (job / RESULT).exists()
     (first,) = alive()
-    assert pool.run(job) == (0, "") and alive() == [first]
-    status, cause = pool.run(job / "absent")
+    assert pool.run(job, "analysis") == (0, "") and alive() == [first]
+    status, cause = pool.run(job / "absent", "analysis")
     assert status == 1 and "absent" in cause and not alive()
-    assert pool.run(job) == (0, "")
+    assert pool.run(job, "analysis") == (0, "")
 
 
 def test_a_worker_that_has_grown_is_replaced(pool, job, monkeypatch):
     monkeypatch.setattr(workers, "MOST_BYTES_KEPT", 1e6)
-    assert pool.run(job) == (0, "") and not alive()
+    assert pool.run(job, "analysis") == (0, "") and not alive()
 
 
 def test_neither_a_dead_idle_worker_nor_a_broken_import_fails_a_job(pool, job):
-    pool.prepare(["relpipe.no_such_module"], 1)
-    assert pool.run(job) == (0, "")
+    pool.prepare({"relpipe.no_such_module": "analysis"})
+    assert pool.run(job, "analysis") == (0, "")
     (worker,) = alive()
     worker.kill()
     worker.wait()
-    assert pool.run(job) == (0, "")
+    assert pool.run(job, "analysis") == (0, "")
 
 
 def test_a_worker_ends_when_its_run_is_killed():
-    script = "from relpipe.pipeline.workers import WORKERS as w; w.prepare([], 1); input('up\\n')"
+    script = "from relpipe.pipeline.workers import WORKERS as w; w.prepare({}); input('up\\n')"
     pipes = {"stdin": subprocess.PIPE, "stdout": subprocess.PIPE}
     with subprocess.Popen([sys.executable, "-c", script], **pipes) as run:
         run.stdout.readline()
@@ -68,3 +69,21 @@ def test_a_worker_ends_when_its_run_is_killed():
         if not psutil.wait_procs([worker], 0.1)[1] or worker.status() == psutil.STATUS_ZOMBIE:
             return
     pytest.fail("the worker outlived its run")
+
+
+def test_a_job_goes_to_the_worker_that_has_its_libraries(pool, job):
+    pool.prepare({"json": "analysis"}, {"html": "pdf"})
+    first, second = sorted(alive(), key=lambda process: (process.create_time(), process.pid))
+    # A failure ends the worker that met it, which shows whose the job was.
+    assert pool.run(job / "absent", "pdf")[0] == 1
+    assert alive() == [first] and not second.is_running()
+
+
+@pytest.mark.parametrize(("patience_s", "processes"), [(60, 1), (0, 2)])
+def test_a_job_waits_a_while_for_the_worker_that_has_its_libraries(
+    pool, job, monkeypatch, patience_s, processes
+):
+    monkeypatch.setattr(workers, "PATIENCE_S", patience_s)
+    with ThreadPoolExecutor(2) as threads:
+        assert list(threads.map(pool.run, [job] * 2, ["analysis"] * 2)) == [(0, "")] * 2
+    assert len(alive()) == processes

@@ -1,6 +1,7 @@
 """A study's own templates and logo."""
 
 import io
+import re
 
 import pypdf
 import pytest
@@ -28,6 +29,15 @@ def test_a_template_replaces_or_extends_the_one_of_its_name(tmp_path):
     assert "h1 { color: red }" in page
     assert 'src="data:image/svg+xml;base64,' in page and "x()" not in page
     assert "blue }" in page_with(tmp_path, {"extra.css": "h1 { color: blue }"})
+
+
+def test_a_compiled_template_keeps_nothing_of_the_study_before(tmp_path):
+    (tmp_path / "own" / "chapters").mkdir(parents=True)
+    (tmp_path / "own" / "chapters" / "methods.html").write_text("Spent: {{ 5|money }}")
+    for currency in ("USD", "EUR"):
+        study = f"study: {{name: test, currency: {currency}}}\nreport: {{templates: own}}"
+        page = run_study(study, tmp_path, "html").file("report.html").read_text()
+        assert re.search(rf"Spent: 5[.0]*\s{currency}", page)
 
 
 def test_own_macros_need_not_define_every_macro(tmp_path):

@@ -9,7 +9,7 @@ from pytest import approx
 
 from relpipe.maintenance.spares import formula_stock
 from relpipe.records.planning import PlanningOutput
-from relpipe.records.simulation import CompareOutput
+from relpipe.records.simulation import CostingOutput
 from relpipe.stages.simulation import stocks
 from tests.support import run_study
 
@@ -67,7 +67,7 @@ simulation: {{runs: 1000}}
 
 
 def costing(run):
-    return run.output(CompareOutput).plan
+    return run.output(CostingOutput).plan
 
 
 def from_orders(folder, days, end, model="weibull", renewal=2000):

@@ -76,7 +76,7 @@ def test_the_least_study_gives_the_textbook_figures(tmp_path):
 
 def test_no_section_no_simulation(tmp_path):
     run = run_study(PLANT.partition("simulation:")[0], tmp_path, "compare_cases")
-    assert not {"simulate", "compare_cases"} & run.ran
+    assert not {"simulate", "costing", "compare_cases"} & run.ran
 
 
 def test_figures_fit_together(plant):

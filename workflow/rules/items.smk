@@ -49,6 +49,7 @@ rule bootstrap:
         result=driver.result("bootstrap"),
     log:
         text=driver.log("bootstrap"),
+    priority: -1
     threads: 1
     resources:
         mem_mb=1500,
@@ -65,6 +66,7 @@ rule learn:
         result=driver.result("learn"),
     log:
         text=driver.log("learn"),
+    priority: 1
     localrule: True
     run:
         driver.run(output.result)

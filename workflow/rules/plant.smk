@@ -6,6 +6,7 @@ rule bad_actors:
         result=driver.result("bad_actors"),
     log:
         text=driver.log("bad_actors"),
+    priority: -1
     localrule: True
     run:
         driver.run(output.result)
@@ -19,6 +20,7 @@ rule diagram:
         result=driver.result("diagram"),
     log:
         text=driver.log("diagram"),
+    priority: -1
     localrule: True
     run:
         driver.run(output.result)
@@ -32,6 +34,7 @@ rule bands:
         result=driver.result("bands"),
     log:
         text=driver.log("bands"),
+    priority: -1
     localrule: True
     run:
         driver.run(output.result)
@@ -66,18 +69,31 @@ rule simulate:
         driver.run(output.result)
 
 
+rule costing:
+    """Simulate the plan against today's practice."""
+    input:
+        earlier=ancient(driver.earlier("costing")),
+    output:
+        result=driver.result("costing"),
+    log:
+        text=driver.log("costing"),
+    threads: 1
+    resources:
+        mem_mb=1500,
+        runtime=120,
+    run:
+        driver.run(output.result)
+
+
 rule compare_cases:
-    """Compare the simulated cases, and cost the plan."""
+    """Compare the simulated cases."""
     input:
         earlier=ancient(driver.earlier("compare_cases")),
     output:
         result=driver.result("compare_cases"),
     log:
         text=driver.log("compare_cases"),
-    threads: 1
-    resources:
-        mem_mb=1500,
-        runtime=120,
+    localrule: True
     run:
         driver.run(output.result)
 

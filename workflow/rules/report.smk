@@ -58,6 +58,7 @@ rule workbook:
         result=driver.result("workbook"),
     log:
         text=driver.log("workbook"),
+    priority: -1
     localrule: True
     run:
         driver.run(output.result)

@@ -125,9 +125,8 @@ class Question:
     def loss(self, practice: Practice, rough: bool = False) -> float:
         """The expected loss per hour."""
         paths = self._paths // 4 if rough else self._paths
-        return (
-            float((self.futures.rates(practice, self.horizon, paths) @ self.weights).sum()) / paths
-        )
+        losses = self.futures.rates(practice, self.horizon, paths) @ self.weights
+        return float(losses.sum()) / paths
 
     @property
     def _least(self) -> float:

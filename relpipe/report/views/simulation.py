@@ -27,7 +27,8 @@ class SimulationView:
         self.years = f"{round(settings.horizon / HOURS_PER_YEAR, 2):g}"
         extra = self.best.difference.cost_per_year
         self.best_costs_more = extra is not None and extra.mean > 0
-        self.plan = CostingView(data, self.simulated.plan) if self.simulated.plan else None
+        costing = data.results.planning.costing
+        self.plan = CostingView(data, costing) if costing else None
         self.tiles = list(_tiles(data))
         self.alternatives = list(alternatives(data))
         self.warnings = [

@@ -5,7 +5,7 @@ from functools import partial
 
 from relpipe.inputs.models import given_model, history_of
 from relpipe.inputs.modes import mode_groups, mode_item, mode_names, renews_unit
-from relpipe.life import trend
+from relpipe.life import kernel, trend
 from relpipe.life.arrays import floats
 from relpipe.life.assessment import Assessment, life_figures
 from relpipe.life.bounds import rate_upper_bound
@@ -24,6 +24,12 @@ from relpipe.stages.fit.notices import notices
 from relpipe.streams import stream
 from relpipe.study.life import Life
 from relpipe.year import HOURS_PER_YEAR
+
+
+def prepare() -> None:
+    """Load the kernels."""
+    kernel.solve_shapes()
+    kernel.sum_series()
 
 
 def run_item(job: ItemJob) -> FitOutput:
@@ -121,7 +127,7 @@ def _checked(job: ItemJob, history: History, choice: Choice, *messages: Message)
                 behind=rival.aicc - checks.ranking[0].aicc if rival.distribution else None,
                 used=rival.name == name,
             )
-            for rival in checks.ranking
+            for rival in (checks.ranking if job.plots else ())
         ],
         backtest=backtest
         and records.BacktestBasis(
@@ -129,10 +135,10 @@ def _checked(job: ItemJob, history: History, choice: Choice, *messages: Message)
             failures_before=backtest.failures_before,
             given_ages=backtest.given_ages,
         ),
-        probability=curves.probability(checks),
-        cumulative=curves.cumulative(checks),
-        survival=curves.survival(checks),
-        intensity=curves.intensity(checks),
+        probability=curves.probability(checks) if job.plots else None,
+        cumulative=curves.cumulative(checks) if job.plots else None,
+        survival=curves.survival(checks) if job.plots else None,
+        intensity=curves.intensity(checks) if job.plots else None,
         notices=[Notice(code, job.id, message) for code, message in messages],
     )
 

@@ -39,9 +39,11 @@ def loss_curve(
 
 def policy_checks(job: ItemJob, item: Equipment, policy: Policy, best: Optimum) -> PolicyChecks:
     """The sweep where renewal could pay, and the rest where it does."""
-    swept = _sweep(policy) if policy.objective == "cost" and wears_out(policy.model) else None
+    could_pay = policy.objective == "cost" and wears_out(policy.model)
+    swept = _sweep(policy) if could_pay and job.plots else None
     if math.isinf(best.interval):
         return PolicyChecks(sweep=swept)
+    swings = tornado(policy, best.interval, changed_costs(item, job.history)) if job.plots else []
     bars = [
         TornadoBar(
             input=swing.name,
@@ -49,7 +51,7 @@ def policy_checks(job: ItemJob, item: Equipment, policy: Policy, best: Optimum) 
             loss=rounded(swing.loss, 8),
             kept_loss=rounded(swing.kept_loss, 8),
         )
-        for swing in tornado(policy, best.interval, changed_costs(item, job.history))
+        for swing in swings
         if swing.kept_loss[0] != swing.kept_loss[1]
     ]
     cycles = _cycles(policy, best, stream(job.study.study.seed, job.id, "monte_carlo"))

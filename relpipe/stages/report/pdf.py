@@ -5,8 +5,13 @@ import unicodedata
 from relpipe.pipeline.job import Job
 from relpipe.records.notices import Code, Notice
 from relpipe.records.run import PdfOutput
-from relpipe.report.pdf import PangoMissingError, letters_without_font, render_pdf
+from relpipe.report.pdf import PangoMissingError, letters_without_font, load_weasyprint, render_pdf
 from relpipe.text import counted, some_of
+
+
+def prepare() -> None:
+    """Load WeasyPrint."""
+    load_weasyprint()
 
 
 def run(job: Job) -> PdfOutput:

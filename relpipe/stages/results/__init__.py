@@ -4,6 +4,7 @@ from relpipe.inputs.advised import last_day
 from relpipe.inputs.slips import slips
 from relpipe.maintenance.planning.cycles import annuity
 from relpipe.pipeline.job import Job
+from relpipe.pipeline.runner import with_plots
 from relpipe.pipeline.storage import write_bytes
 from relpipe.pipeline.workspace import DIGEST
 from relpipe.records.actors import BadActorsOutput
@@ -21,7 +22,7 @@ from relpipe.records.policy import BootstrapOutput, OptimiseOutput
 from relpipe.records.programmes import ProgrammesOutput
 from relpipe.records.results import ItemResults, Results, ResultsOutput, TotalSaving
 from relpipe.records.run import Digest, ItemFailures, SourceState
-from relpipe.records.simulation import CompareOutput, PlanCosting
+from relpipe.records.simulation import CompareOutput, CostingOutput, PlanCosting
 from relpipe.stages.results.cycles import changed_cycles, write_cmms_sheet
 from relpipe.stages.results.plan import plan_of, total_saving
 from relpipe.stages.results.tables import write_tables
@@ -63,7 +64,15 @@ def run(job: Job) -> ResultsOutput:
     )
     write_bytes(job.folder / DIGEST, digest.stored())
     detailed = _most_at_stake(results)[: job.study.report.detailed_items]
-    return ResultsOutput(results=results, as_of=last_day(job), detailed=detailed, cycles=cycles)
+    return ResultsOutput(
+        results=results,
+        as_of=last_day(job),
+        detailed=detailed,
+        cycles=cycles,
+        fits=with_plots(job, FitOutput, detailed),
+        optima=with_plots(job, OptimiseOutput, detailed),
+        bootstraps=with_plots(job, BootstrapOutput, detailed),
+    )
 
 
 def _gather(job: Job, ingest: IngestOutput) -> Results:
@@ -72,11 +81,13 @@ def _gather(job: Job, ingest: IngestOutput) -> Results:
     fmea, rcm, human_error = job.find(FmeaOutput), job.find(RcmOutput), job.find(HumanErrorOutput)
     criticality, overhaul = job.find(CriticalityOutput), job.find(OverhaulOutput)
     actors, planned = job.find(BadActorsOutput), job.read(PlanningOutput)
+    costing = job.find(CostingOutput)
     outputs = (
         ingest,
         diagram,
         programmes,
         simulation,
+        costing,
         fmea,
         rcm,
         human_error,
@@ -124,7 +135,7 @@ def _gather(job: Job, ingest: IngestOutput) -> Results:
         warnings=list(dict.fromkeys(notices)),
         plan=plan,
         total_saving=total,
-        planning=_valued(planned.results, simulation.plan if simulation else None, total),
+        planning=_valued(planned.results, costing.plan if costing else None, total),
     )
 
 

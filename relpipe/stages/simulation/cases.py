@@ -14,6 +14,7 @@ from relpipe.records.programmes import ProgrammesOutput
 from relpipe.records.simulation import BEST_INTERVALS
 from relpipe.stages.simulation.items import SimulatedItem
 from relpipe.stages.simulation.structures import structures_of
+from relpipe.stages.simulation.work import checked_events
 from relpipe.study.simulation import PRACTICES, Scenario, Simulation
 from relpipe.text import some_of
 
@@ -67,6 +68,14 @@ class Cases:
                 yield _SHORT_BASELINE, Case(plants["today"], programmes.horizon, None)
             else:
                 yield name, Case(plant, horizon, "today")
+
+    def refuse_futile_work(self) -> None:
+        """Raise InputError where the real units and rates show that a slip makes too much work."""
+        rates, settings = self.clock_rates(self.structure), self._job.study.simulation
+        items = {name: self.items[name] for name in self.structure.units_of}
+        means = {name: item.mtbf_h / rates[name] for name, item in items.items() if item.mtbf_h}
+        assert settings is not None
+        checked_events(settings, self._job.items, self.structure, means)
 
     def clock_rates(self, structure: Structure) -> dict[str, float]:
         """Hours on each item's clock in one hour on duty."""

@@ -1,4 +1,4 @@
-"""Gathers the simulated runs, compares every case with today's practice, and costs the plan."""
+"""Gathers the simulated runs, and compares every case with today's practice."""
 
 from collections.abc import Iterator
 
@@ -6,7 +6,6 @@ import numpy as np
 
 from relpipe.display import percent
 from relpipe.pipeline.job import Job
-from relpipe.plant.simulation.engine import TooManyEventsError
 from relpipe.plant.simulation.figures import Runs
 from relpipe.records.notices import Code, Notice
 from relpipe.records.simulation import (
@@ -18,7 +17,6 @@ from relpipe.records.simulation import (
     SimulateOutput,
     SimulationResults,
 )
-from relpipe.stages.simulation.costing import Costing
 from relpipe.stages.simulation.figures import FinishedCase, item_figures, joined, plant_figures
 from relpipe.stages.simulation.verdicts import contradictions, verdicts
 
@@ -61,17 +59,7 @@ def run(job: Job) -> CompareOutput:
     )
     _write_tables(job, results, compared)
     notices = [*parts[0].notices, *_doubts(parts, today, items)]
-    plan = None
-    try:
-        plan = Costing(job).result() if today else None
-    except TooManyEventsError as error:
-        message = (
-            "It fails or is renewed so often that the plan could not be simulated. Check the "
-            "units of its life and interval, or shorten planning.horizon."
-        )
-        notices.append(Notice(Code.SIMULATION_ENDLESS, error.item, message))
     return CompareOutput(
-        plan=plan,
         results=results,
         scope=scope,
         forced_h=today.yearly("forced_h").mean() if today else None,

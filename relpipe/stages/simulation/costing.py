@@ -15,7 +15,8 @@ from relpipe.plant.simulation.doubt import over_models
 from relpipe.plant.simulation.figures import Runs
 from relpipe.plant.simulation.model import Plant
 from relpipe.plant.structure import Structure
-from relpipe.records.simulation import CostedCase, PlanCosting, Ranged, SpareStock
+from relpipe.records.notices import Code, Notice
+from relpipe.records.simulation import CostedCase, CostingOutput, PlanCosting, Ranged, SpareStock
 from relpipe.stages.simulation.planned import UNCHANGED, PlanCases
 from relpipe.stages.simulation.stocks import MOST_SEARCHES, Stocks, stocked
 from relpipe.study.simulation import Scenario
@@ -40,6 +41,20 @@ class _Played:
         return self.runs.level_cost(self.plant.discount) + self.own_cost
 
 
+def run(job: Job) -> CostingOutput:
+    """It needs none of the simulation's runs, so the two are played side by side."""
+    try:
+        return CostingOutput(plan=Costing(job).result())
+    except engine.ShortOfCapacityError:
+        return CostingOutput()  # the simulation fails the run, and names the case
+    except engine.TooManyEventsError as error:
+        message = (
+            "It fails or is renewed so often that the plan could not be simulated. Check the "
+            "units of its life and interval, or shorten planning.horizon."
+        )
+        return CostingOutput(notices=[Notice(Code.SIMULATION_ENDLESS, error.item, message)])
+
+
 class Costing:
     """Raises TooManyEventsError where today's practice or the plan cannot be simulated."""
 
@@ -47,6 +62,7 @@ class Costing:
         self._study, self._cases = job.study, PlanCases(job)
         cases, self._settings = self._cases, self._cases.settings
         self._programmes = job.study.programmes.names if job.study.programmes else ()
+        cases.refuse_futile_work()
         today = cases.plant(cases.structure, UNCHANGED)
         self._holding = {
             name: own.holding_per_year

@@ -9,10 +9,14 @@ from relpipe.records.notices import Notice
 from relpipe.records.simulation import Batches, CaseRuns, Endless, Scope, SimulateOutput
 from relpipe.stages.simulation.cases import Cases
 from relpipe.stages.simulation.trials import Trials
-from relpipe.stages.simulation.work import checked_events
 from relpipe.study.simulation import PRACTICES
 
 _FOR_TRIALS = (*COSTS, "lost_h")
+
+
+def prepare() -> None:
+    """Load the kernel."""
+    engine.kernel()
 
 
 def run(job: Job) -> SimulateOutput:
@@ -20,9 +24,8 @@ def run(job: Job) -> SimulateOutput:
     assert job.study.simulation is not None
     cases = Cases(job, job.study.simulation)
     settings, trials, today = cases.settings, Trials(cases), cases.all["today"].plant
-    rates, items = cases.clock_rates(cases.structure), {n: cases.items[n] for n in today.items}
-    means = {name: item.mtbf_h / rates[name] for name, item in items.items() if item.mtbf_h}
-    checked_events(settings, job.items, cases.structure, means)
+    items = {name: cases.items[name] for name in today.items}
+    cases.refuse_futile_work()
     simulated = {}
     for name, case in cases.all.items():
         try:
