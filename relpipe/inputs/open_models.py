@@ -72,7 +72,7 @@ def advice_models(
     learnt: LearnOutput | None,
 ) -> tuple[OpenModels | None, np.random.Generator]:
     """The same models in every stage that asks, and the stream that they were drawn from."""
-    prior, rng = learnt.priors.get(name) if learnt else None, stream(seed, name, "advice")
+    prior, rng = learnt.prior(name) if learnt else None, stream(seed, name, "advice")
     return _open_models(item, history, fit, prior, rng), rng
 
 

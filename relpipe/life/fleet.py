@@ -13,6 +13,7 @@ from relpipe.life.arrays import Floats, floats
 
 _LOG_SHAPES = np.linspace(np.log(0.1), np.log(300), 25)
 _OFFSETS = 0.25 * np.sinh(np.linspace(-3.9, 3.9, 61))
+_AT_ONCE = 256  # members; the tables of a whole fleet would take gigabytes
 
 
 class Spread(NamedTuple):
@@ -56,16 +57,26 @@ def spreads_without_each(
     shape, mean = np.exp(_LOG_SHAPES)[:, None], np.exp(log_mean)
     usual = np.log(max(2 * wider.shape, 2.0)) if wider else 0.0
     # Until some member has failed, Jeffreys's prior keeps the mean from sinking to zero.
-    of_mean = 0.5 * log_mean / (1 + np.sum(failures > 0) - (failures > 0))[:, None, None]
-    if wider:
-        of_mean = wider.shape * log_mean - wider.hours * mean
-    prior = -0.5 * ((np.log(shape) - usual) / 1.2) ** 2 + of_mean + np.log(np.gradient(log_mean))
-    own = log_marginal(failures[:, None, None], hours[:, None, None], shape, mean)
-    others = prior + own.sum(axis=0) - own
-    weights = np.exp(others - others.max(axis=(1, 2), keepdims=True))
-    weights /= weights.sum(axis=(1, 2), keepdims=True)
-    log_means, log_shapes = ((weights * x).sum(axis=(1, 2)) for x in (log_mean, np.log(shape)))
-    doubt = (weights * (log_mean - log_means[:, None, None]) ** 2).sum(axis=(1, 2))
+    failing = 1 + np.sum(failures > 0) - (failures > 0)
+    prior = -0.5 * ((np.log(shape) - usual) / 1.2) ** 2 + np.log(np.gradient(log_mean))
+    shares = [slice(at, at + _AT_ONCE) for at in range(0, failures.size, _AT_ONCE)]
+
+    def own(some: slice) -> Floats:
+        return log_marginal(failures[some, None, None], hours[some, None, None], shape, mean)
+
+    def moments(some: slice) -> Floats:
+        of_mean = 0.5 * log_mean / failing[some, None, None]
+        if wider:
+            of_mean = wider.shape * log_mean - wider.hours * mean
+        others = prior + of_mean + together - own(some)
+        weights = np.exp(others - others.max(axis=(1, 2), keepdims=True))
+        weights /= weights.sum(axis=(1, 2), keepdims=True)
+        means, shapes = ((weights * x).sum(axis=(1, 2)) for x in (log_mean, np.log(shape)))
+        doubt = (weights * (log_mean - means[:, None, None]) ** 2).sum(axis=(1, 2))
+        return np.array([means, shapes, doubt])
+
+    together = sum(own(some).sum(axis=0) for some in shares)
+    log_means, log_shapes, doubt = np.hstack([moments(some) for some in shares])
     shapes = 1 / (np.exp(-log_shapes) + doubt)  # the two relative variances add up
     return [
         Spread(*pair) for pair in np.column_stack([shapes, shapes / np.exp(log_means)]).tolist()

@@ -97,7 +97,7 @@ class Likelihood:
             low, high = (
                 np.log(n / np.maximum(s, 1e-200)) for n, s in ((ends[0], most), (ends[1], least))
             )
-            log_loads = np.linspace(low, high, _BINS + 1, axis=1)
+            log_loads = _binned(low, high)
             load = np.exp((log_loads[:, 1:] + log_loads[:, :-1]) / 2)
             dated = sum(int(unit.failed.sum()) for unit in history.units)
             rows.append(
@@ -117,7 +117,7 @@ class Likelihood:
     @property
     def edges(self) -> Floats:
         """The logarithms of the rates that bound each bin."""
-        edges = np.linspace(self._ends[..., 0], self._ends[..., 1], _BINS + 1, axis=-1)
+        edges = _binned(self._ends[..., 0], self._ends[..., 1])
         if not self._history.failures:  # nothing then speaks against the lowest rates
             edges[..., 0] = LOG_RATES[0]
         return floats(np.clip(edges, LOG_RATES[0], LOG_RATES[-1]))
@@ -201,6 +201,11 @@ class Likelihood:
                 np.maximum(interval * (0.85 + 0.3 * _EVEN) - renewals[0], 0.02 * interval)
             )
         return floats(_EVEN * interval)
+
+
+def _binned(low: Floats, high: Floats) -> Floats:
+    """The edges of equal bins along a new last axis."""
+    return low[..., None] + np.arange(_BINS + 1) * ((high - low) / _BINS)[..., None]
 
 
 def _virtual_ages(unit: Unit, q: float, kind: int) -> tuple[Floats, int]:

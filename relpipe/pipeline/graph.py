@@ -105,6 +105,14 @@ class JobGraph:
         inputs = map(self.workspace.input, self.snapshot.inputs.values())
         return {*self.folders(), *items, *inputs, self.workspace.memo / content_key(versions())}
 
+    @property
+    def _is_fleet(self) -> bool:
+        return len(self.items) > max(MOST_PLOTTED, 2 * self.study.report.detailed_items)
+
+    def _parts(self, stage: Stage) -> int:
+        # Each part would hold all of a fleet's results, and take longer to read them than to draw.
+        return 1 if self._is_fleet and "results" in stage.needs else stage.parts(self.study)
+
     def _add_stages(self, histories: dict[str, str]) -> None:
         self.item_keys[HISTORY] = histories
         self._batches = batches(self.items)
@@ -116,8 +124,7 @@ class JobGraph:
         items = self.items if stage.needs else list(self.study.equipment)
         after = {need: self.jobs[need] for need in stage.needs if need in self.jobs}
         self.jobs[stage.name] = [
-            self._write(self._task(stage, items, part, after))
-            for part in range(stage.parts(self.study))
+            self._write(self._task(stage, items, part, after)) for part in range(self._parts(stage))
         ]
 
     def _add_per_item(self, stage: Stage) -> None:
@@ -156,9 +163,9 @@ class JobGraph:
                 for need in (*stage.needs, stage.name)
                 if need in self.item_keys
             },
-            plots=len(self.items) <= max(MOST_PLOTTED, 2 * self.study.report.detailed_items),
+            plots=not self._is_fleet,
             part=part,
-            parts=stage.parts(self.study),
+            parts=self._parts(stage),
             stamp=Stamp(run=self.run_id, inputs=self.snapshot.inputs) if stage.stamped else None,
             after=after | ({"ingest": self.jobs["ingest"]} if HISTORY in stage.needs else {}),
         )

@@ -6,7 +6,7 @@ from functools import cached_property, lru_cache
 from pathlib import Path
 from typing import Any, TypeVar
 
-from pydantic_core import from_json, to_json
+from pydantic_core import to_json
 
 from relpipe.pipeline.catalogue import EVERYTHING, STAGES
 from relpipe.pipeline.csv_text import write_csv
@@ -134,10 +134,10 @@ class Job:
         files = {self.workspace.item(ItemHistory.stage, keys[n]): c for n, c in contents.items()}
         write_many((path, content) for path, content in files.items() if not path.exists())
 
-    def sheets(self, stage: str) -> dict[str, dict[str, list[object]]]:
-        """The columns of each table that an earlier stage wrote for the workbook."""
+    def sheets(self, stage: str) -> dict[str, Path]:
+        """The file with the columns of each table that an earlier stage wrote for the workbook."""
         paths = (path for f in self._folders(stage) for path in sorted(f.glob(f"{SHEETS}/*.json")))
-        return {path.stem: from_json(path.read_bytes()) for path in paths}
+        return {path.stem: path for path in paths}
 
     def _declared(self, stage: str) -> str:
         if stage not in self.stage.needs:

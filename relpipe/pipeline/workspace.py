@@ -49,7 +49,7 @@ class Workspace:
 
     def item(self, stage: str, key: str) -> Path:
         """The file of one item's output."""
-        return self.root / stage / "items" / f"{key}.json"
+        return self.root.joinpath(stage, "items", f"{key}.json")
 
     def input(self, sha256: str) -> Path:
         """The copy of one input."""

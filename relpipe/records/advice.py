@@ -32,7 +32,13 @@ class LearnOutput(Output):
 
     stage = "learn"
     results: LearningResults | None
-    priors: dict[str, ItemPrior]
+    priors: dict[str, bytes]
+    """Each `ItemPrior` as stored, so that a batch of a fleet unpacks only its own."""
+
+    def prior(self, item_id: str) -> ItemPrior | None:
+        """None for an item whose model is given."""
+        packed = self.priors.get(item_id)
+        return ItemPrior.model_validate_json(packed) if packed else None
 
 
 class Outlook(Record):

@@ -1,12 +1,11 @@
 """What every record is built from, and the one way in which records become JSON."""
 
-import io
-import json
 import math
 from collections.abc import Iterable, Mapping
 from typing import Annotated, Any, ClassVar, Protocol, TypeVar
 
 from pydantic import AfterValidator, BaseModel, ConfigDict
+from pydantic_core import to_json
 
 from relpipe.records.notices import Notice
 
@@ -58,12 +57,12 @@ class NotANumberError(ArithmeticError):
 
 def published(value: Record | Mapping[str, Any]) -> bytes:
     """JSON for users, in which an unbounded value is null."""
-    # `json.dumps` would first list every piece, which takes ten times the memory of the text.
-    content = io.BytesIO()
-    with io.TextIOWrapper(content, "utf-8", newline="") as text:
-        json.dump(plain(value), text, indent=2, ensure_ascii=False)
-        print(file=text, flush=True)
-        return content.getvalue()
+    if isinstance(value, Record):
+        # This takes a tenth of the time and memory, but spells such values out.
+        content = value.model_dump_json(indent=2, exclude_unset=True).encode()
+        if b'Infinity"' not in content and b'"NaN"' not in content:
+            return content + b"\n"
+    return to_json(plain(value), indent=2) + b"\n"
 
 
 def plain(value: Any) -> Any:

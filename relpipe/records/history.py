@@ -174,14 +174,25 @@ class ItemRows(Record):
     latest: list[LedgerRow]
 
 
+class ItemDetails(Record):
+    """What an item's own pages show of its records."""
+
+    failures: Failures = Failures(tag=[], when=[], order=[])
+    years: list[Year] = []
+    rows: ItemRows = ItemRows(files=[], count=0, used=0, latest=[])
+
+
 class TrackedItem(Record):
     """What the records show of one item without a model. `units` pair with its history's."""
 
     observed: Observed
     units: list[UnitDates] = []
-    failures: Failures = Failures(tag=[], when=[], order=[])
-    years: list[Year] = []
-    rows: ItemRows = ItemRows(files=[], count=0, used=0, latest=[])
+    packed: bytes = b"{}"
+    """Its details as stored. A fleet's would take a gigabyte to unpack, and few are asked for."""
+
+    def details(self) -> ItemDetails:
+        """Unpacked anew at each call."""
+        return ItemDetails.model_validate_json(self.packed)
 
     @property
     def dated(self) -> bool:

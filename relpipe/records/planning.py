@@ -152,4 +152,6 @@ class PlanningOutput(Output):
     items: dict[str, PlannedItem]
     outages_h: list[float]
     """When each of `results.outages` starts."""
+    as_of: str | None
+    """The last day that the records cover."""
     checks: list[PlannedCheck] = []

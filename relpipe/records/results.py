@@ -14,7 +14,7 @@ from relpipe.records.fmea import FmeaResults, RcmResults
 from relpipe.records.history import Observed, RowTotals
 from relpipe.records.notices import Notice
 from relpipe.records.overhaul import HumanErrorResults, OverhaulResults
-from relpipe.records.planning import PlanningResults
+from relpipe.records.planning import PlannedCheck, PlanningResults
 from relpipe.records.policy import BootstrapOutput, BootstrapResults, OptimiseOutput, PolicyResults
 from relpipe.records.programmes import ProgrammesResults
 from relpipe.records.simulation import SimulationResults
@@ -115,6 +115,9 @@ class ResultsOutput(Output):
     as_of: str | None
     detailed: list[str]
     cycles: list[CycleChange]
+    checks: list[PlannedCheck]
+    keeps_limits: bool
+    """Whether the plan holds any item to a limit for safety or reliability."""
     fits: dict[str, FitOutput]
     """In a fleet, this and the next two hold the detailed items' outputs with their plots."""
     optima: dict[str, OptimiseOutput]

@@ -107,6 +107,8 @@ def _text(text: str) -> str:
 def _folded(line: str) -> bytes:
     """Lines of at most 75 octets, never broken within a character."""
     rest, parts = line.encode(), []
+    if len(rest) <= _LINE_OCTETS:
+        return rest + b"\r\n"
     while len(rest) > _LINE_OCTETS:
         part = rest[:_LINE_OCTETS].decode(errors="ignore").encode()
         parts.append(part)

@@ -45,15 +45,17 @@ def run(job: Job) -> IngestOutput:
         name: TrackedItem(
             observed=each.statistics(),
             units=[ledger.dates(timeline) for timeline in each.timelines],
-            failures=ledger.failures(each.lives.failure_rows, each.timelines),
-            years=each.years,
-            rows=rows[name],
+            packed=records.ItemDetails(
+                failures=ledger.failures(each.lives.failure_rows, each.timelines),
+                years=each.years,
+                rows=rows.pop(name),
+            ).stored(),
         )
         for name, each in histories.items()
     }
     pareto = _pareto(items)
     job.write_rows("observed", items, lambda name: {"item": name, **vars(items[name].observed)})
-    years = ((name, year) for name, item in items.items() for year in item.years)
+    years = ((name, year) for name, each in histories.items() for year in each.years)
     job.write_rows("availability_by_year", years, lambda row: {"item": row[0], **vars(row[1])})
     ranks = ((by, *row) for by, shares in pareto for row in enumerate(shares, start=1))
     job.write_rows("pareto", ranks, lambda row: {"by": row[0], "rank": row[1], **vars(row[2])})

@@ -13,7 +13,7 @@ def run(job: Job) -> LearnOutput:
     cases = [case_of(item, job.read(ItemHistory, name)) for name, item in items.items()]
     priors, spread = learn(cases)
     stored = {
-        name: ItemPrior(groups=prior.groups.tolist(), rates=prior.rates)
+        name: ItemPrior(groups=prior.groups.tolist(), rates=prior.rates).stored()
         for name, prior in zip(items, priors, strict=True)
     }
     teachers = [p.groups for p, case in zip(priors, cases, strict=True) if case.history.exposure]

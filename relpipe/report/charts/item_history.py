@@ -17,15 +17,15 @@ _MOST_UNITS = 12
 def item_charts(data: ReportData, item_id: str) -> Iterator[Chart]:
     """Each unit's failures and renewals in the calendar, where the history has dates."""
     item = data.read(IngestOutput).items[item_id]
-    units = [unit for unit in item.units if unit.start]
-    if not units or not (item.failures.when or any(unit.renewals for unit in units)):
+    units, failures = [unit for unit in item.units if unit.start], item.details().failures
+    if not units or not (failures.when or any(unit.renewals for unit in units)):
         return
     shown = units[:_MOST_UNITS]
     some = f" of the first {len(shown)} of {len(units):,} units" if units != shown else ""
     yield Chart(
         f"{data.anchor(item_id)}-history",
         f"Failures (crosses) and renewals (bars){some} over the observed period.",
-        partial(_timeline, shown, item.failures),
+        partial(_timeline, shown, failures),
         wide=True,
         height=0.42 + 0.17 * len(shown),
     )

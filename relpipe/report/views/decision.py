@@ -8,9 +8,8 @@ from relpipe.records.advice import AdviseOutput
 from relpipe.records.diagram import DiagramOutput
 from relpipe.records.fmea import RcmOutput
 from relpipe.records.history import IngestOutput
-from relpipe.records.planning import PlanningOutput
 from relpipe.records.programmes import ProgrammesOutput
-from relpipe.records.results import Grade, PlanLine
+from relpipe.records.results import Grade, PlanLine, ResultsOutput
 from relpipe.records.simulation import CompareOutput, PlanCosting, Ranged
 from relpipe.report.data import ReportData
 from relpipe.report.views.doubts import doubts, names
@@ -63,7 +62,7 @@ class DecisionView:
         self.changes, self.item_count = results.changes, len(results.plan)
         own = ((line, data.read(AdviseOutput, line.item)) for line in results.plan)
         self.advised = [(line, advice.reason) for line, advice in own if advice.weighed]
-        known = [data.read(AdviseOutput, line.item).knowledge for line in results.plan]
+        known = (data.read(AdviseOutput, line.item).knowledge for line in results.plan)
         self.no_wear = all(each and each.p_wears_out < 0.5 for each in known)
         self.changed = {row.item for row in (plan.cycles.all if plan else self.changes)}
         costing = results.planning.costing
@@ -93,11 +92,11 @@ class DecisionView:
         self.steps, self.more_steps = plan.steps(room) if plan else ([], 0)
 
     def _worth(self, data: ReportData, costing: PlanCosting | None) -> None:
-        plan, planned = data.results.planning, data.read(PlanningOutput).items.values()
+        plan = data.results.planning
         differs = bool(self.changed or self.purchases.all or self.surplus or plan.put_off)
         total = (plan.saving_per_year or 0) if differs else 0
         self.saving, self.net_cost = max(total, 0), max(-total, 0)
-        self.keeps_limits = any(item.limit_h for item in planned)
+        self.keeps_limits = data.read(ResultsOutput).keeps_limits
         self.simulated = bool(costing and costing.planned.saving_per_year)
         low, high = (total and plan.saving_range) or (None, None)
         self.outcomes = None

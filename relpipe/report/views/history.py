@@ -50,15 +50,16 @@ class ItemHistoryView:
 
     def __init__(self, data: ReportData, item_id: str) -> None:
         self.tracked = item = data.read(IngestOutput).items[item_id]
-        self.history = data.read(ItemHistory, item_id)
+        self.history, details = data.read(ItemHistory, item_id), item.details()
+        self.rows, self.years = details.rows, details.years
         was_down = item.observed.availability not in (None, 1)
-        self.worst_year = min(item.years, key=lambda y: y.availability) if was_down else None
-        events = [row for row in item.rows.latest if row.became not in ("set aside", "merged")]
-        self.events, self.files = events[:3] if item.dated else [], Cut(item.rows.files, 3)
-        self.lists_all = len(item.rows.latest) == item.rows.count
-        self.lists_unused = len(item.rows.latest) > item.rows.used
-        self.has_order = any(row.order for row in item.rows.latest)
-        self.has_description = any(row.description for row in item.rows.latest)
+        self.worst_year = min(self.years, key=lambda y: y.availability) if was_down else None
+        events = [row for row in self.rows.latest if row.became not in ("set aside", "merged")]
+        self.events, self.files = events[:3] if item.dated else [], Cut(self.rows.files, 3)
+        self.lists_all = len(self.rows.latest) == self.rows.count
+        self.lists_unused = len(self.rows.latest) > self.rows.used
+        self.has_order = any(row.order for row in self.rows.latest)
+        self.has_description = any(row.description for row in self.rows.latest)
         filled = ["Order"] * self.has_order + ["Description"] * self.has_description
         self.captions = ["When", "Tag", *filled, "Became", "Line"]
-        self.text_columns = range(len(self.captions) - (len(item.rows.files) < 2))
+        self.text_columns = range(len(self.captions) - (len(self.rows.files) < 2))

@@ -5,7 +5,7 @@ from datetime import date, timedelta
 from typing import NamedTuple
 
 from relpipe.display import duration
-from relpipe.records.planning import PlannedJob, PlannedOutage, PlanningOutput
+from relpipe.records.planning import PlannedJob, PlannedOutage
 from relpipe.records.results import CycleChange, ResultsOutput
 from relpipe.report.data import ReportData
 from relpipe.report.views.doubts import names
@@ -62,7 +62,7 @@ class PlanView:
         self._near = (start + timedelta(self.near_days)).isoformat()
         self.cycles = Cut([CycleRow(data, c) for c in data.read(ResultsOutput).cycles], _PRINTED)
         self.renewals = Cut([job for job in plan.jobs if job.kind == "renewal"], _PRINTED)
-        self.checks = Cut(data.read(PlanningOutput).checks, _PRINTED)
+        self.checks = Cut(data.read(ResultsOutput).checks, _PRINTED)
         self._overhauls = {job.date for job in plan.jobs if job.kind == "overhaul"}
         self.has_overhaul = bool(self._overhauls)
         self.outages = Cut([(each, self._title(each)) for each in plan.outages], _PRINTED)

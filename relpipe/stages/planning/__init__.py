@@ -59,6 +59,7 @@ def run(job: Job) -> PlanningOutput:
     rcm = job.find(RcmOutput)
     return PlanningOutput(
         results=results,
+        as_of=last,
         checks=list(check_cycles(rcm, demands, results.jobs)) if rcm else [],
         items={name: _planned(demand, plan.lines[name]) for name, demand in demands.items()},
         outages_h=[plan.starts_h.get(day, 24.0 * day) for day in plan.outage_days],
@@ -83,6 +84,7 @@ def _undated(section: Planning, demands: dict[str, Demand]) -> PlanningOutput:
     asked = section.months or section.budget_per_year is not None
     return PlanningOutput(
         results=results,
+        as_of=None,
         items={name: _planned(demand, []) for name, demand in demands.items()},
         outages_h=[],
         notices=[Notice(Code.PLAN_WITHOUT_DATES, "planning", _NO_DATES)] if asked else [],

@@ -1,6 +1,5 @@
 """Gathers every stage's results into results.json, and ranks what is to be done."""
 
-from relpipe.inputs.advised import last_day
 from relpipe.inputs.slips import slips
 from relpipe.maintenance.planning.cycles import annuity
 from relpipe.pipeline.job import Job
@@ -23,8 +22,9 @@ from relpipe.records.programmes import ProgrammesOutput
 from relpipe.records.results import ItemResults, Results, ResultsOutput, TotalSaving
 from relpipe.records.run import Digest, ItemFailures, SourceState
 from relpipe.records.simulation import CompareOutput, CostingOutput, PlanCosting
+from relpipe.report.ical import render_calendar
 from relpipe.stages.results.cycles import changed_cycles, write_cmms_sheet
-from relpipe.stages.results.plan import plan_of, total_saving
+from relpipe.stages.results.plan import line_of, ranked, total_saving
 from relpipe.stages.results.tables import write_tables
 from relpipe.study.heading import Heading
 from relpipe.year import HOURS_PER_YEAR
@@ -33,11 +33,13 @@ FORMAT = 1
 
 
 def run(job: Job) -> ResultsOutput:
-    """Write results.json, the planner's tables, and the digest for publishing."""
+    """Write results.json, the planner's tables and calendar, and the digest for publishing."""
     ingest = job.read(IngestOutput)
     results = _gather(job, ingest)
     job.write("results.json", published(results))
     write_tables(job, results)
+    if results.planning.start:
+        job.write("plan.ics", render_calendar(results))
     cycles = changed_cycles(job, results.plan)
     write_cmms_sheet(job, cycles)
     keys = job.task.item_keys[ItemHistory.stage]
@@ -58,17 +60,20 @@ def run(job: Job) -> ResultsOutput:
         ],
         doubts=[each for each in ingest.notices if each.code.urgency is Urgency.URGENT],
         failures={
-            name: ItemFailures(history=keys[name], failures=_told(item.failures))
+            name: ItemFailures(history=keys[name], failures=_told(item.details().failures))
             for name, item in ingest.items.items()
         },
     )
     write_bytes(job.folder / DIGEST, digest.stored())
+    planned = job.read(PlanningOutput)
     detailed = _most_at_stake(results)[: job.study.report.detailed_items]
     return ResultsOutput(
         results=results,
-        as_of=last_day(job),
+        as_of=planned.as_of,
         detailed=detailed,
         cycles=cycles,
+        checks=planned.checks,
+        keeps_limits=any(item.limit_h for item in planned.items.values()),
         fits=with_plots(job, FitOutput, detailed),
         optima=with_plots(job, OptimiseOutput, detailed),
         bootstraps=with_plots(job, BootstrapOutput, detailed),
@@ -98,12 +103,13 @@ def _gather(job: Job, ingest: IngestOutput) -> Results:
     notices = [notice for output in outputs if output for notice in output.notices]
     notices += slips(job.study, job.task.study, ingest, lambda name: job.read(ItemHistory, name))
     banded = {"bands": bands.results} if bands else {}
-    equipment = {}
+    equipment, lines = {}, []
     for name, item in job.items.items():
         fit, best = job.read(FitOutput, name), job.read(OptimiseOutput, name)
         resampled, advice = job.find(BootstrapOutput, name), job.read(AdviseOutput, name)
         notices += [*fit.notices, *best.notices, *(resampled.notices if resampled else ())]
         notices += advice.notices
+        lines.append(line_of(job, name))
         equipment[name] = ItemResults(
             name=item.name or name,
             history=ingest.items[name].observed,
@@ -115,7 +121,7 @@ def _gather(job: Job, ingest: IngestOutput) -> Results:
             break_even_ratio=advice.break_even_ratio,
             **({"bootstrap": resampled.ranges} if resampled else {}),
         )
-    plan, learnt = plan_of(job), job.find(LearnOutput)
+    plan, learnt = ranked(lines), job.find(LearnOutput)
     total = total_saving(job, plan)
     return Results(
         format=FORMAT,

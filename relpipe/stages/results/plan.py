@@ -33,10 +33,10 @@ _RETIRED = "Nothing: all of its units are retired."
 _LEFT_TO_RCM = "Do not run it to failure: it has a safety or hidden failure mode. See its RCM task."
 
 
-def plan_of(job: Job) -> list[PlanLine]:
+def ranked(lines: list[PlanLine]) -> list[PlanLine]:
     """Changes first, by saving; those whose saving is unknown follow, then the rest as listed."""
     return sorted(
-        (_line(job, name) for name in job.items),
+        lines,
         key=lambda x: (not x.change, x.saving_per_year is None, -(x.saving_per_year or 0)),
     )
 
@@ -62,7 +62,7 @@ def _hours_a_year(job: Job, name: str, units: int) -> float:
     return HOURS_PER_YEAR * job.read(ItemHistory, name).clock_rate * units
 
 
-def _line(job: Job, name: str) -> PlanLine:
+def line_of(job: Job, name: str) -> PlanLine:
     """The item's advice, unless safety overrules it."""
     own, history = job.read(AdviseOutput, name), job.read(ItemHistory, name)
     rcm, diagram = job.find(RcmOutput), job.find(DiagramOutput)

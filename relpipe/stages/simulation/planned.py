@@ -8,7 +8,7 @@ from datetime import date
 
 import numpy as np
 
-from relpipe.inputs.advised import last_day, ruled_advice
+from relpipe.inputs.advised import ruled_advice
 from relpipe.pipeline.job import Job
 from relpipe.plant.simulation.model import Item, Plant, Shutdown, Stops
 from relpipe.plant.structure import Structure, Unit
@@ -32,7 +32,7 @@ class PlanCases(Cases):
         super().__init__(job, job.study.simulation.model_copy(update=own))
         terms = job.study.programmes.shutdown if job.study.programmes else None
         self._stops = Stops(terms.first, terms.each_further, terms.cost) if terms else Stops()
-        start, last = self.plan.results.start, last_day(job)
+        start, last = self.plan.results.start, self.plan.as_of
         days = (date.fromisoformat(start) - date.fromisoformat(last)).days if start and last else 1
         self._idle_h = 24.0 * max(days - 1, 0)
 
