@@ -86,7 +86,7 @@ def publish(source: StudyFile, graph: JobGraph) -> str:
             f"{WARNING}the report is new, but logging the run or tidying up failed "
             f"({describe(error)}). The next run tries again."
         )
-    counts = {"item": digest.items, "action": digest.actions, "warning": digest.warnings}
+    counts = {"item": digest.items, "new cycle": digest.actions, "warning": digest.warnings}
     told = ", ".join(counted(number, noun) for noun, number in counts.items())
     pdf = [f"PDF:     {folder / 'report.pdf'}"] if "report.pdf" in outputs else []
     paths = [f"Changes: {folder / CHANGES}", *pdf, f"Report:  {folder / 'report.html'}"]

@@ -122,6 +122,7 @@ class Digest(Record):
 
     items: int
     actions: int
+    """The items whose cycle changes, as page one counts them."""
     warnings: int
     sources: list[SourceState]
     doubts: list[Notice]

@@ -167,10 +167,10 @@ def _renewal(case: Case, interval: float, words: Words) -> Decision:
             return Decision("redesign", f"Even a new item is more than {limit} likely to fail.")
         reason = (
             f"The item wears out; its optimised interval, {words(interval)}, is cut so that no "
-            f"more than {limit} fail first."
+            f"more than {limit} fail before renewal."
         )
         return Decision(task, reason, safe)
-    return Decision(task, f"{reason}; {100 * chance:.2g}% fail first.", interval)
+    return Decision(task, f"{reason}; {100 * chance:.2g}% fail before renewal.", interval)
 
 
 def _no_warning(case: Case) -> str:

@@ -49,7 +49,11 @@ def pages_of(run, item):
 def test_fitted_advice_comes_with_its_ranges_checks_and_charts(run):
     text = pages_of(run, "worn")
     assert run.output(AdviseOutput, "worn").sentence in text
-    for phrase in ("Blue: 95% bands", "Of 200 resamples, 0 could not be fitted", "Generation"):
+    for phrase in (
+        "Pale blue is the 95% range",
+        "Of 200 resamples, 0 could not be fitted",
+        "Generation",
+    ):
         assert phrase in text
     assert re.search(r"simulated cycles give [\d.]+ EUR per day \(standard error", text)
 

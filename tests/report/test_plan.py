@@ -3,6 +3,7 @@
 import csv
 import html
 import io
+import json
 import re
 from datetime import date, timedelta
 
@@ -14,11 +15,12 @@ import pytest
 from relpipe.records.notices import Code, Notice, Urgency
 from relpipe.records.results import ResultsOutput
 from relpipe.report.ical import render_calendar
+from relpipe.report.paper import for_paper
 from relpipe.report.pdf import render_pdf
 from relpipe.report.views.doubts import doubts
 from relpipe.stages.results.cycles import in_one_unit
-from tests.small_plant import STUDY, edit, write_plant
-from tests.support import run_study
+from tests.small_plant import STUDY, edit, night, write_plant
+from tests.support import run_study, write_study
 
 STUDY_KEY = re.compile(r"\b[a-z]+[_.][a-z]+\b")
 NAME = "Speisepumpe; Süd, \\ <b> " + "泵" * 40
@@ -28,6 +30,15 @@ equipment:
     life: {model: weibull, shape: 2.5, scale: 1000 h}
     repair: {cost: 5000}
     preventive: {cost: 1000}
+"""
+SHARED_OUTAGES = """
+study: {name: pair}
+defaults: {repair: {cost: 10000, duration: 48 h}, preventive: {cost: 2000, duration: 8 h}}
+equipment:
+  valve: {life: {model: weibull, shape: 3, scale: 3 years}}
+  strainer: {life: {model: weibull, shape: 3, scale: 4 years}, preventive: {interval: 25 months}}
+planning: {from: 2027-01-01, months: [April]}
+report: {pdf: false, detailed_items: 0}
 """
 CROWD = [f"g{n}" for n in range(14)]
 CROWDED = f"""
@@ -142,6 +153,28 @@ def test_every_pressing_warning_reaches_page_one_without_a_study_key(small):
         silent |= set() if found else {code}
         assert all(d.about == "Pump" and not STUDY_KEY.search(d.sentence) for d in found)
     assert silent == {Code.RISK_LIMIT_SHORTENS_INTERVAL}
+
+
+def test_the_closing_summary_counts_the_cycles_of_page_one(tmp_path, monkeypatch):
+    """Only the plan changes the strainer's cycle, since outages are allowed only in April."""
+    monkeypatch.chdir(tmp_path)
+    study = write_study(tmp_path, SHARED_OUTAGES)
+    summary = night(study)
+    results = json.loads((tmp_path / "reports/pair/results.json").read_bytes())
+    assert [line["item"] for line in results["plan"] if line["change"]] == ["valve"]
+    assert "2 items, 2 new cycles" in summary
+    assert "new cycles of 2 items" in (tmp_path / "reports/pair/report.html").read_text("utf-8")
+
+
+def test_each_kind_of_warning_has_its_remedy_once_and_only_on_screen(tmp_path):
+    run = run_study(SEAL + "  pump: {}\n  fan: {}\n", tmp_path, "html")
+    page = run.file("report.html").read_text("utf-8")
+    codes = [warning["code"] for warning in run.published["warnings"]]
+    assert len(codes) > len(set(codes)) > 1
+    chapter = html.unescape(page[page.index('id="warnings"') :])
+    for code in set(codes):
+        assert chapter.count(f"<code>{code}</code>: {Code(code).remedy}") == 1
+    assert "<b>What to do</b>" not in for_paper(page, len)[0]
 
 
 def test_an_independent_library_reads_each_job_and_outage(crowded):

@@ -94,7 +94,7 @@ def test_every_combination_of_facts_keeps_the_safeguards():
 
 def test_a_risk_limit_shortens_the_optimised_interval_but_never_lengthens_it():
     case = Case(True, "safety", life=Weibull(2, 1000), **WORN)
-    assert "22% fail first" in decide(case).reason
+    assert "22% fail before renewal" in decide(case).reason
     assert decide(replace(case, risk_limit=0.5)).interval == 500
     limited = decide(replace(case, risk_limit=0.01)).interval
     assert limited == pytest.approx(1000 * math.sqrt(-math.log(0.99)))

@@ -27,14 +27,13 @@ def charts(data: ReportData) -> Iterator[Chart]:
         caption = f"Inside the block {view.title(name)}."
         if number == 1:
             caption = (
-                f"The block diagram, shaded by criticality at {view.when}: the share of "
-                "the plant's probability of failure that would go if that one unit or block never "
-                "failed."
+                f"The block diagram at {view.when}. The darker a unit, the more the plant's "
+                "chance of failure would fall if that unit never failed."
             )
         yield Chart(f"diagram-{number}", caption, svg, wide=True)
     if min(solved.curves.plant) == 1:
         return
-    caption = "The probability that the plant runs this long, if nothing is repaired."
+    caption = "The chance that the plant runs this long, if nothing is repaired."
     if view.found.bands:
         caption += f" The band is its {data.level} range."
     reached = [(row.time_h, row.reliability) for row in view.found.targets]
@@ -44,7 +43,7 @@ def charts(data: ReportData) -> Iterator[Chart]:
         partial(_reliability, data.units, solved.curves, view.band, reached),
     )
     if len(solved.subsystems) > 1:
-        caption = "The least reliable subsystems, from new."
+        caption = "The reliability of the weakest subsystems, starting as new."
         lines = [(view.title(name), own) for name, own in solved.curves.subsystems.items()]
         draw = partial(_subsystems, data.units, solved.curves.time_h, lines)
         yield Chart("subsystem-reliability", caption, draw)

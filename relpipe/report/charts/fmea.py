@@ -20,12 +20,12 @@ def charts(data: ReportData) -> Iterator[Chart]:
     modes = fmea.results.ranked[:_RANKED]
     which = f"The top {_RANKED} modes" if fmea.results.modes[_RANKED:] else "The failure modes"
     product = "severity x occurrence" + " x detection" * fmea.detected
-    caption = f"{which} by fuzzy RPN, with the classic RPN ({product})."
+    caption = f"{which}. A bar is the fuzzy RPN, and a dot the classic RPN ({product})."
     yield Chart("fmea-ranking", caption, partial(_ranking, modes), True, 0.8 + 0.145 * len(modes))
-    caption = "How far each value belongs to each term, from 0 to 1."
+    caption = "How well each word fits each score, from 0 (not at all) to 1 (fully)."
     yield Chart("fmea-terms", caption, partial(_terms, fmea.scales), wide=True, height=2.7)
     cases = ", for a failure that is easy, fairly hard and very hard to detect" * fmea.detected
-    caption = f"The fuzzy RPN over severity and occurrence{cases}."
+    caption = f"The fuzzy RPN at each severity and occurrence{cases}."
     yield Chart("fmea-surface", caption, partial(_surfaces, fmea), wide=True)
 
 
@@ -37,7 +37,7 @@ def _ranking(modes: list[RankedMode], axes: Axes) -> None:
             axes.barh(rows[chosen], fuzzy[chosen], 0.72, color=colour, label=name)
     if modes[0].rpn_range:
         low, high = values(mode.rpn_range for mode in modes).T
-        axes.hlines(rows, low, high, color=INK, linewidth=0.9, label="As the weights shift")
+        axes.hlines(rows, low, high, color=INK, linewidth=0.9, label="Range with other weights")
     classic = values(mode.rpn for mode in modes)
     axes.plot(classic, rows, "o", color=BLUE, markeredgecolor="white", ms=4.5, label="Classic RPN")
     axes.set_yticks(rows, [label(mode.title, 52) for mode in modes])

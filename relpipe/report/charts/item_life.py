@@ -26,13 +26,15 @@ def item_charts(data: ReportData, item_id: str) -> Iterator[Chart]:
 
     if paper := fit.probability:
         draw = partial(_probability, data.units, paper, fit.title)
-        yield chart("probability", "Failures and model on Weibull paper", paper.model, draw)
+        yield chart("probability", "Weibull plot of the failures and the model", paper.model, draw)
     if counts := fit.cumulative:
         draw = partial(_cumulative, data.units, counts, fit.title)
-        yield chart("cumulative", "Mean cumulative number of failures", counts.steps, draw)
+        yield chart("cumulative", "Mean cumulative failures over time", counts.steps, draw)
     if lives := fit.survival:
         draw = partial(_survival, data.units, lives, fit.title)
-        yield chart("survival", "Kaplan-Meier estimate and model", lives.steps, draw)
+        yield chart(
+            "survival", "Share still working (Kaplan-Meier), and the model", lives.steps, draw
+        )
     if rate := fit.intensity:
         draw = partial(_intensity, data.units, rate, max(fit.ages_h, default=0.0))
         yield chart("intensity", "Failure rate by age, if it is not renewed", rate, draw)

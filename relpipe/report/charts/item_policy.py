@@ -41,21 +41,21 @@ def item_charts(data: ReportData, item_id: str) -> Iterator[Chart]:
     curve, checks, bands = best.curve, best.checks, data.find(BootstrapOutput, item_id)
     what = "Cost" if best.terms.objective == "cost" else "Downtime"
     if best.policy.interval_h or curve.today or checks.sweep:
-        caption = f"{what} of one unit, and its chance of getting through the interval."
-        caption += " Green: within 1% of the best." if best.policy.interval_h else ""
-        caption += f" Blue: {data.level} bands." if bands and bands.loss_band else ""
+        caption = f"{what} of one unit, and its chance of lasting the interval."
+        caption += " Green is within 1% of the best." if best.policy.interval_h else ""
+        caption += f" Pale blue is the {data.level} range." if bands and bands.loss_band else ""
         yield Chart(
             f"{name}-cost", caption, partial(_curve, data.units, best, bands or BootstrapOutput())
         )
     if checks.tornado:
         caption = (
-            f"Each input 20% lower (orange) and higher (blue): the {what.lower()} if the interval "
-            "is kept (a tick: if it is moved), and the new optimum."
+            f"Inputs 20% lower (orange) or higher (blue). Left: {what.lower()} at the old "
+            "optimum (bar) and the new (tick). Right: the new optimum."
         )
         draw = partial(_tornado, data.units, curve, checks.tornado[:_MOST_BARS], what)
         yield Chart(f"{name}-tornado", caption, draw)
     if checks.sweep and len(data.detailed) <= MOST_ITEMS_WITH_SWEEPS:
-        caption = "The best interval against the ratio of failure to renewal cost."
+        caption = "How the best interval depends on a failure's cost, as a multiple of a renewal's."
         yield Chart(
             f"{name}-sweep", caption, partial(_sweep, data.units, curve, checks.sweep), height=1.7
         )

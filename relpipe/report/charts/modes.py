@@ -33,7 +33,7 @@ def item_charts(data: ReportData, item_id: str) -> Iterator[Chart]:
     yield _pareto_chart(data, f"{data.anchor(item_id)}-modes", totals)
     plots = [(mode.name, plot) for mode in totals if (plot := fits[mode.name].probability)]
     if plots:
-        caption = "The costliest modes on Weibull paper. A steeper line is sharper wear."
+        caption = "Weibull plot of the costliest modes. A steeper line means stronger wear-out."
         draw = partial(_together, data.units, plots[:_LINES])
         yield Chart(f"{data.anchor(item_id)}-modes-probability", caption, draw, height=_HEIGHT)
 

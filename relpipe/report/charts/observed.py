@@ -26,18 +26,18 @@ def charts(data: ReportData) -> Iterator[Chart]:
             "Downtime from failures (h)",
             "downtime from failures",
         ),
-        ("cost", ingest.pareto.cost, cost, "the cost of failures in the orders"),
+        ("cost", ingest.pareto.cost, cost, "cost of failure orders"),
     ):
         if len(ranked) > 2:
             shown = ranked[:_BARS]
             yield Chart(
                 f"pareto-{ranking}",
-                f"Items by {what}, with the running share of the total.",
+                f"Items by {what}. Percentages are cumulative.",
                 partial(_pareto, [data.name(each.item) for each in shown], shown, axis),
                 height=max(1.6, 0.6 + 0.17 * len(shown)),
             )
     if len(years := ingest.years) > 2:
-        caption = "Availability by year: the mean of all units, which is not that of the plant."
+        caption = "The average unit's availability in each year. The plant's may differ."
         yield Chart("availability-by-year", caption, partial(_years, years))
 
 

@@ -30,9 +30,9 @@ def charts(data: ReportData) -> Iterator[Chart]:
         return
     results = found.results
     if results.profitable is not None:
-        caption = "The dot is the best interval; rings mark break-even."
+        caption = "Profit is greatest at the dot, and zero at the rings."
         yield Chart("overhaul-profit", caption, partial(_profit, data.units, found))
-    caption = "Cost is risk plus maintenance; a dot marks its least."
+    caption = "Cost is risk plus maintenance, and is lowest at the dot."
     yield Chart("overhaul-cost", caption, partial(_cost, data.units, found))
     caption = "The chance of running without a plant failure."
     yield Chart(
@@ -43,7 +43,8 @@ def charts(data: ReportData) -> Iterator[Chart]:
         draw = partial(_heat_rate, data.units, found.readings, results.heat_rate)
         yield Chart("overhaul-heat-rate", caption, draw)
     if results.best_h:
-        caption = f"The best interval when one input is {display.percent(SENSITIVITY_STEP)} off."
+        step = display.percent(SENSITIVITY_STEP)
+        caption = f"The best interval if one input is {step} lower or higher."
         draw = partial(_sensitivity, data.units, results.best_h, results.sensitivity)
         yield Chart("overhaul-sensitivity", caption, draw)
 

@@ -24,10 +24,10 @@ def charts(data: ReportData) -> Iterator[Chart]:
     found = output.results
     shown = dict(ranked(found)[:_MOST_PROGRAMMES])
     height = max(1.7, 0.85 + 0.2 * (len(shown) + 1))
-    caption = "Expected time with the plant down over the horizon."
+    caption = "How long the plant is expected to be down in all."
     draw = partial(_downtime, data.units, [*shown.items(), (NO_PREVENTIVE, found.no_preventive)])
     yield Chart("programme-downtime", caption, draw, height=height)
-    caption = "The gain in availability over no preventive work, by its cause."
+    caption = "Availability gained over no preventive work, and from what."
     yield Chart("programme-effects", caption, partial(_effects, shown), height=height)
     searched: _Programmes = {BEST: found.best} if found.best else {}
     if panels := _panels(searched | shown):

@@ -22,8 +22,8 @@ def charts(data: ReportData) -> Iterator[Chart]:
     changes = [(title, case.difference) for title, case, _ in alternatives(data) if case.horizon_h]
     if any(figure and figure.mean for _, each in changes for figure in each.by_caption.values()):
         caption = (
-            "The change from today's practice, with two standard errors either side. "
-            "Green is better, red is worse, and grey is within the error."
+            "The change from today's practice. Green is better, red is worse, and grey is too "
+            "close to call. The thin lines show the simulation's noise (two standard errors)."
         )
         draw = partial(_changes, data.currency, changes[:_MOST_BARS])
         yield Chart("simulation-cases", caption, draw, wide=True, height=_height(len(changes)))
@@ -31,7 +31,7 @@ def charts(data: ReportData) -> Iterator[Chart]:
     shares = [*shares[: _MOST_BARS - 1], ("Planned shutdowns", today.shutdown_loss_share, GREY)]
     shares = sorted((s for s in shares if s[1].mean > 0), key=lambda share: -share[1].mean)
     if len(shares) > 1:
-        caption = "The greatest shares of the output lost today, with two standard errors."
+        caption = "What loses the most output today. The thin lines show the simulation's noise."
         draw = partial(_shares, shares)
         yield Chart("simulation-losses", caption, draw, wide=True, height=_height(len(shares)))
 

@@ -41,7 +41,7 @@ class PlanRow:
         self.today_remark = _COUNTED[own.today.action]
         self.advised = data.interval(line.item, interval) if interval else "run to failure"
         limited = interval != own.advised.interval_h
-        self.advised_remark = "limit for safety" if limited else _COUNTED[line.action]
+        self.advised_remark = "safety limit" if limited else _COUNTED[line.action]
         self.due, self.due_remark = due or NO_VALUE, ""
         if due and due <= (data.as_of or ""):
             self.due, self.due_remark = "now", f"since {due}"

@@ -57,7 +57,7 @@ _MEANINGS = {
     ),
     "Without prices for failures and renewals, no advice could be given.": (Code.NO_COSTS,),
     "At the prices given, the plant never makes a profit.": (Code.NEVER_PROFITABLE,),
-    "A second calculation disagrees with the best cycle for the item on its own.": (
+    "A cross-check disagrees with the advised interval, so review it before you act.": (
         Code.CHECK_DISAGREES,
         Code.SIMULATION_CONTRADICTS,
     ),

@@ -202,5 +202,6 @@ class PolicyView:
         if self._for_uptime and policy.availability is not None:
             tiles.append(Tile("Availability", percent(policy.availability, 2)))
         if ranges and ranges.p_preventive_pays is not None:
-            tiles.append(Tile("Refits in which renewal pays", chance(ranges.p_preventive_pays)))
+            pays = chance(ranges.p_preventive_pays)
+            tiles.append(Tile("Chance that renewal pays", pays, "on this model alone"))
         return tiles

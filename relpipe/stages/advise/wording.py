@@ -163,9 +163,9 @@ class Wording:
         if bound := self.fit.life.rate_upper_per_h:
             yield (
                 Code.NO_FAILURES,
-                f"It has not failed in the records, which show only that it fails no more than "
-                f"once in {display.duration(1 / bound, unit, 2)}. From that, {counted}. State its "
-                "life if you know it.",
+                "It has no failure on record. That shows only that its MTBF is probably above "
+                f"{display.duration(1 / bound, unit, 2)}. For now, {counted}. State its life if "
+                "you know it.",
             )
         else:
             like = ", like the plant's other items" if unfailed_h else ""

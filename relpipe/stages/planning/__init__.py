@@ -175,7 +175,7 @@ class _Plan:
             for member in line.members if line.deadline < 0 else ():
                 if line.demand.deadline(member) < 0:
                     safety = line.demand.limit_kind == "safety"
-                    limit = "limit for safety" if safety else "reliability floor"
+                    limit = "safety limit" if safety else "reliability floor"
                     message = (
                         f"{member.tag or 'It'} {'is' if member.age_known else 'may be'} already "
                         f"older than its {limit} allows. The plan renews it on "

@@ -41,7 +41,7 @@ def clashes(plan: Renewals, years: Sequence[PlannedYear], currency: str | None) 
         ]
         dates = some_of([calendar.date(day) for day in barred])
         yield _clash(
-            lines, "months", f"needs the plant stopped outside the allowed months: {dates}"
+            lines, "months", f"the plan stops the plant outside the allowed months, on {dates}"
         )
     over = {
         at: year
@@ -56,16 +56,19 @@ def clashes(plan: Renewals, years: Sequence[PlannedYear], currency: str | None) 
         ]
         sums = [f"{money(year.spending, currency)} in {year.year}" for year in over.values()]
         budget = money(years[0].budget, currency)
-        yield _clash(lines, "budget", f"needs {some_of(sums)}, against a budget of {budget}")
+        yield _clash(
+            lines, "budget", f"the plan spends {some_of(sums)}; the budget is {budget} a year"
+        )
     if bound := [line for line in plan.short if line.demand.limit < math.inf]:
-        yield _clash(bound, "crews", "needs more work on some days than the crews can do")
+        yield _clash(bound, "crews", "the plan has more work on some days than the crews can do")
     if rest := _names([line for line in plan.short if line.demand.limit == math.inf]):
-        message = f"The crews cannot keep up: renewals of {some_of(rest)} find no free day."
+        message = f"There are too few crews for all the renewals of {some_of(rest)}."
         yield Clash(limits=["crews"], items=rest, message=message)
     if brief := [line for line in limited if line.demand.days(line.demand.limit_h) < 1]:
         names = _names(brief)
         message = (
-            f"The limit of {some_of(names)} is shorter than a day, so no plan by days keeps it."
+            f"To stay within its limit, {some_of(names)} would need renewing more than once a day. "
+            "The plan cannot do that."
         )
         yield Clash(limits=_kinds(brief), items=names, message=message)
 
@@ -80,7 +83,7 @@ def _needs(line: Line, barred: Sequence[int], end: int) -> bool:
 def _clash(lines: Sequence[Line], gave_way: Limit, what: str) -> Clash:
     kinds, names = _kinds(lines), _names(lines)
     causes = [_WORDS[kind] for kind in kinds] + ["statutory work"] * any(x.fixed for x in lines)
-    message = f"Keeping the {' and the '.join(causes)} of {some_of(names)} {what}."
+    message = f"Because of the {' and the '.join(causes)} of {some_of(names)}, {what}."
     return Clash(limits=[*kinds, gave_way], items=names, message=message)
 
 

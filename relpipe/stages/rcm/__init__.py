@@ -119,7 +119,7 @@ def _task_notices(rows: list[_Row], items: dict[str, ItemEvidence]) -> Iterator[
         if items[mode.item].runs_to_failure:
             message = (
                 f"On cost alone it would run to failure, but the {grave}. Do not run it to "
-                f"failure; RCM gives '{chosen.task.replace('_', ' ')}'."
+                f"failure. Its RCM task is '{chosen.task.replace('_', ' ')}'."
             )
             unsafe.setdefault(mode.item, Notice(Code.SAFETY_RUN_TO_FAILURE, mode.item, message))
         if chosen.task in RENEWALS and not mode.facts.risk_limit:
@@ -146,8 +146,8 @@ def _limit_notices(
         Notice(
             Code.RISK_LIMIT_SHORTENS_INTERVAL,
             name,
-            f"Renew it every {words(limit)}, to keep within the risk_limit in the FMEA, and not at "
-            f"its optimised interval of {words(optimum)}.",
+            f"Renew it every {words(limit)}, to keep within the risk_limit in the FMEA. On cost "
+            f"alone, the interval would be {words(optimum)}.",
         )
         for name, limit in limits.items()
         if limit < (optimum := items[name].optimum_h or 0)

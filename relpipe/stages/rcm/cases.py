@@ -75,4 +75,4 @@ def mtbf_remark(mode: RankedMode, task: Task) -> str:
     tested = facts.consequence == "hidden" and facts.testable
     if not (tested and history) or task not in ("failure_finding", "redesign") or facts.mtbf:
         return ""
-    return f" The MTBF is {'the cautious end ' * history.cautious}from {history.basis}."
+    return f" That MTBF is estimated {'cautiously ' * history.cautious}from {history.basis}."

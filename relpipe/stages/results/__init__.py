@@ -45,7 +45,7 @@ def run(job: Job) -> ResultsOutput:
     keys = job.task.item_keys[ItemHistory.stage]
     digest = Digest(
         items=len(results.plan),
-        actions=len(results.changes),
+        actions=len(cycles if results.planning.start else results.changes),
         warnings=len(results.warnings),
         sources=[
             SourceState(

@@ -76,7 +76,7 @@ def line_of(job: Job, name: str) -> PlanLine:
         advice, regime, change = _RETIRED, Regime(action="run_to_failure", interval_h=None), False
     elif (ruled := ruled_advice(job, name)).because == "limit":
         within = duration(ruled.regime.interval_h or 0, job.study.study.time_unit)
-        advice, regime, change = f"Renew within {within}, its limit for safety.", ruled.regime, True
+        advice, regime, change = f"Renew within {within}, its safety limit.", ruled.regime, True
     elif ruled.because == "guarded":
         advice, regime, change = _LEFT_TO_RCM, ruled.regime, False
 
