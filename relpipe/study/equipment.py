@@ -37,7 +37,8 @@ class Equipment(Tracking):
     kind_of_machine: Text | None = Field(
         None,
         alias="class",
-        description="The kind of machine, such as `rotating`. Items of one class are peers.",
+        description="The kind of machine, such as `rotating`. Items of one class learn most from "
+        "each other, and are compared for bad actors.",
     )
     life: Life = Field(default_factory=Life, description="How the item fails.")
     repair: Repair = Field(default_factory=Repair, description="What one failure costs.")

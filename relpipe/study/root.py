@@ -35,7 +35,7 @@ class Study(Section):
     )
     diagram: Diagram | None = Field(None, description="The reliability block diagram.")
     simulation: Simulation | None = Field(None, description="The availability simulation.")
-    advice: Advice = Field(default_factory=Advice, description="What the advice may draw on.")
+    advice: Advice = Field(default_factory=Advice, description="Whether items learn from others.")
     optimisation: Optimisation = Field(
         default_factory=Optimisation, description="How the best intervals are searched for."
     )

@@ -80,7 +80,7 @@ class Preventive(Work):
     interval: PositiveDuration | None = Field(
         default=None,
         description="The interval in use today; savings are measured against it "
-        "(default: the item runs to failure).",
+        "(default: the one that regular renewals in the history show, or else none).",
     )
 
 
@@ -90,7 +90,7 @@ class Policy(Section):
     kind: Literal["auto", "age", "block", "minimal_repair"] = Field(
         default="auto",
         description="Renew at an age, on a fixed calendar (block), or periodically with repairs "
-        "that leave the item as old; auto follows the life model.",
+        "that leave the item as old; auto lets the advice choose.",
     )
     objective: Literal["cost", "availability"] = Field(
         default="cost",
