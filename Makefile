@@ -39,9 +39,10 @@ calibration: .venv/installed .venv-release/installed
 	exit $$status
 
 # Each prints its figures; all run even where one misses its target.
-benchmarks: .venv/installed .venv-peers/installed
+benchmarks: .venv/installed .venv-release/installed .venv-peers/installed
 	@status=0; \
-	for name in pipeline large_report ingest nights programmes planning risk; do $(BIN)/python benchmarks/$$name.py || status=1; done; \
+	$(BIN)/python benchmarks/pipeline.py --release $(RELEASE)/python || status=1; \
+	for name in large_report ingest nights programmes planning risk; do $(BIN)/python benchmarks/$$name.py || status=1; done; \
 	for name in life_refit policy_speed diagram simulation; do $(PEERS)/python benchmarks/$$name.py || status=1; done; \
 	exit $$status
 
@@ -62,7 +63,7 @@ $(BIN)/python:
 	$(BIN)/python -m pip install --quiet --requirement requirements-dev.txt
 	touch $@
 
-# The release that the calibration compares with, on the dependencies that it pinned.
+# The release that the calibration and the benchmarks compare with, on the dependencies that it pinned.
 .venv-release/installed:
 	$(PYTHON) -m venv --clear .venv-release
 	git archive --prefix=source/ --output=.venv-release/source.tar $(RELEASE_COMMIT)

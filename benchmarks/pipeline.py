@@ -21,6 +21,7 @@ from collections.abc import Iterator
 from contextlib import suppress
 from datetime import datetime, timedelta
 from pathlib import Path
+from statistics import median
 from typing import NamedTuple
 
 import psutil
@@ -51,13 +52,17 @@ class Taken(NamedTuple):
     """The most that all of the run's processes held at one time."""
 
 
-Targets = Iterator[tuple[str, bool]]
+class Ratio(NamedTuple):
+    label: str
+    value: float
+    most: float
 
 
 def run(label: str, study: Path, release: str | None = None) -> Taken:
     """Run a study in its own folder, with this tree or with the release's Python."""
     command = [Path(release or sys.executable).with_name("relpipe"), "run", study.name]
     environment = os.environ | {"PYTHONPATH": "" if release else str(ROOT)}
+    environment.pop("PYTHONDONTWRITEBYTECODE", None)  # An installed relpipe has its bytecode.
     log, gb = study.with_suffix(".log"), 0.0
     began, before = time.perf_counter(), os.times()
     with (
@@ -86,15 +91,20 @@ def run(label: str, study: Path, release: str | None = None) -> Taken:
     return Taken(seconds, gb)
 
 
-def at_most(label: str, ratio: float, most: float) -> tuple[str, bool]:
-    return f"{label}: {ratio:.2f}, at most {most}", ratio <= most
+def medians(ratios: list[Ratio]) -> Iterator[tuple[str, bool]]:
+    for label, most in dict.fromkeys((ratio.label, ratio.most) for ratio in ratios):
+        values = [ratio.value for ratio in ratios if ratio.label == label]
+        spread = f" ({min(values):.2f} to {max(values):.2f})" if len(values) > 1 else ""
+        yield f"{label}: {median(values):.2f}{spread}, at most {most}", median(values) <= most
 
 
-def side_by_side(label: str, studies: list[Path], release: str | None, most: float) -> Targets:
+def side_by_side(
+    label: str, studies: list[Path], release: str | None, most: float
+) -> Iterator[Ratio]:
     ours = run(label, studies[0])
     if release:
         ratio = ours.seconds / run(label, studies[1], release).seconds
-        yield at_most(f"{label}, against the release", ratio, most)
+        yield Ratio(f"{label}, against the release", ratio, most)
 
 
 def copies(folder: Path, name: str) -> list[Path]:
@@ -141,7 +151,7 @@ def write_fleet(folder: Path, items: int) -> Path:
     return folder / "fleet.yaml"
 
 
-def example(folder: Path, options: argparse.Namespace) -> Targets:
+def example(folder: Path, options: argparse.Namespace) -> Iterator[Ratio]:
     studies = copies(folder, "plant.yaml")
     yield from side_by_side("The example from nothing", studies, options.release, 0.5)
     yield from side_by_side("Nothing changed", studies, options.release, 1)
@@ -152,23 +162,23 @@ def example(folder: Path, options: argparse.Namespace) -> Targets:
     yield from side_by_side("One cost edited", studies, options.release, 0.35)
 
 
-def motor(folder: Path, options: argparse.Namespace) -> Targets:
+def motor(folder: Path, options: argparse.Namespace) -> Iterator[Ratio]:
     studies = copies(folder, "cooling-motor.yaml")
     yield from side_by_side("The cooling motor", studies, options.release, 0.4)
 
 
-def fleet(folder: Path, options: argparse.Namespace) -> Targets:
+def fleet(folder: Path, options: argparse.Namespace) -> Iterator[Ratio]:
     def timed(items: int, release: str | None = None) -> Taken:
         study = write_fleet(Path(tempfile.mkdtemp(dir=folder)), items)
         return run(f"{items:,} items", study, release)
 
     few, many = options.items // 5, options.items
     small, large = timed(few), timed(many)
-    yield at_most(f"{many:,} items against {few:,}", large.seconds / small.seconds, 5.5)
-    yield at_most(f"GB for {many:,} items", large.gb, 2)
+    yield Ratio(f"{many:,} items against {few:,}", large.seconds / small.seconds, 5.5)
+    yield Ratio(f"GB for {many:,} items", large.gb, 2)
     if options.release:
         ratio = large.seconds / timed(few, options.release).seconds
-        yield at_most(f"{many:,} items against the release's {few:,}", ratio, 3)
+        yield Ratio(f"{many:,} items against the release's {few:,}", ratio, 3)
 
 
 def main() -> bool:
@@ -180,19 +190,20 @@ def main() -> bool:
     add("rows", nargs="*", metavar="ROW", help="default: all")
     add("--release", type=os.path.abspath, metavar="PYTHON", help="a Python that has the release")
     add("--items", type=int, default=10_000, help="of the larger fleet; the other has a fifth")
+    add("--repeats", type=int, default=5, help="of all rows but the fleet; the median counts")
     add("--compiled", action="store_true", help="skip the run that compiles the kernels")
     options = parser.parse_args()
     if unknown := set(options.rows) - set(rows):
         parser.error(f"no such row: {', '.join(unknown)}")
-    targets = []
+    ratios = []
     with tempfile.TemporaryDirectory() as name:
         if not options.compiled:
             studies = copies(Path(name, "warm"), "plant.yaml")
             list(side_by_side("To compile the kernels", studies, options.release, 1))
         for row in options.rows or rows:
-            Path(name, row).mkdir()
-            targets += rows[row](Path(name, row), options)
-    return print_targets(targets)
+            for _ in range(1 if row == "fleet" else options.repeats):
+                ratios += rows[row](Path(tempfile.mkdtemp(dir=name)), options)
+    return print_targets(list(medians(ratios)))
 
 
 if __name__ == "__main__":
