@@ -2,7 +2,7 @@
 
 import re
 from collections.abc import Callable
-from html.parser import HTMLParser
+from html import unescape
 
 from relpipe.report.paper_charts import lifted
 from relpipe.report.paper_tables import with_fixed_columns
@@ -12,6 +12,11 @@ _CHART = re.compile(r'(<div role="img"[^>]*>)(<svg.*?</svg>)\s*(?=</div><figcapt
 _PLACE = re.compile(r'(<figure[^>]*>)?(<div role="img"[^>]*>)<img src="(relpipe:chart-\d+\.svg)">')
 _OWN_CHART = re.compile(r"<svg xmlns=[^>]* font-family=\"'DejaVu Sans', Verdana[^>]* fill=")
 _LINK = re.compile(r'(<li class="level-\d">)?<a href="#([^"]*)">(.*?)</a>(?(1)</li>)', re.DOTALL)
+_RAW = r"<!--.*?-->|<(?P<raw>script|style)(?P<raw_attributes>[^>]*)>.*?</(?P=raw)>"
+_TAG = re.compile(
+    rf"""(?is){_RAW}|<(?P<closes>/?)(?P<name>[a-z][^\s/>]*)(?P<attributes>(?:[^>"']|"[^"]*"|'[^']*')*+)>"""
+)
+_ATTRIBUTE = re.compile(r"""([^\s=]+)\s*=\s*("[^"]*"|'[^']*'|\S+)""")
 _LONG_WORD = re.compile(r"[^\s&;]{20}(?=[^\s&;]{5})")
 _EMPTY_ELEMENTS = {"br", "col", "hr", "img", "input", "link", "meta", "wbr"}
 
@@ -36,58 +41,39 @@ def for_paper(html: str, ems: Callable[[str], float]) -> tuple[str, dict[str, by
 
     def followed(link: re.Match[str]) -> str:
         """A link to what is not printed is plain text, and no line of the contents."""
-        return link[0] if link[2] in page.ids else "" if link[1] else link[3]
+        return link[0] if link[2] in ids else "" if link[1] else link[3]
 
-    page = _Printed()
-    page.feed(_CHART.sub(set_aside, html))
-    page.close()
-    printed = with_fixed_columns(_LINK.sub(followed, "".join(page.kept)), ems)
+    page, ids = _printed(_CHART.sub(set_aside, html))
+    printed = with_fixed_columns(_LINK.sub(followed, page), ems)
     return _PLACE.sub(put_back, printed), pictures
 
 
-class _Printed(HTMLParser):
-    """Copies a page but for the elements of class `screen`, and lets long words in cells wrap."""
-
-    def __init__(self) -> None:
-        super().__init__(convert_charrefs=False)
-        self.kept: list[str] = []
-        self.ids: set[str | None] = set()
-        self._skipped: list[str] = []
-        self._in_cell = False
-
-    def handle_starttag(self, tag: str, attrs: list[tuple[str, str | None]]) -> None:
-        on_screen = "screen" in (dict(attrs).get("class") or "").split()
-        if self._skipped:
-            self._skipped += [tag] * (tag == self._skipped[0])
-        elif on_screen and tag not in _EMPTY_ELEMENTS:
-            self._skipped = [tag]
-        else:
-            self.ids.add(dict(attrs).get("id"))
-            self._in_cell |= tag in ("td", "th")
-            self._keep(self.get_starttag_text() or "")
-
-    def handle_startendtag(self, tag: str, attrs: list[tuple[str, str | None]]) -> None:
-        self._keep(self.get_starttag_text() or "")
-
-    def handle_endtag(self, tag: str) -> None:
-        self._keep(f"</{tag}>")
-        self._in_cell &= tag not in ("td", "th")
-        if self._skipped and tag == self._skipped[-1]:
-            self._skipped.pop()
-
-    def handle_data(self, data: str) -> None:
+def _printed(html: str) -> tuple[str, set[str]]:
+    """The page without the elements of class `screen`, and the ids that are left in it."""
+    kept, ids, in_cell, at = [], set(), False, 0
+    while tag := _TAG.search(html, at):
+        text, name, closes = html[at : tag.start()], (tag["name"] or "").lower(), tag["closes"]
         # One unbroken word would push its table off the page.
-        self._keep(_LONG_WORD.sub("\\g<0>\N{ZERO WIDTH SPACE}", data) if self._in_cell else data)
+        kept.append(_LONG_WORD.sub("\\g<0>\N{ZERO WIDTH SPACE}", text) if in_cell else text)
+        given = _ATTRIBUTE.findall(tag["attributes"] or tag["raw_attributes"] or "")
+        attributes = {key.lower(): unescape(value.strip("\"'")) for key, value in given}
+        at = tag.end()
+        if "screen" not in attributes.get("class", "").split():
+            kept.append(tag[0])
+            ids.add(attributes.get("id", ""))
+            in_cell = not closes if name in ("td", "th") else in_cell
+        elif name and name not in _EMPTY_ELEMENTS and not tag[0].endswith("/>"):
+            at = _end_of(name, html, at)
+    return "".join([*kept, html[at:]]), ids - {""}
 
-    def handle_entityref(self, name: str) -> None:
-        self._keep(f"&{name};")
 
-    def handle_charref(self, name: str) -> None:
-        self._keep(f"&#{name};")
-
-    def handle_decl(self, decl: str) -> None:
-        self._keep(f"<!{decl}>")
-
-    def _keep(self, text: str) -> None:
-        if not self._skipped:
-            self.kept.append(text)
+def _end_of(name: str, html: str, start: int) -> int:
+    """Where the element ends that has just opened. Most of a large page is passed over here."""
+    depth = 1
+    for tag in re.compile(rf"(?is){_RAW}|<(?P<closes>/?){re.escape(name)}(?=[\s>])[^>]*>").finditer(
+        html, start
+    ):
+        depth += {"": 1, "/": -1, None: 0}[tag["closes"]]
+        if not depth:
+            return tag.end()
+    return len(html)
