@@ -116,7 +116,7 @@ def test_no_failures_bound_the_rate(run):
     output = run.output(FitOutput, "quiet")
     assert output.life.rate_upper_per_h == pytest.approx(-np.log(0.05) / 3000)
     assert model_of(run, "quiet") == NeverFails()
-    assert "once in 1,000 h" in run.warnings("no_failures")[0]["message"]
+    assert "MTBF is probably above 1,000 h" in run.warnings("no_failures")[0]["message"]
 
 
 def test_two_failures_show_wear_only_with_a_prior(run):
@@ -140,7 +140,7 @@ def test_later_stages_can_repeat_the_fit(run, item):
 def test_the_report_gives_the_reason_the_ranking_and_the_checks(run):
     page = html.unescape(run.file("report.html").read_text())
     assert run.results["equipment"]["ageing"]["life"]["reason"] in page
-    for words in ("AICc points", "Anderson-Darling", "Units alike", "Backtest.", "Weibull paper"):
+    for words in ("AICc points", "Anderson-Darling", "Units alike", "Backtest.", "Weibull plot"):
         assert words in page
 
 
