@@ -71,7 +71,7 @@ def cached(function: _F, *example: Any) -> _F:
             stack.enter_context(FileLock(Path(dispatcher.stats.cache_path) / "kernel.lock"))
         try:
             try:
-                dispatcher.compile(signature)
+                _load_or_compile(dispatcher, signature)
             except (EOFError, pickle.UnpicklingError):  # a cache file cut short by a power failure
                 dispatcher.recompile()
                 dispatcher.compile(signature)
@@ -83,3 +83,13 @@ def cached(function: _F, *example: Any) -> _F:
                 dispatcher = numba.njit(**_OPTIONS)(function)
                 dispatcher.compile(signature)
     return cast(_F, dispatcher)
+
+
+def _load_or_compile(dispatcher: Any, signature: tuple[Any, ...]) -> None:
+    """numba sets up its whole compiler even to load, which costs each process half a second."""
+    load = getattr(dispatcher._cache, "_load_overload", None)
+    if load and (loaded := load(signature, dispatcher.targetctx)):
+        dispatcher.add_overload(loaded)
+        dispatcher.stats.cache_hits[signature] += 1
+    else:
+        dispatcher.compile(signature)

@@ -24,8 +24,10 @@ from relpipe.pipeline.workspace import LOG, OUT, RESULT, TASK, WORK_FOLDER, Work
 from relpipe.records.run import Task, Update
 from relpipe.study.loader import StudyFile
 
-_BESIDE_THE_ANALYSES = ("charts", "html")
-"""The second worker loads these while the first computes. The first then loads the PDF's."""
+_BESIDE_ANALYSES = ("charts", "html", "pdf")
+"""The second worker loads these while the first computes."""
+_BESIDE_SIMULATION = ("planning", "costing", "charts")
+"""Or these, where the first has a simulation to run."""
 
 
 class Driver:
@@ -165,8 +167,9 @@ class Driver:
         stages = [s for s in STAGES.values() if s.when(graph.study) and not graph.is_done(s.name)]
         # Two are enough to carry a small study, and in a large one imports do not count.
         shares: list[dict[str, str]] = [{} for _ in range(min(self._workflow.cores or 1, 2))]
+        second = _BESIDE_SIMULATION if STAGES["simulate"] in stages else _BESIDE_ANALYSES
         for stage in stages:
-            shares[-(stage.name in _BESIDE_THE_ANALYSES)][stage.module] = stage.libraries
+            shares[-(stage.name in second)][stage.module] = stage.libraries
         if stages and self._workflow.local_exec:
             WORKERS.prepare(*shares)
 

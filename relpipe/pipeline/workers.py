@@ -72,8 +72,11 @@ class Workers:
         with self._changed:
             while len(self._idle) < len(shares):
                 self._idle.append(_Worker())
+            taken: set[str] = set()
             for worker, share in zip(self._idle, shares, strict=False):
-                worker.libraries.update(share.values())
+                # Of two that load the same libraries, the first has them sooner.
+                worker.libraries.update(set(share.values()) - taken)
+                taken |= worker.libraries
                 worker.send(list(share))
 
     def run(self, folder: Path, libraries: str) -> tuple[int, str]:

@@ -48,6 +48,7 @@ rule programmes:
         result=driver.result("programmes"),
     log:
         text=driver.log("programmes"),
+    priority: 1
     localrule: True
     run:
         driver.run(output.result)
@@ -61,6 +62,7 @@ rule simulate:
         result=driver.result("simulate"),
     log:
         text=driver.log("simulate"),
+    priority: 1
     threads: 1
     resources:
         mem_mb=1500,
