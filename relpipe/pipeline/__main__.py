@@ -18,7 +18,8 @@ from typing import NoReturn
 
 from relpipe.errors import RelpipeError, describe
 
-_IDLE_S = 0.05
+_PAUSE_S = 0.2
+"""The next job often follows within this time, and an import that had begun would hold it up."""
 
 
 def serve() -> NoReturn:
@@ -44,14 +45,17 @@ def serve() -> NoReturn:
     threading.Thread(target=listen, daemon=True).start()
     # Jobs build many small objects that stay alive; looking for garbage among them is in vain.
     gc.set_threshold(200_000, 50, 100)
+    pause = 0.0
     while True:
         try:
-            folder = jobs.get(block=not ahead, timeout=_IDLE_S)
+            folder = jobs.get(timeout=pause)
         except Empty:
+            pause = 0.0 if ahead else _PAUSE_S / 4
             if ahead:
                 with suppress(Exception):  # the job that needs the module will say what is wrong
                     getattr(import_module(ahead.pop(0)), "prepare", lambda: None)()
         else:
+            pause = _PAUSE_S
             print(json.dumps(_outcome(folder)), file=answers)
 
 

@@ -17,16 +17,16 @@ from relpipe.pipeline.catalogue import STAGES
 from relpipe.pipeline.graph import JobGraph, Snapshot
 from relpipe.pipeline.home import provide_caches
 from relpipe.pipeline.launch import PREFIX, STUDY_VARIABLE
-from relpipe.pipeline.options import forced_stages, is_preview, named_study
+from relpipe.pipeline.options import drop_rate_limit, forced_stages, is_preview, named_study
 from relpipe.pipeline.storage import load
 from relpipe.pipeline.workers import WORKERS
 from relpipe.pipeline.workspace import LOG, OUT, RESULT, TASK, WORK_FOLDER, Workspace
 from relpipe.records.run import Task, Update
 from relpipe.study.loader import StudyFile
 
-_BESIDE_ANALYSES = ("charts", "html", "pdf")
-"""The second worker loads these while the first computes."""
-_BESIDE_SIMULATION = ("planning", "costing", "charts")
+_BESIDE_ANALYSES = ("charts", "html")
+"""The second worker loads these while the first computes. The first then loads the PDF's."""
+_BESIDE_SIMULATION = ("planning", "costing", "charts", "html")
 """Or these, where the first has a simulation to run."""
 
 
@@ -122,10 +122,7 @@ class Driver:
             Path(self.summary_log).write_text(summary + "\n", "utf-8")
 
     def finish(self) -> None:
-        """Cancel the idle timers of Snakemake's rate limiter, which keep the process alive.
-
-        With them, a run in which nothing changed takes 3.2 s instead of 2.0 s.
-        """
+        """Cancel the idle timers of Snakemake's rate limiter, which keep the process alive."""
         for thread in threading.enumerate():
             if isinstance(thread, threading.Timer):
                 thread.cancel()
@@ -160,6 +157,7 @@ class Driver:
         if not self._prepared and not is_preview(self._workflow):
             self._prepared = True
             self._prepare(graph)
+            drop_rate_limit(self._workflow)
         self._checkpoints.ingest.get(study=graph.workspace.root.name, key=graph.ingest.name)
 
     def _prepare(self, graph: JobGraph) -> None:

@@ -111,7 +111,9 @@ class JobGraph:
 
     def _parts(self, stage: Stage) -> int:
         # Each part would hold all of a fleet's results, and take longer to read them than to draw.
-        return 1 if self._is_fleet and "results" in stage.needs else stage.parts(self.study)
+        # A few items' charts take less time than loading Matplotlib twice.
+        in_one = self._is_fleet or len(self._batches) == 1
+        return 1 if in_one and "results" in stage.needs else stage.parts(self.study)
 
     def _add_stages(self, histories: dict[str, str]) -> None:
         self.item_keys[HISTORY] = histories

@@ -45,6 +45,18 @@ def is_preview(workflow: Any) -> bool:
     return bool(workflow.executor_plugin is None or workflow.dryrun)
 
 
+def drop_rate_limit(workflow: Any) -> None:
+    """Lift Snakemake's default of 100 jobs a second from a local run, which never comes near it.
+
+    To keep to it, each job leaves a timer that has all waiting jobs looked at again every second.
+    For a fleet, that takes a good share of a core.
+    """
+    settings = workflow.scheduling_settings
+    limit = settings.max_jobs_per_timespan
+    if workflow.local_exec and limit and (limit.max_jobs, limit.timespan) == (100, 1):
+        settings.max_jobs_per_timespan = None
+
+
 def forced_stages(workflow: Any) -> list[str]:
     """The stages that --forcerun or --forceall names, and all that follow from them."""
     settings = workflow.dag_settings

@@ -16,8 +16,9 @@ from relpipe.pipeline.launch import ONE_THREAD
 
 MOST_BYTES_KEPT = 450e6
 """A worker that holds more after a job is replaced, since Python seldom gives memory back."""
-PATIENCE_S = 0.4
-"""How long a job waits for a busy worker that has its libraries: less than loading them takes."""
+PATIENCE_S = 1.2
+"""How long a job waits for a busy worker that has its libraries: as long as loading them takes.
+It waits a quarter of that where an idle worker has begun to load them."""
 _KEEP_MEMORY = {"MALLOC_MMAP_THRESHOLD_": str(2**24), "MALLOC_TRIM_THRESHOLD_": str(2**25)}
 """Else glibc gives each large array back to the system, which slows a bootstrap by a fifth."""
 
@@ -25,6 +26,7 @@ _KEEP_MEMORY = {"MALLOC_MMAP_THRESHOLD_": str(2**24), "MALLOC_TRIM_THRESHOLD_": 
 class _Worker:
     def __init__(self) -> None:
         self.libraries: set[str] = set()
+        self.loading: set[str] = set()
         self.process = subprocess.Popen(
             [sys.executable, "-P", "-m", "relpipe.pipeline"],
             env=_KEEP_MEMORY | os.environ | ONE_THREAD | {"PYTHONUTF8": "1"},
@@ -75,7 +77,8 @@ class Workers:
             taken: set[str] = set()
             for worker, share in zip(self._idle, shares, strict=False):
                 # Of two that load the same libraries, the first has them sooner.
-                worker.libraries.update(set(share.values()) - taken)
+                worker.loading.update(share.values())
+                worker.libraries |= worker.loading - taken
                 taken |= worker.libraries
                 worker.send(list(share))
 
@@ -104,7 +107,9 @@ class Workers:
             return [each for each in workers if libraries in each.libraries]
 
         with self._changed:
-            self._changed.wait_for(lambda: suited(self._idle) or not suited(self._busy), PATIENCE_S)
+            begun = any(libraries in each.loading for each in self._idle)
+            patience = PATIENCE_S / 4 if begun else PATIENCE_S
+            self._changed.wait_for(lambda: suited(self._idle) or not suited(self._busy), patience)
             self._idle = [each for each in self._idle if each.process.poll() is None]
             worker = (suited(self._idle) or self._idle or [_Worker()])[0]
             self._idle = [each for each in self._idle if each is not worker]

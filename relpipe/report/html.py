@@ -8,7 +8,6 @@ from dataclasses import dataclass
 from typing import Any
 
 import jinja2
-from jinja2.bccache import Bucket
 from jinja2.runtime import Context
 from jinja2.sandbox import SandboxedEnvironment
 from markupsafe import Markup
@@ -19,6 +18,7 @@ from relpipe.errors import InputError
 from relpipe.records.base import plain
 from relpipe.records.run import Stamp
 from relpipe.report.data import ReportData
+from relpipe.report.template_cache import template_cache
 from relpipe.report.views.chapters import Chapters
 from relpipe.report.views.parts import Cut
 from relpipe.study.base import suggest
@@ -43,30 +43,6 @@ class _Sandbox(SandboxedEnvironment):
         if isinstance(obj, BaseModel) and hasattr(BaseModel, attr):
             return False
         return super().is_safe_attribute(obj, attr, value)
-
-
-class _Compiled(jinja2.BytecodeCache):
-    """Keeps templates for as long as the process lives. Jinja checks each against its source."""
-
-    def __init__(self) -> None:
-        self._kept: dict[str, bytes] = {}
-
-    def load_bytecode(self, bucket: Bucket) -> None:
-        bucket.bytecode_from_string(self._kept.get(bucket.key, b""))
-
-    def dump_bytecode(self, bucket: Bucket) -> None:
-        self._kept[bucket.key] = bucket.bytecode_to_string()
-
-
-_COMPILED = _Compiled()
-
-
-def compile_templates() -> None:
-    """Spare `render_html` half of its work, before the results are known."""
-    environment = _environment({})
-    for name in _BUILT_IN.list_templates():
-        if name.endswith(".html"):
-            environment.get_template(name)
 
 
 def render_html(
@@ -125,7 +101,7 @@ def _environment(overrides: Mapping[str, str]) -> jinja2.Environment:
         undefined=jinja2.StrictUndefined,
         trim_blocks=True,
         lstrip_blocks=True,
-        bytecode_cache=_COMPILED,
+        bytecode_cache=template_cache(),
     )
     environment.tests.update(several=lambda n: (len(n) if isinstance(n, Sized) else n) > 1)
     environment.filters.update(

@@ -6,7 +6,6 @@ rule bad_actors:
         result=driver.result("bad_actors"),
     log:
         text=driver.log("bad_actors"),
-    priority: -1
     localrule: True
     run:
         driver.run(output.result)

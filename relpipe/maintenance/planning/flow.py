@@ -4,7 +4,7 @@ from collections.abc import Sequence
 from typing import Any
 
 import numpy as np
-from scipy import optimize, sparse
+import scipy  # its slow parts load on first use
 
 from relpipe.life.arrays import Floats, floats
 from relpipe.maintenance.planning.model import START, Days, Problem
@@ -43,7 +43,7 @@ class Flow:
         self._costs = np.concatenate([loss, opened, stops.cost_per_hour * worth, np.zeros(years)])
         self._paths, self._leave = self._path_rows()
         blocks = [*self._outage_rows(np.flatnonzero(job)), *self._budget_rows(years)]
-        self._rows = sparse.vstack([rows for rows, _ in blocks], format="csr")
+        self._rows = scipy.sparse.vstack([rows for rows, _ in blocks], format="csr")
         self._most = np.concatenate([most for _, most in blocks])
         self._over = slice(self._width - years, self._width)
 
@@ -51,7 +51,7 @@ class Flow:
         """Each entry holds rows, columns and values, which broadcast."""
         spread = [np.broadcast_arrays(*entry) for entry in entries]
         rows, columns, values = map(np.concatenate, zip(*spread, strict=True))
-        return sparse.csr_array((floats(values), (rows, columns)), shape=(count, self._width))
+        return scipy.sparse.csr_array((floats(values), (rows, columns)), shape=(count, self._width))
 
     def _path_rows(self) -> tuple[Any, Floats]:
         """One stretch leaves each track's start, and one leaves every day that one reaches."""
@@ -96,7 +96,7 @@ class Flow:
         """With fractions allowed: each stretch's share, and what a unit more would gain a year."""
         costs = self._costs.copy()
         costs[self._over] = 1e3
-        found = optimize.linprog(
+        found = scipy.optimize.linprog(
             costs / self._unit, self._rows, self._most, self._paths, self._leave
         )
         if found.x is None:
@@ -126,10 +126,10 @@ class Flow:
         whole = np.arange(self._width) < self.size + len(self.days)
         most = np.where(whole, 1.0, np.inf)
         most[self._over] = overspent
-        rows = [optimize.LinearConstraint(self._paths, self._leave, self._leave)]
+        rows = [scipy.optimize.LinearConstraint(self._paths, self._leave, self._leave)]
         if len(self._most):
-            rows.append(optimize.LinearConstraint(self._rows, -np.inf, self._most))
-        bounds = optimize.Bounds(0, most)
-        return optimize.milp(
+            rows.append(scipy.optimize.LinearConstraint(self._rows, -np.inf, self._most))
+        bounds = scipy.optimize.Bounds(0, most)
+        return scipy.optimize.milp(
             costs, integrality=whole, bounds=bounds, constraints=rows, options=dict(_OPTIONS)
         )

@@ -3,7 +3,7 @@
 import math
 
 import numpy as np
-from scipy import optimize
+import scipy  # its slow parts load on first use
 
 from relpipe.inputs.cases import Renewals, day_of
 from relpipe.inputs.costs import costs_of_mode
@@ -100,7 +100,7 @@ def floor_h(job: ItemJob, futures: Futures) -> float:
         return float(first_failure(fitted_model(job.read(FitOutput).life)).ppf(1 - least))
     middle = math.log(np.median(futures.ages_at(1.0)))
     return math.exp(
-        optimize.brentq(
+        scipy.optimize.brentq(
             lambda x: futures.reliability(math.exp(x)) - least, middle - 80, middle + 80
         )
     )

@@ -8,12 +8,7 @@ from relpipe.pipeline.software import versions
 from relpipe.records.base import Output
 from relpipe.records.run import ChartsOutput
 from relpipe.report.data import ReportData
-from relpipe.report.html import Drawing, compile_templates, image_url, render_html
-
-
-def prepare() -> None:
-    """Compile the templates."""
-    compile_templates()
+from relpipe.report.html import Drawing, image_url, render_html
 
 
 def run(job: Job) -> Output:
