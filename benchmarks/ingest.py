@@ -33,19 +33,20 @@ history:
     merge_within: 12 h
 """
 INGEST = """
-import runpy
 import sys
 from pathlib import Path
 from relpipe.pipeline.graph import JobGraph, Snapshot
-from relpipe.pipeline.workspace import Workspace
+from relpipe.pipeline.runner import run_job
+from relpipe.pipeline.storage import load
+from relpipe.pipeline.workspace import RESULT, Workspace
+from relpipe.records.run import Finished
 from relpipe.study.loader import load_study
 
 folder, items = Path(sys.argv[1]), int(sys.argv[2])
 workspace = Workspace.of("benchmark", folder)
 graph = JobGraph(Snapshot.take(load_study(folder / "study.yaml"), workspace), workspace)
-sys.argv[1:] = [str(graph.ingest)]
-runpy.run_module("relpipe.pipeline", run_name="__main__")
-assert len(list(workspace.root.glob("history/items/*"))) == items
+run_job(graph.ingest)
+assert len(load(Finished, graph.ingest / RESULT).histories) == items
 """
 
 

@@ -41,8 +41,7 @@ class Run:
         """A stage's record, such as FitOutput, for the plant or for one item."""
         if item is None:
             return load(kind, self.graph.folders(kind.stage)[0] / OUTPUT)
-        key = self.graph.item_keys[kind.stage][item]
-        return load(kind, self.graph.workspace.item(kind.stage, key))
+        return kind.model_validate_json(dict(self.graph.item_outputs(kind.stage))[item])
 
     def history(self, item):
         return self.output(ItemHistory, item).model_dump()
@@ -59,19 +58,19 @@ class Run:
         return found
 
     def _add(self, found, stage, folder):
-        def read(path):
-            stored = json.loads(re.sub(rb'"-?Infinity"', b"null", path.read_bytes()))
+        def read(content):
+            stored = json.loads(re.sub(rb'"-?Infinity"', b"null", content))
             found["warnings"] += stored.get("notices", [])
             return stored
 
         if stage in _OF_AN_ITEM:
-            for item, key in self.graph.item_keys[stage].items():
-                stored = read(self.graph.workspace.item(stage, key))
+            for item, content in self.graph.item_outputs(stage):
+                stored = read(content)
                 found["equipment"][item] |= {
                     k: stored.get(v) for k, v in _OF_AN_ITEM[stage].items()
                 }
             return
-        stored = read(folder / OUTPUT)
+        stored = read((folder / OUTPUT).read_bytes())
         if stage == "ingest":
             found["ingest"] = stored["totals"]
             for item, tracked in stored["items"].items():

@@ -18,7 +18,7 @@ from typing import NoReturn
 
 from relpipe.errors import RelpipeError, describe
 
-_PAUSE_S = 0.2
+_PAUSE_S, _AFTER_INGEST_S = 0.05, 0.25
 """The next job often follows within this time, and an import that had begun would hold it up."""
 
 
@@ -50,12 +50,12 @@ def serve() -> NoReturn:
         try:
             folder = jobs.get(timeout=pause)
         except Empty:
-            pause = 0.0 if ahead else _PAUSE_S / 4
+            pause = 0.0 if ahead else _PAUSE_S
             if ahead:
                 with suppress(Exception):  # the job that needs the module will say what is wrong
                     getattr(import_module(ahead.pop(0)), "prepare", lambda: None)()
         else:
-            pause = _PAUSE_S
+            pause = _AFTER_INGEST_S if folder.parent.name == "ingest" else _PAUSE_S
             print(json.dumps(_outcome(folder)), file=answers)
 
 

@@ -1,13 +1,14 @@
 """From a study to jobs, each named by a hash of everything that it may read."""
 
 import hashlib
-from collections.abc import Collection, Iterable
+from collections.abc import Collection, Iterable, Iterator
 from dataclasses import dataclass
 from pathlib import Path
 
 from relpipe.errors import InputError
 from relpipe.pipeline.catalogue import EVERYTHING, HISTORY, STAGES, Stage
 from relpipe.pipeline.intact import keep_inputs
+from relpipe.pipeline.packs import Packs
 from relpipe.pipeline.software import versions
 from relpipe.pipeline.storage import content_key, load, write_bytes
 from relpipe.pipeline.workspace import RESULT, TASK, Workspace
@@ -97,13 +98,15 @@ class JobGraph:
         stages = self.jobs if stage is None else [stage]
         return [self.workspace.job(name, key) for name in stages for key in self.jobs.get(name, [])]
 
+    def item_outputs(self, stage: str) -> Iterator[tuple[str, bytes]]:
+        """Each item with its stored output of a stage, or with its history."""
+        packs = Packs(self.folders("ingest" if stage == HISTORY else stage))
+        return ((name, packs[key]) for name, key in self.item_keys[stage].items())
+
     def paths(self) -> set[Path]:
         """Everything in the work folder that this run uses."""
-        items = (
-            self.workspace.item(s, k) for s, keys in self.item_keys.items() for k in keys.values()
-        )
         inputs = map(self.workspace.input, self.snapshot.inputs.values())
-        return {*self.folders(), *items, *inputs, self.workspace.memo / content_key(versions())}
+        return {*self.folders(), *inputs, self.workspace.memo / content_key(versions())}
 
     @property
     def _is_fleet(self) -> bool:

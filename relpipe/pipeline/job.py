@@ -2,15 +2,16 @@
 
 from collections.abc import Callable, Iterable, Mapping, Sequence
 from dataclasses import dataclass
-from functools import cached_property, lru_cache
+from functools import cache, cached_property, lru_cache
 from pathlib import Path
 from typing import Any, TypeVar
 
 from pydantic_core import to_json
 
-from relpipe.pipeline.catalogue import EVERYTHING, STAGES
+from relpipe.pipeline.catalogue import EVERYTHING, HISTORY, STAGES
 from relpipe.pipeline.csv_text import write_csv
-from relpipe.pipeline.storage import KEY_LENGTH, bytes_hash, load, write_bytes, write_many
+from relpipe.pipeline.packs import Packs, write_pack
+from relpipe.pipeline.storage import KEY_LENGTH, bytes_hash, load, write_bytes
 from relpipe.pipeline.workspace import OUT, OUTPUT, RESULT, TASK, Workspace
 from relpipe.records.base import OutputT, plain
 from relpipe.records.history import ItemHistory
@@ -43,8 +44,17 @@ class Job:
         self.stage = STAGES[self.task.stage]
         self.history_keys: dict[str, str] = {}
         self._parts: dict[type, list[Any]] = {}
-        item = self.workspace.item
-        self._item = lru_cache(_ITEM_RECORDS_KEPT)(lambda of, key: load(of, item(of.stage, key)))
+        after, folder_of = self.task.after, self.workspace.job
+
+        @cache
+        def packs(stage: str) -> Packs:
+            return Packs(folder_of(stage, key) for key in after[stage])
+
+        def item(kind: type[OutputT], key: str) -> OutputT:
+            stage = "ingest" if kind.stage == HISTORY else kind.stage
+            return kind.model_validate_json(packs(stage)[key])
+
+        self._item: Callable[..., Any] = lru_cache(_ITEM_RECORDS_KEPT)(item)
 
     @cached_property
     def _whole(self) -> Study:
@@ -131,8 +141,7 @@ class Job:
         """Keep each item's history under its own hash, from which later stages' keys start."""
         contents = {name: history.stored() for name, history in histories.items()}
         keys = self.history_keys = {n: bytes_hash(c)[:KEY_LENGTH] for n, c in contents.items()}
-        files = {self.workspace.item(ItemHistory.stage, keys[n]): c for n, c in contents.items()}
-        write_many((path, content) for path, content in files.items() if not path.exists())
+        write_pack(self.folder, {keys[name]: content for name, content in contents.items()})
 
     def sheets(self, stage: str) -> dict[str, Path]:
         """The file with the columns of each table that an earlier stage wrote for the workbook."""

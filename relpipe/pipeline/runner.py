@@ -9,7 +9,8 @@ from pydantic import ValidationError
 from relpipe.pipeline.catalogue import STAGES
 from relpipe.pipeline.graph import JobGraph, Snapshot
 from relpipe.pipeline.job import ItemJob, Job
-from relpipe.pipeline.storage import file_hash, write_bytes, write_many
+from relpipe.pipeline.packs import Packs, write_pack
+from relpipe.pipeline.storage import file_hash, write_bytes
 from relpipe.pipeline.workspace import OUT, OUTPUT, RESULT, Workspace
 from relpipe.records.base import OutputT
 from relpipe.records.history import ItemHistory
@@ -21,7 +22,7 @@ def run_job(folder: Path) -> None:
     """Do the task in a job's folder."""
     job = Job(folder)
     if job.stage.per_item:
-        write_many(_new_items(job))
+        write_pack(folder, dict(_items(job)))
     else:
         write_bytes(folder / OUTPUT, import_module(job.stage.module).run(job).stored())
     out = folder / OUT
@@ -64,13 +65,15 @@ def with_plots(job: Job, kind: type[OutputT], names: Collection[str]) -> dict[st
     return found
 
 
-def _new_items(job: Job) -> Iterator[tuple[Path, bytes]]:
-    """Compute the items of a batch that no earlier run has. With none, nothing heavy is loaded."""
+def _items(job: Job) -> Iterator[tuple[str, bytes]]:
+    """Each item's key and output. Only what no earlier run has is computed."""
+    known = Packs(job.workspace.finished(job.stage.name))
     for name, key in job.task.item_keys[job.stage.name].items():
-        path = job.workspace.item(job.stage.name, key)
-        if not path.exists():
+        if key in known:
+            yield key, known[key]
+        else:
             try:
-                yield path, _item_output(job.stage.module, _item_job(job, name, job.task.plots))
+                yield key, _item_output(job.stage.module, _item_job(job, name, job.task.plots))
             except Exception as error:
                 error.add_note(f"The item is '{name}'.")
                 raise

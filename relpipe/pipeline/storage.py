@@ -8,7 +8,6 @@ import uuid
 from collections.abc import Callable, Iterable, Iterator
 from concurrent.futures import ThreadPoolExecutor
 from contextlib import contextmanager
-from functools import partial
 from pathlib import Path
 from typing import Any, TypeVar
 
@@ -63,27 +62,9 @@ def replacing(path: Path) -> Iterator[Path]:
 
 
 def write_bytes(path: Path, content: bytes) -> None:
-    """Write a file whole or not at all. A run writes thousands, so this spares system calls."""
-    temporary = path.with_name(f".{uuid.uuid4().hex}.tmp")
-    try:
-        file = temporary.open("wb")
-    except FileNotFoundError:
-        path.parent.mkdir(parents=True, exist_ok=True)
-        file = temporary.open("wb")
-    try:
-        with file:
-            file.write(content)
-            file.flush()
-            os.fsync(file.fileno())
-        move(temporary, path)
-    except BaseException:
-        temporary.unlink(missing_ok=True)
-        raise
-
-
-def write_many(files: Iterable[tuple[Path, bytes]]) -> None:
-    """Write files as they come, each whole or not at all, without waiting for the disk between."""
-    side_by_side(partial(write_bytes, *file) for file in files)
+    """Write a file whole or not at all."""
+    with replacing(path) as temporary:
+        temporary.write_bytes(content)
 
 
 def side_by_side(calls: Iterable[Callable[[], object]]) -> None:

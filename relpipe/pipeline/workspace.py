@@ -3,9 +3,9 @@
 inputs/<sha256>                a copy of each input, so that a run sees one state of it
 <stage>/<key>/task.json        all that the job may know; the key is its hash
 <stage>/<key>/output.json      the record of what it found
+<stage>/<key>/items.pack       or each item's output; for ingest, also each item's history
 <stage>/<key>/result.json      written last, so it marks the job as done
 <stage>/<key>/out/             files for the report's folder
-<stage>/items/<key>.json       one item's output, or its history
 memo/<software>/               what ingest worked out from older exports
 hashes.json                    the hash of each older export, while its file is untouched
 """
@@ -21,6 +21,7 @@ from relpipe.text import slug
 
 WORK_FOLDER = ".relpipe"
 TASK, OUTPUT, RESULT, LOG, OUT = "task.json", "output.json", "result.json", "log.txt", "out"
+ITEMS = "items.pack"
 DIGEST = "digest.json"
 """Written by the results stage for publishing."""
 ORDERS = "orders.json"
@@ -47,9 +48,9 @@ class Workspace:
         """The folder of one job."""
         return self.root / stage / key
 
-    def item(self, stage: str, key: str) -> Path:
-        """The file of one item's output."""
-        return self.root.joinpath(stage, "items", f"{key}.json")
+    def finished(self, stage: str) -> list[Path]:
+        """The folders of a stage's jobs that are done, of this run or of earlier ones."""
+        return [path.parent for path in self.root.glob(f"{stage}/*/{RESULT}")]
 
     def input(self, sha256: str) -> Path:
         """The copy of one input."""
@@ -70,20 +71,17 @@ class Workspace:
     def forget(self, stages: Collection[str]) -> None:
         """Delete all that some stages have kept, so that they compute everything again."""
         for stage in stages:
-            for result in list(self.root.glob(f"{stage}/*/{RESULT}")):
-                result.unlink()
+            for folder in self.finished(stage):
+                (folder / RESULT).unlink()
         for name in [*stages, *([self.memo.name] if "ingest" in stages else [])]:
             if (self.root / name).exists():
                 shutil.rmtree(self.root / name)
 
     def prune(self, keep: Collection[Path]) -> None:
-        """Delete the jobs, items and inputs that are not in `keep`."""
-        # Jobs go first: a finished job must never outlive the item files that it stands for.
-        for pattern in ("*/*", "*/items/*"):
-            for path in list(self.root.glob(pattern)):
-                if path not in keep and path.name != "items":
-                    if path.is_dir():
-                        (path / RESULT).unlink(missing_ok=True)
-                        shutil.rmtree(path, ignore_errors=True)
-                    else:
-                        path.unlink(missing_ok=True)
+        """Delete the jobs and inputs that are not in `keep`."""
+        for path in set(self.root.glob("*/*")).difference(keep):
+            if path.is_dir():
+                (path / RESULT).unlink(missing_ok=True)  # first, so that no half job counts as done
+                shutil.rmtree(path, ignore_errors=True)
+            else:
+                path.unlink(missing_ok=True)

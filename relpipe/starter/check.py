@@ -40,9 +40,10 @@ def check_study(source: StudyFile, workspace: Workspace, every: bool = False) ->
         study, lambda pattern: [InputFile(*file) for file in source.files[pattern].items()]
     )
 
+    histories = dict(graph.item_outputs(ItemHistory.stage))
+
     def history(name: str) -> ItemHistory:
-        key = graph.item_keys[ItemHistory.stage][name]
-        return load(ItemHistory, workspace.item(ItemHistory.stage, key))
+        return ItemHistory.model_validate_json(histories[name])
 
     if study.history:
         yield from _items(ingest, study.study.time_unit, every)

@@ -11,6 +11,7 @@ from relpipe.pipeline.graph import batches
 from relpipe.pipeline.software import versions
 from relpipe.records.fit import FitOutput
 from relpipe.report.charts.kit import render
+from relpipe.stages import optimise
 from tests.small_plant import add_orders, edit, write_plant
 from tests.support import run_study
 
@@ -36,6 +37,15 @@ def test_a_cost_reruns_that_items_optimum_but_no_fit(first, tmp_path):
     assert second.ran == {"optimise", "bootstrap", "advise", "planning"}
     assert second.graph.item_keys["bootstrap"]["pump"] == first.graph.item_keys["bootstrap"]["pump"]
     assert second.results["equipment"]["fan"] != first.results["equipment"]["fan"]
+
+
+def test_a_cost_leaves_the_other_items_of_its_batch_uncomputed(first, tmp_path, monkeypatch):
+    computed, run_item = [], optimise.run_item
+    monkeypatch.setattr(optimise, "run_item", lambda job: computed.append(job.id) or run_item(job))
+    edit(tmp_path / "plant.yaml", "[F-1]}", "[F-1], repair: {cost: 90000}}")
+    second = again(tmp_path)
+    assert computed == ["fan"]
+    assert second.results["equipment"]["pump"] == first.results["equipment"]["pump"]
 
 
 def test_a_changed_export_with_an_older_mtime_is_noticed(first, tmp_path):

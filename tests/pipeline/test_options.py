@@ -37,13 +37,13 @@ def plant(first_run, tmp_path):
 
 
 def test_forcerun_fits_every_item_again_and_runs_what_follows(plant):
-    fits = contents(plant / ".relpipe/small/fit/items")
-    for path in (plant / ".relpipe/small/fit/items").iterdir():
-        path.write_text("damaged")
+    (pack,) = plant.glob(".relpipe/small/fit/*/items.pack")
+    fits = pack.read_bytes()
+    pack.write_text("damaged")
     foreseen = listed(run(plant, "--dry-run", "--forcerun", "fit"))
-    assert b"damaged" in contents(plant / ".relpipe/small/fit/items").values()
+    assert pack.read_bytes() == b"damaged"
     ran = set(re.findall(r"(\w+) done in", run(plant, "--forcerun", "fit").stdout))
-    assert contents(plant / ".relpipe/small/fit/items") == fits
+    assert pack.read_bytes() == fits
     assert {"fit", "optimise", "html"} <= ran and not ran & {"ingest", "learn"}
     assert foreseen == ran | {"all", "total"}
 

@@ -28,7 +28,7 @@ def run(job: Job) -> ChartsOutput:
 def _drawn_before(job: Job) -> dict[str, tuple[Path, str]]:
     """The file and hash of each chart that the last run drew, by its key."""
     found = {}
-    for folder in (path.parent for path in job.folder.parent.glob(f"*/{RESULT}")):
+    for folder in job.workspace.finished(job.stage.name):
         if (folder / OUTPUT).exists():  # an older relpipe's job has none
             hashes = load(Finished, folder / RESULT).files
             for name, drawn in load(ChartsOutput, folder / OUTPUT).charts.items():
