@@ -112,6 +112,8 @@ class Weibull(Distribution):
 
     def __post_init__(self) -> None:
         require_positive(shape=self.shape, scale=self.scale)
+        if isinstance(self.location, float) and self.location == 0:
+            return
         location = floats(self.location)
         if not ((location >= 0) & np.isfinite(location)).all():
             raise ValueError("location must be finite and zero or more")

@@ -201,7 +201,7 @@ def _predict(
 def _hazard(model: Model, age: Floats, run: Floats) -> Floats:
     first = first_failure(model)
     hazard = np.where(age > 0, first.logsf(age), 0.0) - first.logsf(age + run)
-    return np.where(run > 0, np.nan_to_num(hazard, nan=np.inf, posinf=np.inf), 0.0)
+    return np.where(run > 0, np.where(np.isnan(hazard), np.inf, hazard), 0.0)
 
 
 def _poisson_range(means: ArrayLike, confidence: float) -> tuple[float, float]:
