@@ -24,7 +24,7 @@ rule all:
 
 # ingest, fit, optimise, bootstrap, learn, advise -> the plant's analyses -> results and the report
 # A rule of priority -1 has little waiting for it, so it takes a core that would else be idle.
-# One of priority 1 holds up the longest chain.
+# One of a priority above 0 holds up a long chain.
 include: "workflow/rules/items.smk"
 include: "workflow/rules/plant.smk"
 include: "workflow/rules/report.smk"

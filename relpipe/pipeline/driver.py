@@ -24,9 +24,9 @@ from relpipe.pipeline.workspace import LOG, OUT, RESULT, TASK, WORK_FOLDER, Work
 from relpipe.records.run import Task, Update
 from relpipe.study.loader import StudyFile
 
-_BESIDE_ANALYSES = ("charts", "html")
+_BESIDE_ANALYSES = ("charts", "html", "workbook")
 """The second worker loads these while the first computes. The first then loads the PDF's."""
-_BESIDE_SIMULATION = ("planning", "costing", "charts", "html")
+_BESIDE_SIMULATION = ("planning", "costing", *_BESIDE_ANALYSES)
 """Or these, where the first has a simulation to run."""
 
 

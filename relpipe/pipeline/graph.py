@@ -128,9 +128,12 @@ class JobGraph:
     def _add_stage(self, stage: Stage) -> None:
         items = self.items if stage.needs else list(self.study.equipment)
         after = {need: self.jobs[need] for need in stage.needs if need in self.jobs}
-        self.jobs[stage.name] = [
-            self._write(self._task(stage, items, part, after)) for part in range(self._parts(stage))
-        ]
+        tasks = [self._task(stage, items, part, after) for part in range(self._parts(stage))]
+        if stage.name == "workbook" and "pdf" in self.jobs and not self._is_fleet:
+            # The PDF leaves a core idle for longer than a plant's workbook takes.
+            later = {"after": after | {"html": self.jobs["html"]}}
+            tasks = [task.model_copy(update=later) for task in tasks]
+        self.jobs[stage.name] = [self._write(task) for task in tasks]
 
     def _add_per_item(self, stage: Stage) -> None:
         whole = {n: self.jobs[n] for n in stage.needs if n in self.jobs and n not in self.item_keys}

@@ -120,6 +120,7 @@ rule rcm:
         result=driver.result("rcm"),
     log:
         text=driver.log("rcm"),
+    priority: 2
     localrule: True
     run:
         driver.run(output.result)
@@ -159,6 +160,7 @@ rule overhaul:
         result=driver.result("overhaul"),
     log:
         text=driver.log("overhaul"),
+    priority: 2
     localrule: True
     run:
         driver.run(output.result)
