@@ -1,4 +1,4 @@
-# Sends the batches of fit, optimise, bootstrap and simulate to Slurm; the rest runs where you
+# Sends the items' batches and the simulations to Slurm; the rest runs where you
 # start it. The nodes must see the study's folder and relpipe's Python at the same paths.
 #
 #   relpipe run plant.yaml --profile slurm

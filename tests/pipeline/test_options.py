@@ -3,9 +3,13 @@
 import json
 import re
 import shutil
+from types import SimpleNamespace
 
 import pytest
+from snakemake.cli import get_argument_parser
+from snakemake.settings.types import SchedulingSettings
 
+from relpipe.pipeline.options import drop_rate_limit
 from tests.small_plant import contents, write_plant
 from tests.support import command
 
@@ -81,3 +85,14 @@ def test_a_dry_run_in_a_fresh_folder_tells_the_whole_chain_and_runs_none_of_it(t
     stages = listed(run(tmp_path, "--dry-run"))
     assert stages >= CHAIN and not stages & {"pdf", "simulate"}
     assert not list(tmp_path.rglob("result.json"))
+
+
+@pytest.mark.parametrize(
+    ("options", "local", "kept"),
+    [([], True, False), ([], False, True), (["--max-jobs-per-timespan", "5/1s"], True, True)],
+)
+def test_only_the_default_rate_limit_of_a_local_run_is_lifted(options, local, kept):
+    limit = get_argument_parser().parse_args(options).max_jobs_per_timespan
+    settings = SchedulingSettings(max_jobs_per_timespan=limit)
+    drop_rate_limit(SimpleNamespace(scheduling_settings=settings, local_exec=local))
+    assert limit and settings.max_jobs_per_timespan is (limit if kept else None)

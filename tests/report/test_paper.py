@@ -4,6 +4,7 @@ import io
 import re
 
 import pypdf
+import pytest
 
 from relpipe.records.run import PdfOutput
 from relpipe.report.charts.kit import Chart, render
@@ -49,3 +50,19 @@ def test_the_pdf_says_what_it_leaves_out_and_a_key_prints_it_all(tmp_path):
     assert set(re.findall('href="#([^"]*)"', brief)) <= set(re.findall(' id="([^"]*)"', brief))
     _, whole = pages(SEVEN + "report: {full_pdf: true}")
     assert whole.count('<h3 id="item-') == 7 and "full_pdf" not in whole
+
+
+@pytest.mark.parametrize(
+    "on_screen",
+    [
+        '<div class="screen"><div>a</div><div class="b">c</div>d</div>',
+        "<DIV title='1 > 0' CLASS='wide screen'>a</DIV>",
+        "<p class=screen>a<!-- </p> -->b</p>",
+        '<div class="screen"><script>x = "</div>"</script>a</div>',
+        '<p class="screen"><pre>a</pre></p>',
+        '<br class="screen">',
+    ],
+)
+def test_what_is_only_for_the_screen_is_left_out_however_a_template_writes_it(on_screen):
+    kept = '<!-- <b class="screen"> --><i class="screens">1 < 2</i>'
+    assert for_paper(f"{kept}{on_screen}{kept}", len)[0] == kept * 2
