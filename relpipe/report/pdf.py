@@ -4,6 +4,7 @@ import contextlib
 import io
 import logging
 import os
+import re
 from collections.abc import Callable, Iterator
 from functools import cache
 from importlib.util import find_spec
@@ -105,9 +106,8 @@ def letters_without_font() -> Iterator[set[str]]:
     letters: set[str] = set()
 
     def note(record: logging.LogRecord) -> bool:
-        boxed = str(record.msg).startswith(".notdef") and isinstance(record.args, tuple)
-        if boxed:
-            letters.add(str(next(iter(record.args or ()))))
+        if boxed := re.fullmatch(r"(?s)\.notdef.*\(U\+([0-9A-F]+)\)", record.getMessage()):
+            letters.add(chr(int(boxed[1], 16)))
         return not boxed
 
     log = logging.getLogger("weasyprint")
