@@ -41,7 +41,8 @@ class Run:
         """A stage's record, such as FitOutput, for the plant or for one item."""
         if item is None:
             return load(kind, self.graph.folders(kind.stage)[0] / OUTPUT)
-        return kind.model_validate_json(dict(self.graph.item_outputs(kind.stage))[item])
+        key = self.graph.item_keys[kind.stage][item]
+        return kind.model_validate_json(self.graph.packs(kind.stage)[key])
 
     def history(self, item):
         return self.output(ItemHistory, item).model_dump()
@@ -64,8 +65,9 @@ class Run:
             return stored
 
         if stage in _OF_AN_ITEM:
-            for item, content in self.graph.item_outputs(stage):
-                stored = read(content)
+            packs = self.graph.packs(stage)
+            for item, key in self.graph.item_keys[stage].items():
+                stored = read(packs[key])
                 found["equipment"][item] |= {
                     k: stored.get(v) for k, v in _OF_AN_ITEM[stage].items()
                 }

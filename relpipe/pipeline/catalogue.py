@@ -50,6 +50,11 @@ class Stage:
         return self.name if (self.code or "").startswith("report.") else "analysis"
 
 
+def maker(need: str) -> str:
+    """The stage whose jobs make something that another stage needs."""
+    return "ingest" if need == HISTORY else need
+
+
 def _simulation_parts(study: Study) -> int:
     """Enough parts that each takes some ten seconds, since each builds all the cases anew."""
     assert study.simulation is not None

@@ -1,12 +1,12 @@
 """From a study to jobs, each named by a hash of everything that it may read."""
 
 import hashlib
-from collections.abc import Collection, Iterable, Iterator
+from collections.abc import Collection, Iterable
 from dataclasses import dataclass
 from pathlib import Path
 
 from relpipe.errors import InputError
-from relpipe.pipeline.catalogue import EVERYTHING, HISTORY, STAGES, Stage
+from relpipe.pipeline.catalogue import EVERYTHING, HISTORY, STAGES, Stage, maker
 from relpipe.pipeline.intact import keep_inputs
 from relpipe.pipeline.packs import Packs
 from relpipe.pipeline.software import versions
@@ -98,10 +98,9 @@ class JobGraph:
         stages = self.jobs if stage is None else [stage]
         return [self.workspace.job(name, key) for name in stages for key in self.jobs.get(name, [])]
 
-    def item_outputs(self, stage: str) -> Iterator[tuple[str, bytes]]:
-        """Each item with its stored output of a stage, or with its history."""
-        packs = Packs(self.folders("ingest" if stage == HISTORY else stage))
-        return ((name, packs[key]) for name, key in self.item_keys[stage].items())
+    def packs(self, stage: str) -> Packs:
+        """The items' stored outputs of a stage, or their histories, by their `item_keys`."""
+        return Packs(self.folders(maker(stage)))
 
     def paths(self) -> set[Path]:
         """Everything in the work folder that this run uses."""

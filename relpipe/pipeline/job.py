@@ -8,7 +8,7 @@ from typing import Any, TypeVar
 
 from pydantic_core import to_json
 
-from relpipe.pipeline.catalogue import EVERYTHING, HISTORY, STAGES
+from relpipe.pipeline.catalogue import EVERYTHING, STAGES, maker
 from relpipe.pipeline.csv_text import write_csv
 from relpipe.pipeline.packs import Packs, write_pack
 from relpipe.pipeline.storage import KEY_LENGTH, bytes_hash, load, write_bytes
@@ -51,8 +51,7 @@ class Job:
             return Packs(folder_of(stage, key) for key in after[stage])
 
         def item(kind: type[OutputT], key: str) -> OutputT:
-            stage = "ingest" if kind.stage == HISTORY else kind.stage
-            return kind.model_validate_json(packs(stage)[key])
+            return kind.model_validate_json(packs(maker(kind.stage))[key])
 
         self._item: Callable[..., Any] = lru_cache(_ITEM_RECORDS_KEPT)(item)
 

@@ -5,7 +5,7 @@ from pathlib import Path
 from typing import Any
 
 from relpipe.errors import InputError
-from relpipe.pipeline.catalogue import HISTORY, STAGES
+from relpipe.pipeline.catalogue import STAGES, maker
 from relpipe.pipeline.launch import STUDY_VARIABLE
 from relpipe.study.loader import StudyFile, load_study
 from relpipe.study.yaml_text import UnreadableError, read_document
@@ -63,7 +63,7 @@ def forced_stages(workflow: Any) -> list[str]:
     # A job can also be named by its file, <stage>/<key>/result.json.
     forced = {Path(name).parent.parent.name or name for name in map(str, settings.forcerun)}
     for stage in STAGES.values():
-        needs = {"ingest" if need == HISTORY else need for need in stage.needs}
+        needs = set(map(maker, stage.needs))
         if settings.forceall or needs & forced:
             forced.add(stage.name)
     return [name for name in STAGES if name in forced]

@@ -69,11 +69,12 @@ def _printed(html: str) -> tuple[str, set[str]]:
 
 def _end_of(name: str, html: str, start: int) -> int:
     """Where the element ends that has just opened. Most of a large page is passed over here."""
+    same_name = re.compile(rf"(?is){_RAW}|<(?P<closes>/?){re.escape(name)}(?=[\s>])[^>]*>")
     depth = 1
-    for tag in re.compile(rf"(?is){_RAW}|<(?P<closes>/?){re.escape(name)}(?=[\s>])[^>]*>").finditer(
-        html, start
-    ):
-        depth += {"": 1, "/": -1, None: 0}[tag["closes"]]
+    for tag in same_name.finditer(html, start):
+        if tag["closes"] is None:  # a comment, script or style
+            continue
+        depth += -1 if tag["closes"] else 1
         if not depth:
             return tag.end()
     return len(html)

@@ -40,10 +40,10 @@ def check_study(source: StudyFile, workspace: Workspace, every: bool = False) ->
         study, lambda pattern: [InputFile(*file) for file in source.files[pattern].items()]
     )
 
-    histories = dict(graph.item_outputs(ItemHistory.stage))
+    histories, keys = graph.packs(ItemHistory.stage), graph.item_keys[ItemHistory.stage]
 
     def history(name: str) -> ItemHistory:
-        return ItemHistory.model_validate_json(histories[name])
+        return ItemHistory.model_validate_json(histories[keys[name]])
 
     if study.history:
         yield from _items(ingest, study.study.time_unit, every)
