@@ -4,8 +4,10 @@ PEERS := .venv-peers/bin
 RELEASE := .venv-release/bin
 RELEASE_COMMIT := 73cc3c5
 STUDY ?= configs/plant.yaml
+PLANTS ?= 200
+FIRST ?= 1000
 
-.PHONY: report install test test-lowest lint reference calibration benchmarks slurm
+.PHONY: report install test plants test-lowest lint reference calibration benchmarks slurm
 
 report: .venv/installed
 	$(BIN)/relpipe run "$(STUDY)"
@@ -14,6 +16,10 @@ install: .venv/installed
 
 test: .venv/installed-dev
 	$(BIN)/pytest --numprocesses auto --maxprocesses 4 --dist loadfile --every-warning
+
+# What holds for every plant, on many more than `make test` generates. FIRST is the first seed.
+plants: .venv/installed-dev
+	PLANTS=$(PLANTS) FIRST=$(FIRST) $(BIN)/pytest --numprocesses auto --dist loadgroup tests/generated
 
 # The oldest versions that pyproject.toml allows.
 test-lowest: .venv-lowest/installed

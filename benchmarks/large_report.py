@@ -21,6 +21,7 @@ from relpipe.pipeline.workspace import OUT, Workspace
 from relpipe.records.history import IngestOutput
 from relpipe.records.notices import Code, Notice
 from relpipe.records.results import ResultsOutput
+from relpipe.records.tasks import DecideOutput, renewal_id
 from relpipe.stages.report import html
 from relpipe.study.loader import load_study
 
@@ -60,7 +61,17 @@ class Copied(Job):
         }
         tracked = {new: ingest.items[old] for new, old in like.items()}
         results = gathered.results.model_copy(update=more)
+        decided = super().find(DecideOutput)
+        tasks = [
+            decided.renewal(old).model_copy(update={"id": renewal_id(new), "item": new})
+            for new, old in like.items()
+        ]
+        planning = results.planning.model_copy(update={"cycles": tasks})
+        results = results.model_copy(update={"planning": planning})
         self.large = {
+            DecideOutput: DecideOutput(
+                **{k: getattr(decided, k) for k in DecideOutput.model_fields} | {"tasks": tasks}
+            ),
             IngestOutput: ingest.model_copy(update={"items": tracked}),
             ResultsOutput: gathered.model_copy(update={"results": results}),
         }

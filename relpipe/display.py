@@ -67,23 +67,35 @@ def duration(hours: float | None, unit: str = "h", digits: int = 3) -> str:
     return f"{text} {label.removesuffix('s') if text == '1' and len(label) > 3 else label}"
 
 
-def interval(hours: float | None, unit: str = "h", running: bool = False, digits: int = 3) -> str:
-    """An interval as a planner writes it, such as `9 months`, where it is such a round one."""
+def cycle_unit(hours: float, running: bool) -> tuple[str, float]:
+    """The unit in which a maintenance system counts a cycle, and the hours in one of it."""
+    if running:
+        return "running hours", 1.0
+    for name, most in (
+        ("years", math.inf),
+        ("months", math.inf),
+        ("weeks", 52),
+        ("days", math.inf),
+    ):
+        times = hours / UNIT_HOURS[name]
+        if 1 <= round(times) <= most and abs(times - round(times)) < 1e-9:
+            return name, UNIT_HOURS[name]
+    return ("hours", 1.0) if hours < 24 or hours == round(hours) else ("days", 24.0)
+
+
+def cycle(hours: float | None, running: bool = False) -> str:
+    """A task's cycle with all its digits, as the maintenance system gets it: `9 months`."""
     if hours is None or math.isinf(hours):
         return NO_VALUE
-    if running:
-        whole = hours == round(hours) and hours % 24
-        return (
-            f"{hours:,.0f} running hours"
-            if whole
-            else f"{duration(hours, unit, digits)} of operation"
-        )
-    for name, least in (("years", 1), ("months", 1), ("weeks", 2)):
-        if (times := hours / UNIT_HOURS[name]) >= least and abs(times - round(times)) < 1e-9:
-            return duration(hours, name, 4)
-    if hours >= 10 * HOURS_PER_YEAR:
-        return duration(hours, "years", 2)
-    return duration(hours, unit, digits)
+    unit, size = cycle_unit(hours, running)
+    digits = max(4, len(str(round(hours / size))))
+    figure = number(float(f"{hours / size:.{digits}g}"), digits)
+    return f"{figure} {unit.removesuffix('s') if figure == '1' else unit}"
+
+
+def every(hours: float | None, running: bool = False) -> str:
+    """`every year`, or `every 9 months`."""
+    return f"every {cycle(hours, running).removeprefix('1 ')}"
 
 
 def money(amount: float | None, currency: str | None = None, digits: int = 3) -> str:

@@ -15,7 +15,7 @@ from typing import Any
 from relpipe.archive import changes
 from relpipe.archive.folder import CHANGES, MANIFEST, folder_faults
 from relpipe.archive.lookup import ArchivedRun
-from relpipe.archive.publish import collect_outputs, software_of
+from relpipe.archive.publish import collect_outputs, revised_calendar, software_of
 from relpipe.archive.store import Archive, DamagedError, stored_files
 from relpipe.errors import InputError
 from relpipe.pipeline.catalogue import STAGES
@@ -196,6 +196,7 @@ def _recompute(
     if set(changed(then, now)) <= {*LAYOUT, *TYPESETTING, "processor"}:
         run_here(graph)
         made, now = collect_outputs(graph, STAGES), software_of(graph)
+        made |= revised_calendar(graph, made, archive, manifest)
         findings.notes += _software_notes(then, now)
         findings.notes.append("Computed the run again, and compared every output byte for byte.")
         findings.faults += _values(old, made[_RESULTS][0])

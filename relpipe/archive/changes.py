@@ -8,7 +8,7 @@ from dataclasses import dataclass
 from datetime import datetime
 
 from relpipe import display
-from relpipe.archive import exports, jobs
+from relpipe.archive import exports, jobs, tasks
 from relpipe.archive.orders import OrderChanges
 from relpipe.archive.store import Archive, DamagedError, Entry
 from relpipe.pipeline import software
@@ -22,7 +22,11 @@ MAX_LISTED = 100
 MOVED = 0.01
 """A parameter counts as changed once it moves by this share, or where failures came or went."""
 _EXPORT = "Warnings about the export"
+_MODES, _CYCLES = "Changed failure modes", "Changed advice"
+"""These two are listed in full, however long they are."""
 _NOT_OF_THE_MODEL = {"name", "repair", "preventive", "policy"}
+_OF_EVERY_CYCLE = {"advice", "optimisation", "fmea", "decided", "planning", "simulation"}
+_OF_EVERY_CYCLE |= {"diagram", "programmes", "overhaul"}
 _OF_EVERY_ITEM = {"format", "study", "equipment", "ingest", "learning", "bad_actors"}
 _OF_EVERY_ITEM |= {"warnings", "questions"}
 
@@ -37,13 +41,6 @@ class News:
 
 class _Item(Record):
     life: LifeResults
-
-
-class _Line(Record):
-    item: str
-    advice: str
-    interval_h: float | None
-    action: str | None = None
 
 
 class _Warning(Record):
@@ -62,7 +59,6 @@ class _Actor(Record):
 class _Results(Record):
     equipment: dict[str, _Item]
     warnings: list[_Warning]
-    plan: list[_Line]
     bad_actors: tuple[_Actor, ...] = ()
     planning: jobs.Dates | None = None
 
@@ -78,7 +74,7 @@ class _Run:
         self.items, self.warnings = results.equipment, results.warnings
         self.actors = {(each.item, each.tag, each.kind): each for each in results.bad_actors}
         self.dates = results.planning
-        self.plan = {line.item: line for line in results.plan}
+        self.cycles = tasks.cycles_of(self.sections)
         self.history = FAILURE_LIST.validate_json(archive.read(manifest.failures_sha256))
 
     def written(self, name: str) -> Written:
@@ -114,6 +110,8 @@ def since_other_run(
     found = exports.compare(old.manifest, manifest.sources, last, now)
     sections = {
         _EXPORT: [*doubts, *found.every],
+        _MODES: tasks.changed_modes(old.sections, comparison.new.sections),
+        _CYCLES: comparison.cycles(),
         "Corrected orders": orders.corrected,
         "Orders that are no longer in the export": orders.deleted,
         "New bad actors": comparison.actors(),
@@ -121,7 +119,6 @@ def since_other_run(
         "Failures that are no longer counted": comparison.failures(gone=True),
         "Items added or removed": comparison.membership(),
         "Changed models": comparison.models(),
-        "Changed advice": comparison.advice(),
         "Jobs that moved": jobs.moved(old.dates, comparison.new.dates),
         "New warnings": comparison.warnings(),
         "Other results that changed": comparison.others(),
@@ -192,12 +189,11 @@ class _Comparison:
                 change = f"was {self._model(old)}, is now {self._model(new)}"
                 yield f"{name}: {change}. {self._cause(name, model_only=True)}"
 
-    def advice(self) -> Iterator[str]:
-        for name in self.items:
-            old, new = self.old.plan[name], self.new.plan[name]
-            by_age = {line.action == "age" for line in (old, new) if line.action}
-            if self._time(old.interval_h) != self._time(new.interval_h) or len(by_age) > 1:
-                yield f'{name}: was "{old.advice}" Now: "{new.advice}" {self._cause(name)}'
+    def cycles(self) -> Iterator[str]:
+        every_kind = "cycles" in self.old.sections.get("planning", {})
+        for item, line in tasks.changed_cycles(self.old.cycles, self.new.cycles, every_kind):
+            own = item in self.old.items and item in self.new.items and line.startswith(f"{item}:")
+            yield f"{line} {self._cause(item if own else None)}"
 
     def warnings(self) -> Iterator[str]:
         # A warning whose figures moved is the same warning.
@@ -224,7 +220,7 @@ class _Comparison:
             own = set(_differing(self.old.written(name), self.new.written(name)))
             own -= _NOT_OF_THE_MODEL if model_only else {"name"}
             shared = {"history"} if history else set()
-            shared |= set() if model_only else {"advice", "optimisation", "fmea"}
+            shared |= set() if model_only else _OF_EVERY_CYCLE
             data, study = data and history, bool(own or shared & set(self.sections))
             if not (data or study or self.software):
                 return self._cause(None)
@@ -256,7 +252,7 @@ def _differing(old: Mapping[str, object], new: Mapping[str, object]) -> list[str
 
 def _section(heading: str, lines: Iterable[str]) -> str:
     listed = list(dict.fromkeys(lines))
-    if len(listed) > MAX_LISTED:
+    if len(listed) > MAX_LISTED and heading not in (_MODES, _CYCLES):
         listed[MAX_LISTED:] = [f"And {len(listed) - MAX_LISTED:,} more."]
     bullets = "".join(f"- {_escape(line)}\n" for line in listed)
     return f"\n## {heading}\n\n{bullets}" if listed else ""

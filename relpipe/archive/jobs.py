@@ -3,6 +3,7 @@
 from collections import defaultdict
 from collections.abc import Iterator
 from datetime import date, timedelta
+from itertools import zip_longest
 
 from relpipe.records.base import Record
 from relpipe.text import counted
@@ -41,22 +42,32 @@ def moved(old: Dates | None, new: Dates | None) -> Iterator[str]:
     for day in sorted(before ^ after):
         if first <= day < end:
             yield f"The outage on {day} is {'new' if day in after else 'dropped'}."
-    was, now = ({job.id: job for job in plan.jobs} for plan in (old, new))
-    tasks = defaultdict[tuple[str | None, str | None, str], list[tuple[str, str]]](list)
-    for key, job in (was | now).items():
-        if key in was and key in now:
-            if (then := was[key].date) == job.date:
-                continue
-            change = min(then, job.date), f"moved from {then} to {job.date}"
-        elif first <= job.date < end:
-            change = job.date, f"on {job.date} is {'new' if key in now else 'dropped'}"
-        else:
-            continue
-        tasks[job.item, job.tag, job.task].append(change)
-    for (item, tag, task), changes in sorted(tasks.items(), key=lambda each: min(each[1])):
+    was, now, found = _by_task(old), _by_task(new), []
+    for key in was | now:
+        then, today = was.get(key, {}), now.get(key, {})
+        ids = set(then.values()) & set(today.values())
+        gone = [d for d in then if d not in today and (first <= d < end or then[d] in ids)]
+        came = [d for d in today if d not in then and (first <= d < end or today[d] in ids)]
+        if changes := [_change(*pair) for pair in zip_longest(sorted(gone), sorted(came))]:
+            found.append((min(changes), len(changes) - 1, key))
+    for (_, change), more, (item, tag, task) in sorted(found, key=lambda each: each[0]):
         unit = " ".join(dict.fromkeys(filter(None, (item, tag)))) or "The plant"
-        later = f", and {counted(len(changes) - 1, 'later date')} changed" * (len(changes) > 1)
-        yield f"{unit}: '{task}' {min(changes)[1]}{later}."
+        later = f", and {counted(more, 'later date')} changed" * bool(more)
+        yield f"{unit}: '{task}' {change}{later}."
+
+
+def _by_task(plan: Dates) -> dict[tuple[str | None, str | None, str], dict[str, str]]:
+    """The id of the job on each day. Days are compared, and ids only tell what is one job."""
+    found = defaultdict[tuple[str | None, str | None, str], dict[str, str]](dict)
+    for job in plan.jobs:
+        found[job.item, job.tag, job.task][job.date] = job.id
+    return found
+
+
+def _change(then: str | None, now: str | None) -> tuple[str, str]:
+    if then and now:
+        return min(then, now), f"moved from {then} to {now}"
+    return then or now or "", f"on {now} is new" if now else f"on {then} is dropped"
 
 
 def _end(plan: Dates) -> str:

@@ -2,13 +2,14 @@
 
 import os
 from collections.abc import Iterable, Iterator
+from contextlib import suppress
 from datetime import UTC, datetime
 from functools import partial
 from pathlib import Path
 
 from relpipe.archive import changes, exports
 from relpipe.archive.folder import CHANGES, REPORTS, show_run
-from relpipe.archive.store import FORMAT, Archive, Entry, record_name
+from relpipe.archive.store import FORMAT, Archive, DamagedError, Entry, record_name
 from relpipe.archive.swap import recover
 from relpipe.errors import InputError, RelpipeError, describe
 from relpipe.pipeline.catalogue import STAGES
@@ -26,6 +27,7 @@ from relpipe.pipeline.workspace import DIGEST, ORDERS, OUT, OUTPUT, RESULT
 from relpipe.records.base import published
 from relpipe.records.questions import told
 from relpipe.records.run import FAILURE_LIST, ArchivedStudy, Digest, Finished, Manifest, PdfOutput
+from relpipe.report.ical import CALENDAR, revised
 from relpipe.study.loader import StudyFile, load_name
 from relpipe.text import counted
 
@@ -53,6 +55,9 @@ def publish(source: StudyFile, graph: JobGraph) -> str:
     entries = archive.entries()
     last = entries[-1] if entries else None
     exports.refuse_shrunken(archive, last, digest.sources, graph.study.history)
+    with suppress(DamagedError):  # changes.md says so
+        before = archive.manifest(last.record) if last else None
+        outputs |= revised_calendar(graph, outputs, archive, before)
     manifest = _archive_run(archive, source, graph, outputs, digest)
     content = published(manifest)
     record = record_name(content)
@@ -107,6 +112,18 @@ def collect_outputs(graph: JobGraph, stages: Iterable[str] = STAGES) -> dict[str
                 raise RelpipeError(f"{path} was changed or deleted. Run again to make it anew.")
             outputs[name] = (path, digest)
     return dict(sorted(outputs.items()))
+
+
+def revised_calendar(
+    graph: JobGraph, outputs: dict[str, tuple[Path, str]], archive: Archive, before: Manifest | None
+) -> dict[str, tuple[Path, str]]:
+    """The calendar among `outputs`, as the next revision of an archived run's."""
+    if CALENDAR not in outputs:
+        return {}
+    earlier = before.outputs.get(CALENDAR) if before else None
+    content = revised(outputs[CALENDAR][0].read_bytes(), archive.read(earlier) if earlier else b"")
+    write_bytes(path := graph.folders("results")[0] / CALENDAR, content)
+    return {CALENDAR: (path, bytes_hash(content))}
 
 
 def software_of(graph: JobGraph) -> dict[str, str]:

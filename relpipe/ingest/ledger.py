@@ -1,6 +1,7 @@
 """The ledger: what became of every input row."""
 
 from collections.abc import Sequence
+from functools import cache
 from typing import Any
 
 import numpy as np
@@ -53,6 +54,7 @@ class Ledger:
         leader[events.members[counts]] = events.leader[events.event_of_member[counts]]
         merged = np.flatnonzero(leader != every)
         number = np.zeros(len(rows), int)
+        self._timelines = {timeline.unit: timeline for timeline in timelines}
         for timeline in timelines:
             number[timeline.rows[timeline.failed]] = np.arange(timeline.failed.sum()) + 1
 
@@ -67,6 +69,7 @@ class Ledger:
         note[used & rows.flawed(Flaw.NO_FINISH) & (note == "")] = "no finish"
         shared = used & (rows.role == Role.RENEWAL) & (np.bincount(links.row, None, len(rows)) > 1)
         note[shared & (rows.component == "") & (note == "")] = "renews every component of its tag"
+        measures = _measures(rows, timelines)
         self.columns: dict[str, Any] = {
             "file": rows.file,
             "line": rows.line,
@@ -74,7 +77,7 @@ class Ledger:
             "tag": rows.tag,
             "item": links.item_of_row,
             "date": _dates(rows.wall_s),
-            "age_h": _ages(rows.age_h),
+            "age_h": measures.pop("age_h"),
             "became": became,
             "failure": np.array(["", *map(str, range(1, number.max() + 1))], object)[
                 number[leader]
@@ -91,6 +94,7 @@ class Ledger:
             failed = rows.role == Role.FAILURE
             self.columns["mode"] = np.where(failed, rows.mode, "")
             self.columns["mode_rule"] = np.where(failed, rows.mode_rule, "")
+        self.columns |= measures
 
     def table(self) -> dict[str, Any]:
         """`columns`, and below them a line for each file that has superseded rows."""
@@ -167,23 +171,34 @@ class Ledger:
         most = min(_MOST_SHOWN, max(_LEAST_SHOWN, _SHOWN_IN_ALL // max(len(items), 1)))
         in_lives = ~np.isnan(rows.count)
         wanted = (links.applies | in_lives[links.row]) & (rows.role[links.row] != Role.READING)
-        linked, own = links.row[wanted], links.own[wanted]
+        linked, own, units = links.row[wanted], links.own[wanted], links.unit[wanted]
         when, used = np.nan_to_num(np.fmax(rows.wall_s, rows.age_h), nan=-np.inf), rows.used
         found = {}
-        groups = grouped(links.item[links.unit[wanted]], len(items))
+        groups = grouped(links.item[units], len(items))
         for name, group in zip(items, groups, strict=True):
             at = group[np.lexsort((when[linked[group]], used[linked[group]]))[-most:]]
             at = at[np.lexsort((linked[at], when[linked[at]]))[::-1]]
+            shown = zip(linked[at].tolist(), own[at].tolist(), units[at].tolist(), strict=True)
+            ages = cache(self._ages)
             found[name] = ItemRows(
                 files=sorted(set(rows.file[linked[group]].tolist())),
                 count=len(group),
                 used=int(used[linked[group]].sum()),
-                latest=list(map(self._entry, linked[at].tolist(), own[at].tolist())),
+                latest=[self._entry(row, mine, ages(unit).get(row)) for row, mine, unit in shown],
             )
         return found
 
-    def _entry(self, row: int, own: bool) -> LedgerRow:
+    def _ages(self, unit: int) -> dict[int, tuple[float, float, bool]]:
+        """By row. One that renews several items has other ages for each."""
+        if (timeline := self._timelines.get(self._links.units[unit])) is None:
+            return {}
+        ages = zip(*(each.tolist() for each in timeline.ages()), strict=True)
+        return dict(zip(timeline.rows.tolist(), ages, strict=True))
+
+    def _entry(self, row: int, own: bool, ages: tuple[float, float, bool] | None) -> LedgerRow:
         rows, columns = self._rows, self.columns
+        stated = None if np.isnan(rows.age_h[row]) else rows.age_h[row]
+        life_h, since_renewal_h, known = ages or (stated, None, True)
         others = not own and columns["became"][row] == "failure"
         return LedgerRow(
             file=rows.file[row],
@@ -192,7 +207,12 @@ class Ledger:
             order=rows.order[row],
             tag=rows.tag[row],
             date=columns["date"][row],
-            age_h=None if columns["age_h"][row] == "" else columns["age_h"][row],
+            age_h=stated,
+            life_h=life_h,
+            since_renewal_h=since_renewal_h,
+            age_known=known,
+            cost=columns["cost"][row] or None,
+            downtime_h=columns["downtime_h"][row] or None,
             became="observation" if others else columns["became"][row],
             failure=columns["failure"][row],
             reason=columns["reason"][row],
@@ -218,9 +238,30 @@ def _dates(wall_s: Floats) -> Texts:
     return texts
 
 
-def _ages(age_h: Floats) -> Texts:
-    cells = same_text(len(age_h), "")
-    cells[~np.isnan(age_h)] = age_h[~np.isnan(age_h)].astype(object)
+def _measures(rows: Rows, timelines: Sequence[Timeline]) -> dict[str, Texts]:
+    """Each event's ages, cost and downtime, on its first row. A shared row has no single age."""
+    life_h, renewal_h, cost, down_h = np.full((4, len(rows)), np.nan)
+    known, uses = same_text(len(rows), ""), np.zeros(len(rows), int)
+    for each in timelines:
+        life_h[each.rows], renewal_h[each.rows], seen = each.ages()
+        known[each.rows] = np.where(seen, "yes", "no")
+        uses[each.rows] += 1
+        if each.costs is not None:
+            cost[each.rows], down_h[each.rows] = each.costs, each.downtimes_h
+    life_h[uses > 1] = renewal_h[uses > 1] = np.nan
+    known[uses > 1] = ""
+    return {
+        "age_h": _cells(np.where(np.isnan(rows.age_h), life_h.round(2), rows.age_h)),
+        "age_since_renewal_h": _cells(renewal_h.round(2)),
+        "age_known": known,
+        "cost": _cells(cost.round(6)),
+        "downtime_h": _cells(down_h.round(2)),
+    }
+
+
+def _cells(values: Floats) -> Texts:
+    cells = same_text(len(values), "")
+    cells[~np.isnan(values)] = values[~np.isnan(values)].astype(object)
     return cells
 
 

@@ -15,6 +15,7 @@ from relpipe.life.likelihood import ShapePrior
 from relpipe.life.posterior import REPAIR_EFFECTS, SHAPES, Family, Schedule
 from relpipe.records.history import ItemHistory
 from relpipe.study.equipment import Equipment
+from relpipe.study.units import UNIT_HOURS
 
 _FEW = 3
 _GOLDEN = (math.sqrt(5) - 1) / 2
@@ -109,6 +110,14 @@ class Renewals:
         self.interval = stated
         if not stated and self.count >= _FEW and usual:
             typical = usual[not self.by_age]
-            self.interval = typical if typical > 0 and kept(typical) else None
+            self.interval = _as_planned(typical, history) if typical > 0 and kept(typical) else None
         self.unrecorded = bool(stated and not self.count and not kept(stated))
         """The study states renewals that the history should show, and it shows none."""
+
+
+def _as_planned(hours: float, history: ItemHistory) -> float:
+    """The round interval that renewals at about these hours will have had in the plant's plans."""
+    if history.clock != "calendar" or not history.dated or hours < 240:
+        return float(f"{hours:.3g}")
+    months = round(hours / UNIT_HOURS["month"]) * UNIT_HOURS["month"]
+    return months if math.isclose(months, hours, rel_tol=0.01) else 24.0 * round(hours / 24)

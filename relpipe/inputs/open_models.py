@@ -1,5 +1,6 @@
 """The equally likely models of an item, on which its outlook and its advice are played."""
 
+from collections.abc import Sequence
 from dataclasses import dataclass, replace
 
 import numpy as np
@@ -16,10 +17,9 @@ from relpipe.life.models import Model, wears_out
 from relpipe.life.posterior import Draws
 from relpipe.life.processes import Kijima, PowerLaw
 from relpipe.maintenance.advice.futures import Futures, Hazard
-from relpipe.records.advice import ItemPrior, LearnOutput
+from relpipe.records.advice import ItemPrior
 from relpipe.records.fit import FitOutput
 from relpipe.records.history import ItemHistory
-from relpipe.streams import stream
 from relpipe.study.equipment import Equipment
 
 MODELS = 1024
@@ -56,27 +56,20 @@ class OpenModels:
 
     def futures(self, rng: np.random.Generator) -> Futures:
         """From the present ages of the units in service."""
-        in_service = self.history.in_service
-        units = [self.history.units[at] for at in in_service]
-        since = [(unit.since_event_h, unit.since_renewal_h) for unit in units]
-        hazards = [source.hazard.of_units(in_service) for source in self.sources]
-        return Futures(hazards, since, self.whole_unit, rng)
+        return futures_of([s.hazard for s in self.sources], self.history, self.whole_unit, rng)
 
 
-def advice_models(
-    seed: int,
-    name: str,
-    item: Equipment,
-    history: ItemHistory,
-    fit: FitOutput,
-    learnt: LearnOutput | None,
-) -> tuple[OpenModels | None, np.random.Generator]:
-    """The same models in every stage that asks, and the stream that they were drawn from."""
-    prior, rng = learnt.prior(name) if learnt else None, stream(seed, name, "advice")
-    return _open_models(item, history, fit, prior, rng), rng
+def futures_of(
+    sources: Sequence[Hazard], history: ItemHistory, whole_unit: bool, rng: np.random.Generator
+) -> Futures:
+    """From the present ages of the units in service."""
+    in_service = history.in_service
+    units = [history.units[at] for at in in_service]
+    since = [(unit.since_event_h, unit.since_renewal_h) for unit in units]
+    return Futures([each.of_units(in_service) for each in sources], since, whole_unit, rng)
 
 
-def _open_models(
+def open_models(
     item: Equipment,
     history: ItemHistory,
     fit: FitOutput,

@@ -11,7 +11,7 @@ from relpipe.life.arrays import Floats
 from relpipe.life.bounds import bounds_of, likelihood_region
 from relpipe.life.distributions import Distribution, NeverFails
 from relpipe.life.fitting import Method, Sample
-from relpipe.life.history import FEWEST_FAILURES, History, Unit
+from relpipe.life.history import FEWEST_FAILURES, History
 from relpipe.life.models import Model, name_of, parameters
 from relpipe.life.pooling import Pooling, pooling_test
 from relpipe.life.processes import Kijima, PowerLaw
@@ -131,15 +131,6 @@ class Assessment:
             held_back,
             self.confidence,
         )
-
-    @cached_property
-    def forecast(self) -> prediction.Prediction | None:
-        """Failures ahead for the units as they stand; for a process without any, from new."""
-        units = self.history.ongoing or ((Unit.unused(),) if self.is_process else ())
-        if not units or isinstance(self.choice.model, NeverFails):
-            return None
-        rng = self.stream("forecast")
-        return prediction.forecast(self.choice, units, self.horizon, rng, self.confidence)
 
     @cached_property
     def ages(self) -> list[float]:

@@ -95,22 +95,6 @@ def parameter_draws(choice: Choice, rng: np.random.Generator) -> Model:
     return take(draws.model, np.arange(DRAWS) % (draws.samples - draws.failed))
 
 
-def forecast(
-    choice: Choice,
-    units: Sequence[Unit],
-    horizon: float,
-    rng: np.random.Generator,
-    confidence: float = 0.95,
-) -> Prediction | None:
-    """Failures in the next `horizon` hours of these units, if they get no preventive work.
-
-    None where the model fails too often to simulate.
-    """
-    if not isinstance(choice.model, PowerLaw | Exponential):
-        horizon = min(horizon, _MOST_LIVES * float(first_failure(choice.model).mean()))
-    return _predict(choice, units, np.full(len(units), horizon), rng, confidence)
-
-
 def mean_failures(
     model: PowerLaw | Kijima, ages: Floats, rng: np.random.Generator
 ) -> Floats | None:
@@ -151,7 +135,7 @@ def backtest(
     pairs = list(zip(units, early.units, strict=True))
     later = np.concatenate([unit.failed[past.events.size :] for unit, past in pairs])
     spans = floats([unit.end - past.end for unit, past in pairs])
-    simulated = _predict(choice, early.units, spans, rng, confidence) if later.all() else None
+    simulated = predict(choice, early.units, spans, rng, confidence) if later.all() else None
     if (prediction := simulated) is None:
         expected, means = (
             np.sum([gathered_hazard(model, unit, past.end) for unit, past in pairs], axis=0)
@@ -161,13 +145,14 @@ def backtest(
     return Backtest(prediction, int(later.sum()), early.failures, choice.model, not simulated)
 
 
-def _predict(
+def predict(
     choice: Choice,
     units: Sequence[Unit],
     spans: Floats,
     rng: np.random.Generator,
     confidence: float,
 ) -> Prediction | None:
+    """The units' failures in their next `spans`, without preventive work; None if too many."""
     model, draws = choice.model, parameter_draws(choice, rng)
     ages, drawn_ages = (np.stack([current_age(m, u) for u in units], -1) for m in (model, draws))
     horizon = float(spans.max())

@@ -26,7 +26,7 @@ from relpipe.study.loader import StudyFile
 
 _BESIDE_ANALYSES = ("charts", "html", "workbook")
 """The second worker loads these while the first computes. The first then loads the PDF's."""
-_BESIDE_SIMULATION = ("planning", "costing", *_BESIDE_ANALYSES)
+_BESIDE_SIMULATION = ("decide", "planning", "costing", *_BESIDE_ANALYSES)
 """Or these, where the first has a simulation to run."""
 
 

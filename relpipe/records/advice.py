@@ -5,7 +5,7 @@ from typing import Literal
 from relpipe.records.base import Figure, Output, Range, Record
 from relpipe.records.fit import LifeResults
 from relpipe.records.notices import Code
-from relpipe.records.policy import ModelDraws, PolicyKind
+from relpipe.records.policy import Measure, ModelDraws, PolicyKind
 
 Pattern = Literal["early", "random", "wear", "unclear"]
 Action = PolicyKind | Literal["run_to_failure"]
@@ -111,15 +111,43 @@ class Saving(Record):
     by_model: list[float] = []
 
 
+class StoredSource(Record):
+    """The equally likely models of some modes, or without any of the item as a whole."""
+
+    modes: list[str]
+    kind: int
+    points: int
+    table: str
+
+
+class StoredModels(Record):
+    """What `inputs/stored_models.py` packs and unpacks."""
+
+    sources: list[StoredSource]
+    whole_unit: bool
+
+
+class CostCurve(Record):
+    """What one unit loses in an hour on its clock, against the interval."""
+
+    interval_h: list[float]
+    loss: list[float]
+    never: Figure
+    """Without any renewal."""
+    today: Figure
+    """Under today's practice, which may count its interval otherwise than the curve does."""
+    measure: Measure
+
+
 class AdviseOutput(Output):
-    """The one answer for an item, short of any limit for safety."""
+    """What would be best for an item on its own. The stage `decide` makes a cycle of it."""
 
     stage = "advise"
     outlook: Outlook
     today: Regime
     advised: Regime
-    sentence: str
-    reason: str = ""
+    reason: str
+    """Why that is best, or else why nothing could be weighed."""
     held: list[Code] = []
     """The open questions about it. With any, `advised` is `today`."""
     life_in_doubt: bool = False
@@ -146,6 +174,11 @@ class AdviseOutput(Output):
     unfailed_life_h: Figure = None
     """For an item that has not failed, the mean time between failures that its outlook means."""
     unfailed_draws: ModelDraws | None = None
+    models: StoredModels | None = None
+    horizon_h: Figure = None
+    """How far ahead a fitted item's practices were played."""
+    curve: CostCurve | None = None
+    """Only for an item's pages."""
 
     @property
     def uses_modes(self) -> bool:

@@ -41,25 +41,13 @@ class CurveFit(Record):
     r_squared: Figure
 
 
-class Predicted(Record):
-    """Failures of all units in a period; None is countless."""
+class BacktestResult(Record):
+    """The end of the history, as predicted without it and as it came. None is countless."""
 
     period_h: float
     expected: Figure
     range: tuple[int | Figure, int | Figure]
-
-
-class BacktestResult(Predicted):
-    """The end of the history, as predicted without it and as it came."""
-
     observed: int
-
-
-class Forecast(Predicted):
-    """The time ahead. The rates are those of a power law."""
-
-    rate_now_per_h: Figure
-    rate_at_end_per_h: Figure
 
 
 class LifeResults(Record):
@@ -86,7 +74,6 @@ class LifeResults(Record):
     curve_errors: CurveFit | None
     pooling: Verdict | None
     backtest: BacktestResult | None
-    forecast: Forecast | None
 
     @property
     def known(self) -> bool:

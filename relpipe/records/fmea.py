@@ -5,8 +5,17 @@ from typing import Literal
 from relpipe.consequences import Consequence
 from relpipe.records.base import Output, Record
 from relpipe.records.history import Clock
-from relpipe.study.failure_mode import OwnTask
 from relpipe.study.fuzzy import Variable, Weights
+
+
+class StatedTask(Record):
+    """The study's `OwnTask`, with its duration in hours."""
+
+    task: str
+    interval: str | None = None
+    craft: str | None = None
+    cost: float | None = None
+    duration: float | None = None
 
 
 class StatedFacts(Record):
@@ -24,7 +33,7 @@ class StatedFacts(Record):
     required_availability: float | None = None
     mtbf: float | None = None
     testable: bool = True
-    tasks: tuple[OwnTask, ...] = ()
+    tasks: tuple[StatedTask, ...] = ()
 
     @property
     def description(self) -> list[str]:
@@ -70,6 +79,9 @@ class FiredRule(Record):
 class ModeResults(Record):
     """One of `fmea.modes` of results.json."""
 
+    id: str | None
+    tag: str | None
+    craft: str | None
     part: str
     mode: str
     item: str | None
@@ -217,6 +229,8 @@ class FurtherTask(Record):
     task: str
     interval_h: float | None
     reason: str
+    task_id: str | None = None
+    cycle_h: float | None = None
 
 
 class TaskResults(Record):
@@ -231,13 +245,16 @@ class TaskResults(Record):
     reason: str
     own_tasks: list[TimedTask]
     also: FurtherTask | None
+    task_id: str | None = None
+    """That of the task which carries it out."""
+    cycle_h: float | None = None
+    """That task's cycle. For a check, `interval_h` is the longest that RCM would allow."""
 
 
 class ModeTask(TaskResults):
-    """A task with the clock of its interval, and that of a renewal which pays beside it."""
+    """A task with the clock of its interval."""
 
     clock: Clock | None
-    also_renewed_h: float | None
 
 
 class RcmResults(Record):

@@ -50,6 +50,16 @@ class UnitHistory(Record):
         return bool(self.new_at_start or (self.renewals_h if from_renewal else self.events_h))
 
 
+class UnitDates(Record):
+    """A unit's window and renewals in the calendar. A table of ages gives no dates."""
+
+    tag: str
+    start: str | None
+    end: str | None
+    renewals: list[str]
+    gaps: list[tuple[str, str]] = []
+
+
 class SeparateLives(Record):
     """A life table. A life ended between `low_h` and `high_h`, which is None for a survivor."""
 
@@ -83,6 +93,10 @@ class ItemHistory(Output):
     """Hours on the item's clock for each calendar hour in service."""
     dated: bool = False
     """Whether its events have dates, and not only ages."""
+    dates: list[UnitDates] = []
+    """For each of `units`."""
+    last_day: str | None = None
+    """The last that the records of its units in service cover."""
     modes: dict[str, ModeRecord] = {}
     """Every mode that has a failure, the most frequent first. Empty where the study names none."""
     repair_h: Figure = None
@@ -154,16 +168,6 @@ class Year(Record):
     availability: float
 
 
-class UnitDates(Record):
-    """A unit's window and renewals in the calendar. A table of ages gives no dates."""
-
-    tag: str
-    start: str | None
-    end: str | None
-    renewals: list[str]
-    gaps: list[tuple[str, str]] = []
-
-
 class Failures(Record):
     """An item's failures, as they stay from night to night. `when` is a date, or else an age."""
 
@@ -182,6 +186,13 @@ class LedgerRow(Record):
     tag: str
     date: str
     age_h: Figure
+    """As the row states it."""
+    life_h: Figure = None
+    """Since the unit's last failure or renewal."""
+    since_renewal_h: Figure = None
+    age_known: bool = True
+    cost: Figure = None
+    downtime_h: Figure = None
     became: str
     failure: str
     reason: str
@@ -208,21 +219,17 @@ class ItemDetails(Record):
 
 
 class TrackedItem(Record):
-    """What the records show of one item without a model. `units` pair with its history's."""
+    """What the records show of one item without a model."""
 
     observed: Observed
-    units: list[UnitDates] = []
+    tags: list[str] = []
+    dated: bool = False
     packed: bytes = b"{}"
     """Its details as stored. A fleet's would take a gigabyte to unpack, and few are asked for."""
 
     def details(self) -> ItemDetails:
         """Unpacked anew at each call."""
         return ItemDetails.model_validate_json(self.packed)
-
-    @property
-    def dated(self) -> bool:
-        """Whether its history has dates, and not only ages."""
-        return any(unit.start for unit in self.units)
 
 
 class FileSummary(Record):

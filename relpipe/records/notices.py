@@ -111,6 +111,8 @@ class Code(StrEnum):
     # What relpipe has put right by itself.
     KEPT_FOR_SAFETY = auto(), _.SETTLED, _URGENT, "To allow a longer interval, state the risk_limit of the failure mode or of the major failure."
     SAFETY_RUN_TO_FAILURE = auto(), _.SETTLED, _URGENT, "Do not run it to failure. Follow the failure mode's RCM task."
+    DECISION_BEYOND_LIMIT = auto(), _.SETTLED, _URGENT, "Shorten the interval under decided, or change the limit that the study states."
+    RARER_THAN_RCM = auto(), _.SETTLED, _URGENT, "Enter the shorter cycle, or record the workshop's own decision under decided."
     RISK_LIMIT_SHORTENS_INTERVAL = auto(), _.SETTLED, _URGENT, "Renew at the shorter interval."
     BEYOND_LIMIT = auto(), _.SETTLED, _URGENT, "Renew the unit on the plan's date, or record the renewal if it was done."
     LIMITS_CLASH = auto(), _.SETTLED, _URGENT, "Allow more months, money or crews, or accept the exception."

@@ -114,11 +114,9 @@ class OverhaulResults(Record):
     unscreened_best_h: Figure
     sensitivity: list[Sensitivity]
     advice: str
-    interval_h: Figure
-    """The one that the plan uses: the best, unless today's is as good, or doubt or safety rules."""
-    limit_h: Figure
-    """The longest that safety allows."""
-    major_failure_chance: Figure
+    interval_h: Figure = None
+    """Its decided cycle, which the results add along with the next."""
+    major_failure_chance: Figure = None
     """Of any major failure within `interval_h`."""
 
     @property
@@ -158,12 +156,12 @@ class Readings(Record):
 
 
 class MajorRisk(Record):
-    """A major failure, and its chance within the advised interval."""
+    """A major failure, and its chance within each of `risk_times_h`."""
 
     item: str | None
     age_h: float
     loss: float
-    probability: float
+    probability: list[float]
 
 
 class OverhaulOutput(Output):
@@ -173,8 +171,15 @@ class OverhaulOutput(Output):
     results: OverhaulResults
     guarded: list[str]
     """The items of major failures that harm people and have no limit."""
-    overruled: bool
-    """Whether doubt or safety, and not cost, sets the interval."""
+    wanted_h: Figure
+    """On cost alone: the best interval, unless today's is as good."""
+    safe_h: Figure
+    """The longest that the stated limits allow."""
+    guards: list[str]
+    """What it guards against without a limit, and how to state one."""
+    held: list[str]
+    """The held items on which its figures rest."""
+    risk_times_h: list[float]
     searched_h: tuple[float, float]
     curve: list[IntervalRates]
     marks: dict[Mark, IntervalRates]

@@ -2,19 +2,21 @@
 
 from typing import Literal
 
-from relpipe.records.advice import Regime
 from relpipe.records.base import Figure, Output, Range, Record
 from relpipe.records.simulation import PlanCosting, Ranged, SpareStock
+from relpipe.records.tasks import Cycle
 
 JobKind = Literal["renewal", "inspection", "test", "overhaul"]
 Limit = Literal["safety", "reliability_floor", "months", "budget", "crews"]
+Move = Literal["outage", "statutory", "budget", "backlog", "crews"]
 
 
 class PlannedJob(Record):
     """One of `planning.jobs`: a task on one unit, on one day."""
 
     id: str
-    """Stays the same from night to night, also where the date moves."""
+    """Its task, its unit, its year and its place in that year, which no dropped row changes."""
+    task_id: str
     date: str
     item: str | None
     """None for the overhaul, and for a failure mode that names no item."""
@@ -32,6 +34,9 @@ class PlannedJob(Record):
     """Its place among the jobs that are overdue at the start; 1 is the most pressing."""
     limited: bool = False
     """A safety limit or a reliability floor bounds how late it may be."""
+    moved_by: Move | None = None
+    """Why it is not a whole cycle after the job before."""
+    craft: str | None = None
     repeats_h: Figure = None
     """A round that comes more often than weekly is listed once, with its interval."""
 
@@ -61,7 +66,8 @@ class PlannedYear(Record):
 class PutOff(Record):
     """A unit whose work the budget delays or drops."""
 
-    item: str
+    task_id: str
+    item: str | None
     tag: str | None
     wanted: str
     """The first date that moved."""
@@ -101,6 +107,7 @@ class Schedule(Record):
 class PlanningResults(Schedule):
     """`planning` of results.json: the schedule, and what it is worth."""
 
+    cycles: list[Cycle]
     saving_per_year: Figure
     """From the simulation where there is one, and else from the items' advice."""
     saving_range: Range | None
@@ -121,28 +128,11 @@ class PlannedUnit(Record):
 
 
 class PlannedItem(Record):
-    """How the plan treats one item."""
+    """One item's renewals, for the simulation."""
 
-    regime: Regime
-    """Its cycle on its own clock. For an item renewed in outages, the usual time between them."""
-    in_outages: bool
     by_date: bool
-    """Its dates are the plan. Otherwise `regime` is, and a failure may move the later dates."""
-    held: bool
-    limit_h: Figure
-    """The longest that it may run, on its own clock, for safety or its reliability floor."""
+    """Its dates are the plan. Otherwise its cycle is, and a failure may move the later dates."""
     units: list[PlannedUnit]
-
-
-class PlannedCheck(Record):
-    """An inspection or test that recurs on one unit, with its cycle today if it has one."""
-
-    item: str | None
-    tag: str | None
-    task: str
-    today_h: Figure
-    interval_h: float
-    first: str | None
 
 
 class PlanningOutput(Output):
@@ -153,6 +143,5 @@ class PlanningOutput(Output):
     items: dict[str, PlannedItem]
     outages_h: list[float]
     """When each of `results.outages` starts."""
-    as_of: str | None
-    """The last day that the records cover."""
-    checks: list[PlannedCheck] = []
+    due: dict[str, dict[str, str | None]]
+    """By task and tag, the first job; or else the cycle's end, if that is after the plan."""

@@ -5,6 +5,7 @@ from typing import Literal
 from relpipe.records.base import Band, Figure, Output, Range, Record
 
 PolicyKind = Literal["age", "block", "minimal_repair"]
+Measure = Literal["money", "renewals", "downtime"]
 
 
 class PolicyResults(Record):
@@ -19,7 +20,6 @@ class PolicyResults(Record):
     current_cost_per_h: Figure
     saving_per_h: Figure
     availability: Figure
-    supported: bool
     reason: str
 
 
@@ -48,7 +48,6 @@ class LossCurve(Record):
     at_floor: bool
     endless_loss: Figure
     today: tuple[float, float] | None
-    oldest_h: Figure
 
 
 class RatioSweep(Record):
@@ -98,10 +97,6 @@ class OptimiseOutput(Output):
     """What to tell the reader where there is no policy."""
     policy: PolicyResults | None = None
     terms: PolicyTerms | None = None
-    changes: bool = False
-    """The policy differs from today's practice by more than its window."""
-    held: bool = False
-    """The records cannot support the optimum, so today's practice stands in its place."""
     in_money: bool = False
     """False where only the ratio of the costs is known."""
     costs_from_history: list[str] = []
@@ -109,9 +104,10 @@ class OptimiseOutput(Output):
     checks: PolicyChecks = PolicyChecks()
 
     @property
-    def supported(self) -> bool:
-        """Whether there is a policy, and the evidence bears it out."""
-        return self.policy is not None and self.policy.supported
+    def measure(self) -> Measure:
+        """What its losses are counted in."""
+        by_cost = self.terms is None or self.terms.objective == "cost"
+        return "downtime" if not by_cost else "money" if self.in_money else "renewals"
 
 
 class BootstrapResults(Record):

@@ -5,7 +5,7 @@ from typing import Annotated, Literal
 from pydantic import Field
 
 from relpipe.records.actors import BadActor
-from relpipe.records.advice import Action, LearningResults, ModeResults, Outlook, Regime
+from relpipe.records.advice import Action, AdviseOutput, LearningResults, ModeResults, Outlook
 from relpipe.records.base import Figure, Output, Range, Record
 from relpipe.records.criticality import CriticalityResults
 from relpipe.records.diagram import DiagramResults
@@ -14,19 +14,19 @@ from relpipe.records.fmea import FmeaResults, RcmResults
 from relpipe.records.history import Observed, RowTotals
 from relpipe.records.notices import Notice
 from relpipe.records.overhaul import HumanErrorResults, OverhaulResults
-from relpipe.records.planning import PlannedCheck, PlanningResults
+from relpipe.records.planning import PlanningResults
 from relpipe.records.policy import BootstrapOutput, BootstrapResults, OptimiseOutput, PolicyResults
 from relpipe.records.programmes import ProgrammesResults
 from relpipe.records.questions import items_in
 from relpipe.records.simulation import SimulationResults
 from relpipe.study.heading import Heading
 
-Grade = Literal["strong", "moderate", "weak", "assumed"]
+Grade = Literal["strong", "moderate", "weak", "assumed", "decided"]
 _IF_ASKED = Field(exclude_if=lambda section: section is None)
 
 
 class PlanLine(Record):
-    """What is advised for one item, for all of its units."""
+    """The decided renewal of one item, for all of its units."""
 
     item: str
     advice: str
@@ -104,29 +104,14 @@ class Results(Record):
         return [line for line in self.plan if line.change]
 
 
-class CycleChange(Record):
-    """An item whose renewals the dated plan changes."""
-
-    item: str
-    today: Regime
-    planned: Regime
-    in_outages: bool
-    due: dict[str, str | None]
-    """Each unit's first renewal, by its tag or an empty text."""
-
-
 class ResultsOutput(Output):
-    """The results, the last day that the records cover, and the items that get pages."""
+    """The results, and the items that get pages."""
 
     stage = "results"
     results: Results
-    as_of: str | None
     detailed: list[str]
-    cycles: list[CycleChange]
-    checks: list[PlannedCheck]
-    keeps_limits: bool
-    """Whether the plan holds any item to a limit for safety or reliability."""
     fits: dict[str, FitOutput]
-    """In a fleet, this and the next two hold the detailed items' outputs with their plots."""
+    """In a fleet, this and the next three hold the detailed items' outputs with their plots."""
     optima: dict[str, OptimiseOutput]
+    advice: dict[str, AdviseOutput]
     bootstraps: dict[str, BootstrapOutput]

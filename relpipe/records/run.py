@@ -122,7 +122,7 @@ class Digest(Record):
 
     items: int
     actions: int
-    """The items whose cycle changes, as page one counts them."""
+    """The tasks whose cycle changes."""
     warnings: int
     sources: list[SourceState]
     questions: list[Notice]

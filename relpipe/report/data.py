@@ -8,6 +8,7 @@ from relpipe.records.base import Outputs, OutputT
 from relpipe.records.diagram import DiagramOutput
 from relpipe.records.fmea import RcmOutput
 from relpipe.records.results import ResultsOutput
+from relpipe.records.tasks import DecideOutput
 from relpipe.study.equipment import Equipment
 from relpipe.study.root import Study
 from relpipe.study.units import UNIT_HOURS
@@ -37,14 +38,12 @@ class ReportData:
         self._outputs, gathered = outputs, outputs.read(ResultsOutput)
         self._plotted: dict[tuple[type, str | None], object] = {
             (type(output), name): output
-            for by_item in (gathered.fits, gathered.optima, gathered.bootstraps)
+            for by_item in (gathered.fits, gathered.optima, gathered.advice, gathered.bootstraps)
             for name, output in by_item.items()
         }
-        self.results, self.as_of, self.detailed = (
-            gathered.results,
-            gathered.as_of,
-            gathered.detailed,
-        )
+        self.results, self.detailed = gathered.results, gathered.detailed
+        self.decided = outputs.read(DecideOutput)
+        self.as_of = self.decided.as_of
         self.unit = display.unit_label(study.study.time_unit)
         """The unit in which times are shown."""
         self.unit_hours = UNIT_HOURS[self.unit]
@@ -89,11 +88,6 @@ class ReportData:
     def duration(self, hours: float | None, digits: int = 3) -> str:
         """Hours in the study's unit."""
         return display.duration(hours, self.unit, digits)
-
-    def interval(self, item_id: str, hours: float | None) -> str:
-        """An interval on an item's clock, as a planner writes it."""
-        running = self.results.equipment[item_id].history.clock != "calendar"
-        return display.interval(hours, self.unit, running)
 
     def durations(self, ends: Sequence[float | None] | None, digits: int = 2) -> str:
         """A range of hours in the study's unit."""

@@ -173,22 +173,14 @@ def _failure_finding(case: Case, shortest: float, words: Words) -> Decision:
 
 def _renewal(case: Case, interval: float, words: Words) -> Decision:
     task: Task = case.renewal or "restoration_or_discard"
-    reason = "The item wears out, and this is its optimised interval"
-    if case.renewal_kept:
-        reason = "The item wears out, and today's interval stays until a risk_limit is stated"
-    if case.life is None:
-        return Decision(task, f"{reason}.", interval)
-    chance = float(case.life.cdf(interval))
-    if case.risk_limit is not None and chance > case.risk_limit:
-        limit, safe = f"{100 * case.risk_limit:.3g}%", float(case.life.ppf(case.risk_limit))
-        if safe <= 0:
-            return Decision("redesign", f"Even a new item is more than {limit} likely to fail.")
-        reason = (
-            f"The item wears out; its optimised interval, {words(interval)}, is cut so that no "
-            f"more than {limit} fail before renewal."
-        )
-        return Decision(task, reason, safe)
-    return Decision(task, f"{reason}; {100 * chance:.2g}% fail before renewal.", interval)
+    if case.life is None or case.risk_limit is None:
+        kept = ", and may not be renewed less often than today until a risk_limit is stated"
+        return Decision(task, f"The item wears out{kept * case.renewal_kept}.", interval)
+    limit, safe = f"{100 * case.risk_limit:.3g}%", float(case.life.ppf(case.risk_limit))
+    if safe <= 0:
+        return Decision("redesign", f"Even a new item is more than {limit} likely to fail.")
+    reason = f"The item wears out, and {limit} of its units fail by an age of {words(safe)}."
+    return Decision(task, reason, min(interval, safe))
 
 
 def _no_warning(case: Case) -> str:

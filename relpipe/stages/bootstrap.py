@@ -115,10 +115,11 @@ def _ranges(job: ItemJob, model: Model, draws: Draws, best: OptimiseOutput) -> B
         ages = [unit.since_renewal_h for unit in job.history.units]
         each = spread(build_policy(draws.model, best.terms), advised, today, ages)
         interval = around(each.interval, best.curve.optimum_h)
-        cost = None if best.held else around(each.cost, policy.cost_per_h)
+        cost = around(each.cost, policy.cost_per_h)
         saving = around(each.saving, policy.saving_per_h)
         p_pays, unbounded = float(each.pays.mean()), int(np.isinf(each.interval).sum())
-        if policy.supported and best.changes and advised != today:
+        low, high = policy.window_h or (math.inf, None)
+        if not (low or 0) <= today <= (high or math.inf):
             p_saving = float(each.better.mean())
     return BootstrapResults(
         **own,

@@ -1,6 +1,7 @@
 """Reads the study's history into each item's events, with a ledger of every row."""
 
 from collections.abc import Callable, Mapping
+from datetime import datetime, timedelta
 from importlib import import_module
 from itertools import accumulate
 
@@ -42,7 +43,11 @@ def run(job: Job) -> IngestOutput:
         job.write_rows("files", ledger.files, dict)
     write_bytes(job.folder / ORDERS, ledger.orders().stored())
     held = held_items(intake.notices, job.confirmed)
-    recorded = {name: each.record() for name, each in histories.items()}
+    last_rows = {each.last for each in intake.sources if each.kind == "work_orders"}
+    recorded = {
+        name: _dated(each.record(), list(map(ledger.dates, each.timelines)), last_rows)
+        for name, each in histories.items()
+    }
     recorded |= {n: recorded[n].model_copy(update={"held": codes}) for n, codes in held.items()}
     job.write_histories(recorded)
     timed = {
@@ -54,7 +59,8 @@ def run(job: Job) -> IngestOutput:
     items = {
         name: TrackedItem(
             observed=each.statistics().without(held.get(name, ())),
-            units=[ledger.dates(timeline) for timeline in each.timelines],
+            tags=[unit.tag for unit in recorded[name].units],
+            dated=recorded[name].dated,
             packed=records.ItemDetails(
                 failures=ledger.failures(each.lives.failure_rows, each.timelines),
                 years=each.years if name in timed else [],
@@ -84,6 +90,16 @@ def run(job: Job) -> IngestOutput:
         years=by_year(unit for each in timed.values() for unit in each.timelines),
         notices=intake.notices,
     )
+
+
+def _dated(
+    history: records.ItemHistory, dates: list[records.UnitDates], last_rows: set[str | None]
+) -> records.ItemHistory:
+    """Midnight ends the day before, unless the last row of some source is of that day."""
+    ends = (own.end for unit, own in zip(history.units, dates, strict=True) if not unit.retired)
+    if (end := max(filter(None, ends), default=None)) and end[:10] not in last_rows:
+        end = (datetime.fromisoformat(end) - timedelta(seconds=1)).isoformat()
+    return history.model_copy(update={"dates": dates, "last_day": end and end[:10]})
 
 
 def _pareto(items: Mapping[str, TrackedItem]) -> Pareto:

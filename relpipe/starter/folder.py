@@ -1,7 +1,9 @@
 """Setting up a folder in which `snakemake --configfile plant.yaml` works."""
 
 import filecmp
+import re
 import shutil
+import uuid
 from pathlib import Path
 
 from relpipe.errors import InputError
@@ -12,6 +14,7 @@ from relpipe.study.schema import schema_text
 STUDY, SCHEMA = "plant.yaml", "study.schema.json"
 _IGNORED_BY_GIT = "reports/\narchive/\n.relpipe/\n.snakemake/\n"
 
+_ID = re.compile(r"^  id: plant-\w+  #[\w :]*$", re.MULTILINE)
 Content = str | Path
 """The text of a file, or the file to copy."""
 
@@ -22,6 +25,7 @@ def initialise(folder: Path, export: Path | None, encoding: str | None = None) -
     Nothing is ever overwritten: if one of the files exists with other content, none is written.
     """
     study, inputs = _example() if export is None else _for_export(folder, export, encoding)
+    study = re.sub(r"^study:\n", rf"\g<0>{_id_line(folder / STUDY)}\n", study, count=1, flags=re.M)
     files: dict[str, Content] = {
         STUDY: f"# yaml-language-server: $schema={SCHEMA}\n{study}",
         **inputs,
@@ -41,6 +45,16 @@ def initialise(folder: Path, export: Path | None, encoding: str | None = None) -
         return [_create(folder / name, files[name]) for name in files if name not in present]
     except OSError as error:
         raise InputError(f"{error.filename or folder}: {error.strerror}") from None
+
+
+def _id_line(study: Path) -> str:
+    """A new id, unless an earlier init has already given this folder's study one."""
+    earlier = _ID.search(study.read_text("utf-8", "replace")) if study.is_file() else None
+    return (
+        earlier[0]
+        if earlier
+        else f"  id: plant-{uuid.uuid4().hex[:12]}  # keep it: calendars know the plant by it"
+    )
 
 
 def _example() -> tuple[str, dict[str, Content]]:

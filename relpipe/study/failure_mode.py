@@ -14,6 +14,7 @@ from relpipe.study.base import (
     Duration,
     Fraction,
     Known,
+    Money,
     PositiveDuration,
     Problem,
     Section,
@@ -73,10 +74,13 @@ WarningTime = Annotated[
 
 
 class OwnTask(Section):
-    """A task that the plant already does or wants. It reaches the task list as written."""
+    """A task that the plant already does or wants. With a timed interval it is planned."""
 
     task: Text = Field(description="What is done.")
     interval: Text | None = Field(None, description="How often, such as 3 months or each start.")
+    craft: Text | None = Field(None, description="Who does it; by default the mode's craft.")
+    cost: Money | None = Field(None, description="Parts and labour for doing it once on one unit.")
+    duration: Duration | None = Field(None, description="How long that keeps a crew.")
 
 
 class Facts(Section):
@@ -116,6 +120,11 @@ class Facts(Section):
 class Mode(Facts):
     """A failure mode and its scores. A list holds one score for each scorer."""
 
+    id: Text | None = Field(None, description="The row's own id, which its tasks keep.")
+    tag: Text | None = Field(
+        None, description="The tag on which its tasks are done; by default the item's tags."
+    )
+    craft: Text | None = Field(None, description="Who does its tasks.")
     part: Text = Field(description="The part that fails.")
     mode: Text = Field(description="How it fails.")
     item: Text | None = Field(None, description="The equipment whose history and model apply.")

@@ -22,6 +22,7 @@ from relpipe.study.history import TableFile
 from relpipe.year import HOURS_PER_YEAR
 
 _OCCURRENCE_SCALE = tuple(y * HOURS_PER_YEAR for y in (50, 20, 10, 5, 2, 1, 1 / 2, 1 / 4, 1 / 12))
+_FOUND = " A usual caption is found without this key."
 
 
 def _caption(holds: str) -> str:
@@ -41,6 +42,9 @@ class FmeaColumns(Section):
         ("detection",), description=_caption("detection, or one for each scorer")
     )
     scorer: Text | None = Field(None, description=_caption("the scorer, where each has a row"))
+    id: Text | None = Field(None, description=_caption("the row's id") + _FOUND)
+    tag: Text | None = Field(None, description=_caption("the tag") + _FOUND)
+    craft: Text | None = Field(None, description=_caption("the craft") + _FOUND)
     item: Text | None = Field(None, description=_caption("the id of the mode's item"))
     share: Text | None = Field(None, description=_caption("the share of the item's failures"))
     history_mode: Text | None = Field(None, description=_caption("the mode's name in the history"))
@@ -62,6 +66,8 @@ class FmeaColumns(Section):
     )
     task: Text | None = Field(None, description=_caption("the plant's own tasks, one on each line"))
     task_interval: Text | None = Field(None, description=_caption("the intervals of those tasks"))
+    task_cost: Text | None = Field(None, description=_caption("the cost of each of those tasks"))
+    task_duration: Text | None = Field(None, description=_caption("their durations with the unit"))
 
 
 _Top = Annotated[int, Field(ge=2, le=1000)]

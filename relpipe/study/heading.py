@@ -12,6 +12,11 @@ class Heading(Section):
     """The study's name and the units of its report."""
 
     name: Text = Field(description="The report goes to reports/<name>/.")
+    id: Text | None = Field(
+        None,
+        description="Tells this plant's calendar from another's, so never change or copy it. "
+        "Default: the name and the title.",
+    )
     title: Text | None = Field(None, description="The report's heading. Default: the name.")
     currency: Text | None = Field(
         None,

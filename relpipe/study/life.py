@@ -102,7 +102,7 @@ class Life(Section):
         description="How much of the end of the history the backtest predicts (default: 30%).",
     )
     forecast: PositiveDuration | None = Field(
-        default=None, description="How far ahead to forecast failures (default: 1 year)."
+        default=None, description="How far ahead the outlook counts failures (default: 1 year)."
     )
 
     @property

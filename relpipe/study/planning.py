@@ -4,8 +4,9 @@ from typing import Annotated
 
 from pydantic import BeforeValidator, Field, field_validator
 
-from relpipe.study.base import PositiveDuration, Section, as_list
+from relpipe.study.base import PositiveDuration, Section, Text, as_list
 from relpipe.study.programmes import Month
+from relpipe.study.simulation import Interval
 from relpipe.study.units import Date
 from relpipe.year import HOURS_PER_YEAR
 
@@ -43,3 +44,10 @@ class Planning(Section):
         if not 24 <= hours <= 100 * HOURS_PER_YEAR:
             raise ValueError("a plan covers from 1 day to 100 years; check the number and its unit")
         return hours
+
+
+class Decided(Section):
+    """A cycle that people have decided, in place of relpipe's. Only a stated limit overrules it."""
+
+    interval: Interval = Field(description="The task's cycle, or never to end the task.")
+    reason: Text = Field(description="Who decided it, and why. The report shows this.")

@@ -12,7 +12,7 @@ from relpipe.study.history import Source
 from relpipe.study.human_error import HumanError
 from relpipe.study.optimisation import Advice, Bootstrap, Optimisation
 from relpipe.study.overhaul import Overhaul
-from relpipe.study.planning import Planning
+from relpipe.study.planning import Decided, Planning
 from relpipe.study.programmes import Programmes
 from relpipe.study.simulation import Simulation
 
@@ -46,6 +46,10 @@ class Study(Section):
     human_error: HumanError | None = Field(None, description="Human error in the overhaul (SLIM).")
     overhaul: Overhaul | None = Field(None, description="The plant's overhaul interval.")
     planning: Planning = Field(default_factory=Planning, description="The dated plan.")
+    decided: dict[Text, Decided] = Field(
+        default_factory=dict,
+        description="A workshop's own decisions, by the task's id in tables/cycles.csv.",
+    )
     confirmed: dict[Text, Texts] = Field(
         default_factory=dict,
         description="For the code of a question, the items or files that are right as they stand, "

@@ -5,7 +5,7 @@ from typing import Annotated, Literal, Self
 
 from pydantic import Discriminator, Field, Tag, field_validator, model_validator
 
-from relpipe.study.base import Duration, Fraction, Money, PositiveDuration, Section
+from relpipe.study.base import Duration, Fraction, Money, PositiveDuration, Section, Text
 from relpipe.study.life import PARAMETERS, Life
 
 _NO_DURATION = ("auto", "power_law", "kijima", "never_fails")
@@ -77,6 +77,9 @@ class Repair(Work):
 class Preventive(Work):
     """Planned work that leaves the item as new."""
 
+    name: Text = Field(
+        default="Renew", description="What the plant calls this task, such as Overhaul or Clean."
+    )
     interval: PositiveDuration | None = Field(
         default=None,
         description="The interval in use today; savings are measured against it "

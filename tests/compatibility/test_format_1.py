@@ -18,6 +18,7 @@ from relpipe.study.loader import load_study
 from tests.small_plant import edit, night
 from tests.support import command
 
+WITHDRAWN = (".life.forecast is gone", ".policy.supported is gone")
 STORED = Path(__file__).parent / "format-1"
 NAMES = """AgeReplacement BlockDiagram BlockReplacement Exponential Gamma KOutOfN Lives Loglogistic
 Lognormal NoMaximumError Normal PeriodicRenewal PowerLaw Structure Unit Weibull fit fit_batch
@@ -59,9 +60,9 @@ def test_an_archived_run_opens_whole_and_the_next_run_keeps_all_its_keys(stored)
     old, new = (
         json.loads(Path(f, "results.json").read_bytes()) for f in ("restored", "reports/plant")
     )
-    # A value may be corrected in a later release; a key may not go.
+    # A value may be corrected in a later release; a key goes only with an upgrade step.
     gone = [line for line in differences(by_item(old), by_item(new)) if line.endswith("is gone")]
-    assert gone == []
+    assert [line for line in gone if not line.endswith(WITHDRAWN)] == []
     assert new["ingest"] == old["ingest"]
     assert f"Compared with run {run.record[:12]}" in Path("reports/plant/changes.md").read_text(
         "utf-8"

@@ -6,7 +6,6 @@ from datetime import datetime, timedelta
 import pytest
 
 from relpipe.errors import InputError
-from relpipe.inputs.advised import due_date
 from tests.ingest.support import ingest, write
 
 HEAD = "id,tag,type,start,finish,cost\n"
@@ -343,24 +342,7 @@ def test_without_finishes_availability_is_unknown_not_perfect(pump):
     assert (found.statistics("A")["availability"], found.statistics("A")["mttr_h"]) == (None, None)
 
 
-def only_unit(found):
-    (unit,), (dates,) = found.intake.histories["A"].record().units, found.dates("A")
-    return unit, dates
-
-
-def test_a_duty_scales_the_time_in_service_and_the_due_date(pump):
+def test_a_duty_scales_the_time_in_service(pump):
     found = ingest(pump, RENEWED + JANUARY, equipment="{A: {duty: 0.5}}")
     assert (found.unit("A")["events_h"], found.unit("A")["end_h"]) == ([24, 108, 225], 351)
     assert (found.history("A")["clock"], found.statistics("A")["observed_h"]) == ("duty", 372)
-    unit, dates = only_unit(found)
-    # 246 operating hours at half duty are 20.5 days, from noon on the 21st or 06:00 on the 11th.
-    assert due_date(unit, dates, 246, 0.5, from_renewal=False) == "2024-02-11"
-    assert due_date(unit, dates, 246, 0.5, from_renewal=True) == "2024-02-01"
-    assert due_date(unit, dates, 6, 0.5, from_renewal=False) == "2024-01-22"
-
-
-def test_an_unknown_age_has_a_due_date_only_once_it_is_overdue(pump):
-    unit, dates = only_unit(ingest(pump, ORDERS + JANUARY))
-    assert due_date(unit, dates, 1000, 1, from_renewal=True) is None
-    assert due_date(unit, dates, 660, 1, from_renewal=True) == "2024-01-30"
-    assert due_date(unit, dates, 1e30, 1, from_renewal=False) is None

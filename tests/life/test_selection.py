@@ -9,7 +9,7 @@ from relpipe.life.fitting import Method
 from relpipe.life.history import History, Unit
 from relpipe.life.lives import Lives
 from relpipe.life.models import name_of
-from relpipe.life.prediction import backtest, forecast
+from relpipe.life.prediction import backtest, predict
 from relpipe.life.processes import PowerLaw
 from relpipe.life.selection import Choice, choose
 from relpipe.life.trend import trend_tests
@@ -97,6 +97,10 @@ def test_a_stated_shape_or_prior_makes_two_failures_enough():
 def test_what_cannot_be_done_as_asked_is_said(method, lives, caution):
     choice = choose(History(lifetimes=lives), method)
     assert (choice.method, choice.cautions) == (Method("weibull"), (caution,))
+
+
+def forecast(choice, units, horizon, rng):
+    return predict(choice, units, np.full(len(units), horizon), rng, 0.95)
 
 
 def test_forecast_of_a_given_power_law_is_poisson(rng):

@@ -34,7 +34,7 @@ def test_a_comment_or_a_touched_export_recomputes_nothing(first, tmp_path):
 def test_a_cost_reruns_that_items_optimum_but_no_fit(first, tmp_path):
     edit(tmp_path / "plant.yaml", "[F-1]}", "[F-1], repair: {cost: 90000}}")
     second = again(tmp_path)
-    assert second.ran == {"optimise", "bootstrap", "advise", "planning"}
+    assert second.ran == {"optimise", "bootstrap", "advise", "decide", "planning"}
     assert second.graph.item_keys["bootstrap"]["pump"] == first.graph.item_keys["bootstrap"]["pump"]
     assert second.results["equipment"]["fan"] != first.results["equipment"]["fan"]
 
@@ -57,9 +57,9 @@ def test_a_changed_export_with_an_older_mtime_is_noticed(first, tmp_path):
     assert second.graph.item_keys["fit"]["fan"] == first.graph.item_keys["fit"]["fan"]
 
 
-def test_a_new_description_reruns_no_fit_and_no_advice(first, tmp_path):
+def test_a_new_description_reruns_no_fit_and_no_plan(first, tmp_path):
     edit(tmp_path / "orders.csv", "Broken", "Kaputt")
-    assert again(tmp_path).ran == {"ingest", "planning"}  # the plan reads ingest for its dates
+    assert again(tmp_path).ran == {"ingest"}
 
 
 def test_new_software_recomputes_everything(first, tmp_path, monkeypatch):
@@ -98,7 +98,9 @@ def test_only_a_changed_items_charts_are_drawn_again(tmp_path, monkeypatch):
         lambda chart: drawn.append(chart.name) or render(chart),
     )
     assert charts(run_study(study, tmp_path, "charts")) == fresh
-    assert "item-pump-history" in drawn and not any("item-fan" in name for name in drawn)
+    assert "item-pump-history" in drawn
+    # The fan's advice learns from the pump's failures, and its own fit does not.
+    assert [name for name in drawn if "item-fan" in name] == ["item-fan-decision"]
 
 
 def test_a_fleet_draws_only_the_items_with_pages_and_its_report_is_the_same(tmp_path, monkeypatch):

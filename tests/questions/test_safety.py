@@ -92,7 +92,8 @@ TRIP = {
 def test_a_stated_limit_lets_the_interval_grow_as_far_as_it_allows(tmp_path):
     guard = mode("trip", severity=10, consequence="safety", pf_interval="none", risk_limit=0.02)
     results = run(tmp_path, {"equipment": {"trip": TRIP}, "fmea": {"modes": [guard]}}).published
-    assert line(results, "trip")["interval_h"] == approx(30 * YEAR * math.sqrt(-math.log(0.98)))
+    limit_h = 30 * YEAR * math.sqrt(-math.log(0.98))
+    assert line(results, "trip")["interval_h"] == limit_h // DAY * DAY
 
 
 def test_a_mode_guards_the_item_that_its_part_names(tmp_path):

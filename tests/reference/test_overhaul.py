@@ -8,6 +8,7 @@ import pytest
 from relpipe.life.distributions import Weibull
 from relpipe.maintenance.overhaul import Income, MajorFailure, OverhaulModel
 from relpipe.maintenance.overhaul_search import search_overhaul
+from relpipe.records.overhaul import OverhaulOutput
 from tests.support import CONFIGS, run_study
 
 SHUTDOWN, EXTRA, LOSS = 10_099_934_727, 5_870_282_017, 331_470_577_932 + 1_981_800_000
@@ -71,7 +72,7 @@ def test_the_gain_over_today_by_the_formulas_written_out(tmp_path):
     found = run(tmp_path)
     assert paper().profit_rate(300) == pytest.approx(profit(300))
     assert found.results["overhaul"]["gain_per_h"] == pytest.approx(profit(7462.7) - profit(8000))
-    assert found.results["overhaul"]["advice"].startswith("Keep the overhaul every 8,000 h")
+    assert found.output(OverhaulOutput).wanted_h == 8000
     assert found.warnings("overhaul_failure_certain")
 
 

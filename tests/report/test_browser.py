@@ -72,17 +72,17 @@ def test_markup_is_shown_as_text(page):
 
 def test_a_table_sorts_by_value_and_not_by_text(page):
     table = page.locator("main table", has_text="Yearly saving").first
-    table.locator("th", has_text="Advised").click()
+    table.locator("th", has_text="Decided").click()
     cells = table.locator("tbody td:nth-child(3)")
     hours = cells.evaluate_all("all => all.map(cell => Number(cell.dataset.sort))")
     assert hours == sorted(hours) and hours != sorted(hours, key=str)
-    table.locator("th", has_text="Advised").click()
+    table.locator("th", has_text="Decided").click()
     assert float(cells.first.get_attribute("data-sort")) == max(hours)
 
 
 def test_a_table_filters(page):
     rows = page.locator("main table", has_text="Yearly saving").first.locator("tbody tr:visible")
-    box = page.locator("#equipment ~ input.filter").first
+    box = page.locator("#cycles ~ input.filter").first
     box.fill("G3 assumed")
     assert rows.count() == 1
     box.fill("")

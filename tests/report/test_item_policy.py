@@ -4,7 +4,7 @@ import re
 
 import pytest
 
-from relpipe.records.advice import AdviseOutput
+from relpipe.records.tasks import DecideOutput
 from tests.support import run_study
 
 STUDY = """
@@ -48,7 +48,7 @@ def pages_of(run, item):
 
 def test_fitted_advice_comes_with_its_ranges_checks_and_charts(run):
     text = pages_of(run, "worn")
-    assert run.output(AdviseOutput, "worn").sentence in text
+    assert run.output(DecideOutput).renewal("worn").advice in text
     for phrase in (
         "Pale blue is the 95% range",
         "Of 200 resamples, 0 could not be fitted",
@@ -60,7 +60,7 @@ def test_fitted_advice_comes_with_its_ranges_checks_and_charts(run):
 
 def test_a_thin_history_shows_its_advice_and_outlook_but_no_optimum(run):
     text = pages_of(run, "quiet")
-    assert run.output(AdviseOutput, "quiet").sentence in text
+    assert run.output(DecideOutput).renewal("quiet").advice in text
     assert "comes from its own history" in text and "Failures in 1 year" in text
     assert "Its optimum" not in text
 

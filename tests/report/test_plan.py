@@ -6,6 +6,7 @@ import io
 import json
 import re
 from datetime import date, timedelta
+from types import SimpleNamespace
 
 import icalendar
 import openpyxl
@@ -18,7 +19,7 @@ from relpipe.report.ical import render_calendar
 from relpipe.report.paper import for_paper
 from relpipe.report.pdf import render_pdf
 from relpipe.report.views.doubts import doubts
-from relpipe.stages.results.cycles import in_one_unit
+from relpipe.stages.results.cmms import in_one_unit
 from tests.small_plant import STUDY, edit, night, write_plant
 from tests.support import run_study, write_study
 
@@ -156,14 +157,14 @@ def test_every_pressing_warning_reaches_page_one_without_a_study_key(small):
 
 
 def test_the_closing_summary_counts_the_cycles_of_page_one(tmp_path, monkeypatch):
-    """Only the plan changes the strainer's cycle, since outages are allowed only in April."""
+    """Only the outages change the strainer's cycle, since outages are allowed only in April."""
     monkeypatch.chdir(tmp_path)
     study = write_study(tmp_path, SHARED_OUTAGES)
     summary = night(study)
     results = json.loads((tmp_path / "reports/pair/results.json").read_bytes())
-    assert [line["item"] for line in results["plan"] if line["change"]] == ["valve"]
+    assert [line["interval_h"] % 8766 for line in results["plan"] if line["change"]] == [0, 0]
     assert "2 items, 2 new cycles" in summary
-    assert "new cycles of 2 items" in (tmp_path / "reports/pair/report.html").read_text("utf-8")
+    assert "2 new cycles" in (tmp_path / "reports/pair/report.html").read_text("utf-8")
 
 
 def test_each_kind_of_warning_has_its_remedy_once_and_only_on_screen(tmp_path):
@@ -230,7 +231,7 @@ def test_the_workbook_and_the_table_hold_every_job(small):
 def test_the_cmms_sheet_agrees_with_the_dates_of_the_jobs(small):
     sheet = {row["Tag"]: row for row in rows(small, "cmms_intervals")}
     assert {tag: row["Action"] for tag, row in sheet.items()} == {"P-1": "create", "F-1": "change"}
-    days = {"months": 365.25 / 12, "weeks": 7, "days": 1}
+    days = {"years": 365.25, "months": 365.25 / 12, "weeks": 7, "days": 1}
     for tag, row in sheet.items():
         dates = [job["date"] for job in small.published["planning"]["jobs"] if job["tag"] == tag]
         first, second = map(date.fromisoformat, dates[:2])
@@ -239,7 +240,7 @@ def test_the_cmms_sheet_agrees_with_the_dates_of_the_jobs(small):
             (second - first).days, abs=1.5
         )
     fan = sheet["F-1"]
-    assert int(fan["Old cycle"]) * days[fan["Unit"]] == pytest.approx(730.5, abs=1)
+    assert float(fan["Old cycle"]) * days[fan["Unit"]] == pytest.approx(730.5, abs=1)
     assert sheet["P-1"]["Old cycle"] == ""
 
 
@@ -248,18 +249,21 @@ def test_the_cmms_sheet_agrees_with_the_dates_of_the_jobs(small):
     [
         (17532, 6574.5, False, (24, 9, "months")),
         (336, None, False, (2, None, "weeks")),
-        (26298, 398.9 * 24, False, (1096, 398, "days")),
-        (None, 60.7, False, (None, 60, "hours")),
+        (26298, 398 * 24, False, (1095.75, 398, "days")),
+        (13149, 26298, False, (1.5, 3, "years")),
+        (None, 994 * 24, False, (None, 994, "days")),
         (None, 0.5, False, (None, 0.5, "hours")),
         (8766, 4000, True, (8766, 4000, "running hours")),
     ],
 )
-def test_cycles_share_a_unit_and_are_never_rounded_up(old_h, new_h, running, expected):
-    assert in_one_unit(old_h, new_h, running) == expected
+def test_cycles_are_in_the_unit_of_the_new_one(old_h, new_h, running, expected):
+    assert (
+        in_one_unit(SimpleNamespace(today_h=old_h, interval_h=new_h, running=running)) == expected
+    )
 
 
 def test_a_study_without_dates_has_no_calendar_but_its_answer_and_new_cycles(tmp_path):
     run = run_study(SEAL, tmp_path, "html", "workbook")
-    assert "493 h" in page_one(run) and "The next" not in page_one(run)
+    assert "493 running hours" in page_one(run) and "The next" not in page_one(run)
     assert [row["Action"] for row in rows(run, "cmms_intervals")] == ["create"]
     assert not list(tmp_path.rglob("plan.ics"))

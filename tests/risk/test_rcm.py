@@ -94,7 +94,9 @@ def test_every_combination_of_facts_keeps_the_safeguards():
 
 def test_a_risk_limit_shortens_the_optimised_interval_but_never_lengthens_it():
     case = Case(True, "safety", life=Weibull(2, 1000), **WORN)
-    assert "22% fail before renewal" in decide(case).reason
+    assert (
+        "50% of its units fail by an age of 833 h" in decide(replace(case, risk_limit=0.5)).reason
+    )
     assert decide(replace(case, risk_limit=0.5)).interval == 500
     limited = decide(replace(case, risk_limit=0.01)).interval
     assert limited == pytest.approx(1000 * math.sqrt(-math.log(0.99)))

@@ -114,9 +114,8 @@ def test_a_burst_of_trips_gives_no_exploding_outlook(tmp_path):
     text = f"history: [{{{source}, observed: {{from: 2024-01-01, to: 2024-07-31}}}}]\n"
     run = run_study(text + "defaults: {life: {forecast: 153 d}}", tmp_path, "html")
     item = run.published["equipment"]["A"]
-    assert item["life"]["forecast"]["expected"] > 1000
+    assert item["life"]["model"] == "power_law" and item["life"]["shape"] > 5
     assert 1 < item["outlook"]["expected"] < 12 and item["outlook"]["range"][1] < 50
-    assert "<b>Forecast.</b>" not in run.file("report.html").read_text("utf-8")
 
 
 def test_the_ten_pumps_shrink_towards_each_other_unless_learning_is_off(shared, tmp_path):

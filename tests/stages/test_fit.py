@@ -28,7 +28,7 @@ history:
     columns: {tag: tag, time: hours, count: count}
     failure: {event: [failure]}
 equipment:
-  steady: {life: {backtest: 1000 h, forecast: 500 h}}
+  steady: {life: {backtest: 1000 h}}
   ageing: {}
   imperfect: {life: {model: kijima}}
   pair: {tags: [good, bad], life: {model: weibull}}
@@ -109,7 +109,7 @@ def test_a_sound_item_has_no_warning(run):
     life = output.life
     assert output.notices == []
     assert life.bounds["shape"][0] < 3 < life.bounds["shape"][1]
-    assert (life.backtest.period_h, life.forecast.period_h) == (1000, 500)
+    assert life.backtest.period_h == 1000
 
 
 def test_no_failures_bound_the_rate(run):
@@ -173,6 +173,4 @@ def test_cooling_motor_study(tmp_path):
     items = run_study(CONFIGS / "cooling-motor.yaml", tmp_path, "fit").results["equipment"]
     life = items["fitted"]["life"]
     assert (life["shape"], life["scale_h"]) == pytest.approx((3.29632, 11082.91))
-    assert life["forecast"]["expected"] == pytest.approx(7 * ((28766 / 20000) ** 3.296318 - 1))
-    assert life["forecast"]["rate_now_per_h"] == pytest.approx(7 * 3.296318 / 20000)
     assert items["published"]["life"]["status"] == "given"

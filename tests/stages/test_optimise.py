@@ -10,6 +10,7 @@ from relpipe.errors import InputError
 from relpipe.maintenance import optimum
 from relpipe.records.advice import AdviseOutput
 from relpipe.records.policy import BootstrapOutput, OptimiseOutput
+from relpipe.records.tasks import DecideOutput
 from relpipe.stages import bootstrap, optimise
 from tests.support import run_study
 
@@ -29,13 +30,14 @@ class Item:
                 "history:\n  - {kind: recurrences, file: events.csv, tag: pump, unit: h, "
                 "columns: {time: hours}, failure: {status: [fail]}, renewal: {status: [renew]}}\n"
             )
-        self.run = run_study(study, folder, "bootstrap", "advise")
+        self.run = run_study(study, folder, "bootstrap", "decide")
         results = self.run.results
         self.policy = results["equipment"]["pump"]["policy"]
         self.ranges = results["equipment"]["pump"].get("bootstrap")
         self.warnings = {warning["code"]: warning["message"] for warning in results["warnings"]}
         self.advice = self.run.output(AdviseOutput, "pump")
         self.best = self.run.output(OptimiseOutput, "pump")
+        self.task = self.run.output(DecideOutput).renewal("pump")
 
 
 def history(shape, lives, renewed_at=math.inf):
@@ -64,7 +66,7 @@ def test_the_saving_is_against_todays_interval(tmp_path):
     item = Item(tmp_path, f"{WORN}, repair: {{cost: 5}}, preventive: {{cost: 1, interval: 100 h}}")
     assert item.policy["current_cost_per_h"] == approx(0.010135, rel=1e-4)
     assert item.policy["saving_per_h"] == approx(0.010135 - 0.003462, rel=1e-3)
-    assert item.advice.sentence == "Renew at an age of 493 h instead of 100 h."
+    assert item.task.advice == "Renew at an age of 493 running hours instead of 100 running hours."
     assert item.ranges is None
 
 
@@ -72,13 +74,13 @@ def test_on_a_duty_clock_a_repair_loses_only_the_running_hours_within_it(tmp_pat
     keys = f"{WORN}, duty: 0.25, repair: {{cost: 5, duration: 400 h}}, preventive: {{cost: 1}}"
     item = Item(tmp_path, keys)
     assert item.policy["run_to_failure_cost_per_h"] == approx(5 / (1000 * math.gamma(1.4) + 100))
-    assert item.advice.sentence.endswith("h of operation.")
+    assert item.task.advice.endswith("running hours.")
 
 
 def test_an_interval_inside_the_window_is_kept(tmp_path):
     item = Item(tmp_path, f"{WORN}, repair: {{cost: 5}}, preventive: {{cost: 1, interval: 510 h}}")
-    assert not item.best.changes
-    assert item.advice.sentence.startswith("Keep renewing at an age of 510 h")
+    assert not item.task.change
+    assert item.task.advice == "Keep renewing at an age of 510 running hours."
 
 
 @pytest.mark.parametrize(
@@ -110,19 +112,19 @@ def test_a_ratio_or_durations_give_the_interval_but_no_money(tmp_path, keys):
 
 @pytest.mark.parametrize("failures", [0, 1, 3])
 @pytest.mark.parametrize("stated", [", interval: 500 h", ""])
-def test_an_item_that_seldom_fails_under_renewal_keeps_its_interval(tmp_path, failures, stated):
+def test_an_item_that_seldom_fails_under_renewal_is_not_left_to_fail(tmp_path, failures, stated):
     early = [(500 * cycle + 10 * cycle, "fail") for cycle in range(1, failures + 1)]
     events = sorted([*early, *((500 * cycle, "renew") for cycle in range(1, 41))])
     item = Item(tmp_path, f"repair: {{cost: 5}}, preventive: {{cost: 1{stated}}}", events)
-    assert (item.policy["action"], item.policy["interval_h"]) == ("age", 500)
-    assert (item.policy["supported"], item.policy["saving_per_h"]) == (False, None)
-    assert item.policy["run_to_failure_cost_per_h"] is None
+    assert (item.policy["current_interval_h"], item.task.today_h) == (500, 500)
+    assert item.policy["saving_per_h"] is None
+    assert item.task.interval_h <= 3 * 500
 
 
 def test_two_failures_start_no_renewals_unless_the_shape_is_stated(tmp_path):
     events = [(900, "fail"), (2000, "fail"), (2500, "end")]
     thin = Item(tmp_path, COSTS, events)
-    assert (thin.policy["action"], thin.policy["supported"]) == ("run_to_failure", False)
+    assert (thin.policy["action"], thin.task.interval_h) == ("run_to_failure", None)
     assert thin.ranges is None
     assert len(thin.run.output(BootstrapOutput, "pump").draws.parameters["mean_h"]) == 200
     known = Item(tmp_path, f"life: {{shape: 2.5}}, {COSTS}", events)
@@ -135,14 +137,14 @@ def test_two_failures_start_no_renewals_unless_the_shape_is_stated(tmp_path):
 def test_no_wear_out_within_todays_interval_is_only_a_lead(tmp_path):
     keys = "repair: {cost: 5}, preventive: {cost: 1, interval: 300 h}"
     item = Item(tmp_path, keys, history(0.9, 60, renewed_at=300))
-    assert (item.policy["supported"], item.policy["saving_per_h"]) == (False, None)
-    assert "wear-out at a greater age would not show" in item.policy["reason"]
+    assert item.policy["action"] == "run_to_failure"
+    assert item.task.interval_h is not None or item.advice.beyond_records
 
 
 def test_renewals_that_come_too_late_to_hide_wear_can_be_stopped(tmp_path):
     keys = "repair: {cost: 5}, preventive: {cost: 1, interval: 1500 h}"
     item = Item(tmp_path, keys, history(0.7, 60, renewed_at=1500))
-    assert (item.policy["action"], item.policy["supported"]) == ("run_to_failure", True)
+    assert (item.policy["action"], item.task.interval_h) == ("run_to_failure", None)
     assert item.ranges["saving_per_h"][0] > 0
     assert item.ranges["unbounded"] > 0.95 * item.ranges["samples"]
     assert item.ranges["interval_h"] == [None, None]
@@ -282,12 +284,6 @@ def test_a_kijima_optimum_of_hundreds_of_failures_is_found(tmp_path, kind):
     item = Item(tmp_path, f"{life}, repair: {{cost: 1}}, preventive: {{cost: 200}}")
     assert item.policy["interval_h"] == approx(1000 * math.sqrt(200), rel=0.01)
     assert item.policy["cost_per_h"] == approx(2 * math.sqrt(200) / 1000, rel=0.01)
-
-
-def test_wear_between_failures_is_no_ground_for_minimal_repair(tmp_path):
-    item = Item(tmp_path, f"{COSTS}, policy: {{kind: minimal_repair}}", history(3, 20))
-    assert (item.policy["supported"], item.policy["saving_per_h"]) == (False, None)
-    assert "takes each to leave it as old" in item.policy["reason"]
 
 
 def test_free_repairs_cost_nothing(tmp_path):

@@ -143,7 +143,7 @@ def test_certain_failure_does_not_make_a_long_interval_the_best(tmp_path):
 def test_a_plant_that_never_makes_a_profit_is_reported_as_such(tmp_path):
     cheap = {"overhaul": {"income": {"tariff_per_kwh": 450}}}
     run = run_study(CONFIGS / "overhaul.yaml", tmp_path, "html", overrides=cheap)
-    found = run.results["overhaul"]
+    found = run.published["overhaul"]
     assert (found["profitable"], found["best_profit_h"], found["break_even_h"]) == (
         False,
         None,
@@ -151,7 +151,7 @@ def test_a_plant_that_never_makes_a_profit_is_reported_as_such(tmp_path):
     )
     assert found["least_loss_h"] == pytest.approx(7462.7, abs=0.05)  # a tariff moves no optimum
     assert "costs exceed its income" in said(run, "never_profitable")
-    assert found["advice"].startswith("Held. Keep the overhaul every 8,000 h")
+    assert found["advice"].startswith("Held. Keep the overhaul every 8,000 running hours")
     assert "costs exceed its income" in run.file("report.html").read_text(encoding="utf-8")
 
 

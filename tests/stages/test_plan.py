@@ -5,7 +5,7 @@ from datetime import date, timedelta
 
 import pytest
 
-from relpipe.records.results import ResultsOutput
+from relpipe.records.tasks import DecideOutput
 from tests.small_plant import edit, orders, write_plant
 from tests.support import run_study
 
@@ -50,7 +50,9 @@ def test_actions_are_ranked_and_fall_due_an_interval_after_the_last_failure(tmp_
     pump = lines["pump"]
     last = max(row.split(",")[3] for row in orders().splitlines() if "P-1" in row)
     due = date.fromisoformat(last) + timedelta(days=math.floor(pump["interval_h"] / 24))
-    assert pump["due"] == {"P-1": due.isoformat()}
+    jobs = run_study(tmp_path / "plant.yaml", tmp_path, "results").published["planning"]["jobs"]
+    first = next(job for job in jobs if job["tag"] == "P-1")
+    assert (first["due"], pump["due"]) == (due.isoformat(), {"P-1": first["date"]})
     assert pump["saving_range"][0] < pump["saving_per_year"] < pump["saving_range"][1]
 
 
@@ -80,14 +82,14 @@ def test_safety_overrules_cost(tmp_path):
         """,
         tmp_path,
     )
-    assert lines["valve"]["interval_h"] == pytest.approx(1000 * (-math.log(0.99)) ** 0.4)
+    assert lines["valve"]["interval_h"] == round(1000 * (-math.log(0.99)) ** 0.4, 1)
     assert lines["valve"]["saving_per_year"] is None and "safety" in lines["valve"]["advice"]
     assert lines["relay"]["advice"].startswith("Do not run it to failure")
 
 
 def test_the_records_run_to_the_stated_day_or_else_to_the_last_row(tmp_path):
     study = write_plant(tmp_path)
-    assert run_study(study, tmp_path, "results").output(ResultsOutput).as_of == "2024-12-31"
+    assert run_study(study, tmp_path, "results").output(DecideOutput).as_of == "2024-12-31"
     edit(study, "to: 2024-12-31, ", "")
     last = max(row.split(",")[3] for row in orders().splitlines()[1:])
-    assert run_study(study, tmp_path, "results").output(ResultsOutput).as_of == last
+    assert run_study(study, tmp_path, "results").output(DecideOutput).as_of == last

@@ -11,6 +11,7 @@ import yaml
 
 from relpipe.errors import InputError
 from relpipe.records.planning import PlanningOutput
+from relpipe.records.tasks import DecideOutput
 from tests.support import run_study
 
 START = date(2027, 1, 1)
@@ -149,11 +150,12 @@ def test_a_spared_unit_is_renewed_less_often_than_its_own_downtime_cost_suggests
         700, 8000, repair={"cost": 8000, "duration": "30 h", "downtime_cost_per_hour": 3000}
     )
     study = {"equipment": {"pump": pump}, "planning": {"from": str(START)}}
-    alone, spared = (plan(tmp_path, study | more) for more in ({}, plant([], ["pump"])))
-    cheap = plan(tmp_path, study | {"equipment": {"pump": item(700, 8000)}})
-    interval = spared.items["pump"].regime.interval_h
-    assert interval == pytest.approx(cheap.items["pump"].regime.interval_h, rel=0.03)
-    assert interval > 2 * alone.items["pump"].regime.interval_h
+    alone, spared, cheap = (
+        run(tmp_path, study | more).output(DecideOutput).renewal("pump").interval_h
+        for more in ({}, plant([], ["pump"]), {"equipment": {"pump": item(700, 8000)}})
+    )
+    assert spared == pytest.approx(cheap, rel=0.03)
+    assert spared > 2 * alone
 
 
 def test_overdue_work_is_ranked_by_risk_and_spread(tmp_path):

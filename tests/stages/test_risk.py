@@ -196,13 +196,13 @@ def test_a_workbook_with_merged_cells_and_task_rows(tmp_path):
     book.active["G4"].data_type = "s"
     book.active.merge_cells("A3:A5")
     book.save(tmp_path / "fmea.xlsx")
-    run = run_study("fmea: {file: fmea.xlsx}", tmp_path, "rcm")
+    run = run_study("fmea: {file: fmea.xlsx}", tmp_path, "results")
     assert [(t["part"], t["task"], t["interval_h"]) for t in run.results["rcm"]["tasks"]] == [
         ("Pump", "simple_task", 24),
         ("Pump", "simple_task", 336),
     ]
     assert [(row["task"], row["interval"]) for row in table(run, "task_list")] == [
-        ("Look", "1 days"),
+        ("Look", "1 day"),
         ("'=Overhaul", "10-12 years"),
         ("Grease", "3 months"),
         ("Listen", "2 weeks"),
@@ -294,7 +294,7 @@ def test_rcm_takes_wear_out_and_intervals_from_the_models(tmp_path):
         "C,a,8,5,5,unseen,operational,none,,,\n"
     )
     facts = "item,consequence,pf_interval,risk_limit,required_availability,wears_out"
-    run = sheet(tmp_path, f"{HEADER},{facts}\n{rows}", more=ITEMS, stage="rcm")
+    run = sheet(tmp_path, f"{HEADER},{facts}\n{rows}", more=ITEMS, stage="decide")
     safe_life = pytest.approx(1000 * (-math.log(0.99)) ** 0.4)
     assert [(task["task"], task["interval_h"]) for task in run.results["rcm"]["tasks"]] == [
         ("restoration_or_discard", pytest.approx(493.047, abs=1e-3)),
@@ -308,7 +308,7 @@ def test_rcm_takes_wear_out_and_intervals_from_the_models(tmp_path):
     assert run.output(RcmOutput).interval_limits_h == {"worn": safe_life}
     assert re.match("random: .*'B: a' is unsafe.*'redesign'", warned(run, "safety_run_to_failure"))
     assert re.match(
-        "worn: Renew it every .*risk_limit", warned(run, "risk_limit_shortens_interval")
+        "worn: It is renewed every 158.8 .*risk_limit", warned(run, "risk_limit_shortens_interval")
     )
     assert re.match(r"fmea: .* 1 of 6 .*'C: a'.*wears_out \(1\)", warned(run, "rcm_needs_review"))
     assert not run.warnings("safety_interval_on_cost")
@@ -346,7 +346,7 @@ def test_the_plan_keeps_within_a_risk_limit_that_the_optimum_does_not_reach(tmp_
     text = f"{HEADER},item,consequence,pf_interval,risk_limit\nA,a,8,5,5,worn,safety,none,0.165\n"
     run = sheet(tmp_path, text, more=f"{more}defaults: {work}", stage="results")
     (line,) = run.published["plan"]
-    assert line["interval_h"] == pytest.approx(1000 * (-math.log(1 - 0.165)) ** 0.4)
+    assert line["interval_h"] == math.floor(10_000 * (-math.log(1 - 0.165)) ** 0.4) / 10
 
 
 def test_a_thin_history_schedules_no_renewal_and_tests_cautiously(tmp_path):
@@ -380,7 +380,7 @@ human_error:
         "terms: {occurrence: {H: {weight: 0.6}}}",
     ):
         again = run_study(f"fmea: {{{mode}, {change}}}{rest}", tmp_path)
-        assert again.ran == {"fmea", "rcm", "criticality", "overhaul", "planning"}
+        assert again.ran == {"fmea", "rcm", "criticality", "overhaul", "decide", "planning"}
         assert modes(again)[0]["fuzzy_rpn"] < modes(first)[0]["fuzzy_rpn"]
 
 

@@ -168,7 +168,6 @@ def test_unsupported_advice_keeps_todays_practice(tmp_path):
     results = run_study(study, tmp_path, "compare_cases").results
     policy = results["equipment"]["fan"]["policy"]
     assert policy["interval_h"]
-    assert not policy["supported"]
     assert results["simulation"]["recommended"]["difference"]["cost_per_year"]["mean"] == 0
     assert results["simulation"]["checks"] == {}
 

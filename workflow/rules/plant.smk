@@ -166,6 +166,19 @@ rule overhaul:
         driver.run(output.result)
 
 
+rule decide:
+    """Set every task's cycle."""
+    input:
+        earlier=ancient(driver.earlier("decide")),
+    output:
+        result=driver.result("decide"),
+    log:
+        text=driver.log("decide"),
+    localrule: True
+    run:
+        driver.run(output.result)
+
+
 rule planning:
     """Put every job on the calendar."""
     input:

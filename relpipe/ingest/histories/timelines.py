@@ -56,9 +56,23 @@ class Timeline:
     """Calendar hours observed and down, by year; empty where downtime is not known."""
     costs: Floats | None = None
     """What each event cost, or NaN."""
+    downtimes_h: Floats | None = None
     breaks: Sequence[tuple[int, float]] = ()
     """For each gap, the number of events before it and the hour at which it begins."""
     gap_dates: Sequence[tuple[str, str]] = ()
+
+    def ages(self) -> tuple[Floats, Floats, Flags]:
+        """At each event, the hours since the one before and since the last renewal.
+
+        Where the records do not reach back to that event, the flag is false, and they count from
+        the start of the records or from their last gap.
+        """
+        previous, known = np.append(0.0, self.events_h), np.ones(len(self.events_h) + 1, bool)
+        fresh, known[0] = np.append(True, ~self.failed), self.new_at_start
+        for first, hour in self.breaks:
+            previous[first], fresh[first], known[first] = hour, True, False
+        renewed = np.maximum.accumulate(np.where(fresh, previous, 0.0))
+        return self.events_h - previous[:-1], self.events_h - renewed[:-1], known[:-1]
 
     def stretches(self, with_modes: bool) -> list[UnitHistory]:
         """Its history from gap to gap. It may have been repaired in one, so its age is lost."""
@@ -194,6 +208,7 @@ class DatedTimelines:
             end_date=zone.wall(to_s).isoformat(),
             retired=bool(windows.retired[unit]),
             costs=events.cost[own[order]],
+            downtimes_h=events.duration_h[own[order]],
             years=_years(uptime, from_s, to_s, zone, gaps) if windows.timed[unit] else {},
             breaks=[
                 (int((starts_s < at_s).sum()), float(gaps.skipping(clock, np.array([at_s]))[0]))

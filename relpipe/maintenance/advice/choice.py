@@ -19,7 +19,7 @@ LEAST_GAIN, CAUTION = 0.02, 0.55
 """A change must probably gain, and be expected to gain this share and `CAUTION` times its
 chance of doing harm."""
 _STEPS = 9000  # events played for each practice in the search
-_MODELS = 128
+_MODELS, _DRAWN = 128, 14
 _DEAREST = 100  # a failure's cost in renewals
 
 
@@ -54,7 +54,7 @@ class Question:
     horizon: float
     today: Practice
     kinds: Sequence[bool] = (False, True)
-    """Whether intervals are counted by age, for each kind that may be advised."""
+    """Whether intervals are counted by age, for each kind that may be advised, calendar first."""
     longest: float = math.inf
     """No longer interval is advised. Today's may stay, unless it is `binding`."""
     binding: bool = False
@@ -87,6 +87,17 @@ class Question:
         sure = float(np.mean(least >= (1 - MATTERS) * before))
         return Decision(Option(self.today, float(before.mean())), False, sure, today, today)
 
+    def curve(self, decision: Decision) -> tuple[Floats, Floats]:
+        """Intervals of the decided kind around the decided one and today's, and their losses."""
+        chosen = decision.option.practice
+        known = [each.interval for each in (chosen, self.today) if math.isfinite(each.interval)]
+        around = known or [float(np.median(self.futures.ages_at(0.7)))]
+        intervals = np.geomspace(max(min(around) / 3, self._least), 3 * max(around), _DRAWN)
+        near = np.isclose(intervals[:, None], known, rtol=0.05).any(axis=1)
+        intervals = np.union1d(intervals[~near], known)
+        by_age = chosen.by_age if math.isfinite(chosen.interval) else self.kinds[0]
+        return intervals, floats([self.loss(Practice(hours, by_age)) for hours in intervals])
+
     def break_even(self) -> float | None:
         """The least ratio of a failure's cost to a renewal's at which an interval gains enough."""
         never = self.futures.rates(RUN_TO_FAILURE, self.horizon, self._paths).mean(axis=0).sum()
@@ -115,8 +126,8 @@ class Question:
             for by_age, losses in rough.items()
             if min(losses) <= (1 + MATTERS) * least
         ]
-        if len(found) == 2 and abs(found[0].loss - found[1].loss) < WINDOW * found[0].loss:
-            found = [option for option in found if option.practice.by_age == self.today.by_age]
+        if len(found) == 2 and found[0].loss <= (1 + LEAST_GAIN) * found[1].loss:
+            found = found[:1]  # a maintenance system keeps a calendar by itself, but not an age
         if math.isfinite(self.longest):
             return found
         never = Option(RUN_TO_FAILURE, self.loss(RUN_TO_FAILURE))

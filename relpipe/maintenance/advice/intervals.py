@@ -7,6 +7,10 @@ from relpipe.year import HOURS_PER_YEAR
 
 _DAY, _WEEK, _MONTH = 24.0, 168.0, HOURS_PER_YEAR / 12
 _USUAL_FIGURES = (1, 1.5, 2, 2.5, 3, 4, 5, 6, 8)
+_YEARS = (*range(1, 9), 10, 12, 15, 20, 25, 30, 40, 50)
+ROUNDEST = [_DAY, *(_WEEK * n for n in (1, 2, 3, 6)), *(_MONTH * n for n in (1, 2, 3, 4, 6, 9, 18))]
+ROUNDEST += [HOURS_PER_YEAR * n for n in _YEARS]
+IN_MONTHS = [_MONTH * n for n in (*range(5, 24), *range(24, 120, 3), *range(120, 1200, 12))]
 
 
 def planners_interval(
@@ -21,10 +25,8 @@ def planners_interval(
 
 def _tiers(near: float, in_hours: bool) -> Iterator[list[float]]:
     if not in_hours:
-        years = [12 * n for n in (*range(2, 9), 10, 12, 15, 20, 25, 30, 40, 50)]
-        months = [_MONTH * n for n in (1, 2, 3, 4, 6, 9, 12, 18, *years)]
-        yield [_DAY, _WEEK, 2 * _WEEK, 3 * _WEEK, 6 * _WEEK, *months]
-        yield [_MONTH * n for n in (*range(5, 24), *range(24, 120, 3), *range(120, 1200, 12))]
+        yield ROUNDEST
+        yield IN_MONTHS
         yield [_WEEK * n for n in range(4, 53)]
         yield [_DAY * n for n in range(2, 100)]
     powers = [10.0 ** (math.floor(math.log10(near)) - back) for back in range(4)]

@@ -29,7 +29,7 @@ def free_plan(problem: Problem) -> list[Days]:
 
 def within_budget(problem: Problem, free: Sequence[Days]) -> list[Days]:
     """The free plan if it fits. Else only those tracks move for which the money is lacking."""
-    if problem.budget is None or _spent(problem, free).max() <= problem.budget:
+    if problem.budget is None or np.all(_spent(problem, free) <= problem.budget):
         return list(free)
     paths = best_paths(problem, free)
     spent = _spent(problem, paths)

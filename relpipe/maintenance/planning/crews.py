@@ -21,7 +21,7 @@ _WAITS = 0.25
 
 @dataclass(frozen=True)
 class Routine:
-    """One unit's renewals, in days."""
+    """One task on one unit, in days."""
 
     due: float
     """By its cycle; negative where it is overdue."""
@@ -39,12 +39,16 @@ class Routine:
 class Roster:
     """Books jobs one by one. `short` collects the routines for which the crews were too few."""
 
-    def __init__(self, calendar: Calendar, crews: int | None, routines: Sequence[Routine]) -> None:
+    def __init__(
+        self, calendar: Calendar, crews: int | None, routines: Sequence[Routine], daily: float = 0.0
+    ) -> None:
+        """Rounds take `daily` hours of the crews before any job is booked."""
         self.calendar, self.routines, self.short = calendar, routines, set[int]()
-        self._left = np.full(calendar.end, SHIFT_H * (crews or math.inf))
+        self.spare = SHIFT_H * (crews or math.inf) - daily
+        self._left = np.full(calendar.end, self.spare)
         self._sizes = Counter(each.partners for each in routines if each.partners is not None)
         self._out = {key: np.zeros(calendar.end, bool) for key in self._sizes}
-        self._limited = crews is not None
+        self._limited = crews is not None and self.spare > 0
 
     def usual(self) -> list[Days]:
         """Each routine at its cycle. Overdue ones take their turns in the order given.
@@ -101,11 +105,11 @@ class Roster:
     def _book(self, at: int, wanted: int, low: int, high: int, must: bool) -> int | None:
         """The first free day from `wanted` to `high`. A job that `must` be done may go sooner."""
         routine = self.routines[at]
-        span, load = max(math.ceil(routine.hours / 24), 1), min(routine.hours, SHIFT_H)
+        span, load = max(math.ceil(routine.hours / 24), 1), min(routine.hours, SHIFT_H, self.spare)
         out = self._out.get(routine.partners)
-        if out is None and not self._limited:
+        if out is None and not (self._limited and load):
             return wanted
-        busy = self._left < load
+        busy = (self._left < load) & self._limited
         day = None
         for taken in (busy,) if out is None else (busy | out, busy):
             blocked = np.append(0, np.cumsum(np.append(taken, np.zeros(span, bool))))

@@ -36,6 +36,15 @@ class Cycle:
         paid += renewal * np.exp(-rate * self.times) * self.lasts
         return floats(paid[1:] / discounted(self.times, running, rate)[1:])
 
+    def never(self, failure: Floats, rate: float) -> float:
+        """The same without any renewal. Beyond `times`, failures go on as in their last half."""
+        until, paid = self.times[-1], self.failures @ failure
+        so_far = float(self.costs(failure, 0.0, rate)[-1])
+        if self.lasts[-1] < 1:
+            return so_far
+        later = (paid[-1] - np.interp(until / 2, self.times, paid)) / (until / 2)
+        return float(so_far + np.exp(-rate * until) * (later - so_far))
+
     def best(self, failure: Floats, renewal: float, rate: float) -> float:
         """The interval of least cost; infinite where the longest is as good as any."""
         costs = self.costs(failure, renewal, rate)
@@ -44,8 +53,8 @@ class Cycle:
             return np.inf
         near = slice(max(at - 1, 0), max(at - 1, 0) + 3)
         times = self.times[1:][near]
-        bend, slope, _ = np.polyfit(times / times[1] - 1, costs[near], 2)
-        return float(times[1] * (1 - slope / (2 * bend)) if at else times[0])
+        bend, slope, _ = np.polyfit(np.log(times / times[1]), costs[near], 2)
+        return float(times[1] * np.exp(-slope / (2 * bend)) if at else times[0])
 
 
 def _middles(values: Floats) -> Floats:

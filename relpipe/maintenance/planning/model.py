@@ -10,18 +10,42 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from relpipe.life.arrays import Floats, floats
-from relpipe.maintenance.planning.cycles import annuity, discounted
+from relpipe.maintenance.planning.cycles import annuity
 from relpipe.maintenance.programmes.grouping import Indices
 from relpipe.plant.simulation import model as simulated
 
 START = -1
 """In place of a day: the start of the plan, with the units at their present ages."""
 Days = tuple[int, ...]
+FIRMNESS = 10
+"""A cycle that cost may not move weighs as much as so many of its own jobs."""
+
+
+@dataclass(frozen=True)
+class Aim:
+    """Holds a track's dates to its cycle. Times are in days."""
+
+    cycle: float
+    due: float
+    weight: float
+    """The loss where a job misses its day by a whole cycle."""
+    leeway: float = 0.0
+    """By so much a job may miss its day for nothing."""
+    first_leeway: float = 0.0
+
+    def loss(self, spans: ArrayLike, fresh: ArrayLike, last: ArrayLike = False) -> Floats:
+        """Of stretches from the start or from a job. The `last` of a path cannot be too short."""
+        off = spans - np.where(fresh, max(self.due, 0.0), self.cycle)
+        off = np.where(last, off, np.abs(off)) - np.where(fresh, self.first_leeway, self.leeway)
+        return floats(self.weight * (np.maximum(off, 0.0) / self.cycle) ** 2)
+
+
+_ANY_DAY = Aim(1.0, 0.0, 0.0)
 
 
 @dataclass(frozen=True, eq=False)
 class Track:
-    """What is renewed as one: a unit, or all the units of an item that stops the plant."""
+    """What is done as one: a task on a unit, or on all the units where it stops the plant."""
 
     days: Floats
     """Rising from zero, to the horizon or beyond."""
@@ -44,22 +68,12 @@ class Track:
     """The days on which it would be renewed if nothing stood in the way."""
     fixed: Days = ()
     """The statutory shutdowns that renew it in any case."""
+    aim: Aim = _ANY_DAY
 
     def deadlines(self, since: Indices) -> Floats:
         """The last day for the renewal that follows each of these."""
         fixed = np.append(self.fixed, np.inf)[np.searchsorted(self.fixed, since, side="right")]
         return floats(np.minimum(np.where(since == START, self.due, since + self.limit), fixed))
-
-
-def paced(cycle: float, due: float, weight: float, end: int, rate: float) -> Track:
-    """A stand-in for work that has an interval but no price: it costs least at that interval."""
-    if math.isinf(cycle):
-        return Track(floats([0, end]), np.zeros(2), np.zeros(2), weight)
-    days = np.union1d(np.linspace(0, 3 * cycle, 61), np.linspace(0, end + 3 * cycle, 61))
-    first, later = (
-        discounted(days, weight * ((age + days) / cycle) ** 2, rate) for age in (cycle - due, 0.0)
-    )
-    return Track(days, first, later, weight, next_price=weight)
 
 
 @dataclass(frozen=True)
@@ -74,6 +88,10 @@ class Stops(simulated.Stops):
     def length(self, day: int, jobs: Sequence[float]) -> float:
         """The hours of an outage with jobs of these lengths, which run side by side."""
         return max(self.hours(jobs), self.statutory.get(day, 0.0))
+
+    def alone(self, hours: float) -> float:
+        """The price of an outage for one job of this length."""
+        return self.price(START, self.length(START, [hours]))
 
     def joining(self, hours: float, held: float) -> float:
         """About what a job adds to an outage that would last `held` hours, or else `first`."""
@@ -102,7 +120,8 @@ class Problem:
     """Those of `outage_days` that are used only where a limit leaves no other way."""
     rate: float = 0.0
     """Of discounting, per day."""
-    budget: float | None = None
+    budget: Floats | float | None = None
+    """For each year, or for every one alike."""
 
     @property
     def end(self) -> int:
@@ -112,7 +131,11 @@ class Problem:
     @cached_property
     def penalty(self) -> float:
         """For a barred day: more than any saving that it could bring."""
-        worst = sum(track.first[-1] + track.price for track in self.tracks if track.stops)
+        worst = sum(
+            track.first[-1] + track.price + float(track.aim.loss(2 * self.end, False))
+            for track in self.tracks
+            if track.stops
+        )
         longest = max((track.hours for track in self.tracks if track.stops), default=0.0)
         return float(worst + 10 * self.stops.price(START, self.stops.first + longest) + 1)
 
@@ -128,6 +151,7 @@ class Problem:
         wear = np.where(fresh, first, later)
         if track.next_price is not None and last.any():
             wear[last] = self._with_wear_left(track, fresh[last], spans[last], wear[last])
+        wear += track.aim.loss(spans, fresh, last)
         loss = wear * self.worth(since) + ~last * track.price * self.worth(until)
         return floats(np.where(until <= track.deadlines(since), loss, np.inf))
 

@@ -23,9 +23,16 @@ class Proposer:
         self.problem, self.slots, self.steps = problem, slots, problem.end
         self._stopping, stops = tracks[0].stops, problem.stops
         self._days = days = np.append(START, slots)
-        self._until = floats([np.interp(days, track.days, track.first) for track in tracks])
+        self._until = floats(
+            [np.interp(days, t.days, t.first) + t.aim.loss(days, True) for t in tracks]
+        )
         spans = np.arange(problem.end)
-        self._between = np.array([np.interp(spans, t.days, t.later).astype("f4") for t in tracks])
+        self._between = np.array(
+            [
+                (np.interp(spans, t.days, t.later) + t.aim.loss(spans, False)).astype("f4")
+                for t in tracks
+            ]
+        )
         self._rest = floats([problem.losses(t, days, days * 0 + problem.end) for t in tracks])
         self._deadlines = floats([track.deadlines(days) for track in tracks])
         self._worth = problem.worth(days)

@@ -7,7 +7,7 @@ from functools import partial
 from matplotlib import dates
 from matplotlib.axes import Axes
 
-from relpipe.records.history import Failures, IngestOutput, UnitDates
+from relpipe.records.history import Failures, IngestOutput, ItemHistory, UnitDates
 from relpipe.report.charts.kit import BLUE, GREY, RED, Chart, label, values
 from relpipe.report.data import ReportData
 
@@ -16,8 +16,8 @@ _MOST_UNITS = 12
 
 def item_charts(data: ReportData, item_id: str) -> Iterator[Chart]:
     """Each unit's failures and renewals in the calendar, where the history has dates."""
-    item = data.read(IngestOutput).items[item_id]
-    units, failures = [unit for unit in item.units if unit.start], item.details().failures
+    units = [unit for unit in data.read(ItemHistory, item_id).dates if unit.start]
+    failures = data.read(IngestOutput).items[item_id].details().failures
     if not units or not (failures.when or any(unit.renewals for unit in units)):
         return
     shown = units[:_MOST_UNITS]

@@ -14,6 +14,7 @@ from relpipe.records.policy import (
     RatioSweep,
     TornadoBar,
 )
+from relpipe.report.charts.item_decision import loss_scale
 from relpipe.report.charts.kit import BLUE, GREEN, GREY, INK, ORANGE, RED, Chart, values
 from relpipe.report.data import ReportData, Units
 from relpipe.report.views.items import MOST_ITEMS_WITH_SWEEPS
@@ -41,8 +42,7 @@ def item_charts(data: ReportData, item_id: str) -> Iterator[Chart]:
     curve, checks, bands = best.curve, best.checks, data.find(BootstrapOutput, item_id)
     what = "Cost" if best.terms.objective == "cost" else "Downtime"
     if best.policy.interval_h or curve.today or checks.sweep:
-        caption = f"{what} of one unit, and its chance of lasting the interval."
-        caption += " Green is within 1% of the best." if best.policy.interval_h else ""
+        caption = f"{what} of one unit on this model alone, and its chance of lasting the interval."
         caption += f" Pale blue is the {data.level} range." if bands and bands.loss_band else ""
         yield Chart(
             f"{name}-cost", caption, partial(_curve, data.units, best, bands or BootstrapOutput())
@@ -69,10 +69,7 @@ def item_charts(data: ReportData, item_id: str) -> Iterator[Chart]:
 def _curve(units: Units, best: OptimiseOutput, bands: BootstrapOutput, axes: Axes) -> None:
     policy, curve, hours = best.policy, best.curve, units.unit_hours
     assert policy and curve and best.terms
-    money = (units.currency or "Cost") if best.in_money else "Renewal costs"
-    per, unit = 1 / hours, f"{money} per {units.one}"
-    if best.terms.objective == "availability":
-        per, unit = 0.01, "Time down (%)"
+    per, unit = loss_scale(units, best.measure)
     grid = axes.figure.add_gridspec(2, 1, height_ratios=(3, 1))
     axes.set_subplotspec(grid[0])
     below = axes.figure.add_subplot(grid[1], sharex=axes)
@@ -92,18 +89,12 @@ def _curve(units: Units, best: OptimiseOutput, bands: BootstrapOutput, axes: Axe
                 levels[-1], color=GREY, linestyle="--", linewidth=1, label="Run to failure"
             )
     if policy.window_h and policy.interval_h:
-        start, end = (values(policy.window_h, hours)).tolist()
-        span = max(start, x[0]), float(np.fmin(end, x[-1]))
-        axes.axvspan(*span, color=GREEN, alpha=0.12, linewidth=0)
         point = policy.interval_h / hours, curve.least_loss / per
-        axes.plot(*point, "o", color=GREEN, markersize=5, zorder=4, label="Best")
+        axes.plot(*point, "o", color=GREEN, markersize=5, zorder=4, label="Its optimum")
     if curve.today:
         levels.append(curve.today[1] / per)
         today = curve.today[0] / hours, levels[-1]
         axes.plot(*today, "s", color=RED, markersize=4.5, zorder=3, label="Today")
-    if curve.oldest_h and x[0] < curve.oldest_h / hours < x[-1]:
-        oldest = curve.oldest_h / hours
-        axes.axvline(oldest, color=INK, linestyle=":", linewidth=0.8, label="Oldest seen")
     axes.set(xscale="log", xlim=(x[0], x[-1]), ylim=(0, 1.7 * max(levels) or 1), ylabel=unit)
     axes.tick_params(labelbottom=False)
     axes.legend()

@@ -1,8 +1,8 @@
 """The whole report's view."""
 
-from relpipe.records.results import ResultsOutput
 from relpipe.report.data import ReportData
 from relpipe.report.views.criticality import CriticalityView
+from relpipe.report.views.cycles import CyclesView
 from relpipe.report.views.decision import DecisionView
 from relpipe.report.views.diagram import DiagramView
 from relpipe.report.views.fmea import FmeaView, RcmView
@@ -21,11 +21,11 @@ class Chapters:
 
     def __init__(self, data: ReportData) -> None:
         study = data.study
-        plan, changes = data.results.planning, data.read(ResultsOutput).cycles
-        self.plan = (
-            PlanView(data) if plan.start and (plan.jobs or plan.outages or changes) else None
-        )
-        self.decision, self.warnings = DecisionView(data, self.plan), WarningsView(data)
+        plan, cycles = data.results.planning, CyclesView(data)
+        self.cycles = cycles if plan.cycles else None
+        dated = plan.start and (plan.jobs or plan.outages or cycles.changed.all)
+        self.plan = PlanView(data, cycles) if dated else None
+        self.decision, self.warnings = DecisionView(data, self.plan, cycles), WarningsView(data)
         self.equipment = ItemsView(data) if data.items else None
         self.modes = modes if (modes := ModesView(data)).items else None
         self.history = DataView(data) if study.history else None

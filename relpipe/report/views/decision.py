@@ -1,17 +1,16 @@
-"""Page one, and the table of each item's advice."""
+"""Page one."""
 
 from collections.abc import Callable, Iterator
-from typing import get_args
 
-from relpipe.display import NO_VALUE, chance, number, percent, span
+from relpipe.display import chance, number, percent, span
 from relpipe.records.advice import AdviseOutput
 from relpipe.records.diagram import DiagramOutput
 from relpipe.records.fmea import FmeaOutput, RcmOutput
 from relpipe.records.history import IngestOutput
 from relpipe.records.programmes import ProgrammesOutput
-from relpipe.records.results import Grade, PlanLine, ResultsOutput
 from relpipe.records.simulation import CompareOutput, PlanCosting, Ranged
 from relpipe.report.data import ReportData
+from relpipe.report.views.cycles import CycleRow, CyclesView
 from relpipe.report.views.doubts import doubts, names, questions
 from relpipe.report.views.parts import Cut, Tile
 from relpipe.report.views.plan import PlanView
@@ -20,35 +19,8 @@ from relpipe.year import HOURS_PER_YEAR
 
 _ROOM, _ROOM_IF_CROWDED, _MOST_FOR_SAFETY = 10, 7, 3
 _STEPS, _DOUBTS, _NAMED = 8, 4, 3
-_COUNTED = {
-    "age": "since any repair",
-    "block": "since renewal",
-    "minimal_repair": "since renewal",
-    "run_to_failure": "",
-}
-FEW_LINES = 6
+_FEW_LINES = 6
 """So many lines always fit on page one."""
-
-
-class PlanRow:
-    """What is done today, what to do instead, and by when."""
-
-    def __init__(self, data: ReportData, line: PlanLine) -> None:
-        own, interval, due = data.read(AdviseOutput, line.item), line.interval_h, line.next_due
-        self.line, self.grade_order = line, get_args(Grade).index(line.evidence)
-        self.today_h = today = own.today.interval_h
-        self.today = data.interval(line.item, today) if today else "on failure"
-        self.today_remark = _COUNTED[own.today.action]
-        self.advised = data.interval(line.item, interval) if interval else "run to failure"
-        limited = interval != own.advised.interval_h
-        self.advised_remark = "safety limit" if limited and line.change else _COUNTED[line.action]
-        self.due, self.due_remark = due or NO_VALUE, ""
-        if due and due <= (data.as_of or ""):
-            self.due, self.due_remark = "now", f"since {due}"
-        elif due and len(line.due) > 1:
-            self.due_remark = f"first of {len(line.due)}"
-        elif line.due and not due and data.as_of:
-            self.due_remark = "age unknown"
 
 
 class DecisionView:
@@ -57,15 +29,15 @@ class DecisionView:
     Without a plan, each item's advice and the other chapters' answers take its place.
     """
 
-    def __init__(self, data: ReportData, plan: PlanView | None) -> None:
+    def __init__(self, data: ReportData, plan: PlanView | None, cycles: CyclesView) -> None:
         results, simulation = data.results, data.find(CompareOutput)
         self.changes, self.item_count = results.changes, len(results.plan)
-        own = ((line, data.read(AdviseOutput, line.item)) for line in results.plan)
-        self.advised = [(line, advice.reason) for line, advice in own if advice.weighed]
+        own = (data.decided.renewal(line.item) for line in results.plan)
+        self.advised = [task for task in own if task.weighed and task.tags and not task.held]
         known = (data.read(AdviseOutput, line.item).knowledge for line in results.plan)
         self.no_wear = all(each and each.p_wears_out < 0.5 for each in known)
         self.questions, self.held = Cut(questions(data), _NAMED), len(data.held)
-        self.changed = {row.item for row in (plan.cycles.all if plan else self.changes)}
+        self.changed = {line.item for line in self.changes}
         costing = results.planning.costing
         self.outside = simulation.scope.outside if simulation else 0
         self._purchases(data, costing)
@@ -75,14 +47,20 @@ class DecisionView:
         room = _DOUBTS - len(self.questions.shown)
         self.doubts = doubts(data, self.changed, room, weighed=bool(self.advised))
 
-        self.rows = [] if plan else self._rows(data)
+        self.rows = [] if plan else self._rows(cycles)
         self.more_changes = len(self.changes) - len(self.rows)
         idle = not self.changed and not (plan and plan.plan.jobs)
         self.kept: dict[str, list[str]] = {}
-        for line, reason in self.advised if idle and self.item_count <= FEW_LINES else ():
-            advice = line.advice if self.item_count > 1 else f"{line.advice} {reason}"
-            self.kept.setdefault(advice, []).append(line.item)
-        self.named_cycles = plan.cycles.all if plan and len(self.changed) <= _NAMED else []
+        for task in self.advised if idle and self.item_count <= _FEW_LINES else ():
+            reason = task.cause.why if task.cause and task.cause.by == "advice" else ""
+            advice = task.advice if self.item_count > 1 else f"{task.advice} {reason}"
+            self.kept.setdefault(advice, []).append(task.item or "")
+        self.new_cycles = len(cycles.changed.all)
+        self.named_cycles = (
+            [*cycles.renewals.values()]
+            if plan and self.new_cycles == len(self.changed) <= _NAMED
+            else []
+        )
         crowding = (
             self.tiles,
             self.own_answers and self.others,
@@ -101,7 +79,7 @@ class DecisionView:
         differs = bool(self.changed or self.purchases.all or self.surplus or plan.put_off)
         total = (plan.saving_per_year or 0) if differs else 0
         self.saving, self.net_cost = max(total, 0), max(-total, 0)
-        self.keeps_limits = data.read(ResultsOutput).keeps_limits
+        self.keeps_limits = any(t.limit for t in plan.cycles if t.task == "renew")
         self.simulated = bool(costing and costing.planned.saving_per_year)
         low, high = (total and plan.saving_range) or (None, None)
         self.outcomes = None
@@ -155,15 +133,14 @@ class DecisionView:
         tags = list(dict.fromkeys(actor.tag for actor in data.results.bad_actors))
         self.bad_actors, self.bad_actor_count = some_of(tags, _NAMED), len(tags)
 
-    def _rows(self, data: ReportData) -> list[PlanRow]:
+    def _rows(self, cycles: CyclesView) -> list[CycleRow]:
         # A change made for safety has no saving to rank it by, and is never left off this page.
-        rcm = data.find(RcmOutput)
-        limited = [line for line in self.changes if rcm and line.item in rcm.interval_limits_h]
-        for_safety = [line for line in limited if line.saving_per_year is None][:_MOST_FOR_SAFETY]
+        rows = [cycles.renewals[line.item] for line in self.changes]
+        limited = (row for row in rows if row.cycle.cause and row.cycle.cause.by == "limit")
+        for_safety = list(limited)[:_MOST_FOR_SAFETY]
         crowded = self.others > 1 or self.tiles or self.questions.all or self.unprotected.all
         room = (_ROOM_IF_CROWDED if crowded else _ROOM) - len(for_safety)
-        shown = [line for line in self.changes if line not in for_safety][:room] + for_safety
-        return [PlanRow(data, line) for line in shown]
+        return [row for row in rows if row not in for_safety][:room] + for_safety
 
 
 def _tiles(costing: PlanCosting, differs: bool) -> Iterator[Tile]:

@@ -3,7 +3,9 @@
 from collections.abc import Sequence
 from typing import TypeVar
 
-from relpipe.records.fmea import FmeaOutput, RcmOutput
+from relpipe.display import NO_VALUE, cycle
+from relpipe.records.fmea import FmeaOutput, ModeTask, RcmOutput
+from relpipe.records.tasks import ModeTasks
 from relpipe.report.data import ReportData
 from relpipe.report.views.parts import Cut
 from relpipe.text import some_of
@@ -58,6 +60,25 @@ class RcmView:
 
     def __init__(self, data: ReportData) -> None:
         modes, rcm = data.read(FmeaOutput).results.modes, data.read(RcmOutput).results
-        self.rows = Listing(sorted(zip(modes, rcm.tasks, strict=True), key=lambda r: r[0].order))
+        rows = zip(modes, rcm.tasks, data.decided.of_modes, strict=True)
+        self._tasks, self.rows = data.decided.by_id, Listing(sorted(rows, key=lambda r: r[0].order))
         self.counts = rcm.counts
         self.any_stated = any(task.consequence or task.own_tasks for task in rcm.tasks)
+
+    def cycle(self, task_id: str | None) -> tuple[float | None, str]:
+        """A task's decided cycle, and the same in words."""
+        if task_id is None:
+            return None, NO_VALUE
+        task = self._tasks[task_id]
+        return task.interval_h, cycle(task.interval_h, task.running) if task.interval_h else "never"
+
+    def own(self, row: ModeTask, ids: ModeTasks) -> str:
+        """The plant's own tasks as they are written, each with its new cycle if it has one."""
+        told = []
+        for own, task_id in zip(row.own_tasks, ids.own, strict=True):
+            changed = task_id and self._tasks[task_id].change
+            when = (
+                f"today {own.interval}, now {self.cycle(task_id)[1]}" if changed else own.interval
+            )
+            told.append(f"{own.task} ({when})" if when else own.task)
+        return "; ".join(told)

@@ -70,5 +70,14 @@ class ItemHistoryView:
         self.has_order = any(row.order for row in self.rows.latest)
         self.has_description = any(row.description for row in self.rows.latest)
         filled = ["Order"] * self.has_order + ["Description"] * self.has_description
-        self.captions = ["When", "Tag", *filled, "Became", "Line"]
-        self.text_columns = range(len(self.captions) - (len(self.rows.files) < 2))
+        self.has_cost = any(row.cost for row in self.rows.latest)
+        self.has_downtime = any(row.downtime_h for row in self.rows.latest)
+        self.text_columns = [*range(len(filled) + 3)]
+        measures = ["Age", *["Cost"] * self.has_cost, *["Down"] * self.has_downtime]
+        self.captions = ["When", "Tag", *filled, "Became", *measures, "Line"]
+        self.text_columns += [len(self.captions) - 1] * (len(self.rows.files) > 1)
+        model = data.results.equipment[item_id].life.model
+        self.fitted = data.results.equipment[item_id].life.status not in ("given", "withheld")
+        self.by_renewal, self.constant = model in ("power_law", "kijima"), model == "exponential"
+        self.running = Cut([unit for unit in self.history.units if not unit.retired], 12)
+        self.unknown_starts = any(not unit.new_at_start for unit in self.history.stretches)

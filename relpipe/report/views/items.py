@@ -3,7 +3,7 @@
 import math
 from collections import defaultdict
 
-from relpipe.display import chance, count, number, percent, span
+from relpipe.display import chance, count, cycle, number, percent, span
 from relpipe.records.advice import AdviseOutput
 from relpipe.records.fit import FitOutput, FitVerdict, LifeResults, Verdict
 from relpipe.records.history import IngestOutput
@@ -11,7 +11,7 @@ from relpipe.records.notices import Notice
 from relpipe.records.policy import BootstrapOutput, OptimiseOutput, PolicyResults
 from relpipe.records.results import PlanLine
 from relpipe.report.data import ReportData
-from relpipe.report.views.decision import FEW_LINES, PlanRow
+from relpipe.report.views.cycles import trail
 from relpipe.report.views.history import ItemHistoryView
 from relpipe.report.views.modes import ModesView
 from relpipe.report.views.parts import Cut, Tile
@@ -35,12 +35,10 @@ _LABELS = {
 
 
 class ItemsView:
-    """Every change, every item, and the pages of those with most at stake."""
+    """Every item, and the pages of those with most at stake."""
 
     def __init__(self, data: ReportData) -> None:
         results, lines = data.results, {line.item: line for line in data.results.plan}
-        changes = results.changes if len(results.changes) > FEW_LINES else []
-        self.changes = Cut([PlanRow(data, line) for line in changes], _PRINTED)
         self.every = Cut([(line, results.equipment[line.item]) for line in results.plan], _PRINTED)
         self.some_lack_pages = len(data.detailed) == data.study.report.detailed_items < len(lines)
         about = defaultdict(list)
@@ -70,8 +68,7 @@ class ItemsView:
 
     def known_as(self, item_id: str) -> str:
         """The id and the tags by which the filter finds an item, beside its name."""
-        tags = (unit.tag for unit in self._tracked[item_id].units)
-        return " ".join(dict.fromkeys((item_id, *tags)))
+        return " ".join(dict.fromkeys((item_id, *self._tracked[item_id].tags)))
 
 
 class ItemPage:
@@ -86,14 +83,15 @@ class ItemPage:
 
 
 class AdviceView:
-    """An item's one advice, what it is worth, and what to expect of the item."""
+    """An item's decided cycle, the steps to it, what it is worth, and what to expect."""
 
     def __init__(self, data: ReportData, line: PlanLine) -> None:
         self.own = own = data.read(AdviseOutput, line.item)
-        self.overruled, self.figures = line.advice != own.sentence, []
-        if line.change and line.interval_h:
-            window = line.window_h and f"within 1% of the best: {data.durations(line.window_h)}"
-            self.figures.append(Tile("Interval", data.interval(line.item, line.interval_h), window))
+        task = data.decided.renewal(line.item)
+        self.trail, self.figures = trail(task), []
+        if line.interval_h:
+            window = task.window_h and f"within 1% of the best: {data.durations(task.window_h, 3)}"
+            self.figures.append(Tile("Cycle", cycle(line.interval_h, task.running), window))
         if line.saving_per_year is not None:
             spread = line.saving_range and f"{data.level} range {data.amounts(line.saving_range)}"
             saving = data.money(line.saving_per_year, 2)
@@ -101,18 +99,14 @@ class AdviceView:
         if line.p_saving is not None and own.knowledge:
             self.figures.append(Tile("Chance that it beats today", chance(line.p_saving)))
         if own.outlook.expected:
-            label = f"Failures in {data.interval(line.item, own.outlook.period_h)}"
+            metered = data.results.equipment[line.item].history.clock != "calendar"
+            label = f"Failures in {(data.duration if metered else cycle)(own.outlook.period_h)}"
             spread = "as maintained today"
             if own.outlook.range and own.outlook.range[1] != 0:
                 spread += f"; {data.level} range {span(own.outlook.range, count)}"
             self.figures.append(Tile(label, number(own.outlook.expected, 2), spread))
         learnt = own.knowledge and own.knowledge.own_share < 1
         self.own_share = own.knowledge.own_share if own.knowledge and learnt else None
-        forecast, expected = data.results.equipment[line.item].life.forecast, own.outlook.expected
-        # A trend carried far beyond its few failures is no forecast to show.
-        self.shows_forecast = (
-            forecast and (forecast.expected or math.inf) < 10 * (expected or 0) + 5
-        )
 
 
 class LifeView:
@@ -166,7 +160,7 @@ class PolicyView:
         told = (sweep.interval_h[sweep.ratio.index(r)] for r in _TOLD_RATIOS) if sweep else ()
         self.swept = [data.duration(h, 2) if math.isfinite(h) else "none" for h in told]
         self.parameters: list[tuple[str, str]] = []
-        if ranges:
+        if ranges and not data.read(FitOutput, item_id).life.bounds:
             bare = {"shape": ranges.shape, "sigma": ranges.sigma, "q": ranges.q}
             times = {"scale": ranges.scale_h, "location": ranges.location_h}
             times |= {"median": ranges.median_h, "mean": ranges.mean_h, "sd": ranges.sd_h}
@@ -189,18 +183,15 @@ class PolicyView:
         return self._data.money(per_h * self._data.unit_hours, digits)
 
     def _figures(self, policy: PolicyResults) -> list[Tile]:
-        data, best, ranges, tiles = self._data, self.best, self.resampled.ranges, []
+        data, ranges, tiles = self._data, self.resampled.ranges, []
         if policy.window_h:
             spread = f"{data.level} range {data.durations(ranges.interval_h)}" if ranges else None
-            today = policy.current_interval_h
-            remark = f"today {data.duration(today)}" if today else None
             tiles.append(Tile("Its optimum", data.duration(policy.interval_h), spread))
-            tiles.append(Tile("Within 1% of the best", data.durations(policy.window_h, 3), remark))
         if policy.cost_per_h is not None:
             against, unplanned = None, policy.run_to_failure_cost_per_h
-            if policy.current_cost_per_h is not None and not best.held:
+            if policy.current_cost_per_h is not None:
                 against = f"today {self._rate(policy.current_cost_per_h)}"
-            elif policy.interval_h and unplanned is not None and not best.held:
+            elif policy.interval_h and unplanned is not None:
                 against = f"run to failure {self._rate(unplanned)}"
             tiles.append(Tile(f"Cost per {self._unit}", self._rate(policy.cost_per_h), against))
         if self._for_uptime and policy.availability is not None:

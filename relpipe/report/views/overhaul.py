@@ -1,8 +1,12 @@
 """The chapter on the overhaul interval and on human error."""
 
-from relpipe.display import yearly
+from itertools import zip_longest
+
+from relpipe.display import cycle, yearly
 from relpipe.records.overhaul import HumanErrorOutput, OverhaulOutput
+from relpipe.records.tasks import OVERHAUL
 from relpipe.report.data import ReportData
+from relpipe.report.views.cycles import trail
 from relpipe.report.views.parts import Cut, Tile
 
 
@@ -21,7 +25,13 @@ class OverhaulView:
 
     def __init__(self, data: ReportData) -> None:
         self.output = data.read(OverhaulOutput)
-        found = self.output.results
+        self.found = found = data.results.overhaul or self.output.results
+        task = data.decided.by_id[OVERHAUL]
+        self.trail, self.cycle = trail(task), cycle(task.interval_h, task.running)
+        self.overruled = not (task.cause and task.cause.by in ("advice", "outages"))
+        self.majors = list(
+            zip_longest(self.output.major_failures, data.decided.major_failure_chances)
+        )
         self.with_income = found.profitable is not None
         self.warnings = [each for each in data.results.warnings if each.subject == "overhaul"]
         self.captions = ["", "Interval", "Chance of a plant failure", "Risk", "Maintenance", "Cost"]
@@ -35,7 +45,9 @@ class OverhaulView:
             self.figures.append(Tile("Profitable intervals", profitable))
         if found.gain_per_h is not None:
             gain = data.money(yearly(found.gain_per_h), 2)
-            self.figures.append(Tile("Gain over today", gain, "for each 8,766 h of operation"))
+            self.figures.append(
+                Tile("Gain of the best over today", gain, "for each 8,766 h of operation")
+            )
         if line := found.heat_rate:
             self.rise_per_1000_h = 1000 * line.slope_per_h
             self.least_rise, self.most_rise = (1000 * end for end in line.slope_range)

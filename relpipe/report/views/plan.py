@@ -6,15 +6,20 @@ from typing import NamedTuple
 
 from relpipe.display import duration
 from relpipe.records.planning import PlannedJob, PlannedOutage
-from relpipe.records.results import CycleChange, ResultsOutput
 from relpipe.report.data import ReportData
+from relpipe.report.views.cycles import CyclesView
 from relpipe.report.views.doubts import names
 from relpipe.report.views.parts import Cut
 from relpipe.text import clipped, counted, some_of
 
 NEAR_DAYS = 90
 _PRINTED = 40
-_SPELT = {"d": "day", "h": "hour"}
+_MOVES = {
+    "outage": "Moved to this outage.",
+    "statutory": "In the statutory shutdown.",
+    "budget": "Moved by the budget.",
+    "crews": "Moved for the crews, or for the unit that stands in for it.",
+}
 OUTAGES = {"renewals": "Outage", "statutory": "Statutory shutdown", "overhaul": "Overhaul"}
 
 
@@ -30,39 +35,21 @@ class Step(NamedTuple):
     """The least is the last to be left off the page."""
 
 
-class CycleRow:
-    """An item's cycle today and in the plan."""
-
-    def __init__(self, data: ReportData, change: CycleChange) -> None:
-        def every(hours: float | None) -> str:
-            cycle = data.interval(change.item, hours).removeprefix("1 ")
-            return f"every {_SPELT.get(cycle, cycle)}" if hours else "on failure"
-
-        self.change, self.item = change, change.item
-        self.today, self.planned = every(change.today.interval_h), every(change.planned.interval_h)
-        self.first = min(filter(None, change.due.values()), default=None)
-        since = "since renewal" if change.planned.from_renewal else "since any repair"
-        self.remark = "in outages" if change.in_outages else change.planned.interval_h and since
-        self.summary = (
-            f"{self.planned} {self.remark}"
-            if self.today == self.planned
-            else f"{self.planned} instead of {self.today}"
-        )
-
-
 class PlanView:
     """For a plan with a first day."""
 
-    def __init__(self, data: ReportData) -> None:
+    def __init__(self, data: ReportData, cycles: CyclesView) -> None:
+        self._cycles = cycles.renewals
         self._data, self.plan = data, (plan := data.results.planning)
         assert plan.start is not None
         start, days = date.fromisoformat(plan.start), int(plan.horizon_h / 24)
         self.last_day = (start + timedelta(days - 1)).isoformat()
         self.near_days = min(NEAR_DAYS, days)
         self._near = (start + timedelta(self.near_days)).isoformat()
-        self.cycles = Cut([CycleRow(data, c) for c in data.read(ResultsOutput).cycles], _PRINTED)
         self.renewals = Cut([job for job in plan.jobs if job.kind == "renewal"], _PRINTED)
-        self.checks = Cut(data.read(ResultsOutput).checks, _PRINTED)
+        self.checks = sum(
+            c.task in ("inspect", "proof_test") and bool(c.interval_h) for c in plan.cycles
+        )
         self._overhauls = {job.date for job in plan.jobs if job.kind == "overhaul"}
         self.has_overhaul = bool(self._overhauls)
         self.outages = Cut([(each, self._title(each)) for each in plan.outages], _PRINTED)
@@ -72,7 +59,7 @@ class PlanView:
 
         near = [job for job in plan.jobs if job.date < self._near]
         checks = [job for job in near if job.kind in ("inspection", "test")]
-        self.near_checks = len({(job.item, job.tag, job.task) for job in checks})
+        self.near_checks = len({job.task_id for job in checks})
         self.next_renewal = next((j for j in self.renewals.all if j.date >= self._near), None)
         self._steps = self._near_steps([job for job in near if job.kind == "renewal"])
 
@@ -81,13 +68,17 @@ class PlanView:
         shown = sorted(self._steps, key=lambda step: (step.pressing, step.day))[:room]
         return sorted(shown, key=lambda s: (s.day, s.pressing)), len(self._steps) - len(shown)
 
+    def place(self, job: PlannedJob) -> str:
+        """Why a job is on its day."""
+        return _MOVES.get(job.moved_by or "", "In the outage." if job.outage else "")
+
     def _title(self, outage: PlannedOutage) -> str:
         both = outage.start in self._overhauls and outage.cause != "overhaul"
         return OUTAGES[outage.cause] + " with the overhaul" * both
 
     def _near_steps(self, jobs: list[PlannedJob]) -> list[Step]:
         data, steps = self._data, []
-        cycles = {row.item: row for row in self.cycles.all}
+        cycles = self._cycles
         in_outage, alone = (defaultdict[str, list[PlannedJob]](list) for _ in range(2))
         for job in jobs:
             (in_outage[job.outage] if job.outage else alone[job.item or ""]).append(job)
@@ -95,14 +86,14 @@ class PlanView:
             if outage.start < self._near:
                 hours = f" for {duration(outage.duration_h)}" if outage.duration_h else ""
                 bound = [job for job in in_outage[outage.start] if job.limited]
-                limited = names(data, list(dict.fromkeys(job.item or "" for job in bound)), 1)
+                limited = names(data, list(dict.fromkeys(job.item or job.task for job in bound)), 1)
                 why = self._title(outage)
                 if bound:
                     why = f"Limit for safety or reliability: {limited}"
                 elif why == OUTAGES["renewals"]:
                     why = "This work needs the plant stopped"
                 work = f"Stop the plant{hours}"
-                renewed = f"Renew {names(data, outage.items, 5)}" if outage.items else ""
+                renewed = f"Work on {names(data, outage.items, 5)}" if outage.items else ""
                 steps.append(Step(outage.start, None, work, renewed, why, (False, False, 0)))
         for item, own in alone.items():
             tags = [clipped(tag, 24) for tag in dict.fromkeys(job.tag for job in own) if tag]
@@ -112,7 +103,7 @@ class PlanView:
             rank = min(job.rank or float("inf") for job in own)
             first, last = own[0].date, own[-1].date
             work, pressing = (
-                f"Renew {clipped(data.name(item), 48)}",
+                f"{clipped(own[0].task, 24)} {clipped(data.name(item), 48)}",
                 (True, not own[0].limited, rank),
             )
             until = last if last != first else None

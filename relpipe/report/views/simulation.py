@@ -4,7 +4,6 @@ from collections.abc import Iterator
 from typing import get_args
 
 from relpipe.display import count, number, percent
-from relpipe.records.fmea import RcmOutput
 from relpipe.records.notices import Code
 from relpipe.records.simulation import ComparedCase, CompareOutput, Estimate, TrialVerdict
 from relpipe.report.data import ReportData
@@ -19,7 +18,7 @@ class SimulationView:
     """Today's figures, the alternatives, the items that lose most, and the trials."""
 
     def __init__(self, data: ReportData) -> None:
-        settings, rcm = data.study.simulation, data.find(RcmOutput)
+        settings = data.study.simulation
         assert settings is not None
         self.simulated = data.read(CompareOutput)
         self.today, self.scope = today, scope = self.simulated.results, self.simulated.scope
@@ -35,9 +34,8 @@ class SimulationView:
         self.warnings = [
             w for w in data.results.warnings if w.subject == "simulation" or w.code in _ABOUT_ITEMS
         ]
-        guarded = {*rcm.guarded, *rcm.interval_limits_h} & scope.best_h.keys() if rcm else set()
-        lines = (line for line in data.results.plan if line.item in guarded)
-        self.overruled = [line.item for line in lines if line.interval_h != scope.best_h[line.item]]
+        tasks = (data.decided.renewal(name) for name in scope.best_h)
+        self.overruled = [t.item for t in tasks if any(s.by in ("guard", "limit") for s in t.steps)]
         """The items for which the plan departs from the simulated best interval, for safety."""
         cost = [f"Cost a year ({data.currency})".removesuffix(" ()")] if scope.costed else []
         in_mwh = ["Equivalent availability", "Equivalent forced outage rate", "Lost MWh a year"]

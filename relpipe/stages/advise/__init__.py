@@ -7,16 +7,18 @@ import numpy as np
 from scipy import special
 
 from relpipe.inputs.cases import Renewals
-from relpipe.inputs.open_models import CLEAR_WEAR, OpenModels, advice_models
+from relpipe.inputs.open_models import CLEAR_WEAR, OpenModels, open_models
+from relpipe.inputs.savings import saving_of
 from relpipe.inputs.slips import item_slips
-from relpipe.life.arrays import Floats, floats, rounded
-from relpipe.life.bootstrap import central_range
-from relpipe.maintenance.advice.choice import Decision
-from relpipe.maintenance.advice.futures import Futures, Practice
+from relpipe.inputs.stored_models import stored
+from relpipe.life.arrays import rounded
+from relpipe.maintenance.advice.choice import Decision, Question
+from relpipe.maintenance.advice.futures import RUN_TO_FAILURE, Futures, Practice
 from relpipe.pipeline.job import ItemJob
 from relpipe.records.advice import (
     Action,
     AdviseOutput,
+    CostCurve,
     Knowledge,
     LearnOutput,
     Outlook,
@@ -28,6 +30,7 @@ from relpipe.records.history import ItemHistory
 from relpipe.records.notices import Code, Message, Notice, about_item
 from relpipe.records.policy import ModelDraws, OptimiseOutput
 from relpipe.records.questions import doubts_life, held_items
+from relpipe.stages.advise.given import given_advice
 from relpipe.stages.advise.modes import mode_results
 from relpipe.stages.advise.question import (
     break_even_ratio,
@@ -37,11 +40,11 @@ from relpipe.stages.advise.question import (
     supported_h,
 )
 from relpipe.stages.advise.wording import Wording
+from relpipe.streams import stream
 from relpipe.text import counted
 from relpipe.year import HOURS_PER_YEAR
 
 _KEPT_DRAWS, _FEW_DERATES = 200, 0.1
-_HELD = "Held: keep today's practice until the question about it is settled."
 
 
 def run_item(job: ItemJob) -> AdviseOutput:
@@ -60,7 +63,7 @@ def after_breakdown(job: ItemJob, error: Exception) -> AdviseOutput:
         outlook=Outlook(period_h=item.period, expected=None, range=None),
         today=item.regime(item.today),
         advised=item.regime(item.today),
-        sentence="No advice; the weighing of its models broke down.",
+        reason="No advice; the weighing of its models broke down.",
         notices=about_item(job.id, [(Code.BROKE_DOWN, message)]),
     )
     return _unless_held(job, advice)
@@ -93,7 +96,7 @@ def _unless_held(job: ItemJob, advice: AdviseOutput) -> AdviseOutput:
         update=unweighed
         | {"life_in_doubt": in_doubt, "floor_h": None if in_doubt else advice.floor_h}
         | {"advised": advice.today, "held": held, "notices": notices, "weighed": False}
-        | {"sentence": _HELD, "reason": "", "difference": "", "beyond_records": False}
+        | {"reason": "", "difference": "", "beyond_records": False, "curve": None}
     )
 
 
@@ -129,8 +132,10 @@ class _Item:
 
     def advise(self) -> AdviseOutput:
         job, history, terms = self.job, self.job.history, self.best.terms
-        seed, learnt = job.study.study.seed, job.find(LearnOutput)
-        models, rng = advice_models(seed, job.id, job.item, history, self.fit, learnt)
+        learnt, rng = job.find(LearnOutput), stream(job.study.study.seed, job.id, "advice")
+        models = open_models(
+            job.item, history, self.fit, learnt.prior(job.id) if learnt else None, rng
+        )
         futures, knowledge, floor, longest = None, None, math.inf, math.inf
         if models:
             futures, knowledge = models.futures(rng), _knowledge(models)
@@ -139,24 +144,22 @@ class _Item:
         modes, ratio, beyond = mode_results(job, self.fit, rng), None, False
         outlook, today = self._outlook(futures), self.regime(self.today)
         advised, window, saving, sure, decision = today, None, None, None, None
+        curve, horizon = None, None
         if terms and job.item.life.given:
-            advised, window, saving = self._given(today)
+            advised, window, saving, curve = given_advice(job, today)
             sure = None if saving is None else float(saving.expected > 0)
         elif terms and models and futures and self.renewals.oldest + history.failures:
             oldest = self.renewals.oldest
             longest = supported_h(job, futures, self.today, self.renewals)
             question = question_of(job, models, futures, self.today, oldest, longest, floor)
             decision = question.decide()
-            sure = decision.sure
+            sure, horizon = decision.sure, question.horizon
+            curve = self._curve(question, decision) if job.plots else None
             longer = decision.option.practice.interval > max(self.today.interval, 1.5 * oldest)
             beyond = longer and futures.reliability(oldest) > 0.5
             if decision.changes:
                 advised, window = self.regime(decision.option.practice), decision.option.window
-                saving = (
-                    self._saving(decision, models, terms.per_running_hour)
-                    if self.best.in_money
-                    else None
-                )
+                saving = self._saving(decision, models) if self.best.in_money else None
         elif models and knowledge and knowledge.p_wears_out >= 0.5 and self.fit.life.known:
             ratio = break_even_ratio(models, rng)
         knowledge = None if job.item.life.given else knowledge
@@ -179,7 +182,6 @@ class _Item:
             outlook=outlook,
             today=today,
             advised=advised,
-            sentence=words.sentence(),
             reason=words.reason(),
             weighed=decision is not None or bool(terms and job.item.life.given),
             window_h=window,
@@ -192,6 +194,9 @@ class _Item:
             modes=modes,
             break_even_ratio=ratio,
             difference=words.difference(),
+            models=stored(models) if models else None,
+            horizon_h=horizon,
+            curve=curve,
             unfailed_life_h=unfailed_h,
             unfailed_draws=self._unfailed_draws(unfailed_h, rng) if unfailed_h else None,
             notices=[Notice(code, job.id, text) for code, text in words.notices(unfailed_h)],
@@ -219,30 +224,24 @@ class _Item:
         high = int(np.quantile(counts, 1 - tail, method="higher"))
         return Outlook(period_h=self.period, expected=means.sum(), range=(low, high))
 
-    def _given(
-        self, today: Regime
-    ) -> tuple[Regime, tuple[float | None, float | None] | None, Saving | None]:
-        """The model's optimum, unless today's interval costs within 1% of it."""
-        policy = self.best.policy
-        assert policy is not None
-        low, high = policy.window_h or (math.inf, None)
-        if (low or 0) <= self.today.interval <= (high or math.inf):
-            return today, None, None
-        saving = None if policy.saving_per_h is None else Saving(expected=policy.saving_per_h)
-        return Regime(action=policy.action, interval_h=policy.interval_h), policy.window_h, saving
+    def _curve(self, question: Question, decision: Decision) -> CostCurve:
+        intervals, losses = question.curve(decision)
+        return CostCurve(
+            interval_h=rounded(intervals),
+            loss=rounded(losses),
+            never=question.loss(RUN_TO_FAILURE),
+            today=question.loss(self.today),
+            measure=self.best.measure,
+        )
 
-    def _saving(self, decision: Decision, models: OpenModels, per_running_hour: bool) -> Saving:
-        costs, hours = prices(models, self.best)
-
-        def cost(events: Floats) -> Floats:
-            """Per hour on the clock, of which the events' durations take their share."""
-            return floats(events @ costs / (1 + events @ hours * (not per_running_hour)))
-
-        savings = cost(decision.today) - cost(decision.advised)
-        low, high = central_range(savings, self.job.study.bootstrap.confidence).tolist()
-        mean = float(savings.mean())
-        spread = min(low, mean), max(high, mean)
-        return Saving(expected=mean, range=spread, by_model=rounded(savings, 4))
+    def _saving(self, decision: Decision, models: OpenModels) -> Saving:
+        terms, (costs, hours) = self.best.terms, prices(models, self.best)
+        assert terms is not None
+        today, advised = (
+            events @ costs / (1 + events @ hours * (not terms.per_running_hour))
+            for events in (decision.today, decision.advised)
+        )
+        return saving_of(today - advised, self.job.study.bootstrap.confidence)
 
     def _unfailed_draws(self, life_h: float, rng: np.random.Generator) -> ModelDraws:
         """Without a failure a rate is as doubtful as Jeffreys's prior leaves it."""

@@ -1,4 +1,4 @@
-"""An item's advice in words, and the warnings that go with it."""
+"""Why an item's advice is what it is, and the warnings that go with it."""
 
 import math
 from collections.abc import Iterator
@@ -33,24 +33,6 @@ class Wording:
     modes: dict[str, ModeResults]
     break_even_ratio: float | None
 
-    def sentence(self) -> str:
-        """What to do, in one short sentence."""
-        today, advised = self.today, self.advised
-        if self.best.policy is None:
-            return self.best.instead
-        if advised == today:
-            return (
-                f"Keep renewing {self._when(today)}."
-                if today.interval_h
-                else "Keep running to failure."
-            )
-        if not advised.interval_h:
-            return f"Stop renewing {self._when(today)} and run to failure."
-        alike = today.from_renewal == advised.from_renewal
-        old = self._time(today) if alike else self._when(today)
-        instead = f" instead of {old}" if today.interval_h else ""
-        return f"Renew {self._when(advised)}{instead}."
-
     def reason(self) -> str:
         """Why, and what a renewal does for each mode."""
         named = {name: mode.pattern for name, mode in self.modes.items() if name != UNCLASSIFIED}
@@ -71,9 +53,11 @@ class Wording:
 
     def _why(self) -> str:
         known, decision, policy = self.knowledge, self.decision, self.best.policy
-        if known is None or policy is None:
-            within = self.advised == self.today and policy and policy.interval_h
-            return "That is within 1% of the best." if within else policy.reason if policy else ""
+        if policy is None:
+            return self.best.instead
+        if known is None:
+            within = self.advised == self.today and policy.interval_h
+            return "Today's is within 1% of the best." if within else policy.reason
         if decision is None:
             return "It has no history from which to judge a change."
         wear = f"The chance that it wears out is {display.chance(known.p_wears_out)}"
@@ -100,7 +84,7 @@ class Wording:
     def difference(self) -> str:
         """One sentence, where the best fit on its own would lead somewhere else."""
         policy, advised = self.best.policy, self.advised
-        if self.decision is None or policy is None or not self.fit.life.known or self.best.held:
+        if self.decision is None or policy is None or not self.fit.life.known:
             return ""
         own = Regime(action=policy.action, interval_h=policy.interval_h)
         low, high = policy.window_h or (math.inf, None)
@@ -122,11 +106,10 @@ class Wording:
         """What the reader should know of today's practice, and of an item that has not failed."""
         renewals, unit, weighed = self.renewals, self.job.study.study.time_unit, self.best.policy
         if weighed and renewals.interval and not self.job.item.preventive.interval:
-            against = "running to failure" if self.job.item.life.given else "that"
             yield (
                 Code.INTERVAL_NOT_STATED,
                 f"The history holds {renewals.count} preventive renewals, typically "
-                f"{self._when(self.today, 2)}, and any saving is measured against {against}. "
+                f"{self._when(self.today)}, and any saving is measured against that. "
                 "State preventive.interval to measure it against the interval in your plans.",
             )
         if self.decision and renewals.unrecorded:
@@ -175,11 +158,7 @@ class Wording:
                 "or state its life; model never_fails says that it cannot fail.",
             )
 
-    def _when(self, regime: Regime, digits: int = 3) -> str:
-        time = self._time(regime, digits)
-        every = time[2:] if time in ("1 year", "1 month") else time
-        return f"every {every}" if regime.from_renewal else f"at an age of {time}"
-
-    def _time(self, regime: Regime, digits: int = 3) -> str:
-        running = self.job.history.clock != "calendar"
-        return display.interval(regime.interval_h, self.job.study.study.time_unit, running, digits)
+    def _when(self, regime: Regime) -> str:
+        running, hours = self.job.history.clock != "calendar", regime.interval_h or 0.0
+        time = display.duration(hours, self.job.study.study.time_unit) + " of operation" * running
+        return f"every {time}" if regime.from_renewal else f"at an age of {time}"

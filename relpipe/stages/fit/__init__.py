@@ -6,13 +6,11 @@ from functools import partial
 from relpipe.inputs.models import given_model, history_of
 from relpipe.inputs.modes import mode_groups, mode_item, mode_names, renews_unit
 from relpipe.life import kernel, trend
-from relpipe.life.arrays import floats
 from relpipe.life.assessment import Assessment, life_figures
 from relpipe.life.bounds import rate_upper_bound
 from relpipe.life.fitting import Method
 from relpipe.life.history import History
 from relpipe.life.models import name_of, to_record
-from relpipe.life.processes import PowerLaw
 from relpipe.life.selection import Choice, choose, constant_rate
 from relpipe.life.wording import TITLES
 from relpipe.pipeline.job import ItemJob
@@ -172,20 +170,4 @@ def _life(checks: Assessment) -> records.LifeResults:
             range=(backtest.prediction.low, backtest.prediction.high),
             observed=backtest.observed,
         ),
-        forecast=_forecast(checks),
-    )
-
-
-def _forecast(checks: Assessment) -> records.Forecast | None:
-    model, ahead, ages = checks.choice.model, checks.forecast, floats(checks.ages or [0.0])
-
-    def rate(hours: float) -> float | None:
-        return model.intensity(ages + hours).sum() if isinstance(model, PowerLaw) else None
-
-    return ahead and records.Forecast(
-        period_h=ahead.horizon,
-        expected=ahead.expected,
-        range=(ahead.low, ahead.high),
-        rate_now_per_h=rate(0.0),
-        rate_at_end_per_h=rate(checks.horizon),
     )

@@ -76,7 +76,7 @@ def cumulative(checks: Assessment) -> CumulativePlot | None:
 
 @quiet
 def intensity(checks: Assessment) -> Curve | None:
-    """A power law's failure rate by age, up to the end of the forecast for the oldest unit."""
+    """A power law's failure rate by age, up to the end of the outlook for the oldest unit."""
     if not isinstance(model := checks.choice.model, PowerLaw):
         return None
     ages = np.linspace(0, max(checks.ages, default=0.0) + checks.horizon, _CURVE_POINTS + 1)[1:]

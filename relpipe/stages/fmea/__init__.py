@@ -32,7 +32,11 @@ def run(job: Job) -> FmeaOutput:
     links = Links(job.items)
 
     def linked(place: str, mode: Mode) -> list[str]:
-        return [mode.item] if mode.item else links.of(mode.part, cells.get(place, ()))
+        return (
+            [mode.item]
+            if mode.item
+            else links.of(mode.part, [mode.tag or "", *cells.get(place, ())])
+        )
 
     ranking, fired = rank(replace(system, tops=fmea.scale.tops), fmea, located, history, linked)
     notices += scoring_notices(fmea, [mode for _, mode in located])
@@ -104,6 +108,9 @@ def _cells(mode: RankedMode) -> dict[str, object]:
         "history_occurrence": mode.history_occurrence,
         "contradicted": mode.contradicted,
         "history_mode": mode.history_mode,
+        "id": mode.id,
+        "tag": mode.tag,
+        "craft": mode.craft,
     }
 
 

@@ -29,7 +29,7 @@ class Links:
         words = _stems(part)
         within = (words[a:b] for b in range(len(words) + 1) for a in range(b - 1))
         tags = [word for word in part.split() if any(map(str.isdigit, word))]
-        texts = [part, *cells, *tags]
+        texts = [part, *filter(None, cells), *tags]
         found = [
             name for key in (*map(_stems, texts), *within) for name in self._called.get(key, ())
         ]

@@ -70,6 +70,9 @@ def rank(
         hidden = mode.consequence in HIDDEN or mode.required_availability is not None
         found, strong = history.get(n), _strong(fired[n])
         return RankedMode(
+            id=mode.id,
+            tag=mode.tag,
+            craft=mode.craft,
             part=mode.part,
             mode=mode.mode,
             item=mode.item,

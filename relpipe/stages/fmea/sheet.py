@@ -12,11 +12,13 @@ from pydantic import ValidationError
 from relpipe.errors import InputError
 from relpipe.ingest.cells.numbers import read_numbers
 from relpipe.ingest.files.tables import SHEET_LINES, Column, Table, read_table
+from relpipe.ingest.words.text import fold
 from relpipe.ingest.words.vocabulary import means, says
 from relpipe.inputs.remarks import refuse
 from relpipe.pipeline.job import InputFile
 from relpipe.records.notices import Code, Notice
 from relpipe.risk.fuzzy import INPUTS
+from relpipe.stages.fmea.marks import MARKS, find_marks
 from relpipe.study.failure_mode import Facts, Mode
 from relpipe.study.fmea import Fmea, FmeaColumns, outside_scale
 from relpipe.study.messages import reword
@@ -24,7 +26,7 @@ from relpipe.text import some_of
 
 _FACTS = ("item", "share", "history_mode", *Facts.model_fields)
 _SHARES = ("share", "risk_limit", "required_availability")
-_DURATIONS = ("pf_interval", "time_to_act", "mtbf")
+_DURATIONS = ("pf_interval", "time_to_act", "mtbf", "task_duration")
 _OF_SAFETY = {"item", "consequence", "risk_limit", "required_availability"}
 _NOTHING = ("", "-", "\N{EN DASH}", "\N{EM DASH}", "n/a", "?")
 Cells = dict[str, str]
@@ -39,7 +41,8 @@ class _Draft:
     values: Cells
     scores: dict[str, list[float]] = field(default_factory=lambda: {name: [] for name in INPUTS})
     scorers: list[str] = field(default_factory=list)
-    tasks: list[dict[str, str | None]] = field(default_factory=list)
+    tasks: list[dict[str, object]] = field(default_factory=list)
+    marks: Cells = field(default_factory=dict)
 
 
 def read_modes(
@@ -73,7 +76,7 @@ class _Sheet:
         spellings = {
             caption: key
             for key in FmeaColumns.model_fields
-            if key not in named and key not in INPUTS
+            if key not in (*named, *INPUTS, *MARKS)
             for words in [key.replace("_", " ")]
             for caption in (words.replace("pf ", "p-f "), words, key)
         }
@@ -111,6 +114,11 @@ class _Sheet:
         self._others = [
             c for k, c in (self.table.columns | self.table.others).items() if k not in read
         ]
+        self.guessed = {k: c for k, c in find_marks(self._others, items).items() if k not in named}
+        self.texts |= {key: column.texts() for key, column in self.guessed.items()}
+        self._tags: dict[tuple[str | None, str | None], str] = {}
+        priced = self.captions.get("task_cost")
+        self._costs = read_numbers(self.table, priced, fmea.decimal).values if priced else None
 
     def labels(self) -> dict[str, list[str]]:
         """Each row's cells in the columns that are not read. A blank tag is the one above."""
@@ -171,6 +179,11 @@ class _Sheet:
             if lines:
                 where = f"{self.name}, line {some_of(lines)}"
                 yield Notice(Code.FMEA_SHEET_LAYOUT, self.name, f"{message}: {where}.")
+        if read := [
+            f"'{c.caption}' as {key}" for key, c in self.guessed.items() if key != fold(c.caption)
+        ]:
+            message = f"In {self.name}, relpipe read {some_of(read)}. fmea.columns can name others."
+            yield Notice(Code.READ_FROM_FILE, self.name, message)
         if self.unread:
             message = (
                 f"{self.name} has columns for {', '.join(self.unread)}, which were not read. To "
@@ -221,6 +234,11 @@ class _Sheet:
             who = f"'{scorer}'" if scorer else "a scorer without a name"
             self._fault(row, f"{who} has already scored this mode ({draft.where})")
         draft.scorers.append(scorer)
+        draft.marks = {key: text for key in MARKS if (text := self._text(key, row))} | draft.marks
+        # A blank tag is that of the same part above, as in merged cells.
+        part = values.get("item"), values.get("part")
+        if tag := draft.marks.get("tag") or self._tags.get(part):
+            draft.marks["tag"] = self._tags[part] = tag
         for key, captions in self.score_captions.items():
             blank = not any(self.score_texts[caption][row] for caption in captions)
             if not (key == "occurrence" and blank and "item" in values):
@@ -252,8 +270,17 @@ class _Sheet:
             intervals = [interval] * len(tasks)
         elif len(intervals) != len(tasks):
             tasks, intervals = [task], [interval]
+        each: dict[str, object] = {
+            "craft": self._text("craft", row) or None,
+            "duration": as_in_a_study("task_duration", self._text("task_duration", row)) or None,
+        }
+        if self._costs is not None and (cost := self._text("task_cost", row)):
+            each["cost"] = cost if math.isnan(self._costs[row]) else float(self._costs[row])
         for name, every in zip(tasks, intervals, strict=True):
-            if name and (entry := {"task": name, "interval": every or None}) not in draft.tasks:
+            if (
+                name
+                and (entry := {"task": name, "interval": every or None} | each) not in draft.tasks
+            ):
                 draft.tasks.append(entry)
 
     def _checked(self, row: int, draft: _Draft) -> tuple[str, Mode] | None:
@@ -261,7 +288,7 @@ class _Sheet:
         if 0 < len(draft.scores["occurrence"]) < len(draft.scorers):
             self._fault(row, "the occurrence score is blank for some of this mode's scorers")
             return None
-        data = draft.values | scores | {"tasks": draft.tasks}
+        data = draft.values | draft.marks | scores | {"tasks": draft.tasks}
         try:
             return draft.where, Mode.model_validate(data)
         except ValidationError as failure:

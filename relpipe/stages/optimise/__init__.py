@@ -2,6 +2,7 @@
 
 import math
 
+from relpipe.inputs.cases import Renewals
 from relpipe.inputs.costs import costs_of
 from relpipe.inputs.models import fitted_model
 from relpipe.inputs.policies import build_policy, policy_kind
@@ -15,7 +16,6 @@ from relpipe.records.notices import Code, Message, Notice, about_item
 from relpipe.records.policy import OptimiseOutput, PolicyChecks, PolicyResults, PolicyTerms
 from relpipe.stages.optimise import notices, pricing
 from relpipe.stages.optimise.checks import loss_curve, policy_checks
-from relpipe.stages.optimise.doubts import doubt_about, evidence_of, mixed_repairs
 from relpipe.stages.optimise.wording import Wording
 from relpipe.streams import stream
 
@@ -25,7 +25,7 @@ _LEAST_RUNS_PER_RENEWAL = 4  # an interval under this many renewal durations is 
 def run_item(job: ItemJob) -> OptimiseOutput:
     """Optimise one item; it has no policy where the objective lacks an input."""
     life, history, unit = job.read(FitOutput).life, job.history, job.study.study.time_unit
-    model, fitted = fitted_model(life), life.status == "fitted"
+    model = fitted_model(life)
     item, in_money = pricing.priced_item(job.item, history)
     costs = costs_of(item, history)
     if missing := pricing.missing_inputs(item, costs):
@@ -36,29 +36,22 @@ def run_item(job: ItemJob) -> OptimiseOutput:
     terms = pricing.terms_of(item, costs, kind, history.clock_rate)
     terms, policy, best = _solve(job, model, terms, messages)
 
-    evidence = evidence_of(history, model)
-    practice = item.preventive.interval or evidence.usual_renewal_h
-    optimum, doubt = best, None
-    if fitted and not practice and best.window and math.isinf(best.window[1]):
+    today, optimum = Renewals(item, history).interval, best
+    if life.status == "fitted" and not today and best.window and math.isinf(best.window[1]):
         # A gain of under 1% by a fitted model is no ground to start renewing.
         best = Optimum(math.inf, policy.loss(math.inf).item())
-    if life.status != "given" and not (fitted and item.life.shape):
-        doubt = doubt_about(best.interval, model, life.status, evidence, bool(practice), unit)
-    if doubt is None and fitted and math.isfinite(best.interval):
-        doubt = mixed_repairs(model, kind, history)
-    wording = Wording(policy, best, optimum, practice, doubt, life.status, unit, history.clock)
-    held = wording.held
+    wording = Wording(policy, best, optimum, today, life.status, unit, history.clock)
     curve, checks = None, PolicyChecks()
     if life.known and not isinstance(model, NeverFails):
-        curve = loss_curve(policy, best, optimum, practice, evidence.oldest_h if fitted else None)
-        checks = checks if held else policy_checks(job, item, policy, best)
-    if not held:
+        curve, checks = (
+            loss_curve(policy, best, optimum, today),
+            policy_checks(job, item, policy, best),
+        )
+    if life.known:
         messages += notices.about_result(job, wording, checks)
     return OptimiseOutput(
         policy=_results(job, wording, terms, in_money),
         terms=terms,
-        changes=wording.changes,
-        held=held,
         in_money=in_money,
         costs_from_history=pricing.costs_from_history(item, history),
         curve=curve,
@@ -130,33 +123,30 @@ def _better_than_found(policy: Policy, best: Optimum) -> float | None:
 
 
 def _results(job: ItemJob, wording: Wording, terms: PolicyTerms, in_money: bool) -> PolicyResults:
-    """With the costs per hour of the advice, of running to failure and of today's practice."""
-    policy, held, today = wording.policy, wording.held, job.item.preventive.interval
-    interval = (wording.today or math.inf) if held else wording.best.interval
+    """With the costs per hour of the optimum, of running to failure and of today's practice."""
+    policy, today, interval = wording.policy, wording.today, wording.best.interval
     renews, unfailed = math.isfinite(interval), wording.status == "no_failures"
     cost = unplanned = current = saving = None
     if in_money:
         intervals = [interval, math.inf, today or math.inf]
         ages = [unit.since_renewal_h for unit in job.history.units]
         cost, unplanned, current = outlook(policy, intervals, ages).ravel().tolist()
-        if wording.doubt is None and math.isfinite(current + cost):
+        if job.read(FitOutput).life.known and math.isfinite(current + cost):
             saving = current - cost
             if policy.objective == "cost" and policy.reliability_floor is None:
                 saving = max(saving, 0.0)  # a young unit with a trend has nothing to gain yet
-        # Where it seldom fails under renewals, they may be the reason.
-        if unfailed or (held and renews) or math.isinf(policy.cost_rate(math.inf).item()):
+        if unfailed or math.isinf(policy.cost_rate(math.inf).item()):
             unplanned = None
     timed = policy.repair_h and not unfailed and (renews or not isinstance(policy, PeriodicRenewal))
     return PolicyResults(
         action=terms.kind if renews else "run_to_failure",
         interval_h=interval,
-        window_h=None if held else wording.best.window,
+        window_h=wording.best.window,
         current_interval_h=today,
         cost_per_h=None if unfailed and not renews else cost,
         run_to_failure_cost_per_h=unplanned,
         current_cost_per_h=current if today else None,
         saving_per_h=saving,
         availability=policy.availability(interval).item() if timed else None,
-        supported=wording.doubt is None,
         reason=wording.reason(),
     )

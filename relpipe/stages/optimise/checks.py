@@ -19,10 +19,8 @@ from relpipe.study.equipment import Equipment
 _CURVE_POINTS = 40
 
 
-def loss_curve(
-    policy: Policy, best: Optimum, optimum: Optimum, today: float | None, oldest_h: float | None
-) -> LossCurve:
-    """From below to above both the advised interval, `best`, and today's."""
+def loss_curve(policy: Policy, best: Optimum, optimum: Optimum, today: float | None) -> LossCurve:
+    """From below to above both `best` and today's interval."""
     times = rounded(_span(policy, best, today))
     return LossCurve(
         interval_h=times,
@@ -33,7 +31,6 @@ def loss_curve(
         at_floor=best.at_floor,
         endless_loss=policy.loss(math.inf).item(),
         today=(today, policy.loss(today).item()) if today else None,
-        oldest_h=oldest_h,
     )
 
 

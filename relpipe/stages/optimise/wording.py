@@ -10,7 +10,12 @@ from relpipe.maintenance.optimum import Optimum
 from relpipe.maintenance.policies import Policy
 from relpipe.records.fit import Status
 from relpipe.records.history import Clock
-from relpipe.stages.optimise.doubts import Doubt
+
+_THIN = {
+    "no_failures": "It has not failed in the records.",
+    "too_few_failures": "It has too few failures to show whether it wears out.",
+    "no_maximum": "Its failures fix no life model.",
+}
 
 
 @dataclass(frozen=True)
@@ -23,30 +28,15 @@ class Wording:
     """The model's own. It is `best` unless it gains too little to be advised."""
     today: float | None
     """The interval in use, if there is one."""
-    doubt: Doubt | None
     status: Status
     unit: str
     clock: Clock
 
-    @property
-    def held(self) -> bool:
-        """Whether today's practice stands in place of the optimum."""
-        return self.doubt is not None and self.doubt.hold
-
-    @property
-    def changes(self) -> bool:
-        """Whether the advice differs from today's practice by more than the 1% window."""
-        if self.held:
-            return False
-        if self.best.window is None:
-            return self.today is not None
-        return not self.best.window[0] <= (self.today or math.inf) <= self.best.window[1]
-
     def reason(self) -> str:
         """Why, in one sentence."""
         policy, best = self.policy, self.best
-        if self.doubt:
-            return f"{self.doubt.cause}."
+        if self.status in _THIN:
+            return _THIN[self.status]
         by_cost = policy.objective == "cost"
         if best.at_floor:
             return (

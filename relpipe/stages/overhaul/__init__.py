@@ -5,6 +5,7 @@ from dataclasses import replace
 
 import numpy as np
 
+from relpipe.life.arrays import rounded
 from relpipe.maintenance.overhaul_search import (
     OverhaulOptima,
     objective,
@@ -13,6 +14,7 @@ from relpipe.maintenance.overhaul_search import (
 )
 from relpipe.maintenance.solvers import Minimum
 from relpipe.pipeline.job import Job
+from relpipe.records.advice import AdviseOutput
 from relpipe.records.notices import Notice
 from relpipe.records.overhaul import (
     SENSITIVITY_STEP,
@@ -25,10 +27,13 @@ from relpipe.records.overhaul import (
     Sensitivity,
 )
 from relpipe.stages.overhaul.curves import rates_at, reliability_curves, times_to_draw
-from relpipe.stages.overhaul.decision import decide
 from relpipe.stages.overhaul.inputs import OverhaulInputs
+from relpipe.stages.overhaul.limits import guards, safe_h
 from relpipe.stages.overhaul.notices import advice, doubts
 from relpipe.streams import stream
+from relpipe.year import HOURS_PER_YEAR
+
+_RISK_POINTS = 400
 
 
 def run(job: Job) -> OverhaulOutput:
@@ -72,27 +77,10 @@ def run(job: Job) -> OverhaulOutput:
             for effect in sensitivity(model, *searched, SENSITIVITY_STEP)
         ],
         advice=advice(optima, today, gain, unit),
-        interval_h=best
-        if best and not (today and (gain is None or optima.near_best(today)))
-        else today,
-        limit_h=None,
-        major_failure_chance=None,
     )
     found = [Notice(code, "overhaul", text) for code, text in doubts(results, inputs, optima, unit)]
-    decision = decide(job, inputs, results.interval_h, [*inputs.notices, *found])
-    interval = decision.interval_h
-    chances = [
-        float(major.probability(interval or optima.best.x)) for major in model.major_failures
-    ]
-    decided = {
-        "interval_h": interval,
-        "limit_h": decision.limit_h,
-        "major_failure_chance": 1 - math.prod(1 - x for x in chances)
-        if chances and interval
-        else None,
-    }
-    overruled = {"advice": decision.instead, "gain_per_h": None} if decision.instead else {}
-    results = results.model_copy(update=decided | overruled)
+    as_good = today and (gain is None or optima.near_best(today))
+    ages = np.geomspace(1.0, 100 * HOURS_PER_YEAR, _RISK_POINTS)
     job.write_rows("overhaul", curve, lambda rates: rates.model_dump(exclude_none=True))
     _write_sensitivity(job, results)
     return OverhaulOutput(
@@ -100,7 +88,11 @@ def run(job: Job) -> OverhaulOutput:
         guarded=[
             m.item for m in study.major_failure if m.item and m.health_loss and not m.risk_limit
         ],
-        overruled=bool(decision.instead),
+        wanted_h=best if best and not as_good else today,
+        safe_h=safe_h(job, inputs),
+        guards=list(guards(job, inputs)),
+        held=[name for name in inputs.items if job.read(AdviseOutput, name).held],
+        risk_times_h=rounded(ages, 9),
         searched_h=searched,
         curve=curve,
         marks={mark: rates_at(model, np.array([time]))[0] for mark, time in marks.items()},
@@ -111,13 +103,11 @@ def run(job: Job) -> OverhaulOutput:
                 item=stated.item,
                 age_h=major.age,
                 loss=major.loss,
-                probability=chance,
+                probability=rounded(major.probability(ages), 9),
             )
-            for stated, major, chance in zip(
-                study.major_failure, model.major_failures, chances, strict=True
-            )
+            for stated, major in zip(study.major_failure, model.major_failures, strict=True)
         ],
-        notices=[*inputs.notices, *found, *decision.notices],
+        notices=[*inputs.notices, *found],
     )
 
 

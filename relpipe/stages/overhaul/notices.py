@@ -13,7 +13,7 @@ _BEYOND_READINGS = 1.25
 
 
 def advice(optima: OverhaulOptima, today: float | None, gain: float | None, unit: str) -> str:
-    """What to do about the overhaul interval."""
+    """What the search found."""
     best, time = optima.best, duration(optima.best.x, unit)
     way = "longest" if best.at_bound == "high" else "shortest"
     if optima.profitable is False:
@@ -30,20 +30,15 @@ def advice(optima: OverhaulOptima, today: float | None, gain: float | None, unit
     if best.at_bound:
         return f"No overhaul interval is best: {aim} still improves at the {way} tried, {time}."
     goal = "the best profit" if optima.profitable else "the least cost"
-    if today is None:
-        return f"An overhaul every {time} gives {goal}."
-    if gain is None:
+    if today and gain is None:
         return (
             f"Of the intervals considered, {time} gives {goal}. Today's {duration(today, unit)} "
             "lies outside them and looks better on paper, so no gain is shown; read the warnings "
             "before changing it."
         )
-    if optima.near_best(today):
-        return (
-            f"Keep the overhaul every {duration(today, unit)}: it is within 1% of {goal}, which "
-            f"lies at {time}."
-        )
-    return f"An overhaul every {time}, instead of every {duration(today, unit)}, gives {goal}."
+    if today and optima.near_best(today):
+        return f"Today's interval is within 1% of {goal}, which lies at {time}."
+    return f"An interval of {time} gives {goal}."
 
 
 def doubts(

@@ -6,21 +6,22 @@ from itertools import zip_longest
 
 from relpipe.display import money
 from relpipe.records.planning import Clash, Limit, PlannedYear, PutOff
-from relpipe.stages.planning.renewals import Line, Renewals
+from relpipe.records.tasks import LIMITS, Bound
+from relpipe.stages.planning.dates import Dates
+from relpipe.stages.planning.lines import Line
 from relpipe.text import some_of
 
-_WORDS: dict[Limit, str] = {"safety": "safety limit", "reliability_floor": "reliability floor"}
 
-
-def put_off(plan: Renewals) -> list[PutOff]:
-    """The units that are renewed in a later year or less often, the dearest first."""
+def put_off(plan: Dates) -> list[PutOff]:
+    """The units whose work comes in a later year or less often, the dearest first."""
     found, date, years = [], plan.calendar.date, plan.calendar.years
     for line in plan.lines:
         pairs = zip_longest(line.free, line.days[: len(line.free)])
         if first := next(((a, b) for a, b in pairs if b is None or years[b] > years[a]), None):
             found += [
                 PutOff(
-                    item=line.demand.name,
+                    task_id=line.demand.task.id,
+                    item=line.demand.task.item,
                     tag=member.tag,
                     wanted=date(first[0]),
                     date=None if first[1] is None else date(first[1]),
@@ -31,14 +32,12 @@ def put_off(plan: Renewals) -> list[PutOff]:
     return sorted(found, key=lambda each: -(each.extra_cost or 0.0))
 
 
-def clashes(plan: Renewals, years: Sequence[PlannedYear], currency: str | None) -> Iterator[Clash]:
+def clashes(plan: Dates, years: Sequence[PlannedYear], currency: str | None) -> Iterator[Clash]:
     """Safety limits and floors never give way; months, the budget and the crews do."""
     calendar = plan.calendar
     limited = [line for line in plan.lines if line.demand.limit < math.inf]
     if barred := sorted(plan.barred.intersection(plan.outages)):
-        lines = [
-            line for line in limited if line.demand.stops and _needs(line, barred, calendar.end)
-        ]
+        lines = [line for line in limited if line.stops and _needs(line, barred, calendar.end)]
         dates = some_of([calendar.date(day) for day in barred])
         yield _clash(
             lines, "months", f"the plan stops the plant outside the allowed months, on {dates}"
@@ -52,7 +51,8 @@ def clashes(plan: Renewals, years: Sequence[PlannedYear], currency: str | None) 
         lines = [
             line
             for line in plan.lines
-            if line.spend and any(calendar.years[day] in over for day in line.days)
+            if line.spend
+            and (line.is_round or any(calendar.years[day] in over for day in line.days))
         ]
         sums = [f"{money(year.spending, currency)} in {year.year}" for year in over.values()]
         budget = money(years[0].budget, currency)
@@ -62,15 +62,19 @@ def clashes(plan: Renewals, years: Sequence[PlannedYear], currency: str | None) 
     if bound := [line for line in plan.short if line.demand.limit < math.inf]:
         yield _clash(bound, "crews", "the plan has more work on some days than the crews can do")
     if rest := _names([line for line in plan.short if line.demand.limit == math.inf]):
-        message = f"There are too few crews for all the renewals of {some_of(rest)}."
+        message = f"There are too few crews for all the work on {some_of(rest)}."
         yield Clash(limits=["crews"], items=rest, message=message)
-    if brief := [line for line in limited if line.demand.days(line.demand.limit_h) < 1]:
+    if brief := [
+        line
+        for line in limited
+        if not line.is_round and line.demand.days(line.demand.task.limit_h) < 1
+    ]:
         names = _names(brief)
         message = (
             f"To stay within its limit, {some_of(names)} would need renewing more than once a day. "
             "The plan cannot do that."
         )
-        yield Clash(limits=_kinds(brief), items=names, message=message)
+        yield Clash(limits=[*_kinds(brief)], items=names, message=message)
 
 
 def _needs(line: Line, barred: Sequence[int], end: int) -> bool:
@@ -82,14 +86,15 @@ def _needs(line: Line, barred: Sequence[int], end: int) -> bool:
 
 def _clash(lines: Sequence[Line], gave_way: Limit, what: str) -> Clash:
     kinds, names = _kinds(lines), _names(lines)
-    causes = [_WORDS[kind] for kind in kinds] + ["statutory work"] * any(x.fixed for x in lines)
+    causes = [LIMITS[kind] for kind in kinds] + ["statutory work"] * any(x.fixed for x in lines)
+    causes += ["routine rounds"] * any(x.is_round for x in lines)
     message = f"Because of the {' and the '.join(causes)} of {some_of(names)}, {what}."
     return Clash(limits=[*kinds, gave_way], items=names, message=message)
 
 
-def _kinds(lines: Sequence[Line]) -> list[Limit]:
-    held = {line.demand.limit_kind for line in lines if line.demand.limit < math.inf}
-    return [kind for kind in _WORDS if kind in held]
+def _kinds(lines: Sequence[Line]) -> list[Bound]:
+    held = {line.demand.task.limit for line in lines if line.demand.limit < math.inf}
+    return [kind for kind in LIMITS if kind in held]
 
 
 def _names(lines: Sequence[Line]) -> list[str]:

@@ -1,4 +1,4 @@
-"""Gives each failure mode an RCM task, an interval and a reason, and writes the task list."""
+"""Gives each failure mode an RCM task, an interval and a reason."""
 
 import math
 from collections import Counter
@@ -20,14 +20,13 @@ from relpipe.records.fmea import (
     TimedTask,
 )
 from relpipe.records.notices import Code, Notice
-from relpipe.risk.rcm import RENEWALS, Task, Words, decide, longest_safe_interval
+from relpipe.risk.rcm import RENEWALS, Task, decide, longest_safe_interval
 from relpipe.stages.rcm.cases import ItemEvidence, case_of, item_evidence, mtbf_remark
 from relpipe.stages.rcm.guards import Evidence, Guards
 from relpipe.study.units import parse_positive_duration
 from relpipe.text import some_of
 
 _NO_TASK = ("needs_review", "redesign", "run_to_failure")
-_TASK_LIST = ("rank", "part", "mode", "item", "source", "task", "interval", "interval_h", "clock")
 
 
 class _Row(NamedTuple):
@@ -53,7 +52,6 @@ def run(job: Job) -> RcmOutput:
         renews = decision.task in RENEWALS
         if mode.item and (limit := longest_safe_interval(case, decision)):
             limits[mode.item] = min(limit, limits.get(mode.item, math.inf))
-        pays = case.wears_out and not renews and case.renewal_interval == item.optimum_h
         chosen = ModeTask(
             part=mode.part,
             mode=mode.mode,
@@ -67,16 +65,11 @@ def run(job: Job) -> RcmOutput:
             if also
             else None,
             clock=item.clock if renews else "calendar" if decision.interval else None,
-            also_renewed_h=item.optimum_h
-            if pays and not (also and also.task in RENEWALS)
-            else None,
         )
         rows.append(_Row(mode, chosen, decision.missing))
     tasks = tuple(row.chosen for row in rows)
     counts = Counter(chosen.task for chosen in tasks)
     rows.sort(key=lambda row: row.mode.order)
-    job.write_rows("rcm", rows, _cells)
-    job.write_tuples("task_list", _TASK_LIST, list(_task_list(rows, words)))
     return RcmOutput(
         results=RcmTasks(tasks=tasks, counts={t: counts[t] for t in get_args(Task) if counts[t]}),
         guarded=guards.guarded,
@@ -88,7 +81,6 @@ def run(job: Job) -> RcmOutput:
         notices=[
             *first_of(list(guards.notices(words)), "rcm"),
             *_task_notices(rows, evidence),
-            *_limit_notices(limits, evidence, words),
         ],
     )
 
@@ -108,40 +100,6 @@ def _timed(task: str, interval: str | None) -> TimedTask:
         return TimedTask(task=task, interval=interval, interval_h=parse_positive_duration(interval))
     except ValueError:  # such as `each start`
         return TimedTask(task=task, interval=interval, interval_h=None)
-
-
-def _cells(row: _Row) -> dict[str, object]:
-    mode, chosen, _ = row
-    return {
-        "rank": mode.rank,
-        "part": mode.part,
-        "mode": mode.mode,
-        "item": mode.item,
-        "label": mode.label,
-        "critical": mode.critical,
-        "function": mode.facts.function,
-        "functional_failure": mode.facts.functional_failure,
-        "effect": mode.facts.effect,
-        "consequence": chosen.consequence,
-        "task": chosen.task,
-        "interval_h": chosen.interval_h,
-        "clock": chosen.clock,
-        "reason": chosen.reason,
-        "unsafe": mode.unsafe,
-    }
-
-
-def _task_list(rows: list[_Row], words: Words) -> Iterator[tuple[object, ...]]:
-    for mode, chosen, _ in rows:
-        about, hours = (mode.rank, mode.part, mode.mode, mode.item), chosen.interval_h
-        if chosen.task not in ("simple_task", "run_to_failure"):
-            name = chosen.task.replace("_", " ")
-            yield *about, "RCM", name, hours and words(hours), hours, chosen.clock
-        if (also := chosen.also) and also.interval_h:
-            name, hours = also.task.replace("_", " "), also.interval_h
-            yield *about, "RCM", name, words(hours), hours, None
-        for own in chosen.own_tasks:
-            yield *about, "own", own.task, own.interval, own.interval_h, None
 
 
 def _task_notices(rows: list[_Row], evidence: Evidence) -> Iterator[Notice]:
@@ -174,18 +132,3 @@ def _task_notices(rows: list[_Row], evidence: Evidence) -> Iterator[Notice]:
         titles = some_of([f"'{row.mode.title}'" for row in waiting], 3)
         message = f"RCM gives no task yet for {len(waiting):,} of {len(rows):,} failure modes"
         yield Notice(Code.RCM_NEEDS_REVIEW, "fmea", f"{message}: {titles}.{remedy * bool(facts)}")
-
-
-def _limit_notices(limits: dict[str, float], evidence: Evidence, words: Words) -> list[Notice]:
-    """Items whose risk limit is shorter than their optimised interval."""
-    notices = [
-        Notice(
-            Code.RISK_LIMIT_SHORTENS_INTERVAL,
-            name,
-            f"Renew it every {words(limit)}, to keep within the risk_limit in the FMEA. On cost "
-            f"alone, the interval would be {words(optimum)}.",
-        )
-        for name, limit in limits.items()
-        if limit < (optimum := evidence(name, None).optimum_h or 0)
-    ]
-    return first_of(notices, "rcm")

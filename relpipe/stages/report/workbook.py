@@ -7,7 +7,8 @@ from relpipe.pipeline.job import Job
 from relpipe.records.base import Output
 from relpipe.report.workbook import render_workbook
 
-_FIRST = {"plan": 0, "jobs": 1, "outages": 2, "cmms_intervals": 3, "spending": 4, "put_off": 5}
+_TO_ACT_ON = ("plan", "jobs", "outages", "cmms_intervals", "cycles", "spending", "put_off")
+_FIRST = {name: place for place, name in enumerate(_TO_ACT_ON)}
 
 
 def run(job: Job) -> Output:

@@ -1,5 +1,7 @@
 """Gathers every stage's results into results.json, and ranks what is to be done."""
 
+import math
+
 from relpipe.inputs.slips import study_slips
 from relpipe.maintenance.planning.cycles import annuity
 from relpipe.pipeline.job import Job
@@ -7,7 +9,7 @@ from relpipe.pipeline.runner import with_plots
 from relpipe.pipeline.storage import write_bytes
 from relpipe.pipeline.workspace import DIGEST
 from relpipe.records.actors import BadActorsOutput
-from relpipe.records.advice import LearnOutput
+from relpipe.records.advice import AdviseOutput, LearnOutput
 from relpipe.records.base import published
 from relpipe.records.criticality import CriticalityOutput
 from relpipe.records.diagram import BandsOutput, DiagramOutput
@@ -15,7 +17,7 @@ from relpipe.records.fit import FitOutput
 from relpipe.records.fmea import FmeaOutput, RcmOutput
 from relpipe.records.history import Failures, IngestOutput, ItemHistory
 from relpipe.records.notices import Notice, Urgency
-from relpipe.records.overhaul import HumanErrorOutput, OverhaulOutput
+from relpipe.records.overhaul import HumanErrorOutput, OverhaulOutput, OverhaulResults
 from relpipe.records.planning import PlanningOutput, PlanningResults, Schedule
 from relpipe.records.policy import BootstrapOutput, OptimiseOutput
 from relpipe.records.programmes import ProgrammesOutput
@@ -23,10 +25,12 @@ from relpipe.records.questions import open_questions
 from relpipe.records.results import Results, ResultsOutput, TotalSaving
 from relpipe.records.run import Digest, ItemFailures, SourceState
 from relpipe.records.simulation import CompareOutput, CostingOutput, PlanCosting
-from relpipe.report.ical import render_calendar
-from relpipe.stages.results.cycles import changed_cycles, write_cmms_sheet
+from relpipe.records.tasks import OVERHAUL, DecideOutput, Task
+from relpipe.report.ical import CALENDAR, render_calendar
+from relpipe.stages.results.cmms import write_cycles
 from relpipe.stages.results.items import item_results
 from relpipe.stages.results.plan import line_of, ranked, total_saving
+from relpipe.stages.results.rcm import rcm_results
 from relpipe.stages.results.tables import write_tables
 from relpipe.study.heading import Heading
 from relpipe.year import HOURS_PER_YEAR
@@ -38,17 +42,19 @@ def run(job: Job) -> ResultsOutput:
     """Write results.json, the planner's tables and calendar, and the digest for publishing."""
     ingest = job.read(IngestOutput)
     slips = list(study_slips(job.study, job.task.study))
-    results = _gather(job, ingest, slips)
+    due = job.read(PlanningOutput).due
+    tasks = [t.model_copy(update={"due": due.get(t.id, {})}) for t in job.read(DecideOutput).tasks]
+    results = _gather(job, ingest, slips, tasks)
     job.write("results.json", published(results))
     write_tables(job, results)
     if results.planning.start:
-        job.write("plan.ics", render_calendar(results))
-    cycles = changed_cycles(job, results.plan)
-    write_cmms_sheet(job, cycles)
+        job.write(CALENDAR, render_calendar(results))
+    by_id = {task.id: task for task in tasks}
+    write_cycles(job, [by_id[cycle.id] for cycle in results.planning.cycles])
     keys = job.task.item_keys[ItemHistory.stage]
     digest = Digest(
         items=len(results.plan),
-        actions=len(cycles if results.planning.start else results.changes),
+        actions=sum(task.change for task in tasks),
         warnings=len(results.warnings),
         sources=[
             SourceState(
@@ -73,15 +79,11 @@ def run(job: Job) -> ResultsOutput:
         },
     )
     write_bytes(job.folder / DIGEST, digest.stored())
-    planned = job.read(PlanningOutput)
     detailed = _most_at_stake(results)[: job.study.report.detailed_items]
     return ResultsOutput(
         results=results,
-        as_of=planned.as_of,
         detailed=detailed,
-        cycles=cycles,
-        checks=planned.checks,
-        keeps_limits=any(item.limit_h for item in planned.items.values()),
+        advice=with_plots(job, AdviseOutput, detailed),
         fits=with_plots(job, FitOutput, detailed),
         optima=with_plots(job, OptimiseOutput, detailed),
         bootstraps=with_plots(job, BootstrapOutput, detailed),
@@ -89,7 +91,7 @@ def run(job: Job) -> ResultsOutput:
     )
 
 
-def _gather(job: Job, ingest: IngestOutput, slips: list[Notice]) -> Results:
+def _gather(job: Job, ingest: IngestOutput, slips: list[Notice], tasks: list[Task]) -> Results:
     diagram, bands = job.find(DiagramOutput), job.find(BandsOutput)
     programmes, simulation = job.find(ProgrammesOutput), job.find(CompareOutput)
     fmea, rcm, human_error = job.find(FmeaOutput), job.find(RcmOutput), job.find(HumanErrorOutput)
@@ -107,17 +109,20 @@ def _gather(job: Job, ingest: IngestOutput, slips: list[Notice]) -> Results:
         human_error,
         criticality,
         overhaul,
+        job.read(DecideOutput),
         planned,
     )
     notices = [notice for output in outputs if output for notice in output.notices]
     notices += slips
     banded = {"bands": bands.results} if bands else {}
-    equipment, lines = {}, []
+    equipment = {}
     for name in job.items:
         equipment[name], own = item_results(job, name, ingest.items[name].observed)
         notices += own
-        lines.append(line_of(job, name))
-    plan, learnt = ranked(lines), job.find(LearnOutput)
+    plan = ranked([line_of(job, task) for task in tasks if task.task == "renew"])
+    learnt, places = job.find(LearnOutput), {line.item: at for at, line in enumerate(plan)}
+    cycles = [task for task in tasks if task.exists]
+    cycles.sort(key=lambda t: (not t.change, not t.guards, places.get(t.item or "", len(plan))))
     total = total_saving(job, plan)
     return Results(
         format=FORMAT,
@@ -130,20 +135,33 @@ def _gather(job: Job, ingest: IngestOutput, slips: list[Notice]) -> Results:
         programmes=programmes.results if programmes else None,
         simulation=simulation.results if simulation else None,
         fmea=fmea.results if fmea else None,
-        rcm=rcm.results if rcm else None,
+        rcm=rcm_results(job),
         human_error=human_error.results if human_error else None,
         criticality=criticality.results if criticality else None,
-        overhaul=overhaul.results if overhaul else None,
+        overhaul=_as_decided(overhaul.results, job.read(DecideOutput)) if overhaul else None,
         questions=open_questions(notices, job.confirmed),
         warnings=list(dict.fromkeys(notices)),
         plan=plan,
         total_saving=total,
-        planning=_valued(planned.results, costing.plan if costing else None, total),
+        planning=_valued(planned.results, cycles, costing.plan if costing else None, total),
     )
 
 
+def _as_decided(found: OverhaulResults, decided: DecideOutput) -> OverhaulResults:
+    """What the search found follows the order, and claims its gain only where it is followed."""
+    task, chances = decided.by_id[OVERHAUL], decided.major_failure_chances
+    on_cost = bool(task.cause and task.cause.by in ("advice", "outages"))
+    update = {
+        "interval_h": task.interval_h,
+        "major_failure_chance": 1 - math.prod(1 - each for each in chances) if chances else None,
+        "advice": f"{task.advice} {found.advice}" if on_cost else task.advice,
+        "gain_per_h": found.gain_per_h if on_cost else None,
+    }
+    return found.model_copy(update=update)
+
+
 def _valued(
-    schedule: Schedule, costing: PlanCosting | None, total: TotalSaving | None
+    schedule: Schedule, cycles: list[Task], costing: PlanCosting | None, total: TotalSaving | None
 ) -> PlanningResults:
     """The schedule with its worth, from the simulation where that has prices."""
     case = costing.planned if costing else None
@@ -157,6 +175,7 @@ def _valued(
         saving, spread = case.saving_per_year.mean, case.saving_per_year.range
     return PlanningResults(
         **dict(schedule),
+        cycles=[*cycles],
         saving_per_year=saving,
         saving_range=spread,
         p_saving=case.p_saving if case else None,

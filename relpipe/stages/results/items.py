@@ -10,7 +10,7 @@ from relpipe.records.questions import withholds
 from relpipe.records.results import ItemResults
 
 _NO_TEST = Verdict(statistic=None, p=None)
-_OF_THE_HISTORY = ("fit_test", "curve_errors", "pooling", "backtest", "forecast")
+_OF_THE_HISTORY = ("fit_test", "curve_errors", "pooling", "backtest")
 
 
 def item_results(job: Job, name: str, observed: Observed) -> tuple[ItemResults, list[Notice]]:

@@ -4,6 +4,7 @@ from relpipe.display import unit_label
 from relpipe.pipeline.job import Job
 from relpipe.records.advice import ModeResults
 from relpipe.records.results import PlanLine, Results
+from relpipe.records.tasks import DecideOutput
 from relpipe.study.life import RESULT_KEYS
 from relpipe.study.units import UNIT_HOURS
 
@@ -28,7 +29,7 @@ def write_tables(job: Job, results: Results) -> None:
     money = f" ({results.study.currency})" if results.study.currency else ""
     used = [key for key in RESULT_KEYS if any(key in i.life.parameters for i in items.values())]
 
-    held = set(results.held)
+    decided = job.read(DecideOutput)
 
     def time(hours: float | None) -> float | None:
         return None if hours is None else hours / UNIT_HOURS[unit]
@@ -42,9 +43,7 @@ def write_tables(job: Job, results: Results) -> None:
             "Advice": line.advice,
             "Change": line.change,
             "Units": line.units,
-            f"Interval today ({unit})": time(job.items[line.item].preventive.interval)
-            if item.policy or line.item in held
-            else None,
+            f"Interval today ({unit})": time(decided.renewal(line.item).today_h),
             f"Recommended interval ({unit})": time(line.interval_h),
             f"Window from ({unit})": time(window[0]),
             f"Window to ({unit})": time(window[1]),
@@ -93,7 +92,7 @@ def write_tables(job: Job, results: Results) -> None:
     job.write_rows("modes", modes, mode)
     job.write_rows("models", results.plan, model)
     due = [(day, tag, x.item) for x in results.plan for tag, day in x.due.items() if day]
-    rows = [(*entry, items[entry[2]].name) for entry in sorted(due)]
+    rows = [(day, tag or None, item, items[item].name) for day, tag, item in sorted(due)]
     job.write_tuples("due_dates", ("Due", "Tag", "Item", "Name"), rows)
 
 
@@ -119,6 +118,9 @@ def _write_schedule(job: Job, results: Results) -> None:
             "Bound by a limit": each.limited,
             "Repeats every (h)": each.repeats_h,
             "Id": each.id,
+            "Task id": each.task_id,
+            "Craft": each.craft,
+            "Moved by": each.moved_by,
         },
     )
     job.write_rows(
@@ -148,9 +150,10 @@ def _write_schedule(job: Job, results: Results) -> None:
         lambda each: {
             "Tag": each.tag,
             "Item": each.item,
-            "Name": names[each.item],
+            "Name": names.get(each.item or ""),
             "Wanted date": each.wanted,
             "Planned date": each.date,
             f"Further cost{money}": each.extra_cost,
+            "Task id": each.task_id,
         },
     )

@@ -6,13 +6,13 @@ import numpy as np
 
 from relpipe.inputs.models import history_of
 from relpipe.inputs.modes import ModeItem
-from relpipe.inputs.open_models import MODELS, advice_models
+from relpipe.inputs.open_models import MODELS
+from relpipe.inputs.stored_models import hazards
 from relpipe.life.arrays import Floats, floats
 from relpipe.maintenance.advice.futures import Hazard
 from relpipe.pipeline.job import Job
 from relpipe.plant.simulation.model import Mode
-from relpipe.records.advice import AdviseOutput, LearnOutput
-from relpipe.records.fit import FitOutput
+from relpipe.records.advice import AdviseOutput
 from relpipe.records.history import ItemHistory
 from relpipe.streams import stream
 
@@ -29,23 +29,20 @@ class DrawnModels:
         item, history, seed = job.items[name], job.read(ItemHistory, name), job.study.study.seed
         self.sources: list[tuple[ModeItem, Mode]] = []
         self.whole_unit = False
-        if item.life.given:
-            return
-        fit, advice = job.read(FitOutput, name), job.read(AdviseOutput, name)
-        models, _ = advice_models(seed, name, item, history, fit, job.find(LearnOutput))
-        if models is None:
+        advice = job.read(AdviseOutput, name)
+        if item.life.given or (models := advice.models) is None:
             return
         self.whole_unit = models.whole_unit
         rows = (2 * stream(seed, name, "draws").permutation(DRAWS) + 1) * MODELS // (2 * DRAWS)
         exposure = history_of(history).exposure
         usual = (history.failures + 1) / exposure if exposure else np.inf
         reach = max(advice.today.interval_h or 0.0, advice.advised.interval_h or 0.0)
-        for source in models.sources:
-            own = source.hazard.of_models(rows, np.ones(DRAWS, bool))
+        for of, hazard in hazards(models, item, history):
+            own = hazard.of_models(rows, np.ones(DRAWS, bool))
             least = _least_mtbf(own, usual, reach)
             ages = own.ages[:, places]
             mode = Mode(own.log_age, own.log_hazard, own.q, ages, kind=own.kind, least_mtbf=least)
-            self.sources.append((source.of, mode))
+            self.sources.append((of, mode))
 
 
 def in_calendar_hours(mode: Mode, clock_rate: float) -> Mode:

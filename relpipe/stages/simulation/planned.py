@@ -8,18 +8,19 @@ from datetime import date
 
 import numpy as np
 
-from relpipe.inputs.advised import ruled_advice
 from relpipe.pipeline.job import Job
 from relpipe.plant.simulation.model import Item, Plant, Shutdown, Stops
 from relpipe.plant.structure import Structure, Unit
 from relpipe.records.advice import Regime
-from relpipe.records.planning import PlanningOutput
+from relpipe.records.planning import PlannedItem, PlanningOutput
 from relpipe.records.programmes import ProgrammesOutput
+from relpipe.records.tasks import DecideOutput
 from relpipe.stages.simulation.cases import Cases
 from relpipe.study.simulation import Scenario
 from relpipe.year import HOURS_PER_YEAR
 
 UNCHANGED = Scenario.model_construct()
+_UNDATED = PlannedItem(by_date=False, units=[])
 
 
 class PlanCases(Cases):
@@ -27,12 +28,12 @@ class PlanCases(Cases):
 
     def __init__(self, job: Job) -> None:
         assert job.study.simulation is not None
-        self.plan = job.read(PlanningOutput)
+        self.plan, self._decided = job.read(PlanningOutput), job.read(DecideOutput)
         own = {"horizon": self.plan.results.horizon_h, "ages": "today"}
         super().__init__(job, job.study.simulation.model_copy(update=own))
         terms = job.study.programmes.shutdown if job.study.programmes else None
         self._stops = Stops(terms.first, terms.each_further, terms.cost) if terms else Stops()
-        start, last = self.plan.results.start, self.plan.as_of
+        start, last = self.plan.results.start, self._decided.as_of
         days = (date.fromisoformat(start) - date.fromisoformat(last)).days if start and last else 1
         self._idle_h = 24.0 * max(days - 1, 0)
 
@@ -49,7 +50,7 @@ class PlanCases(Cases):
     def by_item(self) -> Plant:
         """Every item at its advised interval, within its limit for safety."""
         plant = self.plant(self.structure, UNCHANGED)
-        return self._under(plant, {n: ruled_advice(self._job, n).regime for n in plant.items})
+        return self._under(plant, {n: self._decided.renewal(n).alone for n in plant.items})
 
     def as_planned(self, structure: Structure, scenario: Scenario) -> Plant:
         """The plan, in a plant with these resources. A further unit takes the first one's dates."""
@@ -58,7 +59,9 @@ class PlanCases(Cases):
         in_outages: dict[str, set[int]] = defaultdict(set)
         for at, outage in zip(plan.outages_h, plan.results.outages, strict=True):
             # A held item is played as it is today, so that no saving comes of it.
-            if items := tuple(name for name in outage.items if not plan.items[name].held):
+            if items := tuple(
+                name for name in outage.items if not self._decided.renewal(name).held
+            ):
                 cost = 0.0 if outage.cause == "statutory" else outage.cost
                 added.append(Shutdown(at, outage.duration_h, items, True, cost, hourly))
             for name in items:
@@ -66,8 +69,9 @@ class PlanCases(Cases):
         regimes: dict[str, Regime | None] = {}
         running: dict[float, list[Unit]] = defaultdict(list)
         for name, units in structure.units_of.items():
-            own = plan.items[name]
-            regimes[name] = None if own.by_date or name in in_outages else own.regime
+            own, task = plan.items.get(name, _UNDATED), self._decided.renewal(name)
+            by_date = (own.by_date and not task.held) or name in in_outages
+            regimes[name] = None if by_date else task.regime
             dates = {unit.copy_number: unit.renewals_h for unit in own.units}
             for unit in units if dates and regimes[name] is None else ():
                 for at in dates.get(unit.copy, own.units[0].renewals_h):
@@ -84,7 +88,7 @@ class PlanCases(Cases):
                 times[name].append(shutdown.at)
         found, rates = [], self.clock_rates(plant.structure)
         for name, item in plant.items.items():
-            if limit := self.plan.items[name].limit_h:
+            if limit := self._decided.renewal(name).limit_h:
                 gap = np.diff([0, *sorted(times[name]), self.settings.horizon]).max()
                 own, rule = self.items[name], item.renewal
                 by_rule = rule.interval * own.pace(rule, rates[name]) if rule else math.inf

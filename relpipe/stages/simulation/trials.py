@@ -55,7 +55,7 @@ def _trials(name: str, item: SimulatedItem) -> list[Trial]:
     """An optimum that rests on a reliability floor, or on a cost ratio alone, cannot be tried."""
     optimum, objective, best, today = item.optimum, item.aim.objective, item.best_h, item.today_h
     at_floor = optimum.curve and optimum.curve.at_floor
-    firm = optimum.supported or item.advice.changes
+    firm = optimum.curve or item.advice.changes
     if item.advice.held or not firm or at_floor or (objective == "cost" and not optimum.in_money):
         return []
     rivals: dict[str, float | None] = {} if today in (None, best) else {"today": today}

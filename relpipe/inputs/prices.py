@@ -2,7 +2,7 @@
 
 from collections import defaultdict
 from collections.abc import Mapping
-from functools import cache
+from functools import cache, cached_property
 
 import numpy as np
 
@@ -24,6 +24,7 @@ class PlantPrices:
     def __init__(self, job: Job) -> None:
         self._job, study = job, job.study
         self.simulation = simulation = study.simulation
+        self.shutdowns = (simulation and simulation.shutdowns) or ()
         described = study.diagram or simulation or study.programmes or study.planning.months
         self.units: Mapping[str, tuple[Unit, ...]] = {}
         self.stopping: set[str] = set()
@@ -54,11 +55,15 @@ class PlantPrices:
         stated = max((work.downtime_cost_per_hour for work in works), default=0.0)
         hour = stated if self._hour is None else self._hour
         programmes = self._job.study.programmes
-        held = (self.simulation and self.simulation.shutdowns) or ()
-        recurring = max((each.duration for each in held if each.every), default=0.0)
+        recurring = max((each.duration for each in self.shutdowns if each.every), default=0.0)
         terms = programmes.shutdown if programmes else None
         lengths = (terms.first, terms.each_further, terms.cost) if terms else (0.0, 0.0, 0.0)
         return Stops(*lengths, hour, statutory, recurring)
+
+    @cached_property
+    def usual_stops(self) -> Stops:
+        """The rule for a stop, apart from any dates."""
+        return self.stops({})
 
     def partners(self, name: str) -> Node | None:
         """The widest block in which other units stand in for this item's."""

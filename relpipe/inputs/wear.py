@@ -1,19 +1,24 @@
 """What an item's failures are expected to cost as time passes, over the models left open."""
 
+import math
+from functools import cached_property
+
 import numpy as np
 
 from relpipe.inputs.costs import costs_of, costs_of_mode
-from relpipe.inputs.open_models import advice_models
+from relpipe.inputs.open_models import futures_of
+from relpipe.inputs.prices import PlantPrices
+from relpipe.inputs.stored_models import hazards
 from relpipe.life.arrays import Floats, floats
-from relpipe.maintenance.advice.futures import Futures
+from relpipe.maintenance.advice.futures import Futures, Practice
 from relpipe.maintenance.planning.cycles import Cycle
 from relpipe.pipeline.job import Job
-from relpipe.records.advice import LearnOutput
-from relpipe.records.fit import FitOutput
+from relpipe.records.advice import AdviseOutput, Regime
 from relpipe.records.history import ItemHistory
-from relpipe.stages.planning.prices import PlantPrices
+from relpipe.streams import stream
 
 _KNOTS, _POINTS = 20, 400
+_MODELS, _REPEATS = 128, 16
 
 
 class Wear:
@@ -21,13 +26,19 @@ class Wear:
 
     def __init__(self, job: Job, name: str, prices: PlantPrices) -> None:
         item, history = job.items[name], job.read(ItemHistory, name)
-        fit, learnt = job.read(FitOutput, name), job.find(LearnOutput)
-        models, rng = advice_models(job.study.study.seed, name, item, history, fit, learnt)
+        models, rng = (
+            job.read(AdviseOutput, name).models,
+            stream(job.study.study.seed, name, "wear"),
+        )
         assert models is not None  # its advice was weighed on them
-        self._now, whole = models.futures(rng), costs_of(item, history)
+        modes, sources = zip(*hazards(models, item, history), strict=True)
+        self._now, whole = (
+            futures_of(sources, history, models.whole_unit, rng),
+            costs_of(item, history),
+        )
         self._new = Futures(self._now.modes, [], models.whole_unit, rng)
         own, felt = [], []
-        for mode in (source.of for source in models.sources):
+        for mode in modes:
             work, costs = mode.item.repair, costs_of_mode(mode, history) if mode.names else whole
             if costs.repair_cost is None:
                 work, costs = item.repair, whole
@@ -36,10 +47,15 @@ class Wear:
         self.own, self.felt = floats(own), floats(felt)
         """A failure of each source, as the advice prices it and as the plant feels it."""
 
-    @property
+    @cached_property
     def life(self) -> float:
         """A typical time to the first failure."""
         return float(np.median(self._new.ages_at(1.0)))
+
+    def events(self, regime: Regime, horizon: float) -> Floats:
+        """By model, one unit's failures of each source and then its renewals, per hour."""
+        practice = Practice(regime.interval_h or math.inf, regime.action == "age")
+        return self._now.rates(practice, horizon, _MODELS, _REPEATS)
 
     def from_now(self, times: Floats) -> Floats:
         """For each unit in service, the cost of its failures by each time, without any renewal."""
@@ -58,14 +74,14 @@ class Wear:
         return floats(np.interp(spans, times, costs))
 
     def cycle(self, near: float, by_age: bool) -> Cycle:
-        """For intervals up to eight times `near`."""
-        times = np.append(0.0, np.geomspace(near / 100, 8 * near, _POINTS))
+        """For intervals up to eight times `near`, or eight lives."""
+        times = np.append(0.0, np.geomspace(near / 100, 8 * max(near, self.life), _POINTS))
         if not by_age:
             return Cycle(times, self._smooth(self._new, times)[0], np.ones(times.size))
         ages = times[1::3]
-        hazards = floats([[mode.gathered_by(age) for mode in self._new.modes] for age in ages])
-        hazards = np.concatenate([0 * hazards[:1], hazards])
-        lasts, steps = np.exp(-hazards.sum(axis=1)), np.diff(hazards, axis=0)
+        gathered = floats([[mode.gathered_by(age) for mode in self._new.modes] for age in ages])
+        gathered = np.concatenate([0 * gathered[:1], gathered])
+        lasts, steps = np.exp(-gathered.sum(axis=1)), np.diff(gathered, axis=0)
         shares = steps / steps.sum(axis=1, keepdims=True).clip(1e-300)
         failures = np.cumsum((shares * -np.diff(lasts, axis=0)[:, None]).mean(axis=2), axis=0)
         return Cycle(

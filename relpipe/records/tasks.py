@@ -1,0 +1,184 @@
+"""Tasks: each piece of recurring work, with its one cycle and the steps that led to it."""
+
+import math
+from functools import cached_property
+from typing import Literal, Self
+
+from relpipe.records.advice import Action, CostCurve, Regime, Saving
+from relpipe.records.base import Figure, Output, Range, Record
+
+Kind = Literal["renew", "inspect", "proof_test", "overhaul"]
+Bound = Literal["safety", "reliability_floor"]
+Start = Literal["last renewal", "last repair or renewal", "last done", "planned outage"]
+Cause = Literal[
+    "advice",
+    "rcm",
+    "hold",
+    "simulation",
+    "guard",
+    "prices",
+    "limit",
+    "statutory",
+    "workshop",
+    "outages",
+    "calendar",
+    "rounding",
+]
+LIMITS: dict[Bound, str] = {"safety": "safety limit", "reliability_floor": "reliability floor"}
+_SLIGHT = ("calendar", "rounding")
+
+
+class Step(Record):
+    """One thing that had a say in a cycle, and the cycle after it."""
+
+    by: Cause
+    interval_h: Figure
+    why: str
+
+
+class Cycle(Record):
+    """One of `planning.cycles`."""
+
+    id: str
+    item: str | None
+    name: str
+    """No other task of the same tag has it."""
+    task: Kind
+    interval_h: Figure
+    """None where the task ends."""
+    today_h: Figure
+    change: bool = False
+    advice: str = ""
+    running: bool = False
+    """Whether its cycles are running hours, and not calendar time."""
+    counted_from: Start = "last done"
+    limit_h: Figure = None
+    limit: Bound | None = None
+    guards: bool = False
+    """Whether it guards against an unsafe or hidden failure."""
+    cost: Figure = None
+    """Parts and labour for one unit."""
+    duration_h: Figure = None
+    craft: str | None = None
+    needs_outage: bool = False
+    part: str | None = None
+    fmea_ids: list[str] = []
+    steps: list[Step] = []
+    due: dict[str, str | None] = {}
+    """Each unit's next date, by its tag or an empty text."""
+
+    @property
+    def cause(self) -> Step | None:
+        """The last step that did more than tidy the cycle."""
+        return next((step for step in reversed(self.steps) if step.by not in _SLIGHT), None)
+
+    @property
+    def next_due(self) -> str | None:
+        """The first date of any of its units."""
+        return min(filter(None, self.due.values()), default=None)
+
+
+class Task(Cycle):
+    """A cycle with all that the planner, the simulation and the pages need to know of it."""
+
+    work: str
+    """What its jobs are called."""
+    tags: list[str | None]
+    """One for each unit."""
+    action: Action = "block"
+    action_today: Action = "block"
+    limit_stated: bool = False
+    """False where the limit is only that the task may not become rarer."""
+    held: bool = False
+    weighed: bool = True
+    """False where a missing input left nothing to weigh."""
+    fixed: bool = False
+    """Neither cost nor an outage may change its cycle."""
+    priced: bool = False
+    """Whether its item's models say what a delay costs."""
+    statutory: bool = False
+    """Whether a statutory shutdown does it in any case."""
+    period_h: Figure = None
+    """The time between the outages that it shares."""
+    leeway_h: Range | None = None
+    """Where cost cannot be weighed, the cycles that it may take to share an outage."""
+    alone: Regime | None = None
+    """What would be done were the item on its own, within its limits."""
+    window_h: Range | None = None
+    saving: Saving | None = None
+    sure: Figure = None
+    curve: CostCurve | None = None
+    """Where the plant's prices decided. Otherwise the curve is that of the advice."""
+
+    @property
+    def regime(self) -> Regime:
+        """The decided cycle, with how it is counted."""
+        return _regime(self.action, self.interval_h)
+
+    @property
+    def today(self) -> Regime:
+        """The same for today's."""
+        return _regime(self.action_today, self.today_h)
+
+    @property
+    def exists(self) -> bool:
+        """False for an item that is not renewed, today or in the plan."""
+        return bool(self.interval_h or self.today_h or self.statutory)
+
+    def moved(self, by: Cause, to: Regime | float | None, why: str, **more: object) -> Self:
+        """After one more step. At today's interval, a bare figure is counted as today's is."""
+        if not isinstance(to, Regime):
+            as_today = to and self.today_h and math.isclose(to, self.today_h)
+            to = (
+                self.today if as_today else _regime(self.action if self.interval_h else "block", to)
+            )
+        step = Step(by=by, interval_h=to.interval_h, why=why)
+        update = {"interval_h": to.interval_h, "action": to.action, "steps": [*self.steps, step]}
+        return self.model_copy(update=update | more)
+
+
+def _regime(action: Action, hours: float | None) -> Regime:
+    return Regime(
+        action=action if hours and hours < math.inf else "run_to_failure", interval_h=hours
+    )
+
+
+class ModeTasks(Record):
+    """The ids of the tasks that serve one failure mode: RCM's two, and each of the plant's own."""
+
+    main: str | None
+    also: str | None
+    own: list[str | None]
+
+
+class DecideOutput(Output):
+    """Every task. Each item has a renewal among them, even if that says to run it to failure."""
+
+    stage = "decide"
+    tasks: list[Task]
+    of_modes: list[ModeTasks]
+    """In the order of `fmea.modes`."""
+    start: str | None
+    """The plan's first day."""
+    as_of: str | None
+    """The last day that the records cover."""
+    major_failure_chances: list[float]
+    """Of each of the overhaul's major failures, within its cycle."""
+
+    @cached_property
+    def by_id(self) -> dict[str, Task]:
+        """The tasks."""
+        return {task.id: task for task in self.tasks}
+
+    def renewal(self, item: str) -> Task:
+        """That of an item."""
+        return self.by_id[renewal_id(item)]
+
+
+OVERHAUL = "overhaul"
+"""The id of the plant's overhaul."""
+
+
+def renewal_id(item: str) -> str:
+    """The id of an item's renewal."""
+    return f"{item}/renew"

@@ -1,0 +1,103 @@
+"""The decided cycles: their chapter, and the trail that leads to each."""
+
+from typing import NamedTuple, get_args
+
+from relpipe import display
+from relpipe.records.results import Grade, PlanLine
+from relpipe.records.tasks import Cause, Cycle, Task
+from relpipe.report.data import ReportData
+from relpipe.report.views.parts import Cut
+from relpipe.text import some_of
+
+_PRINTED = 60
+_COUNTED = {
+    "last renewal": "since renewal",
+    "last repair or renewal": "since any repair",
+    "planned outage": "in outages",
+}
+_CAUSES: dict[Cause, str] = {
+    "advice": "On its own",
+    "rcm": "RCM",
+    "hold": "Held",
+    "simulation": "The simulation",
+    "guard": "Safety",
+    "prices": "The plant's prices",
+    "limit": "Its limit",
+    "statutory": "Statutory shutdown",
+    "workshop": "The plant's decision",
+    "outages": "Shared outages",
+    "calendar": "By the calendar",
+    "rounding": "Rounding",
+}
+
+
+def _shown(task: Cycle, hours: float | None) -> str:
+    if hours:
+        return display.cycle(hours, task.running)
+    return "run to failure" if task.task == "renew" else "not done"
+
+
+class CycleRow:
+    """What is done today, what is to be done, by when, and why."""
+
+    def __init__(self, data: ReportData, cycle: Cycle, line: PlanLine | None) -> None:
+        self.cycle, self.line, task = cycle, line, data.decided.by_id[cycle.id]
+        tags = [tag for tag in task.tags if tag]
+        units = some_of(tags, 2) if len(tags) < 3 else f"{len(tags):,} units"
+        named = task.work if task.item else None
+        self.title = task.work if task.item is None else None
+        self.detail = "; ".join(filter(None, (named, units, *task.fmea_ids[:3], task.craft)))
+        self.today, self.decided = _shown(task, task.today_h), _shown(task, task.interval_h)
+        self.today_remark = "since any repair" if task.today.action == "age" else None
+        self.remark = task.interval_h and _COUNTED.get(task.counted_from)
+        self.due_remark = (
+            f"first of {len(cycle.due)}" if cycle.next_due and len(cycle.due) > 1 else None
+        )
+        self.cause = _CAUSES[task.cause.by] if task.cause else "As today"
+        self.why = task.cause.why if task.cause else ""
+        if line and task.cause and task.cause.by in ("advice", "prices", "outages"):
+            self.cause, self.why = f"{line.evidence.capitalize()} evidence", line.evidence_reason
+        self.order = get_args(Grade).index(line.evidence) if line else -1
+
+    @property
+    def summary(self) -> str:
+        """For the middle of a sentence."""
+        cycle = self.cycle
+        now, today = (
+            display.every(hours, cycle.running) if hours else "on failure"
+            for hours in (cycle.interval_h, cycle.today_h)
+        )
+        return f"{now} {self.remark}" if now == today else f"{now} instead of {today}"
+
+
+class CyclesView:
+    """Every task, the changed ones first."""
+
+    def __init__(self, data: ReportData) -> None:
+        lines = {line.item: line for line in data.results.plan}
+        rows = [
+            CycleRow(
+                data, cycle, lines[cycle.item] if cycle.task == "renew" and cycle.item else None
+            )
+            for cycle in data.results.planning.cycles
+        ]
+        self.changed = Cut([row for row in rows if row.cycle.change], _PRINTED)
+        self.kept = Cut([row for row in rows if not row.cycle.change], _PRINTED)
+        self.renewals = {row.line.item: row for row in self.changed.all if row.line}
+        """The changed ones, by item."""
+        self.by_hand = any(r.remark == "since any repair" for r in self.changed.all)
+
+
+class TrailRow(NamedTuple):
+    """One step, and the cycle after it."""
+
+    title: str
+    cycle: str
+    why: str
+
+
+def trail(task: Task) -> list[TrailRow]:
+    """From today's cycle to the decided one."""
+    rows = [TrailRow("Today", _shown(task, task.today_h), "")]
+    rows += [TrailRow(_CAUSES[s.by], _shown(task, s.interval_h), s.why) for s in task.steps]
+    return rows

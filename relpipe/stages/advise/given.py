@@ -1,0 +1,36 @@
+"""The advice for an item whose model the study states: that model's optimum."""
+
+import math
+
+from relpipe.pipeline.job import ItemJob
+from relpipe.records.advice import CostCurve, Regime, Saving
+from relpipe.records.base import Range
+from relpipe.records.policy import OptimiseOutput
+
+
+def given_advice(
+    job: ItemJob, today: Regime
+) -> tuple[Regime, Range | None, Saving | None, CostCurve | None]:
+    """With its window, saving and curve. Today's interval stays if it costs within 1%."""
+    best = job.read(OptimiseOutput)
+    policy, drawn = best.policy, best.curve
+    assert policy is not None
+    curve = None
+    if drawn and job.plots:
+        curve = CostCurve(
+            interval_h=drawn.interval_h,
+            loss=drawn.loss,
+            never=drawn.endless_loss,
+            today=drawn.today[1] if drawn.today else drawn.endless_loss,
+            measure=best.measure,
+        )
+    low, high = policy.window_h or (math.inf, None)
+    if (low or 0) <= (today.interval_h or math.inf) <= (high or math.inf):
+        return today, policy.window_h, None, curve
+    saving = None if policy.saving_per_h is None else Saving(expected=policy.saving_per_h)
+    return (
+        Regime(action=policy.action, interval_h=policy.interval_h),
+        policy.window_h,
+        saving,
+        curve,
+    )

@@ -1,0 +1,78 @@
+"""Sets every task's cycle. No other stage does."""
+
+from collections import defaultdict
+from collections.abc import Iterator, Sequence
+from datetime import date, timedelta
+
+from relpipe.inputs.prices import PlantPrices
+from relpipe.pipeline.job import Job
+from relpipe.records.history import ItemHistory
+from relpipe.records.tasks import DecideOutput, Start, Task
+from relpipe.stages.decide.checks import Checks
+from relpipe.stages.decide.outages import share_outages
+from relpipe.stages.decide.overhaul import major_failure_chances, overhaul_tasks
+from relpipe.stages.decide.renewals import Renewal
+from relpipe.stages.decide.rules import as_decided, rounded
+from relpipe.stages.decide.wording import doubts, sentence
+from relpipe.study.units import beginning
+
+
+def run(job: Job) -> DecideOutput:
+    """Each kind of task proposes its cycles. The rules that follow are the same for all."""
+    as_of = max(filter(None, (job.read(ItemHistory, n).last_day for n in job.items)), default=None)
+    start, prices = _first_day(job, as_of), PlantPrices(job)
+    renewals = [Renewal(job, name, prices, dated=bool(start)) for name in job.items]
+    checks = Checks(job, [each.task for each in renewals])
+    tasks = [*(each.task for each in renewals), *checks.tasks, *overhaul_tasks(job)]
+    by_id = {each.task.id: each for each in renewals}
+    tasks = as_decided(tasks, job.study.decided)
+    if start:
+        tasks = share_outages(job, tasks, by_id, prices)
+    tasks = [by_id[t.id].valued(t) if t.id in by_id else t for t in map(rounded, tasks)]
+    tasks = [_finished(task, bool(start)) for task in _named(job, tasks)]
+    return DecideOutput(
+        tasks=tasks,
+        of_modes=checks.of_modes,
+        start=start,
+        as_of=as_of,
+        major_failure_chances=major_failure_chances(job, tasks),
+        notices=list(doubts(job, tasks, checks.rarer(tasks))),
+    )
+
+
+def _first_day(job: Job, as_of: str | None) -> str | None:
+    stated = job.study.planning.from_
+    days = [beginning(stated).date()] if stated else []
+    days += [date.fromisoformat(as_of) + timedelta(1)] if as_of else []
+    return max(days).isoformat() if days else None
+
+
+def _named(job: Job, tasks: Sequence[Task]) -> list[Task]:
+    """Where two tasks of a tag have one name, each adds what it is done on, or else its id."""
+
+    def clashing() -> Iterator[str]:
+        ids = defaultdict[tuple[str, str], list[str]](list)
+        for task in tasks:
+            for tag in dict.fromkeys(task.tags):
+                ids[(tag or "").casefold(), task.name.casefold()].append(task.id)
+        return (each for same in ids.values() if len(same) > 1 for each in same)
+
+    for last_resort in (False, True):
+        doubled, named = set(clashing()), []
+        for task in tasks:
+            item = task.item and (job.items[task.item].name or task.item)
+            name = f"{task.work} ({task.id if last_resort else item or task.part or 'the plant'})"
+            named.append(task.model_copy(update={"name": name}) if task.id in doubled else task)
+        tasks = named
+    return list(tasks)
+
+
+def _finished(task: Task, dated: bool) -> Task:
+    """With every field set, so that results.json has them all."""
+    start: Start = "last renewal" if task.regime.from_renewal else "last repair or renewal"
+    start = start if task.task == "renew" else "last done"
+    start = "planned outage" if task.needs_outage and dated else start
+    alike = task.regime.from_renewal == task.today.from_renewal or start == "planned outage"
+    change = task.interval_h != task.today_h or not alike
+    task = task.model_copy(update={"counted_from": start, "change": change})
+    return Task.model_validate(dict(task) | {"advice": sentence(task)})

@@ -1,0 +1,166 @@
+"""An item's renewal: from its advice, through the plant's prices, to its limits."""
+
+import math
+from functools import cached_property
+
+from relpipe import display
+from relpipe.inputs.costs import costs_of
+from relpipe.inputs.models import model_in_plant
+from relpipe.inputs.prices import PlantPrices, spending
+from relpipe.inputs.units import units_of
+from relpipe.life.models import wears_out
+from relpipe.pipeline.job import Job
+from relpipe.records.advice import AdviseOutput, Regime
+from relpipe.records.fit import FitOutput
+from relpipe.records.fmea import RcmOutput
+from relpipe.records.history import ItemHistory
+from relpipe.records.overhaul import OverhaulOutput
+from relpipe.records.policy import OptimiseOutput
+from relpipe.records.simulation import CompareOutput
+from relpipe.records.tasks import Bound, Task, renewal_id
+from relpipe.stages.decide.pricing import Pricing
+from relpipe.stages.decide.rules import limited
+from relpipe.study.units import UNIT_HOURS
+
+_WAITS = 1.25
+"""A renewal waits so many of its cycles for a statutory shutdown that does it anyway."""
+_UNGUARDED = "It has an unsafe or hidden failure mode, and no risk limit."
+
+
+class Renewal:
+    """`task` is its cycle before any workshop or shared outage has a say."""
+
+    def __init__(self, job: Job, name: str, prices: PlantPrices, dated: bool) -> None:
+        self._job, self._name, self._prices, self._dated = job, name, prices, dated
+        rcm, overhaul = job.find(RcmOutput), job.find(OverhaulOutput)
+        self._harms = bool(overhaul and name in overhaul.guarded)
+        self._unlimited = self._harms or bool(rcm and name in rcm.unlimited)
+        self.task = task = self._today()
+        if not task.tags:
+            gone = {"today_h": None, "statutory": False, "limit": None, "limit_h": None}
+            self.task = task.moved("advice", None, "All of its units are retired.", **gone)
+            return
+        task, terms = self._ruled(task), job.read(OptimiseOutput, name).terms
+        counted = terms.kind if terms else "block"
+        task = task.model_copy(update={"alone": limited(task, counted).regime})
+        if task.priced:
+            task = self.pricing.repriced(task)
+            self.pricing.release()
+        self.task = self._in_shutdown(limited(task, counted))
+
+    @cached_property
+    def pricing(self) -> Pricing:
+        """Only for a task that is `priced`."""
+        return Pricing(self._job, self._name, self._prices, len(self.task.tags))
+
+    @property
+    def _advice(self) -> AdviseOutput:
+        return self._job.read(AdviseOutput, self._name)
+
+    def valued(self, task: Task) -> Task:
+        """The decided task with what it saves. A change for safety claims nothing."""
+        advice, causes = self._advice, {step.by for step in task.steps}
+        as_advised = causes <= {"advice", "rounding"} and task.today == advice.today
+        if as_advised:
+            saving = advice.saving if task.regime != task.today else None
+            found = {"saving": saving, "sure": advice.sure, "window_h": advice.window_h}
+            task = task.model_copy(update=found)
+        if task.priced and not as_advised:
+            task = self.pricing.valued(task, claims=not causes & {"limit", "workshop"})
+            self.pricing.release()
+        if task.priced and task.action == "age" and task.regime != task.today and not task.fixed:
+            task = task if task.needs_outage and self._dated else self.pricing.by_calendar(task)
+        if task.window_h and task.limit_h:
+            low, high = task.window_h
+            window = (
+                (low, min(high or math.inf, task.limit_h)) if (low or 0) <= task.limit_h else None
+            )
+            task = task.model_copy(update={"window_h": window})
+        return task
+
+    def _today(self) -> Task:
+        job, name, rcm = self._job, self._name, self._job.find(RcmOutput)
+        item, history, today = job.items[name], job.read(ItemHistory, name), self._advice.today
+        costs, stated = costs_of(item, history), rcm.interval_limits_h.get(name) if rcm else None
+        bounds: dict[Bound, list[float | None]] = {
+            "safety": [
+                stated,
+                rcm.ceilings_h.get(name) if rcm else None,
+                today.interval_h if self._harms else None,
+            ],
+            "reliability_floor": [self._advice.floor_h],
+        }
+        limits = [
+            (max(h, 1e-9), kind) for kind, own in bounds.items() for h in own if h is not None
+        ]
+        limit_h, limit = min(limits, default=(None, None), key=lambda pair: pair[0] or 0)
+        if self._statutory_h < (today.interval_h or math.inf):
+            today = Regime(action="block", interval_h=self._statutory_h)
+        by_calendar = today.interval_h and display.cycle_unit(today.interval_h, False)[1] > 24
+        bare_hours = UNIT_HOURS[job.study.study.time_unit] == 1 and not (self._dated or by_calendar)
+        return Task(
+            id=renewal_id(name),
+            item=name,
+            name=item.preventive.name,
+            work=item.preventive.name,
+            task="renew",
+            tags=[unit.tag for unit in units_of(job, name, len(self._prices.units.get(name, ())))],
+            interval_h=today.interval_h,
+            today_h=today.interval_h,
+            action=today.action,
+            action_today=today.action,
+            running=history.clock != "calendar" or bare_hours,
+            limit_h=limit_h,
+            limit=limit,
+            limit_stated=limit_h is not None and limit_h in (stated, self._advice.floor_h),
+            guards=self._harms or bool(rcm and name in rcm.guarded),
+            cost=spending(item.preventive, costs.preventive_cost, costs.preventive_h),
+            duration_h=costs.preventive_h or None,
+            needs_outage=name in self._prices.stopping,
+            statutory=any(name in each.renews for each in self._prices.shutdowns),
+        )
+
+    def _ruled(self, task: Task) -> Task:
+        """Short of a limit, doubt and safety both keep today's practice."""
+        advice, tried = self._advice, self._job.find(CompareOutput)
+        if advice.held:
+            why = "A question about it is open."
+            return task.moved("hold", advice.today, why, held=True, fixed=True)
+        task = task.moved("advice", advice.advised, advice.reason, weighed=advice.weighed)
+        if advice.changes and tried and tried.prefers(self._name, advice.today.interval_h):
+            why = "In the plant's simulation, a change does worse."
+            return task.moved("simulation", advice.today, why)
+        if self._unlimited and advice.today.interval_h:
+            if (safe := task.regime.no_rarer_than(advice.today)) != task.regime:
+                return task.moved("guard", safe, _UNGUARDED)
+        elif task.guards and advice.weighed and not (task.interval_h or task.today_h):
+            return task.moved("guard", None, "It has an unsafe or hidden failure mode.")
+        item, best = self._job.items[self._name], self._job.read(OptimiseOutput, self._name)
+        priced = advice.weighed and best.measure == "money" and not advice.capped
+        priced &= item.life.model != "never_fails" and advice.models is not None
+        priced = priced and (bool(task.interval_h) or self._wears)
+        leeway = (0.0, task.interval_h) if advice.capped else None
+        return task.model_copy(update={"priced": priced, "leeway_h": leeway})
+
+    @property
+    def _wears(self) -> bool:
+        advice = self._advice
+        if advice.knowledge:
+            return advice.knowledge.p_wears_out >= 0.5
+        return wears_out(model_in_plant(self._job.read(FitOutput, self._name), advice))
+
+    @cached_property
+    def _statutory_h(self) -> float:
+        """The cycle of a recurring shutdown that renews it, on its own clock."""
+        cycles = [s.every for s in self._prices.shutdowns if s.every and self._name in s.renews]
+        hours = min(cycles, default=math.inf) * self._job.read(ItemHistory, self._name).clock_rate
+        return hours or math.inf
+
+    def _in_shutdown(self, task: Task) -> Task:
+        every, waits = self._statutory_h, _WAITS if task.priced else 1.0
+        if every == math.inf:
+            return task
+        if every > min(waits * (task.interval_h or math.inf), task.limit_h or math.inf):
+            return task.model_copy(update={"leeway_h": (0.0, every)})
+        regime = task.today if task.today_h == every else Regime(action="block", interval_h=every)
+        return task.moved("statutory", regime, "The statutory shutdown does it anyway.", fixed=True)

@@ -1,0 +1,57 @@
+"""The rules that hold for every kind of task: limits, a workshop's decision, and round cycles."""
+
+import math
+from collections.abc import Mapping, Sequence
+
+from relpipe import display
+from relpipe.inputs.remarks import refuse
+from relpipe.records.advice import Action, Regime
+from relpipe.records.tasks import LIMITS, Task
+from relpipe.study.base import suggest
+from relpipe.study.planning import Decided
+
+
+def limited(task: Task, action: Action = "block") -> Task:
+    """A limit overrules all else. `action` counts a cycle that only the limit calls for."""
+    if task.limit is None or (task.interval_h or math.inf) <= (task.limit_h or math.inf):
+        return task
+    regime = Regime(action=task.action if task.interval_h else action, interval_h=task.limit_h)
+    why = f"Its {LIMITS[task.limit]} allows no longer cycle."
+    return task.moved("limit", regime, why, held=False, fixed=False)
+
+
+def as_decided(tasks: Sequence[Task], decided: Mapping[str, Decided]) -> list[Task]:
+    """People may make a guarding task rarer, as cost alone may not, but not pass a stated limit."""
+    ids = dict.fromkeys(task.id for task in tasks)
+    unknown = (key for key in decided if key not in ids)
+    hint = ". The ids are in tables/cycles.csv"
+    refuse(
+        [f"decided: '{key}' is not the id of a task{suggest(key, ids) or hint}" for key in unknown]
+    )
+    found = []
+    for task in tasks:
+        if own := decided.get(task.id):
+            task = task.moved("workshop", own.interval, own.reason, held=False, fixed=True)
+            if task.guards and not task.limit_stated:
+                limit = {"limit_h": own.interval, "limit": "safety" if own.interval else None}
+                task = task.model_copy(update=limit)
+        found.append(limited(task))
+    return found
+
+
+def rounded(task: Task) -> Task:
+    """A new cycle in a unit that a maintenance system has, and never beyond its limit."""
+    if not (hours := task.interval_h) or hours == task.today_h:
+        return task
+    unit, size = display.cycle_unit(hours, task.running)
+    if task.running or hours < 1:
+        size = min(10.0 ** (math.floor(math.log10(hours)) - 3), 1.0)
+    elif unit == "hours" and hours >= 24:
+        size = 24.0
+    whole = round(round(hours / size) * size, 9)
+    a_check = task.task in ("inspect", "proof_test")  # RCM asks for it at least so often
+    if whole > (hours * (1 + 1e-9) if a_check else task.limit_h or math.inf):
+        whole = round(math.floor(hours / size) * size, 9)
+    if whole == hours or (math.isclose(whole, hours) and whole != task.today_h):
+        return task.model_copy(update={"interval_h": whole})
+    return task.moved("rounding", whole, "A maintenance system needs a round figure.")

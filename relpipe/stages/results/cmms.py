@@ -1,0 +1,78 @@
+"""The decided cycles as tables: all of them, and the changed ones for the maintenance system."""
+
+from collections.abc import Sequence
+
+from relpipe.display import cycle_unit
+from relpipe.pipeline.job import Job
+from relpipe.records.tasks import Task
+
+_CAPTIONS = (
+    *("Tag", "Task", "Old cycle", "New cycle", "Unit", "Next due", "Action", "Counted from"),
+    *("Item", "Name", "Task id", "FMEA id", "Craft", "Note"),
+)
+_NOTES = {
+    "last repair or renewal": "After each repair, restart this cycle by hand.",
+    "planned outage": "Schedule it by the dates of the outages.",
+}
+
+
+def write_cycles(job: Job, tasks: Sequence[Task]) -> None:
+    """The CMMS sheet has a row for each tag of a changed task, and with none only its captions."""
+    rows = [
+        (
+            *(
+                tag,
+                task.name,
+                *in_one_unit(task),
+                task.due.get(tag or "") if task.interval_h else None,
+            ),
+            "change"
+            if task.today_h and task.interval_h
+            else "create"
+            if task.interval_h
+            else "delete",
+            *(task.interval_h and task.counted_from, task.item, _name(job, task), task.id),
+            *(
+                ", ".join(task.fmea_ids) or None,
+                task.craft,
+                task.interval_h and _NOTES.get(task.counted_from),
+            ),
+        )
+        for task in tasks
+        if task.change
+        for tag in task.tags
+    ]
+    job.write_tuples("cmms_intervals", _CAPTIONS, rows)
+    job.write_rows(
+        "cycles",
+        tasks,
+        lambda task: {
+            "Task id": task.id,
+            "Task": task.name,
+            "Item": task.item,
+            "Name": _name(job, task),
+            "Tags": ", ".join(filter(None, task.tags)),
+            **dict(zip(("Today", "Cycle", "Unit"), in_one_unit(task), strict=True)),
+            "Change": task.change,
+            "Next due": task.next_due,
+            "Advice": task.advice,
+            "Why": task.cause and task.cause.why,
+            "FMEA id": ", ".join(task.fmea_ids),
+            "Craft": task.craft,
+        },
+    )
+
+
+def in_one_unit(task: Task) -> tuple[float | None, float | None, str]:
+    """Today's cycle and the decided one, in the unit of the decided."""
+    unit, size = cycle_unit(task.interval_h or task.today_h or 24.0, task.running)
+
+    def figure(hours: float | None) -> float | None:
+        times = hours and round(hours / size, 2 if hours > 10 * size else 4)
+        return times and (times if times % 1 else int(times))
+
+    return figure(task.today_h), figure(task.interval_h), unit
+
+
+def _name(job: Job, task: Task) -> str | None:
+    return (job.items[task.item].name or task.item) if task.item else task.part
