@@ -132,7 +132,7 @@ def _difference(was: _Mode, now: _Mode) -> str | None:
     renamed = any(was.mode[key] != now.mode[key] for key in ("part", "mode"))
     hours = [each.rcm["interval_h"] or 0.0 for each in (was, now)]
     other = any(was.rcm[key] != now.rcm[key] for key in ("task", "own_tasks"))
-    if "cycle_h" in was.rcm:
+    if "cycle_h" in was.rcm and now.rcm["task_id"] != renewal_id(now.mode["item"] or ""):
         other |= was.rcm["cycle_h"] != now.rcm["cycle_h"] or not math.isclose(*hours, rel_tol=0.02)
     sentences = [f"It was called '{was.title}'."] * renamed
     sentences += [f"Rescored: {', '.join(scores)}."] * bool(scores)

@@ -122,8 +122,9 @@ class Task(Cycle):
 
     @property
     def exists(self) -> bool:
-        """False for an item that is not renewed, today or in the plan."""
-        return bool(self.interval_h or self.today_h or self.statutory)
+        """False for what is not done, today or in the plan, and was never considered by people."""
+        decided = any(step.by == "workshop" for step in self.steps)
+        return bool(self.interval_h or self.today_h or self.statutory or decided)
 
     def moved(self, by: Cause, to: Regime | float | None, why: str, **more: object) -> Self:
         """After one more step. At today's interval, a bare figure is counted as today's is."""

@@ -117,14 +117,14 @@ def test_an_item_that_seldom_fails_under_renewal_is_not_left_to_fail(tmp_path, f
     events = sorted([*early, *((500 * cycle, "renew") for cycle in range(1, 41))])
     item = Item(tmp_path, f"repair: {{cost: 5}}, preventive: {{cost: 1{stated}}}", events)
     assert (item.policy["current_interval_h"], item.task.today_h) == (500, 500)
-    assert item.policy["saving_per_h"] is None
+    assert (item.policy["saving_per_h"] is None) == (failures < 3)
     assert item.task.interval_h <= 3 * 500
 
 
-def test_two_failures_start_no_renewals_unless_the_shape_is_stated(tmp_path):
+def test_two_failures_give_no_optimum_unless_the_shape_is_stated(tmp_path):
     events = [(900, "fail"), (2000, "fail"), (2500, "end")]
     thin = Item(tmp_path, COSTS, events)
-    assert (thin.policy["action"], thin.task.interval_h) == ("run_to_failure", None)
+    assert (thin.policy["action"], thin.policy["saving_per_h"]) == ("run_to_failure", None)
     assert thin.ranges is None
     assert len(thin.run.output(BootstrapOutput, "pump").draws.parameters["mean_h"]) == 200
     known = Item(tmp_path, f"life: {{shape: 2.5}}, {COSTS}", events)

@@ -79,32 +79,32 @@ class Sharing:
     def shares(self, sharers: Sequence[Sharer]) -> list[Share]:
         """The cycles of least cost together."""
         best = apart = [self._apart(each) for each in sharers]
-        least, stops = sum(share.cost for share in apart), self.stops
+        least = alone = sum(share.cost for share in apart)
+        stops = self.stops
         hours = [max(each.hours, stops.first) for each in sharers]
         lengths = np.unique(np.quantile(hours, np.linspace(0, 1, _LENGTHS), method="lower"))
         for period in self._periods(sharers):
             options = [self._joined(each, period, lengths) for each in sharers]
+            between = self._between(period)
             for length, joined in zip(lengths, zip(*options, strict=True), strict=True):
-                chosen = [
-                    min(pair, key=lambda s: s.cost) for pair in zip(apart, joined, strict=True)
+                gains = [
+                    max(own.cost - one.cost, 0.0) for own, one in zip(apart, joined, strict=True)
                 ]
-                cycles = [s.cycle for s, own in zip(chosen, joined, strict=True) if s is own]
-                if len(cycles) < 2 and not (cycles and self._between(period)):
+                if np.count_nonzero(gains) < (1 if between else 2):
                     continue
                 price = stops.price(START, length) - stops.joining(0.0, length)
-                price *= 1 - 1 / (self._between(period) or math.inf)
-                total = sum(share.cost for share in chosen) + price * self._per_hour(period)
-                if total < least * (1 - _ROUNDER):
-                    each = price / sum(period / cycle for cycle in cycles)
-                    least = float(total)
-                    best = [
-                        s._replace(outage=s.outage + each) if s is own else s
-                        for s, own in zip(chosen, joined, strict=True)
-                    ]
+                held = price * (1 - 1 / (between or math.inf)) * float(self._per_hour(period))
+                if (total := alone - sum(gains) + held) < least * (1 - _ROUNDER):
+                    least, best = total, list(apart)
+                    for at in np.flatnonzero(
+                        gains
+                    ):  # each pays for the outages as it gains by them
+                        part = held * gains[at] / sum(gains) / self._per_hour(joined[at].cycle)
+                        best[at] = joined[at]._replace(outage=joined[at].outage + float(part))
         return best
 
     @cached_property
-    def _fitting(self) -> Floats:
+    def fitting(self) -> Floats:
         """The round cycles that the allowed months can keep."""
         return floats([h for h in (*ROUNDEST, *IN_MONTHS) if fits_months(h, self.months)])
 
@@ -116,7 +116,7 @@ class Sharing:
         own = Share(min(least * (1 - LEAST_GAIN), sharer.never), sharer.own, None, price)
         found = [own]
         if not fits_months(sharer.own, self.months):
-            fitting = self._fitting[(low <= self._fitting) & (self._fitting <= high)]
+            fitting = self.fitting[(low <= self.fitting) & (self.fitting <= high)]
             (share,) = self._best(sharer, fitting, price + 0 * fitting[None], 0.0)
             found = [share._replace(period=share.cycle)]
         if self.statutory:

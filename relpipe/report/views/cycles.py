@@ -53,9 +53,10 @@ class CycleRow:
         self.due_remark = (
             f"first of {len(cycle.due)}" if cycle.next_due and len(cycle.due) > 1 else None
         )
-        self.cause = _CAUSES[task.cause.by] if task.cause else "As today"
-        self.why = task.cause.why if task.cause else ""
-        if line and task.cause and task.cause.by in ("advice", "prices", "outages"):
+        cause = next((step for step in task.steps if step.by == "limit"), task.cause)
+        self.cause = _CAUSES[cause.by] if cause else "As today"
+        self.why = cause.why if cause and cause.by != "rcm" else ""
+        if line and cause and cause.by in ("advice", "prices", "outages") and task.weighed:
             self.cause, self.why = f"{line.evidence.capitalize()} evidence", line.evidence_reason
         self.order = get_args(Grade).index(line.evidence) if line else -1
 

@@ -136,7 +136,7 @@ class DecisionView:
     def _rows(self, cycles: CyclesView) -> list[CycleRow]:
         # A change made for safety has no saving to rank it by, and is never left off this page.
         rows = [cycles.renewals[line.item] for line in self.changes]
-        limited = (row for row in rows if row.cycle.cause and row.cycle.cause.by == "limit")
+        limited = (row for row in rows if any(s.by == "limit" for s in row.cycle.steps))
         for_safety = list(limited)[:_MOST_FOR_SAFETY]
         crowded = self.others > 1 or self.tiles or self.questions.all or self.unprotected.all
         room = (_ROOM_IF_CROWDED if crowded else _ROOM) - len(for_safety)

@@ -12,7 +12,6 @@ from relpipe.maintenance.advice.choice import MATTERS
 from relpipe.maintenance.planning.model import FIRMNESS
 from relpipe.maintenance.planning.sharing import ALIKE, Share, Sharer, Sharing, fits_months
 from relpipe.pipeline.job import Job
-from relpipe.records.advice import Regime
 from relpipe.records.history import ItemHistory
 from relpipe.records.tasks import Task
 from relpipe.stages.decide.renewals import Renewal
@@ -58,6 +57,8 @@ def _sharer(task: Task, rate: float, renewal: Renewal | None, sharing: Sharing) 
     longest = min(
         limit, (high or math.inf) / rate, own if task.guards and not task.limit else math.inf
     )
+    if not (fits := fits_months(own, sharing.months)):  # only a limit overrules the months
+        longest = min(limit, max(longest, float(sharing.fitting.min())))
     hours, units = task.duration_h or 0.0, len(task.tags)
     if task.priced and renewal and not task.fixed:
         times, costs = renewal.pricing.curve(False, renewal.pricing.renewal)
@@ -78,7 +79,6 @@ def _sharer(task: Task, rate: float, renewal: Renewal | None, sharing: Sharing) 
     def strain(cycles: Floats) -> Floats:
         return floats(weight * (cycles / own + own / cycles - 2) / own)
 
-    fits = fits_months(own, sharing.months)
     shortest = (low or 0.0) / rate if fits else 0.0
     longest = min(longest if fits or not low else limit, _FURTHEST * own)
     if task.fixed or (task.interval_h == task.today_h and fits):
@@ -93,10 +93,8 @@ def _shared(
         return task
     hours = share.cycle if rate == 1 else float(f"{share.cycle * rate:.2g}")
     hours = min(hours, task.limit_h or math.inf)
-    for known in (task.interval_h if task.fixed else None, task.today_h):
-        if known and math.isclose(hours, known, rel_tol=2 * ALIKE if task.fixed else ALIKE):
-            hours = known if known <= (task.limit_h or math.inf) else hours
-            break
+    if task.today_h and math.isclose(hours, task.today_h, rel_tol=ALIKE):
+        hours = task.today_h if task.today_h <= (task.limit_h or math.inf) else hours
     if renewal and task.priced:
         renewal.pricing.shared = share.outage / len(task.tags)
     task = task.model_copy(update={"period_h": share.period})
@@ -108,11 +106,4 @@ def _shared(
         why = f"It is done in statutory shutdowns, which come {every}."
     elif not fits_months((task.interval_h or math.inf) / rate, sharing.months):
         why = f"The allowed months give it an outage {every}."
-    to: Regime | float = hours
-    if task.guards and task.today_h:
-        to = (
-            Regime(action=task.action, interval_h=hours).no_rarer_than(task.today)
-            if hours <= task.today_h
-            else hours
-        )
-    return task.moved("outages", to, why)
+    return task.moved("outages", hours, why)

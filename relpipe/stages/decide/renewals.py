@@ -9,6 +9,7 @@ from relpipe.inputs.models import model_in_plant
 from relpipe.inputs.prices import PlantPrices, spending
 from relpipe.inputs.units import units_of
 from relpipe.life.models import wears_out
+from relpipe.maintenance.planning.sharing import fits_months
 from relpipe.pipeline.job import Job
 from relpipe.records.advice import AdviseOutput, Regime
 from relpipe.records.fit import FitOutput
@@ -61,12 +62,19 @@ class Renewal:
         """The decided task with what it saves. A change for safety claims nothing."""
         advice, causes = self._advice, {step.by for step in task.steps}
         as_advised = causes <= {"advice", "rounding"} and task.today == advice.today
+        task = task.model_copy(update={"sure": advice.sure})
         if as_advised:
             saving = advice.saving if task.regime != task.today else None
-            found = {"saving": saving, "sure": advice.sure, "window_h": advice.window_h}
-            task = task.model_copy(update=found)
-        if task.priced and not as_advised:
+            task = task.model_copy(update={"saving": saving, "window_h": advice.window_h})
+        elif task.priced:
             task = self.pricing.valued(task, claims=not causes & {"limit", "workshop"})
+            if task.saving and task.saving.expected <= 0 and self._may_stay(task):
+                why = "From the units' present ages, that does no better than today's practice."
+                self.pricing.shared, task = (
+                    None,
+                    task.moved("prices", task.today, why, period_h=None),
+                )
+                task = self.pricing.valued(task.model_copy(update={"saving": None}), claims=False)
             self.pricing.release()
         if task.priced and task.action == "age" and task.regime != task.today and not task.fixed:
             task = task if task.needs_outage and self._dated else self.pricing.by_calendar(task)
@@ -77,6 +85,14 @@ class Renewal:
             )
             task = task.model_copy(update={"window_h": window})
         return task
+
+    def _may_stay(self, task: Task) -> bool:
+        """Whether the limits and the allowed months leave today's practice open."""
+        hours = task.today_h or math.inf
+        months = self._job.study.planning.months if task.needs_outage else None
+        return hours <= (task.limit_h or math.inf) and fits_months(
+            hours / self.pricing.clock_rate, months
+        )
 
     def _today(self) -> Task:
         job, name, rcm = self._job, self._name, self._job.find(RcmOutput)

@@ -27,7 +27,9 @@ def sentence(task: Task) -> str:
     if not (task.interval_h or task.today_h):
         if by == "guard":
             return _LEFT_TO_RCM
-        if task.task != "renew" or not (task.weighed or by == "workshop"):
+        if by == "workshop":
+            return "Do not start this task, as the plant has decided."
+        if task.task != "renew" or not task.weighed:
             return "No interval is advised." if task.task == "overhaul" else why
     order = _order(task)
     if by in ("guard", "simulation", "hold"):

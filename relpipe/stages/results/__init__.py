@@ -150,11 +150,11 @@ def _gather(job: Job, ingest: IngestOutput, slips: list[Notice], tasks: list[Tas
 def _as_decided(found: OverhaulResults, decided: DecideOutput) -> OverhaulResults:
     """What the search found follows the order, and claims its gain only where it is followed."""
     task, chances = decided.by_id[OVERHAUL], decided.major_failure_chances
-    on_cost = bool(task.cause and task.cause.by in ("advice", "outages"))
+    on_cost = task.cause is not None and task.cause.by in ("advice", "outages")
     update = {
         "interval_h": task.interval_h,
         "major_failure_chance": 1 - math.prod(1 - each for each in chances) if chances else None,
-        "advice": f"{task.advice} {found.advice}" if on_cost else task.advice,
+        "advice": f"{task.advice} {task.cause.why}" if task.cause and on_cost else task.advice,
         "gain_per_h": found.gain_per_h if on_cost else None,
     }
     return found.model_copy(update=update)

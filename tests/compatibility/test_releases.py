@@ -1,10 +1,13 @@
-"""What users stored under format 1 must open in every later release. Never edit format-1/.
+"""What users stored with a release must open in every later one. Never edit the samples.
 
-It holds the shipped studies with their inputs, and the archive of one run of the synthetic plant.
+Each folder holds the studies that a release shipped, their inputs, and the archive of one run of
+the synthetic plant. That of 1.1.0 also has a user's script, and what it printed under that release.
 """
 
 import json
 import shutil
+import subprocess
+import sys
 from pathlib import Path
 
 import pytest
@@ -19,18 +22,22 @@ from tests.small_plant import edit, night
 from tests.support import command
 
 WITHDRAWN = (".life.forecast is gone", ".policy.supported is gone")
-STORED = Path(__file__).parent / "format-1"
+HERE = Path(__file__).parent
+RELEASES = {"1.0.0": HERE / "format-1", "1.1.0": HERE / "release-1.1"}
 NAMES = """AgeReplacement BlockDiagram BlockReplacement Exponential Gamma KOutOfN Lives Loglogistic
 Lognormal NoMaximumError Normal PeriodicRenewal PowerLaw Structure Unit Weibull fit fit_batch
 optimise parallel series"""
 
 
-@pytest.fixture
-def stored(tmp_path, monkeypatch):
-    monkeypatch.chdir(shutil.copytree(STORED, tmp_path / "stored"))
+@pytest.fixture(params=RELEASES)
+def stored(request, tmp_path, monkeypatch):
+    monkeypatch.chdir(shutil.copytree(RELEASES[request.param], tmp_path / "stored"))
+    return request.param
 
 
-@pytest.mark.parametrize("study", sorted(STORED.glob("configs/*.yaml")), ids=lambda path: path.stem)
+@pytest.mark.parametrize(
+    "study", sorted(HERE.glob("*/configs/*.yaml")), ids=lambda path: f"{path.parts[-3]}-{path.stem}"
+)
 def test_a_stored_study_opens(study, tmp_path):
     assert list(check_study(load_study(study), Workspace(tmp_path)))[-1].endswith("is valid.")
 
@@ -67,12 +74,20 @@ def test_an_archived_run_opens_whole_and_the_next_run_keeps_all_its_keys(stored)
     assert f"Compared with run {run.record[:12]}" in Path("reports/plant/changes.md").read_text(
         "utf-8"
     )
+    if Path("script.py").exists():
+        done = subprocess.run(
+            [sys.executable, "script.py", "reports/plant"],
+            capture_output=True,
+            check=True,
+            text=True,
+        )
+        assert done.stdout == Path("script.txt").read_text("utf-8")
 
 
 def test_a_run_of_the_release_is_intact_and_names_the_version_that_repeats_it(stored):
     done = command("relpipe", "verify", cwd=Path.cwd())
     assert (done.returncode, done.stderr) == (0, ""), done.stdout
-    assert "is intact" in done.stdout and "verify it with relpipe 1.0.0" in done.stdout
+    assert "is intact" in done.stdout and f"verify it with relpipe {stored}" in done.stdout
     assert "Now computed otherwise" in done.stdout and "NOT" not in done.stdout
 
 
