@@ -44,6 +44,13 @@ def test_the_small_plants_simulation_and_plan(plant):
     assert f"saves {round(plan['saving_per_year'], -3):,.0f} USD" in example("costing")
 
 
+def test_the_small_plants_steps_to_a_cycle(plant):
+    (valve,) = (cycle for cycle in plant["planning"]["cycles"] if cycle["item"] == "valve")
+    *first, last = (step["interval_h"] for step in valve["steps"])
+    assert all(f"| {hours / 24:.0f} days |" in example("cycles") for hours in first) and first
+    assert f"| {last / 730.5:g} months |" in example("cycles")
+
+
 def test_the_pump_with_nine_failures(tmp_path):
     days = accumulate([410, 180, 620, 350, 95, 480, 300, 730, 390])
     rows = [f"P-1,{datetime(2016, 1, 1) + timedelta(day)}\n" for day in days]

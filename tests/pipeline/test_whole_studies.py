@@ -44,7 +44,7 @@ def test_the_bare_command_runs_real_outages_through_every_stage(checkout, shared
     ("name", "words"),
     [
         ("geothermal-interval", "500 d"),
-        ("cooling-motor", "371.9 running hours"),
+        ("cooling-motor", "372 running hours"),
         ("maintenance-programmes", "Shutdowns."),
         ("overhaul", "7,460 h"),
         ("turbine-fmea", "12 of 27 are critical"),

@@ -82,7 +82,7 @@ def test_safety_overrules_cost(tmp_path):
         """,
         tmp_path,
     )
-    assert lines["valve"]["interval_h"] == round(1000 * (-math.log(0.99)) ** 0.4, 1)
+    assert lines["valve"]["interval_h"] == math.floor(1000 * (-math.log(0.99)) ** 0.4)
     assert lines["valve"]["saving_per_year"] is None and "safety" in lines["valve"]["advice"]
     assert lines["relay"]["advice"].startswith("Do not run it to failure")
 

@@ -308,7 +308,7 @@ def test_rcm_takes_wear_out_and_intervals_from_the_models(tmp_path):
     assert run.output(RcmOutput).interval_limits_h == {"worn": safe_life}
     assert re.match("random: .*'B: a' is unsafe.*'redesign'", warned(run, "safety_run_to_failure"))
     assert re.match(
-        "worn: It is renewed every 158.8 .*risk_limit", warned(run, "risk_limit_shortens_interval")
+        "worn: It is renewed every 158 .*risk_limit", warned(run, "risk_limit_shortens_interval")
     )
     assert re.match(r"fmea: .* 1 of 6 .*'C: a'.*wears_out \(1\)", warned(run, "rcm_needs_review"))
     assert not run.warnings("safety_interval_on_cost")
@@ -346,7 +346,7 @@ def test_the_plan_keeps_within_a_risk_limit_that_the_optimum_does_not_reach(tmp_
     text = f"{HEADER},item,consequence,pf_interval,risk_limit\nA,a,8,5,5,worn,safety,none,0.165\n"
     run = sheet(tmp_path, text, more=f"{more}defaults: {work}", stage="results")
     (line,) = run.published["plan"]
-    assert line["interval_h"] == math.floor(10_000 * (-math.log(1 - 0.165)) ** 0.4) / 10
+    assert line["interval_h"] == math.floor(1000 * (-math.log(1 - 0.165)) ** 0.4)
 
 
 def test_a_thin_history_schedules_no_renewal_and_tests_cautiously(tmp_path):

@@ -6,8 +6,8 @@ from datetime import date, timedelta
 
 import numpy as np
 
+from relpipe.maintenance.paths import Indices
 from relpipe.maintenance.planning.model import START
-from relpipe.maintenance.programmes.grouping import Indices
 
 _MOST_MONTHS, _MOST_DAYS = 72, 260
 _PER_CYCLE = 4

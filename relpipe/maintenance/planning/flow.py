@@ -7,8 +7,8 @@ import numpy as np
 import scipy  # its slow parts load on first use
 
 from relpipe.life.arrays import Floats, floats
+from relpipe.maintenance.paths import Indices
 from relpipe.maintenance.planning.model import START, Days, Problem
-from relpipe.maintenance.programmes.grouping import Indices
 
 Stretches = set[tuple[int, int]]
 """From one renewal, or the start, to the next, or the end."""

@@ -10,8 +10,8 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from relpipe.life.arrays import Floats, floats
+from relpipe.maintenance.paths import Indices
 from relpipe.maintenance.planning.cycles import annuity
-from relpipe.maintenance.programmes.grouping import Indices
 from relpipe.plant.simulation import model as simulated
 
 START = -1

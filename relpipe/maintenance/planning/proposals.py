@@ -7,8 +7,9 @@ import numpy as np
 from numpy.typing import NDArray
 
 from relpipe.life.arrays import Floats, floats
+from relpipe.maintenance.paths import Indices, ShortestPaths
 from relpipe.maintenance.planning.model import START, Days, Problem, Track
-from relpipe.maintenance.programmes.grouping import Indices, local_search
+from relpipe.maintenance.programmes.grouping import local_search
 
 _LEVELS = 3
 
@@ -69,9 +70,8 @@ class Proposer:
 
     def loss(self, levels: Indices) -> float:
         """With outages of these levels in the slots."""
-        held, reach, _ = self._reach(levels)
         fixed = self._fixed[np.arange(len(levels)), levels].sum()
-        return float((reach + self._rest[:, held]).min(axis=1).sum() + fixed)
+        return self._paths(levels).loss + float(fixed)
 
     def _together(self, chosen: NDArray[np.bool_]) -> list[int]:
         """The best outages if each renewed all the chosen tracks, which is one shortest path."""
@@ -86,28 +86,15 @@ class Proposer:
         return list(one._through(np.ones(len(self.slots), np.intp))[0])
 
     def _through(self, levels: Indices) -> list[Days]:
-        held, reach, before = self._reach(levels)
-        paths = []
-        for track, end in enumerate((reach + self._rest[:, held]).argmin(axis=1)):
-            path = []
-            while end:
-                path.append(int(self._days[held[end]]))
-                end = before[track, end]
-            paths.append(tuple(path[::-1]))
-        return paths
+        return list(map(tuple, self._paths(levels).best()))
 
-    def _reach(self, levels: Indices) -> tuple[Indices, Floats, Indices]:
-        """The least loss of reaching a renewal in each outage, and the one before it."""
+    def _paths(self, levels: Indices) -> ShortestPaths:
         held = np.append(0, np.flatnonzero(levels) + 1)
-        days, worth, deadlines = self._days[held], self._worth[held], self._deadlines[:, held]
         admitted = self.level[:, None] <= levels[held[1:] - 1]
         joins = np.where(admitted, self._joins[:, held[1:] - 1], np.inf)
-        reach, before = np.zeros(deadlines.shape), np.zeros(deadlines.shape, np.intp)
-        for at in range(1, len(held)):
-            options = reach[:, :at].copy()
-            options[:, 1:] += self._between[:, days[at] - days[1:at]] * worth[1:at]
-            options[:, 0] = self._until[:, held[at]]
-            options[deadlines[:, :at] < days[at]] = np.inf
-            before[:, at] = options.argmin(axis=1)
-            reach[:, at] = options.min(axis=1) + joins[:, at - 1]
-        return held, reach, before
+        first, rest, deadlines = (
+            own[:, held] for own in (self._until, self._rest, self._deadlines)
+        )
+        return ShortestPaths(
+            self._days[held], first, self._between, joins, rest, self._worth[held], deadlines
+        )

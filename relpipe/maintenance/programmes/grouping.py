@@ -9,11 +9,10 @@ from dataclasses import dataclass
 from typing import Protocol
 
 import numpy as np
-from numpy.typing import NDArray
 
 from relpipe.life.arrays import Floats
+from relpipe.maintenance.paths import Indices, ShortestPaths
 
-Indices = NDArray[np.intp]
 Paths = list[list[int]]
 """For each item, the slots in which it is renewed."""
 _EFFORT = 3e8
@@ -52,17 +51,7 @@ class Grouping:
 
     def solve(self, levels: Indices) -> tuple[float, Paths]:
         """The least loss with these levels in the slots, and the renewals that give it."""
-        held, reach, loss = self._reach(levels)
-        paths: Paths = []
-        for item, end in enumerate((reach + self.rest[:, held]).argmin(axis=1)):
-            path = []
-            while end:
-                path.append(int(held[end]))
-                options = reach[item, :end] + self.between[item, held[end] - held[:end]]
-                options[0] = self.until[item, held[end]]
-                end = options.argmin()
-            paths.append(path[::-1])
-        return loss, paths
+        return self.loss(levels), self._paths(levels).best()
 
     def of(self, items: Indices) -> "Grouping":
         """The same problem for some of the items."""
@@ -71,19 +60,12 @@ class Grouping:
 
     def loss(self, levels: Indices) -> float:
         """The first result of `solve`."""
-        return self._reach(levels)[2]
+        return self._paths(levels).loss + float(self.fixed[levels].sum())
 
-    def _reach(self, levels: Indices) -> tuple[Indices, Floats, float]:
+    def _paths(self, levels: Indices) -> ShortestPaths:
         held = np.append(0, self.slots[levels > 0])
-        reach = self.until[:, held]
         joins = np.where(self.level[:, None] <= levels[levels > 0], self.renewal[:, None], np.inf)
-        reach[:, 0] = 0.0
-        for j in range(1, len(held)):
-            options = reach[:, 1:j] + self.between[:, held[j] - held[1:j]]
-            best = np.minimum(reach[:, j], options.min(axis=1, initial=np.inf))
-            reach[:, j] = best + joins[:, j - 1]
-        ends = (reach + self.rest[:, held]).min(axis=1)
-        return held, reach, float(ends.sum() + self.fixed[levels].sum())
+        return ShortestPaths(held, self.until[:, held], self.between, joins, self.rest[:, held])
 
 
 class Searchable(Protocol):

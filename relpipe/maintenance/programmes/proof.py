@@ -11,7 +11,8 @@ from typing import Any
 import numpy as np
 
 from relpipe.life.arrays import Floats
-from relpipe.maintenance.programmes.grouping import Grouping, Indices, Paths, local_search
+from relpipe.maintenance.paths import Indices
+from relpipe.maintenance.programmes.grouping import Grouping, Paths, local_search
 
 _MOST_CELLS, _MOST_ARCS, _MOST_IN_FULL = 3e7, 45_000, 4000
 

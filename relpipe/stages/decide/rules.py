@@ -45,7 +45,7 @@ def rounded(task: Task) -> Task:
         return task
     unit, size = display.cycle_unit(hours, task.running)
     if task.running or hours < 1:
-        size = min(10.0 ** (math.floor(math.log10(hours)) - 3), 1.0)
+        size = min(10.0 ** (math.floor(math.log10(hours)) - 2), 1.0)
     elif unit == "hours" and hours >= 24:
         size = 24.0
     whole = round(round(hours / size) * size, 9)
