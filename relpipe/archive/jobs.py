@@ -15,6 +15,7 @@ class _Job(Record):
     item: str | None
     tag: str | None
     task: str
+    due: str | None = None
 
 
 class _Outage(Record):
@@ -45,9 +46,16 @@ def moved(old: Dates | None, new: Dates | None) -> Iterator[str]:
     was, now, found = _by_task(old), _by_task(new), []
     for key in was | now:
         then, today = was.get(key, {}), now.get(key, {})
-        ids = set(then.values()) & set(today.values())
-        gone = [d for d in then if d not in today and (first <= d < end or then[d] in ids)]
-        came = [d for d in today if d not in then and (first <= d < end or today[d] in ids)]
+        ids = {job.id for job in then.values()} & {job.id for job in today.values()}
+        undone = min((job.due for job in today.values() if job.due), default=first)
+        gone = [
+            d
+            for d in then
+            if d not in today and min(undone, first) <= d and (d < end or then[d].id in ids)
+        ]
+        came = [
+            d for d in today if d not in then and first <= d and (d < end or today[d].id in ids)
+        ]
         if changes := [_change(*pair) for pair in zip_longest(sorted(gone), sorted(came))]:
             found.append((min(changes), len(changes) - 1, key))
     for (_, change), more, (item, tag, task) in sorted(found, key=lambda each: each[0]):
@@ -56,11 +64,11 @@ def moved(old: Dates | None, new: Dates | None) -> Iterator[str]:
         yield f"{unit}: '{task}' {change}{later}."
 
 
-def _by_task(plan: Dates) -> dict[tuple[str | None, str | None, str], dict[str, str]]:
-    """The id of the job on each day. Days are compared, and ids only tell what is one job."""
-    found = defaultdict[tuple[str | None, str | None, str], dict[str, str]](dict)
+def _by_task(plan: Dates) -> dict[tuple[str | None, str | None, str], dict[str, _Job]]:
+    """The job on each day. Days are compared, and ids only tell what is one job."""
+    found = defaultdict[tuple[str | None, str | None, str], dict[str, _Job]](dict)
     for job in plan.jobs:
-        found[job.item, job.tag, job.task][job.date] = job.id
+        found[job.item, job.tag, job.task][job.date] = job
     return found
 
 

@@ -34,7 +34,12 @@ def changed_cycles(
     old: dict[str, Cycle], new: dict[str, Cycle], every_kind: bool
 ) -> Iterator[tuple[str | None, str]]:
     """Each with its item. Unless both runs list `every_kind`, only the renewals are compared."""
-    guarding = {task.id for task in (*old.values(), *new.values()) if task.guards}
+    renamed = {(t.item, t.name.casefold()): t for t in new.values() if t.id not in old}
+    old = {
+        renamed.get((t.item, t.name.casefold()), t).id if t.id not in new else t.id: t
+        for t in old.values()
+    }
+    guarding = {key for key, task in (*old.items(), *new.items()) if task.guards}
     for task in sorted((old | new).values(), key=lambda task: task.id not in guarding):
         was, now = old.get(task.id), new.get(task.id)
         hours = [each and each.interval_h for each in (was, now)]

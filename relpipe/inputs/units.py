@@ -26,12 +26,12 @@ def units_of(job: Job, name: str, copies: int) -> list[Tagged]:
     found = [Tagged(u.tag, copy_of.get(at), at) for at, u in enumerate(units) if not u.retired]
     if units and not found:
         return []
-    copies = copies or 1
+    stated = [tag for tag in job.items[name].tags if not set(tag) & set("*?")]
+    copies = copies or (1 if units else len(stated) or 1)
     spare = sorted(set(range(copies)) - {unit.copy for unit in found})[
         : max(copies - len(found), 0)
     ]
     tags: list[str | None] = [f"{name} #{copy + 1}" if copies > 1 else None for copy in spare]
-    stated = [tag for tag in job.items[name].tags if not set(tag) & set("*?")]
     if len(unseen := [tag for tag in stated if tag not in {u.tag for u in units}]) == len(spare):
         tags = [*unseen]
     like = max(found, key=lambda u: ages[u.place or 0] if ages else 0, default=Tagged(None))

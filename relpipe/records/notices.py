@@ -111,7 +111,7 @@ class Code(StrEnum):
     # What relpipe has put right by itself.
     KEPT_FOR_SAFETY = auto(), _.SETTLED, _URGENT, "To allow a longer interval, state the risk_limit of the failure mode or of the major failure."
     SAFETY_RUN_TO_FAILURE = auto(), _.SETTLED, _URGENT, "Do not run it to failure. Follow the failure mode's RCM task."
-    DECISION_BEYOND_LIMIT = auto(), _.SETTLED, _URGENT, "Shorten the interval under decided, or change the limit that the study states."
+    DECISION_OVERRULED = auto(), _.SETTLED, _URGENT, "Shorten the interval under decided, or change the limit or the shutdown that the study states."
     RARER_THAN_RCM = auto(), _.SETTLED, _URGENT, "Enter the shorter cycle, or record the workshop's own decision under decided."
     RISK_LIMIT_SHORTENS_INTERVAL = auto(), _.SETTLED, _URGENT, "Renew at the shorter interval."
     BEYOND_LIMIT = auto(), _.SETTLED, _URGENT, "Renew the unit on the plan's date, or record the renewal if it was done."
@@ -158,6 +158,8 @@ class Code(StrEnum):
     FILTER_MATCHES_NOTHING = auto(), _.AS_STATED, _URGENT, "Check the spelling of the filter's value."
     UNCLASSIFIED_ROWS = auto(), _.AS_STATED, _URGENT, "List each order type under failure, renewal or ignore."
     TAG_NOT_IN_EXPORT = auto(), _.AS_STATED, _URGENT, "Check the tag's spelling, and that the export includes that equipment."
+    RENEWAL_STATED_TWICE = auto(), _.AS_STATED, _NORMAL, "State the renewal's interval once, as preventive.interval, or give the FMEA's task another name."
+    TASK_NOT_TIMED = auto(), _.AS_STATED, _NORMAL, "To have it planned, write its interval as a calendar time, such as 3 months."
     SAFETY_INTERVAL_ON_COST = auto(), _.AS_STATED, _URGENT, "State the mode's risk_limit: the chance of failure before a renewal that you accept."
     TAG_NOT_IN_STUDY = auto(), _.AS_STATED, _NORMAL, "Add the tags that matter to equipment."
     COMPONENT_NOT_IN_EXPORT = auto(), _.AS_STATED, _NORMAL, "Check the spelling and columns.component."

@@ -98,6 +98,8 @@ class Task(Cycle):
     """Whether its item's models say what a delay costs."""
     statutory: bool = False
     """Whether a statutory shutdown does it in any case."""
+    statutory_h: Figure = None
+    """The cycle of that shutdown, if it recurs."""
     period_h: Figure = None
     """The time between the outages that it shares."""
     leeway_h: Range | None = None

@@ -75,3 +75,12 @@ def test_the_calendar_is_archived_and_checked_as_one_of_the_runs_files(plant):
     hashes = json.loads((REPORT / "manifest.json").read_text())["outputs"]
     del hashes["plan.ics"]
     assert list(folder_faults(REPORT, hashes)) == [f"{REPORT / 'plan.ics'} is not part of the run"]
+
+
+def test_overdue_work_that_slips_over_the_new_year_is_not_taken_for_the_next_job():
+    old = plan("2026-12-31", a1="2026-12-31", a2="2027-04-01")
+    new = plan("2027-01-03", a2="2027-01-03", a3="2027-04-04")
+    new = new.model_copy(
+        update={"jobs": [new.jobs[0].model_copy(update={"due": "2026-11-01"}), new.jobs[1]]}
+    )
+    assert next(moved(old, new)).startswith("pump a: 'Renew' moved from 2026-12-31 to 2027-01-03")

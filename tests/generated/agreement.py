@@ -137,9 +137,9 @@ class _Files:
         outages = {outage["start"]: outage for outage in self.planning["outages"]}
         for (key, tag), jobs in self.dates.items():
             cycle = self.cycles[key]
-            if cycle["due"][tag] != jobs[0]["date"]:
+            if cycle["due"].get(tag) != (cycle["interval_h"] and jobs[0]["date"]):
                 yield f"{jobs[0]} is not the next date of {cycle}"
-            if cycle["interval_h"] is None and {job["moved_by"] for job in jobs} != {"statutory"}:
+            if not cycle["interval_h"] and (len(jobs) > 1 or "statutory" not in cycle["advice"]):
                 yield f"{key} ends, and has jobs"
             if cycle["needs_outage"] and not {job["date"] for job in jobs} <= outages.keys():
                 yield f"{key} is done outside an outage"
@@ -162,6 +162,8 @@ class _Files:
             (date.fromisoformat(b["date"]) - date.fromisoformat(a["date"])).days
             for a, b in pairwise(jobs)
         ]
+        if len(gaps) > 1 and max(gaps) < 0.6 * days and not self.planning["clashes"]:
+            yield f"{cycle['id']} has gaps of only {gaps} d at a cycle of {days} d"
         for gap, job in zip(gaps, jobs[1:], strict=True):
             if abs(gap - days) > 1 and not job["moved_by"]:
                 yield f"{job} is {gap} d after the one before, at a cycle of {days} d"

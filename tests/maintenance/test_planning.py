@@ -124,3 +124,13 @@ def test_one_crew_takes_overdue_jobs_in_turn_and_keeps_partners_a_week_apart():
     first, second, third = Roster(Calendar(date(2027, 1, 1), END), 1, routines).usual()
     assert (first[0], second[0], third[0]) == (0, 2, 9)
     assert {b - a for path in (first, second, third) for a, b in pairwise(path)} == {200}
+
+
+def test_where_a_limit_forces_overspending_cost_still_chooses_the_year():
+    days = np.array([0.0, END])
+    track = Track(days, 0 * days, 0 * days, 10.0, 10.0, True, 40.0, due=600, limit=700)
+    slots = np.array(SLOTS)
+    for free_day in (210, 450):
+        stops = Stops(24, 4, 3, 1.0, {free_day: 100.0})
+        problem = Problem([track], YEARS, stops, slots, slots, budget=4.0)
+        assert choice.best_paths(problem) == [(free_day,)]

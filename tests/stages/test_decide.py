@@ -137,8 +137,8 @@ def test_a_workshop_decides_any_kind_of_task_with_its_reason(tmp_path):
     }
     page = done.file("report.html").read_text("utf-8")
     assert all(text in page for text in ("s warranty", "Operators hear it", "It cannot be reached"))
-    (warning,) = done.warnings("rarer_than_rcm")
-    assert warning["message"].endswith("That stays as the plant has decided.")
+    told = [warning["message"] for warning in done.warnings("rarer_than_rcm")]
+    assert len(told) == 2 and all(each.startswith("As the plant has decided") for each in told)
     assert gaps(done, "F2/inspect") == []
 
 
@@ -158,7 +158,7 @@ def test_a_workshop_may_pass_a_guard_but_not_a_stated_limit(tmp_path):
     )
     done = run(tmp_path, study | {"fmea": {"modes": [limited]}} | FROM)
     assert cycles(done)["valve/renew"]["interval_h"] == 24 * int(900 * (-math.log(0.95)) ** (1 / 3))
-    assert done.warnings("decision_beyond_limit")
+    assert done.warnings("decision_overruled")
 
 
 def test_a_decision_about_no_task_is_refused_with_the_nearest(tmp_path):
@@ -271,3 +271,83 @@ def test_the_stored_models_are_those_that_were_weighed(tmp_path, life):
     ((_, back),), (own,) = hazards(stored(models), keys, history), models.sources
     assert back.gathered_by(2000) == approx(own.hazard.gathered_by(2000), rel=1e-3, abs=1e-9)
     assert (back.q, back.ages) == (approx(own.hazard.q), approx(own.hazard.ages, rel=1e-6))
+
+
+@pytest.mark.parametrize("interval", ["never", "6 years"])
+def test_nor_can_it_skip_a_statutory_shutdown(tmp_path, interval):
+    stop = {"first": "100 d", "every": "2 years", "duration": "7 d", "renews": ["valve"]}
+    study = plant(["valve"], shutdowns=[stop]) | {"equipment": {"valve": item(900)}}
+    done = run(
+        tmp_path, study | {"decided": {"valve/renew": {"interval": interval, "reason": "x"}}} | FROM
+    )
+    assert cycles(done)["valve/renew"]["interval_h"] == 2 * YEAR and done.warnings(
+        "decision_overruled"
+    )
+
+
+def test_a_frequent_glance_does_not_stand_in_for_a_rare_proof_test(tmp_path):
+    tasks = [
+        {"task": "Look", "interval": "weekly"},
+        {"task": "Pop test", "interval": "every 5 years"},
+    ]
+    tasks.append({"task": "Lift", "interval": "each start"})
+    valve = check(
+        consequence="hidden", mtbf="50 years", required_availability=0.99, pf_interval="none"
+    )
+    done = run(tmp_path, {"fmea": {"modes": [valve | {"tasks": tasks}]}})
+    found = sorted((cycle["interval_h"], cycle["task"]) for cycle in cycles(done).values())
+    assert found == [(168, "inspect"), (367 * 24, "proof_test"), (5 * YEAR, "inspect")]
+    assert "'Lift' (each start)." in done.warnings("task_not_timed")[0]["message"]
+
+
+@pytest.mark.parametrize(
+    ("cells", "tags"),
+    [
+        (["P-1/P-2"], [["P-1", "P-2"]]),
+        (["P-*"], [["P-1", "P-2"]]),
+        (["see P&ID 4711"], [["P-1", "P-2"]]),
+        (["P-1"], [["P-1", "P-2"]]),
+        (["P-1", "p-2"], [["P-1"], ["P-2"]]),
+        (["P-3", "P-1 & P-2"], [["P-1", "P-2"]]),
+    ],
+)
+def test_a_rows_tag_leaves_no_unit_without_its_task_and_gives_a_retired_one_none(
+    tmp_path, cells, tags
+):
+    pump = item(900, tags=["P-*"], retired={"P-3": "2020-01-01"})
+    modes = [
+        check(
+            item="pump",
+            tag=cell,
+            mode=f"Fault {n}",
+            pf_interval="none",
+            tasks=[{"task": "Oil", "interval": f"{n} months"}],
+        )
+        for n, cell in enumerate(cells, start=1)
+    ]
+    files = {
+        "o.csv": [
+            row for n in (1, 2, 3) for row in orders(f"P-{n}", moments(4 if n == 3 else 12, seed=n))
+        ]
+    }
+    done = run(
+        tmp_path,
+        {"history": [source()], "equipment": {"pump": pump}, "fmea": {"modes": modes}},
+        files,
+    )
+    assert sorted(sorted(c["due"]) for c in cycles(done).values() if c["task"] == "inspect") == tags
+
+
+def test_a_sheets_task_with_the_name_of_the_renewal_is_that_renewal(tmp_path):
+    fan = item(900, preventive={"cost": 2000, "interval": "1 year", "name": "Overhaul"})
+    mode = check(
+        item="fan", pf_interval="none", tasks=[{"task": "overhaul", "interval": "2 years"}]
+    )
+    done = run(tmp_path, {"equipment": {"fan": fan}, "fmea": {"modes": [mode]}})
+    assert list(cycles(done)) == ["fan/renew"] and done.warnings("renewal_stated_twice")
+
+
+def test_several_scorers_may_score_one_mode_on_two_tags(tmp_path):
+    sheet = [check(tag=tag, scorer=who) for tag in ("F-1", "F-2") for who in "AB"]
+    done = run(tmp_path, {"fmea": {"file": "f.csv"}}, {"f.csv": sheet})
+    assert [row["Tag"] for row in rows(done, "cmms_intervals")] == ["F-1", "F-2"]

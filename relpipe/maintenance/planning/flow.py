@@ -115,18 +115,24 @@ class Flow:
             least = self._whole(overspent, np.inf)
             if least.x is None:
                 raise ArithmeticError(f"no plan was found: {least.message}")
-            found = self._whole(self._costs / self._unit, least.x[self._over] + 1e-6)
+            found = self._whole(
+                self._costs / self._unit, least.x[self._over].sum() * (1 + 1e-9) + 1e-6
+            )
             found = least if found.x is None else found
         paths: list[list[int]] = [[] for _ in self.problem.tracks]
         for at in np.flatnonzero((found.x[: self.size] > 0.5) & (self.until < self.problem.end)):
             paths[self.track[at]].append(int(self.until[at]))
         return [tuple(sorted(path)) for path in paths]
 
-    def _whole(self, costs: Floats, overspent: Floats | float) -> Any:
+    def _whole(self, costs: Floats, overspent: float) -> Any:
+        """`overspent` bounds all years together, so that cost decides in which of them it falls."""
         whole = np.arange(self._width) < self.size + len(self.days)
         most = np.where(whole, 1.0, np.inf)
         most[self._over] = overspent
         rows = [scipy.optimize.LinearConstraint(self._paths, self._leave, self._leave)]
+        if 0 < overspent < np.inf:
+            over = np.arange(self._width) >= self._over.start
+            rows.append(scipy.optimize.LinearConstraint(floats(over), 0, overspent))
         if len(self._most):
             rows.append(scipy.optimize.LinearConstraint(self._rows, -np.inf, self._most))
         bounds = scipy.optimize.Bounds(0, most)

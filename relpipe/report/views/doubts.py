@@ -40,8 +40,8 @@ _MEANINGS = {
         Code.SAFETY_INTERVAL_ON_COST,
     ),
     "The plant does a task less often than its failure mode needs.": (Code.RARER_THAN_RCM,),
-    "A cycle that the plant decided would break a stated limit, so the limit holds.": (
-        Code.DECISION_BEYOND_LIMIT,
+    "A limit or a statutory shutdown overrules a cycle that the plant has decided.": (
+        Code.DECISION_OVERRULED,
     ),
     "Without prices for failures and renewals, no advice could be given.": (Code.NO_COSTS,),
     "In the plant's simulation another course costs less than the item's own best interval.": (

@@ -36,7 +36,7 @@ def run(job: Job) -> DecideOutput:
         start=start,
         as_of=as_of,
         major_failure_chances=major_failure_chances(job, tasks),
-        notices=list(doubts(job, tasks, checks.rarer(tasks))),
+        notices=[*doubts(job, tasks), *checks.doubts(tasks)],
     )
 
 

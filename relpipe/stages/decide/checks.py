@@ -1,12 +1,12 @@
 """RCM's inspections and tests, and the plant's own timed tasks."""
 
 import math
-import re
 from collections import Counter, defaultdict
-from collections.abc import Iterator, Sequence
+from collections.abc import Sequence
 from typing import NamedTuple
 
-from relpipe.ingest.words.text import identity
+from relpipe import display
+from relpipe.inputs.remarks import first_of
 from relpipe.pipeline.job import Job
 from relpipe.records.fmea import (
     FmeaOutput,
@@ -16,15 +16,17 @@ from relpipe.records.fmea import (
     RcmOutput,
     StatedTask,
 )
+from relpipe.records.notices import Code, Notice
 from relpipe.records.tasks import OVERHAUL, Kind, ModeTasks, Task
 from relpipe.risk.rcm import RENEWALS
+from relpipe.stages.decide.tags import RowTags, Tags
 
 _CHECKS: dict[str, tuple[Kind, str]] = {
     "on_condition": ("inspect", "Inspect"),
     "failure_finding": ("proof_test", "Test"),
 }
-_Key = tuple[str | None, str, tuple[str | None, ...], str]
-"""A task's item, or else its part; its tags; and its text."""
+_Key = tuple[str | None, str, Tags, str]
+"""A task's item, or else its part; its tags; and its text in lower case."""
 
 
 class _Call(NamedTuple):
@@ -35,6 +37,8 @@ class _Call(NamedTuple):
     own: StatedTask | None
     today_h: float | None
     asked: ModeTask | FurtherTask | None
+    place: int = 0
+    """Among the mode's own tasks."""
 
 
 class Checks:
@@ -42,13 +46,12 @@ class Checks:
 
     def __init__(self, job: Job, renewals: Sequence[Task]) -> None:
         fmea, rcm = job.find(FmeaOutput), job.find(RcmOutput)
-        modes = (
-            list(zip(fmea.results.modes, rcm.results.tasks, strict=True)) if fmea and rcm else []
-        )
+        modes, chosen = fmea.results.modes if fmea else (), rcm.results.tasks if rcm else ()
         self._renewals = {task.item: task for task in renewals}
+        self._tags = RowTags(job, modes, {task.item or "": tuple(task.tags) for task in renewals})
         self._calls = defaultdict[_Key, list[_Call]](list)
-        self._rows = Counter(mode.id for mode, _ in modes)
-        served = [self._gather(*pair) for pair in modes]
+        self._rows, self._doubts = Counter(mode.id for mode in modes), list[Notice]()
+        served = [self._gather(*pair) for pair in zip(modes, chosen, strict=True)]
         ids = self._ids({task.id for task in renewals} | {OVERHAUL})
         self.tasks = [self._task(ids[key], key) for key in self._calls]
         self._by_id = {ids[key]: calls for key, calls in self._calls.items()}
@@ -57,54 +60,65 @@ class Checks:
             main, also, *own = (ids[key] if isinstance(key, tuple) else key for key in keys)
             self.of_modes.append(ModeTasks(main=main, also=also, own=own))
 
-    def rarer(self, tasks: Sequence[Task]) -> Iterator[tuple[Task, RankedMode, float]]:
-        """Those that the plant does less often than RCM asks, with the mode and its interval."""
-        for task in tasks:
-            call = _strictest(self._by_id.get(task.id, ()))
-            if call and _asked_h(call) * (1 + 1e-9) < (task.today_h or 0.0):
-                yield task, call.mode, _asked_h(call)
+    def doubts(self, decided: Sequence[Task]) -> list[Notice]:
+        """The tasks that are rarer than RCM asks, today or as decided, the gravest first."""
+        calls = ((task, _strictest(self._by_id.get(task.id, ()))) for task in decided)
+        asked = sorted(
+            ((t, call) for t, call in calls if call), key=lambda pair: pair[1].mode.order
+        )
+        rarer = [notice for task, call in asked if (notice := _rarer(task, call))]
+        return first_of(rarer, "cycles") + first_of(list(dict.fromkeys(self._doubts)), "task_list")
 
     def _gather(self, mode: RankedMode, chosen: ModeTask) -> list[_Key | str | None]:
-        """What serves RCM's task, its further one and each of the plant's own.
-
-        The plant's most frequent task is taken to be the check that RCM asks for.
-        """
-        renewal = self._renewals.get(mode.item) if mode.item else None
-        tags = _tags(mode, renewal)
-
-        def call(
-            text: str,
-            own: StatedTask | None,
-            hours: float | None,
-            asked: ModeTask | FurtherTask | None,
-        ) -> _Key:
-            key = mode.item, "" if mode.item else mode.part, tags, text
-            self._calls[key].append(_Call(mode, text, own, hours, asked))
-            return key
-
+        """What serves RCM's task, its further one and each of the plant's own."""
+        renewal, tags = self._renewals.get(mode.item), self._tags.of(mode)
         own: list[_Key | str | None] = [None] * len(chosen.own_tasks)
-        timed = sorted(
-            (t.interval_h, t.task, n) for n, t in enumerate(chosen.own_tasks) if t.interval_h
-        )
-        if renewal:
-            same = renewal.today_h, renewal.work.casefold()
-            for entry in [each for each in timed if (each[0], each[1].casefold()) == same]:
-                own[timed.pop(timed.index(entry))[2]] = renewal.id
-        found: list[_Key | str | None] = []
+        timed = []
+        for at, each in enumerate(chosen.own_tasks):
+            if (
+                each.interval_h
+                and renewal
+                and self._is_renewal(each.task, each.interval_h, renewal)
+            ):
+                own[at] = renewal.id
+            elif each.interval_h and tags:
+                timed.append(
+                    _Call(mode, each.task, mode.facts.tasks[at], each.interval_h, None, at)
+                )
+        timed.sort(key=lambda call: (call.today_h, call.text))
+        served: list[_Key | str | None] = []
         for asked in (chosen, chosen.also):
             if not (asked and asked.task in _CHECKS and asked.interval_h and tags):
-                found.append(renewal.id if renewal and asked and asked.task in RENEWALS else None)
-            elif timed and asked is chosen:
-                hours, text, n = timed.pop(0)
-                own[n] = call(text, mode.facts.tasks[n], hours, asked)
-                found.append(own[n])
+                served.append(renewal.id if renewal and asked and asked.task in RENEWALS else None)
+            elif asked is chosen and _stands_for(timed, asked.interval_h):
+                timed[0] = timed[0]._replace(asked=asked)
+                served.append(_key(timed[0], tags))
             else:
-                found.append(call(f"{_CHECKS[asked.task][1]} for '{mode.mode}'", None, None, asked))
-        for hours, text, n in timed if tags else ():
-            own[n] = call(text, mode.facts.tasks[n], hours, None)
-        if chosen.task == "simple_task":
-            found[0] = own[timed[0][2]] if timed else None
-        return [*found, *own]
+                call = _Call(mode, f"{_CHECKS[asked.task][1]} for '{mode.mode}'", None, None, asked)
+                served.append(_key(call, tags))
+                self._calls[_key(call, tags)].append(call)
+        for call in timed:
+            own[call.place] = _key(call, tags)
+            self._calls[_key(call, tags)].append(call)
+        if chosen.task == "simple_task" and timed:
+            served[0] = _key(timed[0], tags)
+        return [*served, *own]
+
+    def _is_renewal(self, text: str, hours: float, renewal: Task) -> bool:
+        """Whether an own task is its item's renewal. One that might make it safer stays apart."""
+        if text.casefold() != renewal.work.casefold():
+            return False
+        today = renewal.today_h
+        same = bool(today and (hours >= today or not renewal.guards))
+        if hours != today:
+            usual = display.every(today, renewal.running) if today else "only on failure"
+            message = (
+                f"The FMEA has '{text}' {display.every(hours, renewal.running)}, but the item is "
+                f"renewed {usual} today. "
+                + ("The item's cycle counts." if same else "It is planned as a task of its own.")
+            )
+            self._doubts.append(Notice(Code.RENEWAL_STATED_TWICE, renewal.item or "", message))
+        return same
 
     def _ids(self, taken: set[str]) -> dict[_Key, str]:
         """From the row's id where that is its own, and else from what the task is done on."""
@@ -114,7 +128,7 @@ class Checks:
             rows = [c.mode.id for c in calls if c.mode.id and self._rows[c.mode.id] == 1]
             asked = calls[0].asked
             kind = _CHECKS[asked.task][0] if rows and asked and not calls[0].own else None
-            return f"{min(rows) if rows else key[0] or key[1]}/{kind or key[3]}"
+            return f"{min(rows) if rows else key[0] or key[1]}/{kind or min(call.text for call in calls)}"
 
         ids = {key: short(key) for key in self._calls}
         uses = Counter([*taken, *ids.values()])
@@ -126,7 +140,8 @@ class Checks:
         }
 
     def _task(self, id_: str, key: _Key) -> Task:
-        (item, part, tags, text), calls = key, self._calls[key]
+        (item, part, tags, _), calls = key, self._calls[key]
+        text = min(call.text for call in calls)
         strictest, owns = _strictest(calls), [call.own for call in calls if call.own]
         today = min(filter(None, (call.today_h for call in calls)), default=None)
         crafts = [*(own.craft for own in owns), *(call.mode.craft for call in calls)]
@@ -148,8 +163,9 @@ class Checks:
             fmea_ids=sorted({call.mode.id for call in calls if call.mode.id}),
         )
         if strictest and strictest.asked:
-            rarer = bool(today and today <= _asked_h(strictest))
-            why = strictest.asked.reason + " The plant's own task is frequent enough." * rarer
+            why = strictest.asked.reason
+            if today:
+                why += " The plant's own task is taken to be that check."
             task = task.moved("rcm", min(_asked_h(strictest), today or math.inf), why)
         # The interval of a test follows from the availability that the study requires.
         tests = [_asked_h(c) for c in calls if c.asked and c.asked.task == "failure_finding"]
@@ -167,14 +183,32 @@ def _strictest(calls: Sequence[_Call]) -> _Call | None:
     return min(asking, key=lambda call: (_asked_h(call), call.mode.title), default=None)
 
 
-def _tags(mode: RankedMode, renewal: Task | None) -> tuple[str | None, ...]:
-    """The row's own, unless they are some of its item's, whose units are all alike."""
-    own = [tag.strip() for tag in re.split(r"[,;\n]", mode.tag or "") if tag.strip()]
-    if renewal is None:
-        return tuple(dict.fromkeys(own)) or (None,)
-    known = {identity(tag) for tag in renewal.tags if tag}
-    elsewhere = [tag for tag in own if identity(tag) not in known]
-    whole = len(elsewhere) < len(own) or not own or not renewal.tags
-    return tuple(
-        dict.fromkeys([*(renewal.tags if whole else ()), *(elsewhere if renewal.tags else ())])
-    )
+def _key(call: _Call, tags: Tags) -> _Key:
+    return call.mode.item, "" if call.mode.item else call.mode.part, tags, call.text.casefold()
+
+
+def _stands_for(timed: Sequence[_Call], asked_h: float) -> bool:
+    """Whether the most frequent of a mode's own tasks can be taken for the check that RCM asks for.
+
+    Of several, a rare one may be the real test. An unsafe or hidden mode then gets RCM's as well.
+    """
+    if len(timed) < 2:
+        return bool(timed)
+    mode = timed[0].mode
+    return not (mode.unsafe or mode.hidden) or (timed[-1].today_h or 0.0) <= asked_h
+
+
+def _rarer(task: Task, call: _Call) -> Notice | None:
+    asked_h, mode = _asked_h(call) * (1 + 1e-9), call.mode
+    than = f"less often than RCM asks for '{mode.mode}'" + f" ({mode.id})" * bool(mode.id)
+    if (task.interval_h or math.inf) > asked_h:
+        when = display.every(task.interval_h) if task.interval_h else "never"
+        message = f"As the plant has decided, '{task.work}' is done {when}, which is {than}."
+    elif (task.today_h or 0.0) > asked_h:
+        message = (
+            f"The plant does '{task.work}' {display.every(task.today_h)}, {than}. "
+            f"The plan does it {display.every(task.interval_h)}."
+        )
+    else:
+        return None
+    return Notice(Code.RARER_THAN_RCM, task.item or task.part or task.id, message)

@@ -20,7 +20,7 @@ from relpipe.records.policy import OptimiseOutput
 from relpipe.records.simulation import CompareOutput
 from relpipe.records.tasks import Bound, Task, renewal_id
 from relpipe.stages.decide.pricing import Pricing
-from relpipe.stages.decide.rules import limited
+from relpipe.stages.decide.rules import in_shutdown, limited
 from relpipe.study.units import UNIT_HOURS
 
 _WAITS = 1.25
@@ -38,7 +38,13 @@ class Renewal:
         self._unlimited = self._harms or bool(rcm and name in rcm.unlimited)
         self.task = task = self._today()
         if not task.tags:
-            gone = {"today_h": None, "statutory": False, "limit": None, "limit_h": None}
+            gone = {
+                "today_h": None,
+                "statutory": False,
+                "statutory_h": None,
+                "limit": None,
+                "limit_h": None,
+            }
             self.task = task.moved("advice", None, "All of its units are retired.", **gone)
             return
         task, terms = self._ruled(task), job.read(OptimiseOutput, name).terms
@@ -47,7 +53,7 @@ class Renewal:
         if task.priced:
             task = self.pricing.repriced(task)
             self.pricing.release()
-        self.task = self._in_shutdown(limited(task, counted))
+        self.task = in_shutdown(limited(task, counted), _WAITS if task.priced else 1.0)
 
     @cached_property
     def pricing(self) -> Pricing:
@@ -133,6 +139,7 @@ class Renewal:
             cost=spending(item.preventive, costs.preventive_cost, costs.preventive_h),
             duration_h=costs.preventive_h or None,
             needs_outage=name in self._prices.stopping,
+            statutory_h=self._statutory_h,
             statutory=any(name in each.renews for each in self._prices.shutdowns),
         )
 
@@ -171,12 +178,3 @@ class Renewal:
         cycles = [s.every for s in self._prices.shutdowns if s.every and self._name in s.renews]
         hours = min(cycles, default=math.inf) * self._job.read(ItemHistory, self._name).clock_rate
         return hours or math.inf
-
-    def _in_shutdown(self, task: Task) -> Task:
-        every, waits = self._statutory_h, _WAITS if task.priced else 1.0
-        if every == math.inf:
-            return task
-        if every > min(waits * (task.interval_h or math.inf), task.limit_h or math.inf):
-            return task.model_copy(update={"leeway_h": (0.0, every)})
-        regime = task.today if task.today_h == every else Regime(action="block", interval_h=every)
-        return task.moved("statutory", regime, "The statutory shutdown does it anyway.", fixed=True)

@@ -20,8 +20,20 @@ def limited(task: Task, action: Action = "block") -> Task:
     return task.moved("limit", regime, why, held=False, fixed=False)
 
 
+def in_shutdown(task: Task, waits: float) -> Task:
+    """A task that a recurring shutdown does is no rarer, and `waits` so many cycles for it."""
+    if (every := task.statutory_h) is None:
+        return task
+    if every > min(waits * (task.interval_h or math.inf), task.limit_h or math.inf):
+        return task.model_copy(update={"leeway_h": (0.0, every)})
+    if task.fixed and task.interval_h == every:
+        return task
+    regime = task.today if task.today_h == every else Regime(action="block", interval_h=every)
+    return task.moved("statutory", regime, "The statutory shutdown does it anyway.", fixed=True)
+
+
 def as_decided(tasks: Sequence[Task], decided: Mapping[str, Decided]) -> list[Task]:
-    """People may make a guarding task rarer, as cost alone may not, but not pass a stated limit."""
+    """People may make a guarding task rarer, but never pass a stated limit or skip a shutdown."""
     ids = dict.fromkeys(task.id for task in tasks)
     unknown = (key for key in decided if key not in ids)
     hint = ". The ids are in tables/cycles.csv"
@@ -35,6 +47,7 @@ def as_decided(tasks: Sequence[Task], decided: Mapping[str, Decided]) -> list[Ta
             if task.guards and not task.limit_stated:
                 limit = {"limit_h": own.interval, "limit": "safety" if own.interval else None}
                 task = task.model_copy(update=limit)
+            task = in_shutdown(task, 1.0)
         found.append(limited(task))
     return found
 
@@ -49,8 +62,8 @@ def rounded(task: Task) -> Task:
     elif unit == "hours" and hours >= 24:
         size = 24.0
     whole = round(round(hours / size) * size, 9)
-    a_check = task.task in ("inspect", "proof_test")  # RCM asks for it at least so often
-    if whole > (hours * (1 + 1e-9) if a_check else task.limit_h or math.inf):
+    at_least_so_often = task.fixed or task.task in ("inspect", "proof_test")
+    if whole > (hours * (1 + 1e-9) if at_least_so_often else task.limit_h or math.inf):
         whole = round(math.floor(hours / size) * size, 9)
     if whole == hours or (math.isclose(whole, hours) and whole != task.today_h):
         return task.model_copy(update={"interval_h": whole})

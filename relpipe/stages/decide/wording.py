@@ -1,13 +1,11 @@
 """Each decision in one sentence, and the warnings that go with the decisions."""
 
-import math
-from collections.abc import Iterable, Iterator, Sequence
+from collections.abc import Iterator, Sequence
 
 from relpipe import display
 from relpipe.inputs.remarks import first_of
 from relpipe.pipeline.job import Job
 from relpipe.records.advice import Regime
-from relpipe.records.fmea import RankedMode
 from relpipe.records.notices import Code, Notice
 from relpipe.records.overhaul import OverhaulOutput
 from relpipe.records.tasks import LIMITS, OVERHAUL, Task
@@ -32,6 +30,8 @@ def sentence(task: Task) -> str:
         if task.task != "renew" or not task.weighed:
             return "No interval is advised." if task.task == "overhaul" else why
     order = _order(task)
+    if task.statutory and not task.interval_h:
+        return f"{order}, after the one statutory shutdown that does it."
     if by in ("guard", "simulation", "hold"):
         return f"{'Held. ' * task.held}{order}: {why[0].lower()}{why[1:]}"
     if by == "limit" and task.limit:
@@ -58,58 +58,41 @@ def _order(task: Task) -> str:
         fails = " and run to failure" * (task.task == "renew")
         return f"{ends} {today}{fails}" if task.today_h else "Keep running to failure"
     if not task.change:
-        return f"{_KEEP[task.work]} {now}" if task.work in _KEEP else f"{task.work} {now}, as today"
+        return (
+            f"{_KEEP[task.work]} {now}"
+            if _KEEP.get(task.work) and task.task in ("renew", "overhaul")
+            else f"{task.work} {now}, as today"
+        )
     alike = now.split()[0] == today.split()[0]
     old = display.cycle(task.today_h, task.running) if alike else today
     return f"{task.work} {now}" + f" instead of {old}" * bool(task.today_h)
 
 
-def doubts(
-    job: Job, tasks: Sequence[Task], rarer: Iterable[tuple[Task, RankedMode, float]]
-) -> Iterator[Notice]:
-    """Where a limit or a guard overruled cost or a workshop, and where RCM asks for more."""
-    shortened, overruled = [], []
+def doubts(job: Job, tasks: Sequence[Task]) -> Iterator[Notice]:
+    """Where a limit or a guard overruled cost or a workshop."""
+    shortened, overruled, unit = [], [], job.study.study.time_unit
     for task in tasks:
         subject, cycle = (
             task.item or task.part or task.id,
             display.every(task.interval_h, task.running),
         )
-        causes = {step.by: step for step in task.steps}
-        if "workshop" in causes and task.cause and task.cause.by != "workshop" and task.limit:
-            message = (
-                f"The decision under decided.{task.id} would break its {LIMITS[task.limit]}, so "
-                f"'{task.name}' is done {cycle}."
-            )
-            overruled.append(Notice(Code.DECISION_BEYOND_LIMIT, subject, message))
-        elif "limit" in causes and task.item and task.limit == "safety" and task.limit_stated:
-            if wanted := causes["advice"].interval_h if "advice" in causes else None:
+        steps, last = {step.by: step for step in task.steps}, task.cause
+        if "workshop" in steps and last and last.by != "workshop":
+            message = f"decided.{task.id} is overruled, and the task is done {cycle}. {last.why}"
+            overruled.append(Notice(Code.DECISION_OVERRULED, subject, message))
+        elif "limit" in steps and task.item and task.limit == "safety" and task.limit_stated:
+            if "advice" in steps and (wanted := steps["advice"].interval_h):
                 message = (
                     f"It is renewed {cycle}, within the risk_limit in the FMEA. On cost alone, "
-                    f"the interval would be {display.duration(wanted, job.study.study.time_unit)}."
+                    f"the interval would be {display.duration(wanted, unit)}."
                 )
                 shortened.append(Notice(Code.RISK_LIMIT_SHORTENS_INTERVAL, subject, message))
-        elif task.id == OVERHAUL and task.cause and task.cause.by == "guard":
+        elif task.id == OVERHAUL and last and last.by == "guard":
             found = job.read(OverhaulOutput)
+            wanted_time = display.duration(found.wanted_h, unit)
             message = (
-                "On cost alone the overhaul would come every "
-                f"{display.duration(found.wanted_h, job.study.study.time_unit)}. But it guards "
-                f"against {found.guards[0]}."
+                f"On cost alone the overhaul would come every {wanted_time}. "
+                f"But it guards against {found.guards[0]}."
             )
             yield Notice(Code.KEPT_FOR_SAFETY, OVERHAUL, message)
-    late = [_rarer(*each) for each in sorted(rarer, key=lambda each: each[1].order)]
-    for notices in (overruled, shortened, late):
-        yield from first_of(notices, "cycles")
-
-
-def _rarer(task: Task, mode: RankedMode, asked_h: float) -> Notice:
-    kept = (task.interval_h or math.inf) > asked_h
-    message = (
-        f"The plant does '{task.work}' {display.every(task.today_h)}, less often than RCM asks for "
-        f"'{mode.mode}'{f' ({mode.id})' * bool(mode.id)}. "
-        + (
-            "That stays as the plant has decided."
-            if kept
-            else f"The plan does it {display.every(task.interval_h)}."
-        )
-    )
-    return Notice(Code.RARER_THAN_RCM, task.item or task.part or task.id, message)
+    yield from first_of(overruled, "cycles") + first_of(shortened, "cycles")

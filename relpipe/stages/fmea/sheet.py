@@ -153,7 +153,10 @@ class _Sheet:
                 continue
             values = self._fill_down(row, values, above)
             above = values
-            identity = tuple(values.get(key) for key in ("item", "part", "mode"))
+            part = values.get("item"), values.get("part")
+            # A blank tag is that of the same part above, as in merged cells.
+            self._tags[part] = self._text("tag", row) or self._tags.get(part, "")
+            identity = *part, values.get("mode"), self._tags[part]
             key = identity if "scorer" in self.texts else row
             last = drafts.setdefault(key, (row, _Draft(self.table.where(row), {})))[1]
             self._add_row(last, row, values)
@@ -235,10 +238,8 @@ class _Sheet:
             self._fault(row, f"{who} has already scored this mode ({draft.where})")
         draft.scorers.append(scorer)
         draft.marks = {key: text for key in MARKS if (text := self._text(key, row))} | draft.marks
-        # A blank tag is that of the same part above, as in merged cells.
-        part = values.get("item"), values.get("part")
-        if tag := draft.marks.get("tag") or self._tags.get(part):
-            draft.marks["tag"] = self._tags[part] = tag
+        if tag := self._tags[values.get("item"), values.get("part")]:
+            draft.marks["tag"] = tag
         for key, captions in self.score_captions.items():
             blank = not any(self.score_texts[caption][row] for caption in captions)
             if not (key == "occurrence" and blank and "item" in values):

@@ -145,6 +145,7 @@ class _Plan:
         return {
             task: {m.tag or "": next_date(x, m, self._calendar) for x in lines for m in x.members}
             for task, lines in self.lines.items()
+            if all(line.demand.task.interval_h for line in lines)
         }
 
     def doubts(self) -> Iterator[Notice]:

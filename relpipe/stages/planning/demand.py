@@ -158,9 +158,11 @@ class _Inspection(Demand):
 
     def _members(self) -> Iterator[Member]:
         """No record says when it was last done, so its days follow from its name, and stay."""
-        start, cycle = self._start, self.cycle
+        start, cycle, name = self._start, self.cycle, f"{self.task.item}/{self.task.work}"
         for tag in self.task.tags:
-            shift = start.toordinal() + zlib.crc32(f"{self.task.id}/{tag or ''}".encode()) % 10**6
+            shift = (
+                start.toordinal() + zlib.crc32(f"{name}/{tag or ''}".casefold().encode()) % 10**6
+            )
             due = (1e-6 - shift) % cycle
             done = int((due + start.timetuple().tm_yday - 1) // cycle)
             yield Member(tag, max((self.task.interval_h or 0.0) - 24 * due, 0.0), done)

@@ -3,11 +3,12 @@
 import math
 from collections import Counter
 from collections.abc import Iterator
+from contextlib import suppress
 from functools import cache, partial
 from typing import NamedTuple, get_args
 
 from relpipe import display
-from relpipe.ingest.words.vocabulary import says
+from relpipe.ingest.words.vocabulary import means, says
 from relpipe.inputs.remarks import first_of
 from relpipe.pipeline.job import Job
 from relpipe.records.fmea import (
@@ -26,6 +27,8 @@ from relpipe.stages.rcm.guards import Evidence, Guards
 from relpipe.study.units import parse_positive_duration
 from relpipe.text import some_of
 
+_IN_WORDS = {"daily": "1 d", "weekly": "1 week", "monthly": "1 month", "quarterly": "3 months"}
+_IN_WORDS |= {"half_yearly": "6 months", "yearly": "1 year"}
 _NO_TASK = ("needs_review", "redesign", "run_to_failure")
 
 
@@ -81,6 +84,7 @@ def run(job: Job) -> RcmOutput:
         notices=[
             *first_of(list(guards.notices(words)), "rcm"),
             *_task_notices(rows, evidence),
+            *_untimed(rows),
         ],
     )
 
@@ -96,10 +100,29 @@ def _at_overhauls(row: _Row) -> bool:
 
 @cache
 def _timed(task: str, interval: str | None) -> TimedTask:
-    try:
-        return TimedTask(task=task, interval=interval, interval_h=parse_positive_duration(interval))
-    except ValueError:  # such as `each start`
-        return TimedTask(task=task, interval=interval, interval_h=None)
+    text = (interval or "").strip()
+    first, _, rest = text.partition(" ")
+    text = rest if means(first, "every") else text
+    written = (text, f"1 {text}", *(time for word, time in _IN_WORDS.items() if means(text, word)))
+    for each in written if text else ():
+        with suppress(ValueError):  # such as `each start`
+            return TimedTask(task=task, interval=interval, interval_h=parse_positive_duration(each))
+    return TimedTask(task=task, interval=interval, interval_h=None)
+
+
+def _untimed(rows: list[_Row]) -> Iterator[Notice]:
+    """Those that come with an overhaul are the overhaul's, and need no date of their own."""
+    tasks = (task for row in rows for task in row.chosen.own_tasks if not task.interval_h)
+    told = [
+        f"'{t.task}' ({t.interval or 'no interval'})"
+        for t in tasks
+        if not says(t.interval or "", "plant_stop")
+    ]
+    if told:
+        message = (
+            f"No calendar time, and so no cycle, is given for {some_of(list(dict.fromkeys(told)))}."
+        )
+        yield Notice(Code.TASK_NOT_TIMED, "fmea", message)
 
 
 def _task_notices(rows: list[_Row], evidence: Evidence) -> Iterator[Notice]:

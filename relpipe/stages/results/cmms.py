@@ -2,7 +2,7 @@
 
 from collections.abc import Sequence
 
-from relpipe.display import cycle_unit
+from relpipe.display import cycle, cycle_unit
 from relpipe.pipeline.job import Job
 from relpipe.records.tasks import Task
 
@@ -12,36 +12,14 @@ _CAPTIONS = (
 )
 _NOTES = {
     "last repair or renewal": "After each repair, restart this cycle by hand.",
+    "last done": "Count from when it was last done, if that gives an earlier date than this one.",
     "planned outage": "Schedule it by the dates of the outages.",
 }
 
 
 def write_cycles(job: Job, tasks: Sequence[Task]) -> None:
     """The CMMS sheet has a row for each tag of a changed task, and with none only its captions."""
-    rows = [
-        (
-            *(
-                tag,
-                task.name,
-                *in_one_unit(task),
-                task.due.get(tag or "") if task.interval_h else None,
-            ),
-            "change"
-            if task.today_h and task.interval_h
-            else "create"
-            if task.interval_h
-            else "delete",
-            *(task.interval_h and task.counted_from, task.item, _name(job, task), task.id),
-            *(
-                ", ".join(task.fmea_ids) or None,
-                task.craft,
-                task.interval_h and _NOTES.get(task.counted_from),
-            ),
-        )
-        for task in tasks
-        if task.change
-        for tag in task.tags
-    ]
+    rows = [_row(job, task, tag) for task in tasks if task.change for tag in task.tags]
     job.write_tuples("cmms_intervals", _CAPTIONS, rows)
     job.write_rows(
         "cycles",
@@ -61,6 +39,18 @@ def write_cycles(job: Job, tasks: Sequence[Task]) -> None:
             "Craft": task.craft,
         },
     )
+
+
+def _row(job: Job, task: Task, tag: str | None) -> tuple[object, ...]:
+    action = "delete" if not task.interval_h else "change" if task.today_h else "create"
+    (old, new, unit), notes = in_one_unit(task), []
+    if isinstance(old, float):
+        notes.append(f"Today's cycle is {cycle(task.today_h, task.running)}.")
+    if new and task.counted_from in _NOTES:
+        notes.append(_NOTES[task.counted_from])
+    cycles = old, new, unit, task.due.get(tag or ""), action, new and task.counted_from
+    about = task.item, _name(job, task), task.id, ", ".join(task.fmea_ids) or None, task.craft
+    return tag, task.name, *cycles, *about, " ".join(notes) or None
 
 
 def in_one_unit(task: Task) -> tuple[float | None, float | None, str]:
