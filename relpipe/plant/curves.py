@@ -46,7 +46,9 @@ def mean_of(curve: Curve) -> float:
     end = min(int(alive[-1]) + 1, len(SCAN) - 1)
     tail = 0.0
     if scan[end] > 0:
-        decay = math.log(scan[end - 1] / scan[end]) / math.log(SCAN[end] / SCAN[end - 1])
+        decay = (math.log(scan[end - 1]) - math.log(scan[end])) / math.log(
+            SCAN[end] / SCAN[end - 1]
+        )
         if decay <= 1 + 1e-6:
             return math.inf
         tail = SCAN[end] * scan[end] / (decay - 1)

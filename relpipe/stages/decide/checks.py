@@ -128,7 +128,8 @@ class Checks:
             rows = [c.mode.id for c in calls if c.mode.id and self._rows[c.mode.id] == 1]
             asked = calls[0].asked
             kind = _CHECKS[asked.task][0] if rows and asked and not calls[0].own else None
-            return f"{min(rows) if rows else key[0] or key[1]}/{kind or min(call.text for call in calls)}"
+            text = kind or min(call.text for call in calls)
+            return f"{min(rows) if rows else key[0] or key[1]}/{text}"
 
         ids = {key: short(key) for key in self._calls}
         uses = Counter([*taken, *ids.values()])
