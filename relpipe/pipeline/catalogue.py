@@ -57,13 +57,14 @@ def maker(need: str) -> str:
 
 
 def _simulation_parts(study: Study) -> int:
-    """Enough parts that each takes some ten seconds, since each builds all the cases anew."""
+    """Two once they take a second each, and then enough that each takes some ten seconds."""
     assert study.simulation is not None
     members = sum(block.size for block in study.diagram.blocks.values()) if study.diagram else 0
     units = max(len(study.equipment), members, 10)
     cases = 6 + len(study.simulation.scenarios)  # three practices, and as much again for checks
     years = study.simulation.runs * study.simulation.horizon / HOURS_PER_YEAR
-    return min(math.ceil(units * cases * years / _UNIT_YEARS_PER_PART), _MOST_PARTS)
+    work = units * cases * years / _UNIT_YEARS_PER_PART
+    return min(max(math.ceil(work), 1 + (work > 0.1)), _MOST_PARTS)
 
 
 _ANALYSES = (

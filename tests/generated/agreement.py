@@ -176,7 +176,8 @@ class _Files:
 
     def absent(self, cycle):
         """A task that falls due well within the plan has jobs, unless the plan says why not."""
-        if not cycle["interval_h"] or self.planning["put_off"] or self.planning["clashes"]:
+        short = any("crews" in clash["limits"] for clash in self.planning["clashes"])
+        if not cycle["interval_h"] or self.planning["put_off"] or short:
             return
         if 2 * self.days(cycle) < self.planning["horizon_h"] / 24 and not (
             cycle["due"] and all((cycle["id"], tag) in self.dates for tag in cycle["due"])

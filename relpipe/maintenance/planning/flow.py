@@ -14,7 +14,7 @@ Stretches = set[tuple[int, int]]
 """From one renewal, or the start, to the next, or the end."""
 LEAST_GAIN = 0.01
 """A running unit leaves its usual day only to gain this share of a renewal's price."""
-_OPTIONS = {"mip_rel_gap": 1e-3, "node_limit": 200}  # no clock, so every machine stops alike
+_GAP, _NODES = 1e-3, 200  # no clock, so every machine stops alike
 
 
 class Flow:
@@ -135,7 +135,10 @@ class Flow:
             rows.append(scipy.optimize.LinearConstraint(floats(over), 0, overspent))
         if len(self._most):
             rows.append(scipy.optimize.LinearConstraint(self._rows, -np.inf, self._most))
-        bounds = scipy.optimize.Bounds(0, most)
+        bounds, problem = scipy.optimize.Bounds(0, most), self.problem
+        # Barred days that a limit forces must not make all other costs look small.
+        forced = problem.penalty * np.isin(self.days, list(problem.barred)).sum()
+        options = {"mip_rel_gap": _GAP / (1 + forced / problem.at_stake), "node_limit": _NODES}
         return scipy.optimize.milp(
-            costs, integrality=whole, bounds=bounds, constraints=rows, options=dict(_OPTIONS)
+            costs, integrality=whole, bounds=bounds, constraints=rows, options=options
         )

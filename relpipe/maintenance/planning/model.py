@@ -129,15 +129,17 @@ class Problem:
         return len(self.years)
 
     @cached_property
-    def penalty(self) -> float:
-        """For a barred day: more than any saving that it could bring."""
-        worst = sum(
-            track.first[-1] + track.price + float(track.aim.loss(2 * self.end, False))
-            for track in self.tracks
-            if track.stops
-        )
+    def at_stake(self) -> float:
+        """About the most that the outages can save in failures and work."""
+        worst = sum(track.first[-1] + track.price for track in self.tracks if track.stops)
         longest = max((track.hours for track in self.tracks if track.stops), default=0.0)
         return float(worst + 10 * self.stops.price(START, self.stops.first + longest) + 1)
+
+    @cached_property
+    def penalty(self) -> float:
+        """For a barred day: more than it could gain, also by sparing each track a year's wait."""
+        aims = (track.aim for track in self.tracks if track.stops)
+        return self.at_stake + sum(float(aim.loss(aim.cycle + 366, False)) for aim in aims)
 
     def worth(self, days: ArrayLike) -> Floats:
         """The present value of 1, paid on each of these days."""
