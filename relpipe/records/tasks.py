@@ -128,6 +128,10 @@ class Task(Cycle):
         decided = any(step.by == "workshop" for step in self.steps)
         return bool(self.interval_h or self.today_h or self.statutory or decided)
 
+    def but(self, **keys: object) -> Self:
+        """With other values for some fields, which is no step."""
+        return self.model_copy(update=keys)
+
     def moved(self, by: Cause, to: Regime | float | None, why: str, **more: object) -> Self:
         """After one more step. At today's interval, a bare figure is counted as today's is."""
         if not isinstance(to, Regime):

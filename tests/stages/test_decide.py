@@ -351,3 +351,9 @@ def test_several_scorers_may_score_one_mode_on_two_tags(tmp_path):
     sheet = [check(tag=tag, scorer=who) for tag in ("F-1", "F-2") for who in "AB"]
     done = run(tmp_path, {"fmea": {"file": "f.csv"}}, {"f.csv": sheet})
     assert [row["Tag"] for row in rows(done, "cmms_intervals")] == ["F-1", "F-2"]
+
+
+def test_a_tasks_cost_that_is_no_number_is_refused_with_its_column(tmp_path):
+    sheet = [check(task="Oil", task_interval="1 month", task_cost="tbd")]
+    with pytest.raises(InputError, match=r"line 2: in 'task.cost', expected a plain number"):
+        run(tmp_path, {"fmea": {"file": "f.csv"}}, {"f.csv": sheet})

@@ -62,7 +62,7 @@ def _named(job: Job, tasks: Sequence[Task]) -> list[Task]:
         for task in tasks:
             item = task.item and (job.items[task.item].name or task.item)
             name = f"{task.work} ({task.id if last_resort else item or task.part or 'the plant'})"
-            named.append(task.model_copy(update={"name": name}) if task.id in doubled else task)
+            named.append(task.but(name=name) if task.id in doubled else task)
         tasks = named
     return list(tasks)
 
@@ -74,5 +74,5 @@ def _finished(task: Task, dated: bool) -> Task:
     start = "planned outage" if task.needs_outage and dated else start
     alike = task.regime.from_renewal == task.today.from_renewal or start == "planned outage"
     change = task.interval_h != task.today_h or not alike
-    task = task.model_copy(update={"counted_from": start, "change": change})
+    task = task.but(counted_from=start, change=change)
     return Task.model_validate(dict(task) | {"advice": sentence(task)})

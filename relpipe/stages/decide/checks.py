@@ -171,8 +171,7 @@ class Checks:
         # The interval of a test follows from the availability that the study requires.
         tests = [_asked_h(c) for c in calls if c.asked and c.asked.task == "failure_finding"]
         limit = min(tests) if tests else task.interval_h if task.guards else None
-        bound = {"limit_h": limit, "limit": limit and "safety", "limit_stated": bool(tests)}
-        return task.model_copy(update=bound)
+        return task.but(limit_h=limit, limit=limit and "safety", limit_stated=bool(tests))
 
 
 def _asked_h(call: _Call) -> float:

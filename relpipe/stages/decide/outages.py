@@ -97,7 +97,7 @@ def _shared(
         hours = task.today_h if task.today_h <= (task.limit_h or math.inf) else hours
     if renewal and task.priced:
         renewal.pricing.shared = share.outage / len(task.tags)
-    task = task.model_copy(update={"period_h": share.period})
+    task = task.but(period_h=share.period)
     if hours == task.interval_h or task.fixed:
         return task
     every = display.every(share.period)

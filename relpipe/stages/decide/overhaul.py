@@ -45,7 +45,7 @@ def overhaul_tasks(job: Job) -> list[Task]:
         why = "It guards against an unsafe failure, for which no limit is stated."
         task = task.moved("guard", ceiling, why, leeway_h=None)
     if (within := limited(task)) is not task:
-        task = within.model_copy(update={"leeway_h": None})
+        task = within.but(leeway_h=None)
     return [task]
 
 

@@ -163,7 +163,7 @@ class Pricing:
                 saving = saving_of(floats(gains), self._job.study.bootstrap.confidence)
                 found["sure"] = float(np.mean(gains > 0))
             found["saving"] = saving
-        return task.model_copy(update=found)
+        return task.but(**found)
 
     def by_calendar(self, task: Task) -> Task:
         """A stated model's new age as a calendar cycle, where that costs almost the same.

@@ -38,18 +38,14 @@ class Renewal:
         self._unlimited = self._harms or bool(rcm and name in rcm.unlimited)
         self.task = task = self._today()
         if not task.tags:
-            gone = {
-                "today_h": None,
-                "statutory": False,
-                "statutory_h": None,
-                "limit": None,
-                "limit_h": None,
-            }
-            self.task = task.moved("advice", None, "All of its units are retired.", **gone)
+            task = task.but(
+                today_h=None, statutory=False, statutory_h=None, limit=None, limit_h=None
+            )
+            self.task = task.moved("advice", None, "All of its units are retired.")
             return
         task, terms = self._ruled(task), job.read(OptimiseOutput, name).terms
         counted = terms.kind if terms else "block"
-        task = task.model_copy(update={"alone": limited(task, counted).regime})
+        task = task.but(alone=limited(task, counted).regime)
         if task.priced:
             task = self.pricing.repriced(task)
             self.pricing.release()
@@ -68,19 +64,17 @@ class Renewal:
         """The decided task with what it saves. A change for safety claims nothing."""
         advice, causes = self._advice, {step.by for step in task.steps}
         as_advised = causes <= {"advice", "rounding"} and task.today == advice.today
-        task = task.model_copy(update={"sure": advice.sure})
+        task = task.but(sure=advice.sure)
         if as_advised:
             saving = advice.saving if task.regime != task.today else None
-            task = task.model_copy(update={"saving": saving, "window_h": advice.window_h})
+            task = task.but(saving=saving, window_h=advice.window_h)
         elif task.priced:
             task = self.pricing.valued(task, claims=not causes & {"limit", "workshop"})
             if task.saving and task.saving.expected <= 0 and self._may_stay(task):
                 why = "From the units' present ages, that does no better than today's practice."
-                self.pricing.shared, task = (
-                    None,
-                    task.moved("prices", task.today, why, period_h=None),
-                )
-                task = self.pricing.valued(task.model_copy(update={"saving": None}), claims=False)
+                self.pricing.shared = None
+                task = task.moved("prices", task.today, why, period_h=None, saving=None)
+                task = self.pricing.valued(task, claims=False)
             self.pricing.release()
         if task.priced and task.action == "age" and task.regime != task.today and not task.fixed:
             task = task if task.needs_outage and self._dated else self.pricing.by_calendar(task)
@@ -89,11 +83,13 @@ class Renewal:
             window = (
                 (low, min(high or math.inf, task.limit_h)) if (low or 0) <= task.limit_h else None
             )
-            task = task.model_copy(update={"window_h": window})
+            task = task.but(window_h=window)
         return task
 
     def _may_stay(self, task: Task) -> bool:
-        """Whether the limits and the allowed months leave today's practice open."""
+        """Whether safety, the limits and the allowed months leave today's practice open."""
+        if task.guards and not task.today_h:
+            return False
         hours = task.today_h or math.inf
         months = self._job.study.planning.months if task.needs_outage else None
         return hours <= (task.limit_h or math.inf) and fits_months(
@@ -163,7 +159,7 @@ class Renewal:
         priced &= item.life.model != "never_fails" and advice.models is not None
         priced = priced and (bool(task.interval_h) or self._wears)
         leeway = (0.0, task.interval_h) if advice.capped else None
-        return task.model_copy(update={"priced": priced, "leeway_h": leeway})
+        return task.but(priced=priced, leeway_h=leeway)
 
     @property
     def _wears(self) -> bool:

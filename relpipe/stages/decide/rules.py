@@ -25,7 +25,7 @@ def in_shutdown(task: Task, waits: float) -> Task:
     if (every := task.statutory_h) is None:
         return task
     if every > min(waits * (task.interval_h or math.inf), task.limit_h or math.inf):
-        return task.model_copy(update={"leeway_h": (0.0, every)})
+        return task.but(leeway_h=(0.0, every))
     if task.fixed and task.interval_h == every:
         return task
     regime = task.today if task.today_h == every else Regime(action="block", interval_h=every)
@@ -42,11 +42,10 @@ def as_decided(tasks: Sequence[Task], decided: Mapping[str, Decided]) -> list[Ta
     )
     found = []
     for task in tasks:
-        if own := decided.get(task.id):
+        if task.tags and (own := decided.get(task.id)):
             task = task.moved("workshop", own.interval, own.reason, held=False, fixed=True)
             if task.guards and not task.limit_stated:
-                limit = {"limit_h": own.interval, "limit": "safety" if own.interval else None}
-                task = task.model_copy(update=limit)
+                task = task.but(limit_h=own.interval, limit="safety" if own.interval else None)
             task = in_shutdown(task, 1.0)
         found.append(limited(task))
     return found
@@ -66,5 +65,5 @@ def rounded(task: Task) -> Task:
     if whole > (hours * (1 + 1e-9) if at_least_so_often else task.limit_h or math.inf):
         whole = round(math.floor(hours / size) * size, 9)
     if whole == hours or (math.isclose(whole, hours) and whole != task.today_h):
-        return task.model_copy(update={"interval_h": whole})
+        return task.but(interval_h=whole)
     return task.moved("rounding", whole, "A maintenance system needs a round figure.")

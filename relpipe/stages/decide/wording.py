@@ -1,5 +1,6 @@
 """Each decision in one sentence, and the warnings that go with the decisions."""
 
+import re
 from collections.abc import Iterator, Sequence
 
 from relpipe import display
@@ -18,6 +19,7 @@ _KEEP = {"Renew": "Keep renewing", "Overhaul": "Keep the overhaul"}
 def sentence(task: Task) -> str:
     """What to do, and what overruled cost if anything did."""
     by, why = (task.cause.by, task.cause.why) if task.cause else (None, "")
+    why = why if task.weighed else re.split(r"(?<=\.) (?=[A-Z])", why)[0]
     if not task.tags:
         return "Nothing: all of its units are retired."
     if task.held and task.task == "renew":

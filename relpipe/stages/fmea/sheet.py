@@ -295,7 +295,10 @@ class _Sheet:
         except ValidationError as failure:
             for error in failure.errors():
                 problem = reword(error, Mode, data)
-                caption = self.captions.get(str(problem.path[0])) if problem.path else None
+                key, *below = problem.path or ("",)
+                caption = self.captions.get(
+                    f"task_{below[-1]}" if key == "tasks" and below else str(key)
+                )
                 self._fault(row, f"in '{caption}', " * bool(caption) + problem.message)
             return None
 

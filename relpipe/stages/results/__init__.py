@@ -43,7 +43,7 @@ def run(job: Job) -> ResultsOutput:
     ingest = job.read(IngestOutput)
     slips = list(study_slips(job.study, job.task.study))
     due = job.read(PlanningOutput).due
-    tasks = [t.model_copy(update={"due": due.get(t.id, {})}) for t in job.read(DecideOutput).tasks]
+    tasks = [t.but(due=due.get(t.id) or _undated(t)) for t in job.read(DecideOutput).tasks]
     results = _gather(job, ingest, slips, tasks)
     job.write("results.json", published(results))
     write_tables(job, results)
@@ -89,6 +89,10 @@ def run(job: Job) -> ResultsOutput:
         bootstraps=with_plots(job, BootstrapOutput, detailed),
         notices=slips,
     )
+
+
+def _undated(task: Task) -> dict[str, None]:
+    return dict.fromkeys(filter(None, task.tags)) if task.interval_h else {}
 
 
 def _gather(job: Job, ingest: IngestOutput, slips: list[Notice], tasks: list[Task]) -> Results:
