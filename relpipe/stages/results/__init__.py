@@ -43,7 +43,7 @@ def run(job: Job) -> ResultsOutput:
     ingest = job.read(IngestOutput)
     slips = list(study_slips(job.study, job.task.study))
     due = job.read(PlanningOutput).due
-    tasks = [t.but(due=due.get(t.id) or _undated(t)) for t in job.read(DecideOutput).tasks]
+    tasks = [t.but(due=due.get(t.id) or _undated(ingest, t)) for t in job.read(DecideOutput).tasks]
     results = _gather(job, ingest, slips, tasks)
     job.write("results.json", published(results))
     write_tables(job, results)
@@ -91,8 +91,10 @@ def run(job: Job) -> ResultsOutput:
     )
 
 
-def _undated(task: Task) -> dict[str, None]:
-    return dict.fromkeys(filter(None, task.tags)) if task.interval_h else {}
+def _undated(ingest: IngestOutput, task: Task) -> dict[str, None]:
+    """The units of the history, where the plan has no date for them."""
+    known = ingest.items[task.item].tags if task.item and task.interval_h else []
+    return {tag: None for tag in task.tags if tag and tag in known}
 
 
 def _gather(job: Job, ingest: IngestOutput, slips: list[Notice], tasks: list[Task]) -> Results:
