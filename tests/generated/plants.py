@@ -156,6 +156,8 @@ class _Maker:
         if any(row["Text"] == "Tripped" for row in self.plant.orders):
             orders["modes"] = {word: {"Text": {"word": word}} for word in ("worn", "tripped")}
         self.study["history"] = [orders]
+        if "PM01" not in kinds:  # Only its author can tell this export from a mistyped filter.
+            self.study["confirmed"] = {"no_failure_selected": self.names}
         if self.plant.readings:
             columns = {"tag": "Tag", "date": "Date", "reading": "Hours"}
             self.study["history"].append(

@@ -18,6 +18,11 @@ _KEEP = {"Renew": "Keep renewing", "Overhaul": "Keep the overhaul"}
 
 def sentence(task: Task) -> str:
     """What to do, and what overruled cost if anything did."""
+    once = bool(task.tags and task.statutory and not task.interval_h)
+    return _decision(task) + " One statutory shutdown still does this work." * once
+
+
+def _decision(task: Task) -> str:
     by, why = (task.cause.by, task.cause.why) if task.cause else (None, "")
     why = why if task.weighed else re.split(r"(?<=\.) (?=[A-Z])", why)[0]
     if not task.tags:
@@ -32,8 +37,6 @@ def sentence(task: Task) -> str:
         if task.task != "renew" or not task.weighed:
             return "No interval is advised." if task.task == "overhaul" else why
     order = _order(task)
-    if task.statutory and not task.interval_h:
-        return f"{order}, after the one statutory shutdown that does it."
     if by in ("guard", "simulation", "hold"):
         return f"{'Held. ' * task.held}{order}: {why[0].lower()}{why[1:]}"
     if by == "limit" and task.limit:
