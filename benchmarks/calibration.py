@@ -3,7 +3,7 @@
 Seeded, synthetic work orders go through ingest, fit, optimise and bootstrap with default settings.
 Exits with status 1 if the best fit's regret on Weibull truth exceeds 1.15 times that of a correctly
 censored Weibull fit, if the plan's exceeds the release's by more than two standard errors, or if a
-95% range of the best fit covers less than 92% or more than 98% of the time.
+95% range covers less than 92% or more than 98% of the time.
 
     python benchmarks/calibration.py --release PYTHON [--size 600] [--only regret|coverage]
 """
@@ -16,9 +16,11 @@ import sys
 from collections import Counter
 from datetime import datetime, timedelta
 
+import mixed_truth
 import numpy as np
 import study_runs
 from calibration_truth import Item, draw_item, reference_interval
+from mixed_truth import Policy
 
 from relpipe.streams import stream
 
@@ -73,7 +75,7 @@ def plan_regrets(items: list[Item], results: dict) -> np.ndarray:
     for item, found in zip(items, by_item(results), strict=True):
         action, interval = "minimal_repair" if item.family == "power_law" else "age", item.today
         if (line := found["plan"]) and line["change"]:
-            action = study_runs.advised_action(line, results)
+            action = line["action"]
             interval = in_scales(None if action == "run_to_failure" else line["interval_h"], item)
         regrets.append(item.regret(action, interval))
     return np.array(regrets)
@@ -131,6 +133,20 @@ def regret(family: str, size: int, options: argparse.Namespace) -> list[tuple[st
     return targets
 
 
+def coming_saving(item: Item, line: dict) -> float:
+    """What a change truly saves in a year of the next 5 to 15, from the unit's present age."""
+    scale = HOURS / item.end / YEAR_H
+    last, renewed = (
+        max((at for at, failed in item.events if not (failed and only)), default=0.0)
+        for only in (False, True)
+    )
+    age, today = (item.end - last) * scale, Policy("age", item.today * scale)
+    truth = mixed_truth.Item("", 0, "wear", item.shape, scale, 0, 0, 1000, 1000 * item.ratio, today)
+    truth.states = [(age, age, (item.end - renewed) * scale)]
+    advised = Policy(line["action"], (line["interval_h"] or math.inf) / YEAR_H)
+    return truth.cost(today) - truth.cost(advised)
+
+
 def coverage(failures: int, size: int, options: argparse.Namespace) -> tuple[str, bool]:
     """Print one row, and return its target.
 
@@ -140,13 +156,10 @@ def coverage(failures: int, size: int, options: argparse.Namespace) -> tuple[str
     items = [draw_item("weibull", rng, failures) for _ in range(size)]
     results = run_pipeline(items, options, f"coverage-{failures}")
     shapes, intervals, savings, promises = [], [], [], []
-    for item, found, lost in zip(
-        items, by_item(results), plan_regrets(items, results), strict=True
-    ):
+    for item, found in zip(items, by_item(results), strict=True):
         if (line := found["plan"]) and line["change"] and line["saving_range"]:
-            saving = item.age_cost(item.today) - (1 + lost) * item.age_cost(item.optimum)
             low, high = line["saving_range"]
-            promises.append(low <= 1000 * saving * item.end / HOURS * YEAR_H <= high)
+            promises.append(low <= coming_saving(item, line) <= high)
         ranges, policy = found["bootstrap"] or {}, found["policy"]
         low, high = ranges.get("shape", (0, 0))
         shapes.append(low <= item.shape <= high)
@@ -162,8 +175,8 @@ def coverage(failures: int, size: int, options: argparse.Namespace) -> tuple[str
     error = math.sqrt(0.95 * 0.05 / size)
     cells = " | ".join(f"{share:.1%}" for share in (*shares, error))
     print(f"| {failures} | {size} | {cells} |", flush=True)
-    words = f"{failures} failures: ranges of the shape and the interval hold 92 to 98%"
-    return words, all(0.92 <= share <= 0.98 for share in shares[:2])
+    words = f"{failures} failures: ranges of the shape, the interval and the savings hold 92 to 98%"
+    return words, all(0.92 <= share <= 0.98 for share in shares)
 
 
 def main() -> int:

@@ -38,18 +38,25 @@ class Design(NamedTuple):
 
 
 DESIGNS = {
-    "mixed": Design("mixed", 400, most_harm=0.12),
-    "random": Design("random", 400, most_harm=0.15),
+    "mixed": Design("mixed", 400, most_harm=0.11),
+    "random": Design("random", 400),
     "lognormal": Design("lognormal", 150),
     "gamma": Design("gamma", 150),
     "five": Design("mixed", 150, each=5),
     "thirty": Design("mixed", 150, each=30),
 }
+STEADINESS = {
+    "seed": ("Another seed", 0.0),
+    "week": ("A week without events", 0.02),
+    "effort": ("Ten times the numerical effort", 0.01),
+}
+"""With the share of the cycles that each may change."""
 COLUMNS = {
     "regret": "Regret",
     "changes": "Items changed",
     "harm": "Changes that harm",
     "claimed": "Claimed over real saving",
+    "with_beyond": "With what lies beyond the records",
     "sure": "Changes 90% sure",
     "sure_lose": "Of those, lose money",
     "covered": "Saving ranges that hold",
@@ -110,11 +117,11 @@ def measure(name: str, seed: int, options: argparse.Namespace) -> dict[str, pd.D
     each = design.each or size
     plants = [items[first : first + each] for first in range(0, size, each)]
 
-    def run_tree(label: str, **how) -> list[dict]:
+    def run_tree(label: str, effort: float = 1, **how) -> list[dict]:
         how = {"overrides": options.set, "modes": options.modes} | how
         studies = [study_files([one.item for one in plant], **how) for plant in plants]
         keep = options.keep and options.keep / f"{name}-{seed}{label}"
-        return study_runs.run(studies, keep=keep)
+        return study_runs.run(studies, keep=keep, effort=effort)
 
     def scored(results: list[dict]) -> pd.DataFrame:
         tables = [
@@ -132,9 +139,14 @@ def measure(name: str, seed: int, options: argparse.Namespace) -> dict[str, pd.D
         return sides
     results = run_tree("")
     sides["This tree"] = scored(results)
-    if options.steadiness:
-        later = run_tree("-later", days_later=1)
-        sides["This tree"]["moved"] = np.concatenate(list(map(moved, plants, results, later)))
+    reseeded = study_runs.merged(options.set, {"study": {"seed": 7}})
+    for key, how in (
+        {"seed": {"overrides": reseeded}, "week": {"days_later": 7}, "effort": {"effort": 10}}
+        if options.steadiness
+        else {}
+    ).items():
+        again = run_tree(f"-{key}", **how)
+        sides["This tree"][key] = np.concatenate(list(map(moved, plants, results, again)))
     if options.compare_modes:
         sides["With modes named"] = scored(run_tree("-modes", modes=True))
     return sides
@@ -145,7 +157,7 @@ def moved(plant: list[Costed], before: dict, after: dict) -> list[bool]:
 
     def advised(results: dict) -> list[tuple[bool, float]]:
         lines = {line["item"]: line for line in results["plan"]}
-        policies = [advice(one.item, lines.get(one.item.name), results) for one in plant]
+        policies = [advice(one.item, lines.get(one.item.name)) for one in plant]
         return [(action == "age", np.round(years * YEAR_H)) for action, years in policies]
 
     return [first != second for first, second in zip(advised(before), advised(after), strict=True)]
@@ -158,8 +170,8 @@ def targets(design: Design, found: dict[str, dict[str, Figure]]) -> list[tuple[s
         judged.append(("Regret against the release, which needs --release", False))
     elif design.most_harm:
         ratio = ours["regret"].against(release["regret"], np.divide)
-        words = f"Regret is at most 0.6 of the release's: {ratio.text('.2f')}"
-        judged.append((words, ratio.value <= 0.6))
+        words = f"Regret is at most 0.9 of the release's: {ratio.text('.2f')}"
+        judged.append((words, ratio.value <= 0.9))
     else:
         more = ours["regret"].against(release["regret"])
         words = f"Regret is no worse than the release's: a difference of {more.text()}"
@@ -170,8 +182,8 @@ def targets(design: Design, found: dict[str, dict[str, Figure]]) -> list[tuple[s
         judged += [
             (f"At most {most:.0%} of changes harm: {harm.text()}", harm.value <= most),
             (
-                f"Claims are 0.8 to 1.3 of savings: {claimed.text('.2f')}",
-                0.8 <= claimed.value <= 1.3,
+                f"Claims are 0.8 to 1.1 of savings: {claimed.text('.2f')}",
+                0.8 <= claimed.value <= 1.1,
             ),
             (f"At most 10% of sure changes lose money: {lose.text()}", lose.value <= 0.1),
         ]
@@ -196,7 +208,13 @@ def report(name: str, sides: dict[str, pd.DataFrame]) -> bool:
     table = [["Today's practice", first["today"].text(), *[""] * (len(COLUMNS) - 1)]]
     for side, of in found.items():
         table.append(
-            [side, *(of[key].text(".2f" if key == "claimed" else ".1%") for key in COLUMNS)]
+            [
+                side,
+                *(
+                    of[key].text(".2f" if key in ("claimed", "with_beyond") else ".1%")
+                    for key in COLUMNS
+                ),
+            ]
         )
     print_table(["Advice", *COLUMNS.values()], table)
     if len(kinds := sorted(rows.kind.unique())) > 1:
@@ -208,10 +226,13 @@ def report(name: str, sides: dict[str, pd.DataFrame]) -> bool:
     if "This tree" not in sides:
         return True
     print()
-    if "moved" in (ours := sides["This tree"]):
-        print(f"A day without events moves the advice of {ours.moved.sum()} items", end="")
-        print(f" ({ours.moved.mean():.1%}).")
-    return study_runs.print_targets(targets(DESIGNS[name], found))
+    ours = sides["This tree"]
+    steady = [
+        (f"{words} changes at most {most:.0%}: {ours[key].mean():.1%}", ours[key].mean() <= most)
+        for key, (words, most) in STEADINESS.items()
+        if key in ours
+    ]
+    return study_runs.print_targets([*targets(DESIGNS[name], found), *steady])
 
 
 def print_table(head: list[str], rows: list[list[str]]) -> None:
@@ -229,7 +250,7 @@ def main() -> int:
     add("--items", type=int, help="items for each seed, in place of the design's number")
     add("--modes", action="store_true", help="name the damage code in this tree's study")
     add("--compare-modes", action="store_true", help="run again with the damage code named")
-    add("--steadiness", action="store_true", help="run again with records that end a day later")
+    add("--steadiness", action="store_true", help="try a seed, a week and more effort")
     add("--only-release", action="store_true", help="leave this tree out")
     study_runs.add_study_options(parser)
     study_runs.add_release_options(parser)

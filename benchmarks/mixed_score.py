@@ -7,7 +7,6 @@ from typing import NamedTuple
 import numpy as np
 import pandas as pd
 from mixed_truth import RUN_TO_FAILURE, Item, Policy
-from study_runs import advised_action
 
 YEAR_H = 8766.0
 HARM = 0.05
@@ -28,11 +27,11 @@ class Costed(NamedTuple):
         return cls(item, item.cost(item.today), best, item.cost(best))
 
 
-def advice(item: Item, line: dict | None, results: dict) -> Policy:
+def advice(item: Item, line: dict | None) -> Policy:
     """What the plant does on reading an item's line of the plan."""
     if line is None or not line["change"]:
         return item.today
-    action = advised_action(line, results)
+    action = line["action"]
     if action == "run_to_failure":
         return RUN_TO_FAILURE
     if action not in ("age", "block", "minimal_repair"):
@@ -45,12 +44,11 @@ def score(plant: list[Costed], results: dict) -> pd.DataFrame:
     lines, rows = {line["item"]: line for line in results["plan"]}, []
     for item, today_cost, best, best_cost in plant:
         line = lines.get(item.name)
-        policy, change = advice(item, line, results), bool(line and line["change"])
+        policy, change = advice(item, line), bool(line and line["change"])
         cost = item.cost(policy) if change else today_cost
         stated = line if change else {}
-        ranges = results["equipment"][item.name].get("bootstrap") or {}
-        sure = stated.get("p_saving", ranges.get("p_saving") if change else None)
-        claimed = stated.get("saving_per_year")
+        sure, claimed = stated.get("p_saving"), stated.get("saving_per_year")
+        beyond = stated.get("saving_beyond_records_per_year") or 0.0
         low, high = stated.get("saving_range") or (math.nan, math.nan)
         rows.append(
             {
@@ -68,6 +66,7 @@ def score(plant: list[Costed], results: dict) -> pd.DataFrame:
                 "log_advice": math.log(cost / best_cost),
                 "real": 1 - cost / today_cost,
                 "claimed": math.nan if claimed is None else claimed / today_cost,
+                "beyond": beyond / today_cost,
                 "low": -math.inf if low is None else low / today_cost,
                 "high": math.inf if high is None else high / today_cost,
                 "p_saving": math.nan if sure is None else sure,
@@ -121,6 +120,7 @@ def figures(rows: pd.DataFrame) -> dict[str, Figure]:
         "changes": ratio(rows.change, every),
         "harm": ratio(rows.real < -HARM, rows.change),
         "claimed": ratio(rows.claimed, rows.claimed.notna(), rows.real),
+        "with_beyond": ratio(rows.claimed + rows.beyond, rows.claimed.notna(), rows.real),
         "sure": ratio(rows.p_saving >= SURE, rows.change),
         "sure_lose": ratio(rows.real < 0, rows.p_saving >= SURE),
         "covered": ratio((rows.low <= rows.real) & (rows.real <= rows.high), rows.low.notna()),

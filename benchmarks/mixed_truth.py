@@ -33,9 +33,9 @@ MIXES = {
 SHAPES = {
     "wear": (1.4, 4.0),
     "random": (0.7, 1.15),
-    "power_law": (1.3, 2.6),
-    "kijima": (1.5, 3.0),
-    "two_mode": (2.5, 5.0),
+    "power_law": (1.2, 2.2),
+    "kijima": (1.4, 4.0),
+    "two_mode": (2.0, 4.0),
     "lognormal": (0.8, 4.0),
     "gamma": (0.8, 4.0),
 }
@@ -123,13 +123,14 @@ def draw_item(mix: str, seed: int, index: int) -> Item:
         return math.exp(rng.uniform(math.log(low), math.log(high)))
 
     kind = str(rng.choice(list(MIXES[mix]), p=list(MIXES[mix].values())))
-    scale, renewal_cost = log_uniform(1.3, 8.5), round(log_uniform(500, 20_000))
-    months = max(round(12 * scale * log_uniform(0.3, 1.8)), 1)
+    scale = log_uniform(0.8, 6) * (1.6 if kind in ("power_law", "kijima") else 1)
+    renewal_cost = round(log_uniform(500, 20_000))
+    months = 3 * math.ceil(4 * scale * log_uniform(0.35, 1.6))
     item = Item(
         name=f"item-{index:04}",
         seed=int(rng.integers(2**31)),
         kind=kind,
-        shape=rng.uniform(*SHAPES[kind]),
+        shape=log_uniform(*SHAPES[kind]),
         scale=scale,
         q={"power_law": 1.0, "kijima": rng.uniform(0.2, 0.7)}.get(kind, 0.0),
         random_rate=log_uniform(0.3, 1.5) / scale if kind == "two_mode" else 0.0,
@@ -138,7 +139,7 @@ def draw_item(mix: str, seed: int, index: int) -> Item:
         today=Policy("block", months / 12) if rng.random() < 0.55 else RUN_TO_FAILURE,
     )
     codes = [str(code) for code in rng.permutation(CODES)]
-    for unit in range(rng.integers(1, 7)):
+    for unit in range(rng.choice([1, 1, 2, 2, 3, 6])):
         _record(item, unit, codes, rng)
     return item
 
@@ -146,7 +147,7 @@ def draw_item(mix: str, seed: int, index: int) -> Item:
 def _record(item: Item, unit: int, codes: list[str], rng: np.random.Generator) -> None:
     """Run a unit from new, some years before the records start. Renewals slip by up to 5%."""
     law = item.law
-    now = ordered = renewed = -rng.uniform(0, 5)
+    now = ordered = renewed = -rng.uniform(0, 4)
     age = repaired_age = 0.0
     due = now + item.today.interval * rng.uniform(0.95, 1.05)
     while True:

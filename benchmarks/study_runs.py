@@ -33,10 +33,13 @@ def add_release_options(parser: argparse.ArgumentParser) -> None:
     parser.add_argument("--cache", type=Path, default=CACHE, help="for truths and release results")
 
 
-def run(studies: list[Files], python: str | None = None, keep: Path | None = None) -> list[dict]:
+def run(
+    studies: list[Files], python: str | None = None, keep: Path | None = None, effort: float = 1
+) -> list[dict]:
     """Each study's results, by this tree or by another Python's relpipe.
 
-    `keep` is a folder in which to leave the studies and their results.
+    `keep` is a folder in which to leave the studies and their results. `effort` multiplies this
+    tree's numerical work.
     """
     threads = dict.fromkeys(("OMP_NUM_THREADS", "OPENBLAS_NUM_THREADS", "MKL_NUM_THREADS"), "1")
     environment = os.environ | threads | {"PYTHONPATH": "" if python else str(ROOT)}
@@ -46,7 +49,9 @@ def run(studies: list[Files], python: str | None = None, keep: Path | None = Non
             folder.mkdir(parents=True, exist_ok=True)
             for file, text in files.items():
                 (folder / file).write_text(text, "utf-8")
-        subprocess.run([python or sys.executable, __file__, *folders], env=environment, check=True)
+        subprocess.run(
+            [python or sys.executable, __file__, str(effort), *folders], env=environment, check=True
+        )
         return [json.loads((folder / "results.json").read_bytes()) for folder in folders]
 
 
@@ -87,23 +92,10 @@ def store(path: Path, content: bytes) -> None:
     partial.replace(path)
 
 
-def advised_action(line: dict, results: dict) -> str:
-    """The action of a line of `plan`. The release states it in the item's policy alone."""
-    if "action" in line:
-        return line["action"]
-    return results["equipment"][line["item"]]["policy"]["action"]
-
-
 def _write_results(folder: Path) -> None:
+    from relpipe.pipeline.runner import read_history, run_here
     from relpipe.pipeline.workspace import OUT, Workspace
     from relpipe.study.loader import load_study
-
-    try:
-        from relpipe.pipeline.runner import read_history, run_here
-    except ModuleNotFoundError as error:
-        if error.name != "relpipe.pipeline.runner":
-            raise
-        from relpipe.stages.runner import read_history, run_here  # the release's layout
 
     with tempfile.TemporaryDirectory() as name:
         graph = read_history(load_study(folder / "study.yaml"), Workspace.of("trial", Path(name)))
@@ -112,5 +104,9 @@ def _write_results(folder: Path) -> None:
 
 
 if __name__ == "__main__":
-    for argument in sys.argv[1:]:
+    if (times := float(sys.argv[1])) != 1:
+        from relpipe import effort
+
+        effort.EFFORT, effort.FINENESS = times, times**0.3
+    for argument in sys.argv[2:]:
         _write_results(Path(argument))

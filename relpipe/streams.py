@@ -5,6 +5,9 @@ import json
 
 import numpy as np
 
+FIXED = 0
+"""In place of the study's seed, for the trials on which a decision rests."""
+
 
 def stream(seed: int, subject: str, purpose: str) -> np.random.Generator:
     """The generator for one purpose (such as "bootstrap") of one item or block."""

@@ -102,10 +102,13 @@ class Renewals:
         ]
         self.by_age = misses[0] < misses[1] if any(misses) else None
         """Whether repairs restart the count; None where no cycle with a failure shows it."""
-        stretches = gaps if self.by_age is not False else cycles
 
-        def kept(interval: float) -> bool:
+        def kept(interval: float, stretches: list[float] | None = None) -> bool:
+            stretches = stretches or (gaps if self.by_age is not False else cycles)
             return sum(max(each - _LATE * interval, 0) for each in stretches) <= sum(stretches) / 5
+
+        self.never_due = bool(stated and kept(stated, gaps) and not kept(stated, cycles))
+        """A calendar would have fallen due, but a count that repairs restart has not."""
 
         self.interval = stated
         if not stated and self.count >= _FEW and usual:

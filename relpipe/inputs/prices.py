@@ -1,7 +1,7 @@
 """Failures and work as the plant feels them: a stop loses output, and a spared unit does not."""
 
 from collections import defaultdict
-from collections.abc import Mapping
+from collections.abc import Mapping, Sequence
 from functools import cache, cached_property
 
 import numpy as np
@@ -15,6 +15,7 @@ from relpipe.plant.logic import single_points
 from relpipe.plant.output import trip_prices
 from relpipe.plant.structure import Node, Unit, is_series, members_of
 from relpipe.records.advice import AdviseOutput
+from relpipe.study.equipment import Equipment
 from relpipe.study.work import Work
 
 
@@ -47,12 +48,7 @@ class PlantPrices:
 
     def stops(self, statutory: Mapping[int, float]) -> Stops:
         """An outage's hour costs the plant's price, or else the dearest that an item states."""
-        works = (
-            w
-            for n in self.units
-            for w in (self._job.items[n].repair, self._job.items[n].preventive)
-        )
-        stated = max((work.downtime_cost_per_hour for work in works), default=0.0)
+        stated = standstill_price([self._job.items[name] for name in self.units])
         hour = stated if self._hour is None else self._hour
         programmes = self._job.study.programmes
         recurring = max((each.duration for each in self.shutdowns if each.every), default=0.0)
@@ -64,6 +60,13 @@ class PlantPrices:
     def usual_stops(self) -> Stops:
         """The rule for a stop, apart from any dates."""
         return self.stops({})
+
+    def one_sided(self, name: str, costs: Costs) -> bool:
+        """Whether both stop the plant, but only its failure has a price for that."""
+        item = self._job.items[name]
+        priced = item.repair.downtime_cost_per_hour and costs.repair_h and self._hour is None
+        free = costs.preventive_h and not item.preventive.states_downtime
+        return bool(name in self.stopping and priced and free and item.life.model != "never_fails")
 
     def partners(self, name: str) -> Node | None:
         """The widest block in which other units stand in for this item's."""
@@ -117,6 +120,15 @@ class PlantPrices:
         if not (store.stock and rate):
             return 0.0 if store.stock else store.lead_time
         return shortfall(store.stock, rate * store.lead_time) / rate
+
+
+def standstill_price(items: Sequence[Equipment]) -> float:
+    """An hour of a planned stop: the dearest that a renewal states, or else that a repair does."""
+    prices = (
+        (item.preventive if item.preventive.states_downtime else item.repair).downtime_cost_per_hour
+        for item in items
+    )
+    return max(prices, default=0.0)
 
 
 def spending(work: Work, whole: float | None, hours: float) -> float | None:

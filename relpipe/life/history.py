@@ -8,6 +8,7 @@ import numpy as np
 from relpipe.life.arrays import Flags, Floats, floats
 from relpipe.life.lives import Lives
 from relpipe.life.runs import Runs
+from relpipe.life.survivors import with_likely_ages
 
 FEWEST_FAILURES = 3
 """With fewer failures than this, a history says nothing about a shape."""
@@ -123,6 +124,27 @@ class History:
     @cached_property
     def lives(self) -> Lives:
         """The sample for a life distribution."""
+        known, under_way = self.known_lives, self.under_way
+        return known.joined(with_likely_ages(known, under_way)) if under_way.time.size else known
+
+    @cached_property
+    def under_way(self) -> Lives:
+        """The lives of unknown age that count, from the start of their records.
+
+        They tell little beside many known ones. They count once a unit has had no event at all,
+        or they hold a third of the hours of an item that is never renewed.
+        """
+        units = [unit for unit in self.units if not unit.new_at_start and unit.lengths[0] > 0]
+        hours = [unit.lengths[0] for unit in units]
+        quiet = any(unit.ongoing and not unit.events.size for unit in units)
+        much = sum(hours) > self.exposure / 3 and not self.renewals
+        if not ((quiet or much) and self.known_lives.failures):
+            return Lives.of([])
+        return Lives.of(hours, [unit.failed[:1].any() for unit in units])
+
+    @cached_property
+    def known_lives(self) -> Lives:
+        """Those whose start is on record."""
         parts = [unit.lives() for unit in self.units]
         if not parts:
             return self.lifetimes

@@ -1,5 +1,6 @@
 """What an item starts from before its own history counts, and how the plant's others shape that."""
 
+import math
 from collections.abc import Hashable, Sequence
 from dataclasses import dataclass, replace
 from functools import cached_property
@@ -15,6 +16,7 @@ from relpipe.life.posterior import (
     LOG_RATES,
     REPAIR_EFFECTS,
     SHAPES,
+    START_AGE_H,
     Draws,
     Family,
     Likelihood,
@@ -30,10 +32,14 @@ USUAL_GROUPS = floats([[0.6], [0.08], [0.12], [0.2]]) * [_IF_RENEWED, *[_IF_PATC
 """The share of each repair effect and group of shapes, in a plant of which nothing is known."""
 _USUAL_WORTH, _PLANT_WORTH = 15.0, 4.0
 """How many items `USUAL_GROUPS` counts for in a plant, and the plant for in a class."""
-_ODD_SHARE = 0.04
+_ODD_SHARE = 0.02
 """The chance that an item is nothing like the others, so that its own history can always win."""
+_MOST_ALIKE = 10.0
+"""However alike the other items seem, they count for no more than so many of its own failures."""
 _COUNTS = np.geomspace(0.6, 1e6, 100)
 _VARIANCES = special.polygamma(1, _COUNTS)
+_START_AGES, _TELLING = np.log([1 / 6, 1 / 2, 1.5]), 200
+"""The multiples of the usual age at the start that are tried, and on how many items at most."""
 _ZOOM_FROM = 40  # failures, with which the usual grid of shapes is too coarse
 
 
@@ -44,6 +50,7 @@ class Prior:
     groups: Floats
     rates: Spread | None = None
     """None is Jeffreys's prior, which counts as half a failure in no time."""
+    start_age: float = START_AGE_H
 
     @cached_property
     def cumulative_rates(self) -> Floats:
@@ -85,6 +92,10 @@ class Case:
             found = Likelihood(self.history, finer, self.schedule)
         return found
 
+    def begun_at(self, age: float) -> "Case":
+        """With units that were up to so old when its records began."""
+        return replace(self, family=replace(self.family, start_age=age))
+
     @property
     def open_shape(self) -> bool:
         """Whether the study leaves its shape to the data."""
@@ -117,15 +128,20 @@ class Posterior:
         self._total = weights.sum()
         self._weights = weights / self._total
 
-    def draws(self, count: int, rng: np.random.Generator) -> Draws:
-        """That many equally likely models."""
-        return self._table.draws(self._weights, self._prior.cumulative_rates, count, rng)
+    def draws(self, count: int | None = None) -> Draws:
+        """That many equally likely models, or else some with weights."""
+        return self._table.draws(self._weights, self._prior.cumulative_rates, count)
+
+    @property
+    def log_likelihood(self) -> float:
+        """Of the history, over all the models."""
+        return float(np.log(self._total)) + self._table.peak
 
     def log_evidence(self) -> float:
         """How much likelier the history is under this prior than at a constant rate."""
         constant = Likelihood(self._case.history, Family(np.ones(1), (0.0,)))
         total = constant.weights(self._prior.cumulative_rates).sum()
-        return float(np.log(self._total / total)) + self._table.peak - constant.peak
+        return self.log_likelihood - float(np.log(total)) - constant.peak
 
     def log_rate(self) -> tuple[float, float]:
         """The mean and variance of the logarithm of its rate."""
@@ -158,6 +174,29 @@ def learn(cases: Sequence[Case]) -> tuple[list[Prior], Spread | None]:
         rates = _learn_rates(cases, failures, hours)
         priors = [Prior(*pair) for pair in zip(groups, rates, strict=True)]
     return priors, likeliest_spread(failures, hours)
+
+
+def start_age(cases: Sequence[Case]) -> float:
+    """How old the units may have been when their records began, as far as their failures show.
+
+    A patched unit that was young then fails ever faster, and an old one at a steadier rate.
+    """
+    unknown = [
+        case
+        for case in cases
+        if case.history.failures and case.open_shape and not case.schedule
+        if not all(unit.new_at_start for unit in case.history.units)
+    ]
+    support = np.zeros(_START_AGES.size)
+    for case in unknown[:: len(unknown) // _TELLING + 1]:
+        rough = replace(case, family=replace(case.family, shapes=SHAPES[:: SHAPES.size // 14]))
+        for at, factor in enumerate(_START_AGES):
+            support[at] += Posterior(
+                rough.begun_at(START_AGE_H * math.exp(factor)), USUAL
+            ).log_likelihood
+    factors = np.linspace(_START_AGES[0], _START_AGES[-1], 50)
+    curve = np.polyval(np.polyfit(_START_AGES, support, 2), factors) - factors**2
+    return START_AGE_H * math.exp(np.average(factors, weights=np.exp(curve - curve.max())))
 
 
 def _learn_groups(cases: Sequence[Case], priors: Sequence[Prior]) -> Floats:
@@ -209,9 +248,10 @@ def _learn_rates(cases: Sequence[Case], failures: Floats, hours: Floats) -> list
             for at, spread in zip(members, closer, strict=True):
                 spreads[at] = spread
     taught = (hours > 0).sum() > (hours > 0)
+    widening = floats([max(spread.shape / _MOST_ALIKE, 1.0) for spread in spreads])
     return [
-        Spread(spread.shape, float(spread.hours / own)) if others else None
-        for spread, own, others in zip(spreads, pace, taught, strict=True)
+        Spread(float(spread.shape / more), float(spread.hours / more / own)) if others else None
+        for spread, more, own, others in zip(spreads, widening, pace, taught, strict=True)
     ]
 
 

@@ -7,26 +7,30 @@ tabled over q, the shape and the rate, which is one over the mean life of a new 
 
 from collections.abc import Sequence
 from dataclasses import dataclass
+from functools import cached_property
 from typing import NamedTuple
 
 import numpy as np
 from numpy.typing import NDArray
 from scipy import special
 
+from relpipe import effort
 from relpipe.life.arrays import Floats, floats, quiet
 from relpipe.life.history import History, Unit
+from relpipe.life.lattice import nodes, spread
 from relpipe.life.lives import Lives
 from relpipe.year import HOURS_PER_YEAR
 
-SHAPES = np.exp(0.125 * np.arange(-8, 21))
+_SHAPE_STEPS = round(8 * effort.FINENESS)
+SHAPES = np.exp(np.arange(-_SHAPE_STEPS, 2.55 * _SHAPE_STEPS) / _SHAPE_STEPS)
 """From 0.37 to 12, with 1 among them."""
 REPAIR_EFFECTS = (0.0, 0.2, 0.5, 1.0)
 LOG_RATES = np.linspace(-26, 10, 721)
 """The logarithms of rates per hour, at which a prior gives its cumulative weight."""
-_BINS = 32
+_BINS = round(32 * effort.FINENESS)
+_NEGLIGIBLE = 1e-6
 _EVEN = (np.arange(6) + 0.5) / 6
-_OLDEST_H = 18 * HOURS_PER_YEAR
-"""How old a unit may be when its records begin, unless it is renewed at an interval."""
+START_AGE_H = 18 * HOURS_PER_YEAR
 
 
 class Schedule(NamedTuple):
@@ -44,16 +48,20 @@ class Family:
     effects: Sequence[float]
     kind: int = 1
     """Kijima's type: a repair acts on the age since the last one (1) or on all of it (2)."""
+    start_age: float = START_AGE_H
+    """How old a unit may be when its records begin, unless it is renewed at an interval."""
 
 
 @dataclass(frozen=True, eq=False)
 class Draws:
-    """Equally likely models, with each unit's virtual age today in a column of `ages`."""
+    """Models, with each unit's virtual age today in a column of `ages`."""
 
     shape: Floats
     scale: Floats
     q: Floats
     ages: Floats
+    weights: Floats | None = None
+    """None where they are equally likely."""
 
 
 @dataclass(frozen=True, eq=False)
@@ -88,9 +96,10 @@ class Likelihood:
         shape, failures = family.shapes[:, None], history.failures
         self._shift = special.gammaln(1 + 1 / shape) + np.log(self._unit_h)
         ends = special.gammaincinv(failures + 0.5, [1e-5 if failures else 0.02, 1 - 1e-5])
-        rows, edges = [], []
+        rows, edges, self._starts = [], [], []
         for q in family.effects:
             log_hazards, gathered, start = self._sums(q)
+            self._starts.append(start)
             spans = _powers(history.lifetimes, self._unit_h, shape)
             least = gathered + spans + start.gathered.min(axis=1).sum(axis=0)
             most = gathered + spans + start.gathered.max(axis=1).sum(axis=0)
@@ -114,7 +123,7 @@ class Likelihood:
         self._table = np.maximum(table - table.max(), -600).astype(np.float32)
         self._ends = floats(edges)
 
-    @property
+    @cached_property
     def edges(self) -> Floats:
         """The logarithms of the rates that bound each bin."""
         edges = _binned(self._ends[..., 0], self._ends[..., 1])
@@ -134,36 +143,58 @@ class Likelihood:
         found = np.interp(below[..., :-1] + within * np.diff(below, axis=-1), rate_prior, LOG_RATES)
         return floats(np.clip(found, edges[..., :-1], edges[..., 1:]))
 
+    def draws(self, weights: Floats, rate_prior: Floats, count: int | None) -> Draws:
+        """Models that stand for the posterior `weights`, and move as smoothly as those do.
+
+        With a `count`, so many are equally likely. Without, fewer have weights of their own.
+        """
+        shares, parts = weights.sum(axis=(1, 2)), []
+        ends = np.append(0.0, shares.cumsum())
+        for index in np.flatnonzero(shares > _NEGLIGIBLE).tolist():
+            if count is None:
+                first, second, own = nodes(shares[index])
+            else:
+                steps = ((np.arange(count) + 0.5) / count - ends[index]) / shares[index]
+                inside = (steps >= 0) & (steps < 1)
+                first, second = steps[inside], spread(count, 0)[inside]
+                own = np.ones(first.size)
+            parts.append((*self._at(index, weights[index], rate_prior, first, second), own))
+        shape, scale, q, ages, own = map(np.concatenate, zip(*parts, strict=True))
+        return Draws(shape, scale * self._unit_h, q, ages * self._unit_h, own / own.sum())
+
     @quiet
-    def draws(
-        self, weights: Floats, rate_prior: Floats, count: int, rng: np.random.Generator
-    ) -> Draws:
-        """Models at even steps of the posterior `weights`, which move as little as it does."""
-        cumulative = np.cumsum(weights.ravel() / weights.sum())
-        steps = (np.arange(count) + 0.5) / count
-        cell = np.minimum(np.searchsorted(cumulative, steps), weights.size - 1)
-        effect, at, _ = np.unravel_index(cell, weights.shape)
-        share = 1 - (cumulative[cell] - steps) * weights.sum() / weights.ravel()[cell]
-        edges = self.edges
-        low, high = (
-            np.interp(e.ravel()[cell], LOG_RATES, rate_prior)
-            for e in (edges[..., :-1], edges[..., 1:])
-        )
-        log_rate = np.interp(low + share * (high - low), rate_prior, LOG_RATES)
-        log_rate = np.clip(log_rate, edges[..., :-1].ravel()[cell], edges[..., 1:].ravel()[cell])
-        shape = self.family.shapes[at]
-        log_scale = -log_rate - self._shift[at, 0]
-        ages = np.zeros((count, len(self._history.units)))
-        luck = rng.random((len(self._history.units), 1, count))
-        for index, q in enumerate(self.family.effects):
-            if (own := effect == index).any() and self._history.units:
-                start, load = self._sums(q)[2], np.exp(-shape[own] * log_scale[own])
-                log_weights = start.log_weights(load[:, None], at[own])[..., 0]
-                chances = np.exp(log_weights - _log_sum(log_weights)[:, None]).cumsum(axis=1)
-                picked = (chances[:, :-1] < luck[..., own]).sum(axis=1)
-                ages[own] = np.take_along_axis(start.ages_today, picked, axis=1).T
-        q_of = floats(self.family.effects)[effect]
-        return Draws(shape, np.exp(log_scale) * self._unit_h, q_of, ages * self._unit_h)
+    def _at(
+        self, effect: int, weights: Floats, rate_prior: Floats, first: Floats, second: Floats
+    ) -> tuple[Floats, Floats, Floats, Floats]:
+        """For one repair effect, the models at these shares of its shapes and of their rates."""
+        shapes, q, below = self.family.shapes, self.family.effects[effect], weights.cumsum(axis=1)
+        places = np.arange(shapes.size)
+        fine = np.linspace(0, places[-1], 8 * shapes.size)
+        density = np.exp(np.interp(fine, places, np.log(below[:, -1].clip(1e-300))))
+        passed = density.cumsum() - density / 2
+        place = np.interp(first * density.sum(), passed, fine)
+        lower = place.astype(int)
+        beside, near = np.array([lower, np.minimum(lower + 1, places[-1])]), place - lower
+        wanted = second * below[beside, -1]
+        bins = (below[beside] < wanted[..., None]).sum(axis=-1).clip(max=_BINS - 1)
+        share = np.nan_to_num(1 - (below[beside, bins] - wanted) / weights[beside, bins])
+        ends = self.edges[effect][beside, [bins, bins + 1]]
+        low, high = np.interp(ends, LOG_RATES, rate_prior)
+        log_rates = np.interp(low + share * (high - low), rate_prior, LOG_RATES).clip(*ends)
+        log_scales = -log_rates - self._shift[beside, 0]
+        ages = np.zeros((first.size, len(self._history.units)))
+        if self._history.units:
+            start, loads = self._starts[effect], np.exp(-shapes[beside] * log_scales)
+            chances = np.zeros((*start.ages_today.shape, first.size))
+            for at, load, own in zip(beside, loads, (1 - near, near), strict=True):
+                log_weights = start.log_weights(load[:, None], at)[..., 0]
+                chances += own * np.exp(log_weights - _log_sum(log_weights)[:, None])
+            luck = floats([[spread(first.size, unit + 1)] for unit in range(ages.shape[1])])
+            ages = _between(start.ages_today, chances, luck).T
+        shape = np.exp(np.interp(place, places, np.log(shapes)))
+        log_rate = (1 - near) * log_rates[0] + near * log_rates[1]
+        scale = np.exp(-log_rate - special.gammaln(1 + 1 / shape)) / self._unit_h
+        return shape, scale, np.full(first.size, q), ages
 
     def _sums(self, q: float) -> tuple[Floats, Floats, _Start]:
         """What the runs of known age add to the likelihood, by shape, and the others by unit."""
@@ -193,7 +224,7 @@ class Likelihood:
     def _ages_at_start(self, unit: Unit) -> Floats:
         """Equally likely times from a unit's last renewal to the start of its records."""
         if self._schedule is None:
-            return floats(_EVEN**1.6 * max(_OLDEST_H, unit.end))
+            return floats(_EVEN**1.6 * self.family.start_age)
         interval, by_calendar = self._schedule
         renewals = unit.events[~unit.failed]
         if by_calendar and renewals.size:  # the first renewal on record dates the one before
@@ -201,6 +232,16 @@ class Likelihood:
                 np.maximum(interval * (0.85 + 0.3 * _EVEN) - renewals[0], 0.02 * interval)
             )
         return floats(_EVEN * interval)
+
+
+def _between(ages: Floats, chances: Floats, luck: Floats) -> Floats:
+    """By unit, quantiles of ages that each stand for those up to half way to their neighbours."""
+    middles = (ages[:, 1:] + ages[:, :-1]) / 2
+    edges = np.hstack(
+        [(2 * ages[:, :1] - middles[:, :1]), middles, 2 * ages[:, -1:] - middles[:, -1:]]
+    )
+    passed = ((luck - chances.cumsum(axis=1)) / chances.clip(1e-300) + 1).clip(0, 1)
+    return floats((edges[:, :1] + (passed * np.diff(edges)[..., None]).sum(axis=1)).clip(0))
 
 
 def _binned(low: Floats, high: Floats) -> Floats:

@@ -66,19 +66,29 @@ def choose(history: History, method: Method | None = None, rivals: bool = True) 
         reason = "Its failures span no time, so they give no rate."
         return Choice(NeverFails(), "too_few_failures", reason, trend)
     if method.model == "auto":
-        return _automatic(history, method, trend, rivals)
-    choice = _named(history, method, trend)
+        return _with_survivors(_automatic(history, method, trend, rivals), history)
+    choice = _with_survivors(_named(history, method, trend), history)
     if method.model not in PROCESSES and _drifts(trend):
         return replace(choice, cautions=(*choice.cautions, "trend_not_modelled"))
     return choice
+
+
+def _with_survivors(choice: Choice, history: History) -> Choice:
+    if choice.sample is not history.lives or not (count := history.under_way.time.size):
+        return choice
+    lives = counted(count, "life", "lives")
+    return replace(
+        choice, reason=f"{choice.reason} The fit counts {lives} of unknown age at a likely one."
+    )
 
 
 def sample_for(history: History, method: Method) -> Sample:
     """The part of a history that `method` is fitted to."""
     if method.model in PROCESSES:
         return history.runs
-    ageless = method.model == "exponential" and method.criterion == "likelihood"
-    return history.rate_lives if ageless else history.lives
+    if method.criterion != "likelihood":  # ranks need whole lives
+        return history.known_lives
+    return history.rate_lives if method.model == "exponential" else history.lives
 
 
 def _drifts(trend: Trend) -> bool:
@@ -103,12 +113,13 @@ def _named(history: History, method: Method, trend: Trend) -> Choice:
     if method.model in PROCESSES and not history.units:
         cautions.append("process_needs_dates")
         method = replace(method, model="weibull", q=None)
-    unranked = history.lives.entry is not None or history.lives.until is not None
+    unranked = history.known_lives.entry is not None or history.known_lives.until is not None
     if method.criterion == "least_squares" and method.model not in PROCESSES and unranked:
         cautions.append("least_squares_unsuited")
         method = replace(method, criterion="likelihood")
     sample = sample_for(history, method)
-    usable = round(float(sample.failures))
+    guessed = history.under_way.failures if sample is history.lives else 0
+    usable = round(float(sample.failures - guessed))
     if usable < (1 if method.knows_shape or method.model == "exponential" else FEWEST_FAILURES):
         cause = f"{counted(history.failures, 'failure').capitalize()} cannot show a shape"
         if usable < history.failures:
@@ -126,7 +137,7 @@ def _named(history: History, method: Method, trend: Trend) -> Choice:
     if method.model == "weibull3" and name_of(model) == "weibull":
         cautions.append("no_location")
         method = replace(method, model="weibull")
-    reason = _as_asked(method, usable, cautions)
+    reason = _as_asked(method, round(float(sample.failures)), cautions)
     return Choice(model, "fitted", reason, trend, method, sample, cautions=tuple(cautions))
 
 
@@ -160,8 +171,9 @@ def _automatic(history: History, method: Method, trend: Trend, rivals: bool) -> 
     opening = _renewal_opening(trend)
     if not rivals:
         return replace(choice, reason=_sentence(f"{opening}the Weibull is kept."))
-    if history.lives.failures < FEWEST_FOR_FAMILY:
-        few = counted(round(float(history.lives.failures)), "failure")
+    if history.known_lives.failures < FEWEST_FOR_FAMILY:
+        few = counted(round(float(history.known_lives.failures)), "failure")
+        few += " of known age" * bool(history.under_way.failures)
         reason = f"{opening}{few} are too few to prefer another distribution to the Weibull."
         return replace(choice, reason=_sentence(reason))
     ranking = rank(history.lives)

@@ -14,6 +14,10 @@ _MODES = ("modes", "repair_renews")
 _ADVICE = ("life", "kind_of_machine", "repair", "preventive", "policy", *_MODES)
 _WIRING = ("diagram.top", "diagram.blocks", "diagram.shared", "diagram.common_cause")
 _MEGAWATTS = ("simulation.capacity_mw", "simulation.carries_mw", "simulation.derated_mw")
+_PLANT = ("programmes", "simulation", *_WIRING, "study.time_unit", "study.currency")
+_CALENDAR = ("planning.from", "planning.from_", "planning.months", "planning.discount_rate")
+_DECIDING = ("decided", "bootstrap.confidence", *_CALENDAR, *_PLANT)
+_EVIDENCE = ("history", "fit", "optimise", "advise", "fmea", "rcm", "overhaul", "compare_cases")
 _UNIT_YEARS_PER_PART = 25_000_000
 _MOST_PARTS = 16
 
@@ -182,33 +186,44 @@ _ANALYSES = (
         when=lambda study: study.simulation is not None,
     ),
     Stage(
-        "decide",
-        sections=(
-            *(
-                "decided",
-                "planning.from",
-                "planning.from_",
-                "planning.months",
-                "planning.discount_rate",
-            ),
-            *("programmes", "simulation", "bootstrap.confidence", *_WIRING),
-            *("study.seed", "study.time_unit", "study.currency"),
-        ),
+        "propose",
+        sections=_DECIDING,
         item_keys=(*_ADVICE, "name", "tags"),
-        needs=("history", "fit", "optimise", "advise", "fmea", "rcm", "overhaul", "compare_cases"),
+        needs=_EVIDENCE,
+        when=lambda study: study.simulation is not None,
+        code="decide.propose",
+    ),
+    Stage(
+        "draft",
+        sections=(*_CALENDAR, "planning.horizon", "planning.last_overhaul", *_PLANT),
+        item_keys=(*_ADVICE, "tags"),
+        needs=("history", "fit", "advise", "propose"),
+        when=lambda study: study.simulation is not None,
+        code="planning.draft",
+    ),
+    Stage(
+        "trial",
+        sections=_PLANT,
+        item_keys=_ADVICE,
+        needs=("history", "fit", "optimise", "advise", "propose", "draft"),
+        when=lambda study: study.simulation is not None,
+        code="simulation.trial",
+    ),
+    Stage(
+        "decide",
+        sections=(*_DECIDING, "planning.budget_per_year"),
+        item_keys=(*_ADVICE, "name", "tags"),
+        needs=(*_EVIDENCE, "propose", "trial"),
     ),
     Stage(
         "planning",
-        sections=("planning", "programmes", "simulation", *_WIRING, "study.seed", "study.currency"),
+        sections=("planning", *_PLANT),
         item_keys=(*_ADVICE, "tags"),
-        needs=("history", "fit", "advise", "decide"),
+        needs=("history", "fit", "advise", "draft", "trial", "decide"),
     ),
     Stage(
         "costing",
-        sections=(
-            *("simulation", "programmes", "bootstrap.confidence", *_WIRING),
-            *("study.seed", "study.time_unit", "study.currency"),
-        ),
+        sections=(*_PLANT, "bootstrap.confidence", "study.seed"),
         item_keys=_ADVICE,
         needs=("history", "fit", "optimise", "advise", "programmes", "decide", "planning"),
         code="simulation.costing",

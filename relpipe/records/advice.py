@@ -16,6 +16,8 @@ class ItemPrior(Record):
 
     groups: list[list[float]]
     rates: tuple[float, float] | None
+    start_age_h: float
+    """How old its units may have been when the records began."""
 
 
 class LearningResults(Record):
@@ -109,10 +111,56 @@ class Saving(Record):
     expected: float
     range: Range | None = None
     by_model: list[float] = []
+    beyond: float = 0.0
+    """What the models add to it at ages beyond those on record."""
+    chance: Figure = None
+    """That the change pays."""
+
+    @property
+    def whole(self) -> float:
+        """With what lies beyond the records."""
+        return self.expected + self.beyond
+
+    def less(self, cost: float) -> "Saving":
+        """After a further cost."""
+        low, high = (None if end is None else end - cost for end in self.range or (None, None))
+        lower = {"expected": self.expected - cost, "range": self.range and (low, high)}
+        return self.model_copy(update=lower)
+
+
+class Choice(Record):
+    """The bounds within which a fitted item's practices were weighed."""
+
+    horizon_h: float
+    kinds: list[bool]
+    """Whether an interval counts by age, for each kind that it may have."""
+    shortest_h: float
+    step_h: Figure
+    """The longest interval that the records can check; None where they could check any."""
+    oldest_h: float
+    """The longest that a unit has run without any event."""
+    in_hours: bool
+    by_calendar: Action
+    """The name of a calendar interval."""
+
+    def regime(self, interval_h: float, by_age: bool) -> Regime:
+        """An infinite interval is none."""
+        action = "age" if by_age else self.by_calendar
+        never = interval_h == float("inf")
+        return Regime(action="run_to_failure" if never else action, interval_h=interval_h)
+
+
+class YearsWork(Record):
+    """What one unit brings in a calendar year."""
+
+    renewals: float
+    failures: float
+    waiting_h: float = 0.0
+    """For crews and spares."""
 
 
 class StoredSource(Record):
-    """The equally likely models of some modes, or without any of the item as a whole."""
+    """The models of some modes, or without any of the item as a whole."""
 
     modes: list[str]
     kind: int
@@ -125,6 +173,7 @@ class StoredModels(Record):
 
     sources: list[StoredSource]
     whole_unit: bool
+    count: int
 
 
 class CostCurve(Record):
@@ -157,13 +206,11 @@ class AdviseOutput(Output):
     window_h: Range | None = None
     saving: Saving | None = None
     sure: Figure = None
-    """The chance that a change gains, or that no change would gain as much as 5%."""
-    beyond_records: bool = False
-    """Most units would outlive the oldest age on record, so wear there would not have shown."""
+    """The chance that the change pays, also where that cannot be put in money."""
+    missed: Figure = None
+    """Where today's practice stays, the chance that a change would have saved over 5%."""
     floor_h: Figure = None
     """The longest interval that keeps its reliability floor."""
-    capped: bool = False
-    """The records cannot support a much longer interval, whatever it seems to save."""
     knowledge: Knowledge | None = None
     """None where the study states the model."""
     modes: dict[str, ModeResults] = {}
@@ -175,8 +222,10 @@ class AdviseOutput(Output):
     """For an item that has not failed, the mean time between failures that its outlook means."""
     unfailed_draws: ModelDraws | None = None
     models: StoredModels | None = None
-    horizon_h: Figure = None
-    """How far ahead a fitted item's practices were played."""
+    work_today: YearsWork | None = None
+    """In the years for which its practices were weighed."""
+    choice: Choice | None = None
+    """None where the study states the model, or nothing was weighed."""
     curve: CostCurve | None = None
     """Only for an item's pages."""
 

@@ -73,8 +73,8 @@ class PutOff(Record):
     """The first date that moved."""
     date: str | None
     """None where it moved beyond the horizon."""
-    extra_cost: Figure
-    """What its further failures are expected to cost, less the work saved; None if unknown."""
+    extra_cost: float
+    """What its further failures are expected to cost, less the work saved."""
 
 
 class Clash(Record):
@@ -104,6 +104,49 @@ class Schedule(Record):
     """The present value of `years`."""
 
 
+class Forced(Record):
+    """A limit, or the plant's own decision, and the tasks that it changes."""
+
+    by: Literal["safety", "reliability_floor", "months", "budget", "decided"]
+    tasks: list[str]
+
+
+class Yearly(Record):
+    """A figure per year: as the history has it, and as today's practice is expected to bring it."""
+
+    recorded: float
+    modelled: float
+    apart: bool
+    """Whether the two are far apart, and further than chance explains."""
+
+
+class Track(Record):
+    """One item's, or all items' together."""
+
+    renewals: Yearly
+    failures: Yearly
+    downtime_h: Yearly | None
+    """The hours for which failures keep units out of service, where the orders give them."""
+
+    @property
+    def by_name(self) -> dict[str, Yearly]:
+        """The figures that are known, by what they count."""
+        timed = {"hours out after failures": self.downtime_h} if self.downtime_h else {}
+        return {"planned renewals": self.renewals, "failures": self.failures} | timed
+
+    @property
+    def apart(self) -> bool:
+        """Whether any of them is."""
+        return any(own.apart for own in self.by_name.values())
+
+
+class TrackRecord(Track):
+    """`planning.track_record`: today's practice against the history, in all and by item."""
+
+    simulated: bool
+    items: dict[str, Track]
+
+
 class PlanningResults(Schedule):
     """`planning` of results.json: the schedule, and what it is worth."""
 
@@ -111,6 +154,11 @@ class PlanningResults(Schedule):
     saving_per_year: Figure
     """From the simulation where there is one, and else from the items' advice."""
     saving_range: Range | None
+    saving_beyond_records_per_year: Figure
+    """What the models add to it at ages that no unit has reached."""
+    forced_by: list[Forced]
+    """What rules out today's practice, and may make the plan dearer."""
+    track_record: TrackRecord | None
     p_saving: Figure
     """This and the rest need a simulation."""
     cost_per_year: Ranged | None
@@ -130,18 +178,33 @@ class PlannedUnit(Record):
 class PlannedItem(Record):
     """One item's renewals, for the simulation."""
 
+    on_cycle: bool
+    """Every job falls when its cycle runs out."""
     by_date: bool
     """Its dates are the plan. Otherwise its cycle is, and a failure may move the later dates."""
     units: list[PlannedUnit]
 
 
-class PlanningOutput(Output):
-    """The schedule, and the same in hours for the simulation."""
+class Dated(Record):
+    """A schedule, and the same in hours for the simulation."""
 
-    stage = "planning"
     results: Schedule
     items: dict[str, PlannedItem]
     outages_h: list[float]
     """When each of `results.outages` starts."""
     due: dict[str, dict[str, str | None]]
     """By task and tag, the first job; or else the cycle's end, if that is after the plan."""
+
+
+class DraftOutput(Dated, Output):
+    """The dates of the proposed cycles, without any budget."""
+
+    stage = "draft"
+
+
+class PlanningOutput(Dated, Output):
+    """The dates of the decided cycles."""
+
+    stage = "planning"
+    unbudgeted: Dated | None = None
+    """For the simulation, the plan without the budget, where that is another."""

@@ -36,6 +36,8 @@ class PlanLine(Record):
     window_h: Range | None
     units: int
     saving_per_year: Figure
+    """At the ages that the records cover. The next is what the models add to it beyond those."""
+    saving_beyond_records_per_year: Figure
     saving_range: Range | None
     p_saving: Figure
     due: dict[str, str | None]

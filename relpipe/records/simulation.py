@@ -4,6 +4,7 @@ from typing import Literal
 
 from pydantic import Field
 
+from relpipe.records.advice import YearsWork
 from relpipe.records.base import Figure, Output, Record
 
 BEST_INTERVALS = "recommended"
@@ -192,6 +193,8 @@ class CostedCase(Record):
     """One course of action over the plan's horizon. Costs include the holding of spares."""
 
     cost_per_year: Ranged | None
+    deferred_per_year: float
+    """The part of that cost which is work left to later years, beyond what today's leaves."""
     availability: Ranged
     equivalent_availability: Ranged
     lost_mwh_per_year: Ranged | None
@@ -243,6 +246,7 @@ class CostingOutput(Output):
 
     stage = "costing"
     plan: PlanCosting | None = None
+    today: dict[str, YearsWork] = {}
 
 
 class CompareOutput(Output):
@@ -260,13 +264,6 @@ class CompareOutput(Output):
         """Each item that loses any output, with its share of the loss, the greatest first."""
         shares = ((name, item.loss_share.mean) for name, item in self.results.ranked)
         return [(name, share) for name, share in shares if share > 0]
-
-    def prefers(self, item: str, interval_h: float | None) -> bool:
-        """Whether the item clearly does better in the plant at this interval than at its best."""
-        rivals = self.results.checks[item].rivals if item in self.results.checks else {}
-        return any(
-            r.verdict == "contradicted" and r.interval_h == interval_h for r in rivals.values()
-        )
 
     @property
     def contradicted(self) -> list[str]:

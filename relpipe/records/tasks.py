@@ -21,6 +21,7 @@ Cause = Literal[
     "statutory",
     "workshop",
     "outages",
+    "budget",
     "calendar",
     "rounding",
 ]
@@ -64,6 +65,8 @@ class Cycle(Record):
     part: str | None = None
     fmea_ids: list[str] = []
     steps: list[Step] = []
+    watch: str | None = None
+    """What to look for when the first units run longer than today."""
     due: dict[str, str | None] = {}
     """Each unit's next date, by its tag or an empty text."""
 
@@ -109,6 +112,17 @@ class Task(Cycle):
     window_h: Range | None = None
     saving: Saving | None = None
     sure: Figure = None
+    """The chance that the change pays."""
+    beyond_records: bool = False
+    """Whether the change rests largely on ages that no unit has reached."""
+    price: Figure = None
+    """Of one unit's job as the plant feels it, with its share of any outage."""
+    optional: bool = False
+    """Whether only cost calls for the change, so that today's practice is still open."""
+    wanted_h: Figure = None
+    """The cycle that it would have without the budget, where that is another."""
+    budget_cost_per_h: float = 0.0
+    """What the difference costs for all its units, in a calendar hour."""
     curve: CostCurve | None = None
     """Where the plant's prices decided. Otherwise the curve is that of the advice."""
 
@@ -123,10 +137,15 @@ class Task(Cycle):
         return _regime(self.action_today, self.today_h)
 
     @property
+    def unbudgeted(self) -> Self:
+        """As it would be without the budget."""
+        return self.but(interval_h=self.wanted_h, wanted_h=None) if self.wanted_h else self
+
+    @property
     def exists(self) -> bool:
         """False for what is not done, today or in the plan, and was never considered by people."""
         decided = any(step.by == "workshop" for step in self.steps)
-        return bool(self.interval_h or self.today_h or self.statutory or decided)
+        return bool(self.interval_h or self.today_h or self.wanted_h or self.statutory or decided)
 
     def but(self, **keys: object) -> Self:
         """With other values for some fields, which is no step."""
@@ -180,6 +199,19 @@ class DecideOutput(Output):
     def renewal(self, item: str) -> Task:
         """That of an item."""
         return self.by_id[renewal_id(item)]
+
+
+class ProposeOutput(DecideOutput):
+    """The tasks before the plant's simulation has tried them together, and before any budget."""
+
+    stage = "propose"
+
+
+class TrialOutput(Output):
+    """The changes that the simulation of their plan contradicts."""
+
+    stage = "trial"
+    withdrawn: list[str] = []
 
 
 OVERHAUL = "overhaul"

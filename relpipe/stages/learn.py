@@ -1,7 +1,7 @@
-"""Learns from all the items how shapes, rates and the effects of repairs are spread."""
+"""Learns from all the items how shapes, rates, ages and the effects of repairs are spread."""
 
 from relpipe.inputs.cases import case_of
-from relpipe.life.learning import GROUP_SHAPES, learn
+from relpipe.life.learning import GROUP_SHAPES, learn, start_age
 from relpipe.pipeline.job import Job
 from relpipe.records.advice import ItemPrior, LearningResults, LearnOutput
 from relpipe.records.history import ItemHistory
@@ -16,9 +16,11 @@ def run(job: Job) -> LearnOutput:
         if not (item.life.given or withholds(job.read(ItemHistory, name).held))
     }
     cases = [case_of(item, job.read(ItemHistory, name)) for name, item in items.items()]
+    age = start_age(cases)
+    cases = [case.begun_at(age) for case in cases]
     priors, spread = learn(cases)
     stored = {
-        name: ItemPrior(groups=prior.groups.tolist(), rates=prior.rates).stored()
+        name: ItemPrior(groups=prior.groups.tolist(), rates=prior.rates, start_age_h=age).stored()
         for name, prior in zip(items, priors, strict=True)
     }
     teachers = [p.groups for p, case in zip(priors, cases, strict=True) if case.history.exposure]

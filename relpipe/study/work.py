@@ -58,6 +58,11 @@ class Work(Section):
             raise ValueError("a loglogistic duration needs a shape above 1, or it has no mean")
         return duration
 
+    @property
+    def states_downtime(self) -> bool:
+        """Whether the study prices its lost production, if only at 0."""
+        return "downtime_cost_per_hour" in self.model_fields_set
+
 
 class Repair(Work):
     """The work that follows a failure."""

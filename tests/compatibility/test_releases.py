@@ -69,6 +69,7 @@ def test_an_archived_run_opens_whole_and_the_next_run_keeps_all_its_keys(stored)
     )
     # A value may be corrected in a later release; a key goes only with an upgrade step.
     gone = [line for line in differences(by_item(old), by_item(new)) if line.endswith("is gone")]
+    gone = [line for line in gone if ".p_critical." not in line]  # it lists what chance has drawn
     assert [line for line in gone if not line.endswith(WITHDRAWN)] == []
     assert new["ingest"] == old["ingest"]
     assert f"Compared with run {run.record[:12]}" in Path("reports/plant/changes.md").read_text(

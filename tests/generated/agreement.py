@@ -222,6 +222,7 @@ class _Files:
     def page(self):
         page = self.run.file("report.html").read_text("utf-8")
         chapter = page.partition('<h2 id="cycles">')[2].partition("</section>")[0]
+        chapter = chapter.partition("<h3 id=")[0]
         rows = [
             re.findall(r"<td.*?</td>", row, re.S) for row in chapter.split("<tr>") if "<td" in row
         ]

@@ -1,6 +1,7 @@
 """Small synthetic plants that mix the features, each made from a seed."""
 
 import csv
+import os
 from dataclasses import dataclass, field
 from datetime import datetime, timedelta
 
@@ -9,6 +10,8 @@ import yaml
 
 from tests.support import run_study
 
+_FIRST = int(os.environ.get("FIRST", 0))
+SEEDS = range(_FIRST, _FIRST + int(os.environ.get("PLANTS", 8)))
 START, END = datetime(2014, 1, 1), datetime(2026, 9, 30)
 CYCLES = {"3 months": 91.3, "200 d": 200, "1 year": 365.25, "18 months": 547.9, "2 years": 730.5}
 OWN_CYCLES = ["8 h", "36 h", "3 d", "1 week", "1 month", "2000 h", "6 months", "2 years"]

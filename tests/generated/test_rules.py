@@ -1,30 +1,12 @@
 """What holds for every plant. `make plants` tries these on hundreds."""
 
 import math
-import os
 import random
 from copy import deepcopy
 from datetime import date
 from itertools import pairwise
 
-import pytest
-
 from tests.generated.agreement import disagreements
-from tests.generated.plants import generated
-
-FIRST, COUNT = (int(os.environ.get(key, usual)) for key, usual in (("FIRST", 0), ("PLANTS", 8)))
-
-
-SEEDS = [
-    pytest.param(n, marks=pytest.mark.xdist_group(str(n))) for n in range(FIRST, FIRST + COUNT)
-]
-
-
-@pytest.fixture(scope="module", params=SEEDS)
-def made(request, tmp_path_factory):
-    """A plant, its folder and its run. A changed copy in that folder reruns only what differs."""
-    plant, folder = generated(request.param), tmp_path_factory.mktemp("plant")
-    return plant, folder, plant.run(folder, "html", "workbook")
 
 
 def ids(planning):

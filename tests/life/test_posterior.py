@@ -26,7 +26,7 @@ def unit_of(rng, shape, scale, q, end, new=True):
 
 
 def draws_of(case, prior=USUAL):
-    return Posterior(case, prior).draws(4000, np.random.default_rng(0))
+    return Posterior(case, prior).draws(4000)
 
 
 @pytest.mark.parametrize("failures", [0, 1, 7, 400])

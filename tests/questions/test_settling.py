@@ -226,7 +226,10 @@ CASES = {
         changed(two_pumps(Lost=80), range(1, 20, 2), Lost=15)[:20],
         {"history.0.columns.lost_mw": None},
         ONLY_A,
-        more={"defaults": COSTS | {"capacity_mw": 80, "repair": {"cost": 2100}}},
+        more={
+            "defaults": COSTS
+            | {"capacity_mw": 80, "repair": {"cost": 2100}, "policy": {"kind": "block"}}
+        },
         columns={"lost_mw": "Lost"},
     ),
     Code.ZERO_COSTS: of_orders(
@@ -244,6 +247,21 @@ CASES = {
         {"repair": {"cost": 20_000, "duration": "8 y"}}, {"equipment.A.repair.duration": "8 h"}
     ),
     Code.COSTS_SWAPPED: of_item({"repair": {"cost": 200}}, {"equipment.A.repair.cost": 20_000}),
+    Code.LOST_OUTPUT_ON_ONE_SIDE: Case(
+        {
+            "equipment": {
+                "A": {
+                    "life": {"model": "weibull", "shape": 3, "scale": "9 years"},
+                    "repair": {"cost": 9000, "duration": "2 d", "downtime_cost_per_hour": 700},
+                    "preventive": {"cost": 900, "duration": "1 d"},
+                }
+            },
+            "diagram": {"blocks": {"plant": {"series": ["A"]}}},
+        },
+        {},
+        {"equipment.A.preventive.downtime_cost_per_hour": 0},
+        ONLY_A,
+    ),
     Code.NO_DURATION: of_item(
         {"repair": {"cost": 20_000, "downtime_cost_per_hour": 900}},
         {"equipment.A.repair.duration": "10 h"},

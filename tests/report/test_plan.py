@@ -130,7 +130,8 @@ def test_a_crowded_page_one_is_one_page_and_keeps_the_outages(crowded, pango):
 def test_without_a_simulation_the_saving_bears_the_cost_of_the_budget(tmp_path):
     study = SEAL + "planning: {from: 2027-01-01, horizon: 1 year, budget_per_year: 4000}"
     results = run_study(study, tmp_path, "results").published
-    plan, free = results["planning"], results["total_saving"]["per_year"]
+    plan, unlimited = results["planning"], study.replace(", budget_per_year: 4000", "")
+    free = run_study(unlimited, tmp_path, "results").published["planning"]["saving_per_year"]
     assert 0 < plan["budget_cost"] < free
     assert plan["saving_per_year"] == pytest.approx(free - plan["budget_cost"])
 
@@ -153,7 +154,7 @@ def test_every_pressing_warning_reaches_page_one_without_a_study_key(small):
         found = doubts(Data, set(), 4)
         silent |= set() if found else {code}
         assert all(d.about == "Pump" and not STUDY_KEY.search(d.sentence) for d in found)
-    assert silent == {Code.RISK_LIMIT_SHORTENS_INTERVAL}
+    assert silent == {Code.RISK_LIMIT_SHORTENS_INTERVAL, Code.TODAY_UNLIKE_HISTORY}  # told apart
 
 
 def test_the_closing_summary_counts_the_cycles_of_page_one(tmp_path, monkeypatch):

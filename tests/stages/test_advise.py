@@ -77,7 +77,8 @@ def test_what_the_study_states_is_obeyed(stated):
     plan = lines(stated)
     assert plan["by-calendar"]["action"] == "block"
     assert plan["lognormal"]["action"] == "age"
-    assert [plan[name]["change"] for name in ("patched", "constant", "told-random")] == [False] * 3
+    assert [plan[name]["change"] for name in ("constant", "told-random")] == [False] * 2
+    assert plan["patched"]["action"] != "age" and plan["patched"]["evidence"] == "weak"
     assert 0.1 * YEAR < plan["floored"]["interval_h"] < YEAR * (-math.log(0.99)) ** (1 / 3)
     assert plan["running"]["advice"].endswith("00 running hours.")
 

@@ -10,6 +10,7 @@ from pytest import approx
 from relpipe.maintenance.spares import formula_stock
 from relpipe.records.planning import PlanningOutput
 from relpipe.records.simulation import CostingOutput
+from relpipe.records.tasks import DecideOutput
 from relpipe.stages.simulation import stocks
 from tests.support import run_study
 
@@ -107,8 +108,22 @@ def test_today_the_plan_and_a_programme_pay_for_their_stops_by_one_rule(stops):
     assert near(found.today.cost_per_year, expected(today, [24] * 13))
     dates = [np.array(item.units[0].renewals_h) / 8766 for item in plan.items.values()]
     outages = [outage.duration_h for outage in plan.results.outages]
-    assert near(found.planned.cost_per_year, expected(dates, outages))
-    assert near(found.programmes["both"].cost_per_year, expected([[1, 3]] * 2, [28, 28]))
+    tasks = stops.output(DecideOutput).tasks
+
+    def owed(renewals):
+        left = [
+            max(1 - (4 - t[-1]) * 8766 / k.interval_h, 0)
+            for k, t in zip(tasks, renewals, strict=True)
+        ]
+        return sum(task.price * (1 - x * x) for task, x in zip(tasks, left, strict=True)) / 4
+
+    for case, times, hours in (
+        (found.planned, dates, outages),
+        (found.programmes["both"], [[1, 3]] * 2, [28, 28]),
+    ):
+        later = owed(times) - owed(today)
+        assert case.deferred_per_year == approx(later, rel=0.05)
+        assert near(case.cost_per_year, expected(times, hours) + later)
     saving = found.today.cost_per_year.mean - found.planned.cost_per_year.mean
     assert found.planned.saving_per_year.mean == approx(saving)
     lost = (1 - found.planned.availability.mean) * 87_660
@@ -151,7 +166,7 @@ def test_only_what_pays_on_top_of_the_plan_is_offered(spares):
 
 
 def test_items_that_share_their_trials_get_the_same_stocks(tmp_path, spares, monkeypatch):
-    monkeypatch.setattr(stocks, "MOST_SEARCHES", 1)
+    monkeypatch.setattr(stocks, "_MOST_SEARCHES", 1)
     shared = costing(run_study(SPARES, tmp_path)).spares
     assert [own.stock for own in shared.values()] == [own.stock for own in spares.spares.values()]
 

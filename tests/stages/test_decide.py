@@ -95,7 +95,7 @@ def test_tasks_that_stop_the_plant_get_cycles_that_share_its_outages(tmp_path):
 
 
 def test_a_task_that_ends_has_no_job_and_no_date(tmp_path):
-    rotor = item(4000, 3000, shape=1.2, preventive={"cost": 2000, "interval": "1 year"})
+    rotor = item(4000, 3000, shape=1.05, preventive={"cost": 2000, "interval": "1 year"})
     stop = {"first": "100 d", "every": "2 years", "duration": "7 d"}
     done = run(
         tmp_path, plant(["rotor"], shutdowns=[stop]) | {"equipment": {"rotor": rotor}} | FROM
@@ -249,7 +249,7 @@ def test_an_items_page_has_its_trail_and_one_window_on_the_curve_that_decided(tm
     }
     done = run(tmp_path, study, {"o.csv": orders("A", moments(25))}, "html")
     page, found = done.file("report.html").read_text("utf-8"), line(done.published, "A")
-    assert page.lower().count("within 1% of the best:") == 1
+    assert page.lower().count("within 1% of its cost:") == 1
     assert all(
         word in done.file(f"charts/item-{slug('A')}-decision.svg").read_text("utf-8")
         for word in ("Decided", "today")
@@ -267,7 +267,7 @@ def test_the_stored_models_are_those_that_were_weighed(tmp_path, life):
     study = {"history": [source()], "equipment": {"A": {"life": life}}}
     done = run(tmp_path, study, {"o.csv": orders("A", moments(25))}, "fit")
     keys, history = done.graph.study.equipment["A"], done.output(ItemHistory, "A")
-    models = open_models(keys, history, done.output(FitOutput, "A"), None, np.random.default_rng(0))
+    models = open_models(keys, history, done.output(FitOutput, "A"), None)
     ((_, back),), (own,) = hazards(stored(models), keys, history), models.sources
     assert back.gathered_by(2000) == approx(own.hazard.gathered_by(2000), rel=1e-3, abs=1e-9)
     assert (back.q, back.ages) == (approx(own.hazard.q), approx(own.hazard.ages, rel=1e-6))

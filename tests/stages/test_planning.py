@@ -189,7 +189,9 @@ def test_a_budget_of_nothing_costs_what_the_advice_would_have_saved(tmp_path):
     study = {"equipment": {"fan": item(400, 12_000)}, "planning": section}
     results = run(tmp_path, study, "results").published
     assert results["planning"]["jobs"] == []
-    saving = results["plan"][0]["saving_per_year"]
+    del section["budget_per_year"]
+    saving = run(tmp_path, study, "results").published["plan"][0]["saving_per_year"]
+    assert results["planning"]["saving_per_year"] == pytest.approx(0, abs=1e-6 * saving)
     assert results["planning"]["budget_cost"] / 40 == pytest.approx(saving, rel=0.05)
 
 

@@ -166,6 +166,45 @@ rule overhaul:
         driver.run(output.result)
 
 
+rule propose:
+    """Propose every task's cycle, for the simulation to try."""
+    input:
+        earlier=ancient(driver.earlier("propose")),
+    output:
+        result=driver.result("propose"),
+    log:
+        text=driver.log("propose"),
+    localrule: True
+    run:
+        driver.run(output.result)
+
+
+rule draft:
+    """Date the proposed cycles."""
+    input:
+        earlier=ancient(driver.earlier("draft")),
+    output:
+        result=driver.result("draft"),
+    log:
+        text=driver.log("draft"),
+    localrule: True
+    run:
+        driver.run(output.result)
+
+
+rule trial:
+    """Simulate the draft against today's practice."""
+    input:
+        earlier=ancient(driver.earlier("trial")),
+    output:
+        result=driver.result("trial"),
+    log:
+        text=driver.log("trial"),
+    localrule: True
+    run:
+        driver.run(output.result)
+
+
 rule decide:
     """Set every task's cycle."""
     input:

@@ -91,7 +91,9 @@ def chance_of_silence(silence_s: float, gaps_s: Floats, bursts: bool = True) -> 
 def chance_after(silence_s: float, days_s: Floats) -> float:
     """The same for a silence next to the last of `days_s`. Only the nearest allow for a trend."""
     gaps_s = np.abs(np.diff(days_s))
-    return chance_of_silence(silence_s, gaps_s[-max(_NEAREST, len(gaps_s) // 3) :])
+    return chance_of_silence(
+        silence_s, gaps_s[-np.clip(len(gaps_s) // 3, _NEAREST, 2 * _NEAREST) :]
+    )
 
 
 def holes(

@@ -1,7 +1,7 @@
-"""Which practice to follow: the one of least expected loss, if it is worth a change."""
+"""Which practice to follow: the one of least expected loss, allowing for its chance of harm."""
 
 import math
-from collections.abc import Sequence
+from collections.abc import Iterator, Sequence
 from dataclasses import dataclass
 from functools import cached_property
 from typing import NamedTuple
@@ -9,22 +9,26 @@ from typing import NamedTuple
 import numpy as np
 
 from relpipe.life.arrays import Floats, floats
-from relpipe.maintenance.advice.futures import RUN_TO_FAILURE, Futures, Practice
-from relpipe.maintenance.advice.intervals import planners_interval
+from relpipe.maintenance.advice.futures import RUN_TO_FAILURE, Practice
+from relpipe.maintenance.advice.intervals import candidates, planners_interval
+from relpipe.maintenance.advice.practices import Practices
 from relpipe.maintenance.optimum import WINDOW
 
 MATTERS = 0.05
 """A share of today's loss that would be missed if it were lost, or not gained."""
-LEAST_GAIN, CAUTION = 0.02, 0.55
-"""A change must probably gain, and be expected to gain this share and `CAUTION` times its
-chance of doing harm."""
-_STEPS = 9000  # events played for each practice in the search
-_MODELS, _DRAWN = 128, 14
+LEAST_GAIN = 0.02
+"""The share of today's loss that is worth a change."""
+CAUTION = 0.4
+"""A practice counts as dearer by this share of its chance of doing harm."""
+_BLUR = 0.03
+"""Harm sets in gradually within this share round `MATTERS`, so that its chance has no steps."""
+_STEEP, _DRAWN = 0.05, 24
+_LIKELY_RENEWED = 0.5
 _DEAREST = 100  # a failure's cost in renewals
 
 
 class Option(NamedTuple):
-    """A practice with its expected loss per hour, and the intervals within 1% of that."""
+    """A practice with its loss per hour as it counts, and the intervals within 1% of that."""
 
     practice: Practice
     loss: float
@@ -33,14 +37,12 @@ class Option(NamedTuple):
 
 @dataclass(frozen=True, eq=False)
 class Decision:
-    """What to do, and by model one unit's events per hour under that and as today."""
+    """What to do."""
 
     option: Option
     changes: bool
-    sure: float
-    """The chance that a change gains, or that staying as today loses nothing that matters."""
-    today: Floats
-    advised: Floats
+    missed: float = 0.0
+    """Without a change, the chance that one would save what `MATTERS`."""
     at_limit: bool = False
     """A longer interval would be better, but may not be advised."""
 
@@ -49,9 +51,8 @@ class Decision:
 class Question:
     """One item's choice. `weights` are the loss of each mode's failure, and then of a renewal."""
 
-    futures: Futures
+    practices: Practices
     weights: Floats
-    horizon: float
     today: Practice
     kinds: Sequence[bool] = (False, True)
     """Whether intervals are counted by age, for each kind that may be advised, calendar first."""
@@ -63,119 +64,146 @@ class Question:
     """The records cannot judge a shorter interval."""
 
     def decide(self) -> Decision:
-        """Search for the best practice, then hold it against today's on more paths."""
-        best, today = min(self.options, key=lambda option: option.loss), self._by_model(self.today)
-        before = today @ self.weights
+        """After today's practice come none, a calendar and an age. Each must gain 1% on those."""
+        before = self.losses(self.today)
+        best = Option(self.today, self._staying)
+        for option in self._options():
+            if option.loss < (1 - WINDOW) * best.loss:
+                best = option
         if best.practice != self.today:
-            advised = self._by_model(best.practice)
-            gain = before - advised @ self.weights
-            chance = float(np.mean(gain > 0))
-            harm = float(np.mean(gain < -MATTERS * before))
-            worth = gain.mean() > max(LEAST_GAIN, CAUTION * harm) * before.mean()
-            if (worth and chance >= 0.5) or (self.binding and self.today.interval > self.longest):
-                limited = best.window is not None and best.window[1] >= self.longest
-                return Decision(best, True, chance, today, advised, limited)
-        interval, by_age = self.today
-        others = [Practice(interval * factor, by_age) for factor in (0.5, 3)]
-        if math.isinf(interval):
-            others = [
-                Practice(float(np.median(self.futures.ages_at(0.3))), kind)
-                for kind in self.kinds[:1]
-            ]
-        rivals = {best.practice, *(p for p in others if p.interval <= self.longest)} - {self.today}
-        least = np.min([before, *(self._by_model(p) @ self.weights for p in rivals)], axis=0)
-        sure = float(np.mean(least >= (1 - MATTERS) * before))
-        return Decision(Option(self.today, float(before.mean())), False, sure, today, today)
+            limited = math.isfinite(self.longest) and best.practice.interval >= 0.97 * self.longest
+            return Decision(best, True, at_limit=limited)
+        rivals = self._tried
+        if math.isinf(self.longest):
+            rivals = np.vstack([rivals, self.losses(RUN_TO_FAILURE)])
+        rival = rivals.min(axis=0)
+        return Decision(best, False, float(self._chance(1 - rival / before.clip(1e-300) - MATTERS)))
 
-    def curve(self, decision: Decision) -> tuple[Floats, Floats]:
-        """Intervals of the decided kind around the decided one and today's, and their losses."""
-        chosen = decision.option.practice
+    def _chance(self, shares: Floats) -> Floats:
+        """That a share of today's loss is above zero, by model along the last axis."""
+        return self.practices.mean((shares / (2 * _BLUR) + 0.5).clip(0, 1))
+
+    def expected(self, practice: Practice) -> float:
+        """The loss per hour, over all the models."""
+        return float(self.practices.mean(self.losses(practice)))
+
+    def losses(self, practice: Practice) -> Floats:
+        """Per hour, by model."""
+        return floats(self.practices.events(practice) @ self.weights)
+
+    def curve(self, chosen: Practice) -> tuple[Floats, Floats]:
+        """Intervals of the chosen kind around the chosen one and today's, and their losses."""
         known = [each.interval for each in (chosen, self.today) if math.isfinite(each.interval)]
-        around = known or [float(np.median(self.futures.ages_at(0.7)))]
+        around = known or [self.practices.futures.age_at(0.7)]
         intervals = np.geomspace(max(min(around) / 3, self._least), 3 * max(around), _DRAWN)
-        near = np.isclose(intervals[:, None], known, rtol=0.05).any(axis=1)
+        near = np.isclose(intervals[:, None], known, rtol=0.03).any(axis=1)
         intervals = np.union1d(intervals[~near], known)
         by_age = chosen.by_age if math.isfinite(chosen.interval) else self.kinds[0]
-        return intervals, floats([self.loss(Practice(hours, by_age)) for hours in intervals])
+        return intervals, self.practices.mean(self.practices.at(intervals, by_age) @ self.weights)
 
     def break_even(self) -> float | None:
         """The least ratio of a failure's cost to a renewal's at which an interval gains enough."""
-        never = self.futures.rates(RUN_TO_FAILURE, self.horizon, self._paths).mean(axis=0).sum()
-        ratios = []
-        for practice in (
-            Practice(hours, by_age) for by_age in self.kinds for hours in self._ladder()
-        ):
-            *failures, renewals = self.futures.rates(practice, self.horizon, self._paths).mean(
-                axis=0
-            )
-            if renewals and (prevented := (1 - MATTERS) * never - sum(failures)) > 0:
-                ratios.append(float(renewals / prevented))
-        return min((ratio for ratio in ratios if ratio <= _DEAREST), default=None)
+        models = self.practices.futures.weights
+        never = (models @ self.practices.events(RUN_TO_FAILURE))[:-1].sum()
+        events = models @ np.vstack(
+            [self.practices.at([*self._ladder], k, False) for k in self.kinds]
+        )
+        prevented, renewals = (1 - MATTERS) * never - events[:, :-1].sum(axis=1), events[:, -1]
+        pays = (prevented > 0) & (renewals > 0) & (renewals <= _DEAREST * prevented)
+        return float((renewals[pays] / prevented[pays]).min()) if pays.any() else None
+
+    @property
+    def _forced(self) -> bool:
+        return self.binding and self.today.interval > self.longest
+
+    def _counted(self, losses: Floats) -> Floats:
+        """The mean over the models, raised by the chance of doing worse than today's practice."""
+        harm = self._chance(losses / self.losses(self.today).clip(1e-300) - 1 - MATTERS)
+        return floats(self.practices.mean(losses) * (1 + CAUTION * harm * (not self._forced)))
+
+    def _options(self) -> Iterator[Option]:
+        if math.isinf(self.longest):
+            yield Option(RUN_TO_FAILURE, float(self._counted(self.losses(RUN_TO_FAILURE))))
+        first = self._best(self._ladder, self._tried, self.kinds[0], exact=True)
+        yield first
+        if len(self.kinds) > 1 and self._renewing >= _LIKELY_RENEWED:
+            # Counting from a patch is no better than the calendar, so this is a hopeful bound.
+            near, pays = first.practice.interval, first.loss < self.expected(RUN_TO_FAILURE)
+            ladder = {h: odd for h, odd in self._ladder.items() if near / 1.6 < h < 2.6 * near}
+            ladder = ladder if pays else self._ladder
+            hopes = self.practices.at([*ladder], True, exact=False) @ self.weights
+            best = self._best(ladder, hopes, True, exact=False)
+            if best.loss < (1 - WINDOW) * min(first.loss, self._staying):
+                odd = ladder.get(best.practice.interval, max(ladder.values()))
+                yield best._replace(
+                    loss=float(self._counted(self.losses(best.practice))) * (1 + odd)
+                )
+
+    @property
+    def _renewing(self) -> float:
+        return float(self.practices.futures.renews @ self.practices.futures.weights)
+
+    @property
+    def _staying(self) -> float:
+        """Today's loss, of which any other option must then gain 1% more."""
+        return math.inf if self._forced else self.expected(self.today) * (1 - LEAST_GAIN + WINDOW)
 
     @cached_property
-    def options(self) -> list[Option]:
-        """Running to failure if it is allowed, and the best interval of each promising kind."""
-        ladder = self._ladder()
-        rough = {
-            by_age: [self.loss(Practice(hours, by_age), rough=True) for hours in ladder]
-            for by_age in self.kinds
-        }
-        least = min(map(min, rough.values()))
-        found = [
-            self._refined(ladder[np.argmin(losses)], ladder[1] / ladder[0], by_age)
-            for by_age, losses in rough.items()
-            if min(losses) <= (1 + MATTERS) * least
-        ]
-        if len(found) == 2 and found[0].loss <= (1 + LEAST_GAIN) * found[1].loss:
-            found = found[:1]  # a maintenance system keeps a calendar by itself, but not an age
-        if math.isfinite(self.longest):
-            return found
-        never = Option(RUN_TO_FAILURE, self.loss(RUN_TO_FAILURE))
-        return [never, *(option for option in found if option.loss < (1 - WINDOW) * never.loss)]
-
-    def loss(self, practice: Practice, rough: bool = False) -> float:
-        """The expected loss per hour."""
-        paths = self._paths // 4 if rough else self._paths
-        losses = self.futures.rates(practice, self.horizon, paths) @ self.weights
-        return float(losses.sum()) / paths
+    def _tried(self) -> Floats:
+        """The losses of the first kind of interval on the ladder."""
+        return floats(self.practices.at([*self._ladder], self.kinds[0]) @ self.weights)
 
     @property
     def _least(self) -> float:
         return min(self.shortest, self.longest / 2)
 
     @cached_property
-    def _paths(self) -> int:
-        return int(np.clip(_STEPS / self._events, _MODELS, self.futures.models))
-
-    @cached_property
-    def _events(self) -> float:
-        """Roughly, the events on one path."""
-        return 4 + self.horizon / float(np.median(self.futures.ages_at(0.7)))
-
-    def _by_model(self, practice: Practice) -> Floats:
-        repeats = int(np.clip(4 * _STEPS / self._events / _MODELS, 6, 64))
-        return self.futures.rates(practice, self.horizon, _MODELS, repeats)
-
-    def _ladder(self) -> Floats:
-        """Intervals that enclose the optimum of most of the models."""
+    def _ends(self) -> tuple[float, float]:
+        """They enclose the optimum of most of the models."""
+        futures = self.practices.futures
         ratio = self.weights[-1] / max(self.weights[:-1].max(), 1e-300)
         break_even = float(np.clip(ratio, 1e-6, 1e6))
-        latest = self.futures.ages_at(8 * max(1, 2 * break_even)).max()
-        high = min(latest, 2 * self.horizon, self.longest)
-        low = min(np.quantile(self.futures.ages_at(0.15 * break_even), 0.4), high / 4)
+        latest = futures.age_at(8 * max(1, 2 * break_even), 0.999)
+        high = min(latest, 2 * self.practices.horizon.hours, self.longest)
+        low = min(futures.age_at(0.1 * break_even, 0.25), high / 4)
         low = max(low, high / 2000, self._least)
-        return floats(np.geomspace(low, min(max(high, 4 * low), self.longest), 9))
+        return low, min(max(high, 4 * low), self.longest)
 
-    def _refined(self, near: float, step: float, by_age: bool) -> Option:
-        """A round interval near the least of a smooth curve through the losses round `near`."""
-        reach = max(step, 1.5)
-        ends = np.log([max(near / reach, self._least), min(near * reach, self.longest)])
-        fine = np.linspace(ends[0], ends[1], 6)
-        losses = [self.loss(Practice(math.exp(x), by_age)) for x in fine]
-        curve = np.polynomial.Polynomial.fit(fine, losses, 3)
-        dense = np.linspace(ends[0], ends[1], 200)
-        least = curve(dense).min()
-        close = dense[curve(dense) <= least + WINDOW * abs(least)]
-        window = math.exp(close[0]), min(math.exp(close[-1]) * (1 + 1e-9), self.longest)
-        interval = planners_interval(*window, lambda hours: curve(math.log(hours)), self.in_hours)
-        return Option(Practice(interval, by_age), float(curve(math.log(interval))), window)
+    @cached_property
+    def _ladder(self) -> dict[float, float]:
+        """Round intervals, each with the share that it must gain on a rounder one."""
+        low, high = self._ends
+        found = candidates(low, high, self.in_hours)
+        if high == self.longest and high not in found:
+            found[planners_interval(0.97 * high, high, lambda each: -each, self.in_hours)] = 0.0
+        return dict(sorted(found.items()))
+
+    def _best(
+        self, ladder: dict[float, float], losses: Floats, by_age: bool, exact: bool
+    ) -> Option:
+        """Where the loss is steep, an odd interval beside the best round one may do better."""
+        tried = dict(zip(ladder, self._counted(losses).tolist(), strict=True))
+        near = min(tried, key=tried.__getitem__)
+        if sorted(tried.values())[:3][-1] > (1 + _STEEP) * tried[near]:
+            ladder = candidates(*self._ends, self.in_hours, near) | ladder
+            if others := [hours for hours in ladder if hours not in tried]:
+                more = self._counted(self.practices.at(others, by_age, exact) @ self.weights)
+                tried |= dict(zip(others, more.tolist(), strict=True))
+        best = min(tried, key=lambda hours: tried[hours] * (1 + ladder[hours]))
+        return Option(
+            Practice(best, by_age), tried[best] * (1 + ladder[best]), _window(tried, best)
+        )
+
+
+def _window(losses: dict[float, float], chosen: float) -> tuple[float, float]:
+    """The intervals that lose at most 1% more than the chosen one."""
+    hours, values = np.array(sorted(losses.items())).T
+    x, y, at = np.log(hours / chosen), np.log(values.clip(1e-300)), np.searchsorted(hours, chosen)
+    dense = np.union1d(np.linspace(x[0], x[-1], 20 * x.size), 0.0)
+    curve = np.interp(dense, x, y)
+    if 0 < at < x.size - 1:
+        near, inside = slice(at - 1, at + 2), (dense > x[at - 1]) & (dense < x[at + 1])
+        curve[inside] = np.polyval(np.polyfit(x[near], y[near], 2), dense[inside])
+    beyond = dense[curve > y[at] + WINDOW]
+    low, high = beyond[beyond < 0].max(initial=x[0]), beyond[beyond > 0].min(initial=x[-1])
+    return chosen * math.exp(low), min(chosen * math.exp(high), float(hours[-1]))

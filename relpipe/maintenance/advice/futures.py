@@ -1,21 +1,26 @@
-"""What the coming years hold for an item's units under a policy, model by possible model."""
+"""An item's units as they stand today, and their failures from now on, model by possible model."""
 
 import math
 from collections.abc import Sequence
 from dataclasses import dataclass, replace
+from functools import cache, cached_property
 from typing import NamedTuple, Self
 
 import numpy as np
 from numpy.typing import NDArray
 
-from relpipe.life.arrays import Floats, floats, quiet
-from relpipe.life.distributions import Distribution
-from relpipe.life.posterior import Draws
-from relpipe.maintenance.advice.kernel import NOISE, compiled_play
+from relpipe import effort
+from relpipe.life.arrays import Flags, Floats, floats
+from relpipe.maintenance.advice.hazards import Hazard, quantiles, tables_of
+from relpipe.maintenance.advice.kernel.equation import compiled_last, compiled_solve
+from relpipe.maintenance.advice.kernel.paths import NOISE, compiled_play
+from relpipe.maintenance.advice.kernel.tables import Tables
 
-_LOG_HAZARDS = np.linspace(math.log(1e-4), math.log(30), 32)
 _Indices = NDArray[np.int64]
-_GOLDEN = (math.sqrt(5) - 1) / 2
+_STEP, _PIECE = 0.2, 0.6
+"""A step of the equation as a share of the time so far, and a piece of R as a share of a life."""
+_EARLY = 1.5
+_UNITS, _FEW_MODELS, _PATHS = 10, 8, 4096
 
 
 class Practice(NamedTuple):
@@ -28,144 +33,194 @@ class Practice(NamedTuple):
 RUN_TO_FAILURE = Practice(math.inf)
 
 
+class Counts(NamedTuple):
+    """Without any renewal, by mode, model, start and time. The first start is a new unit's."""
+
+    times: Floats
+    """Each is a fixed multiple of the one before."""
+    failures: Floats
+    hazards: Floats
+    """What a unit gathers until its first failure."""
+
+    def at(self, logs: Floats, times: Floats) -> Floats:
+        """Any rising figure at other times, from its `logs` along the last axis."""
+        size = self.times.size
+        place = np.log(times.clip(1e-9 * self.times[0], self.times[-1]) / self.times[0])
+        place /= math.log(self.times[1] / self.times[0])
+        first = (place.astype(int) - 1).clip(0, size - 4)
+        x, rows, basis = place - first, np.arange(times.size), np.zeros((size, times.size))
+        cubic = [(1 - x) * (x - 2) * (x - 3) / 6, x * (x - 2) * (x - 3) / 2]
+        cubic += [x * (1 - x) * (x - 3) / 2, x * (x - 1) * (x - 2) / 6]
+        basis[first + np.arange(4)[:, None], rows] = np.where(
+            x < 0, [1 - x, x, 0 * x, 0 * x], cubic
+        )
+        # A cubic overshoots where failures set in suddenly.
+        after = np.ceil(place - 1e-9).astype(int).clip(0, size - 1)
+        return floats(np.exp(np.minimum(logs @ basis, logs[..., after])) * (times > 0))
+
+
+def logs_of(table: Floats) -> Floats:
+    """For `Counts.at`."""
+    return floats(np.log(table.clip(1e-30, 1e200)))
+
+
 @dataclass(frozen=True, eq=False)
-class Hazard:
-    """Equally likely models of one way to fail, as log-log tables of cumulative hazard."""
+class Futures:
+    """`since` has a row for each unit: its hours since its last event and its last renewal."""
 
-    log_age: Floats
-    log_hazard: Floats
-    q: Floats
-    ages: Floats
-    """Each unit's virtual age today, by model."""
-    kind: int = 1
+    modes: Sequence[Hazard]
+    since: Floats
+    whole_unit: bool = False
+    """Whether every repair renews all the modes."""
+    reach: float = math.inf
+    """No failure rate rises beyond both this age and those on record."""
 
-    @classmethod
-    def of_weibulls(cls, draws: Draws, kind: int) -> Self:
-        """Two points are enough, since a Weibull's table is a straight line."""
-        log_hazard = np.broadcast_to([0.0, 1.0], (draws.shape.size, 2))
-        log_age = np.log(draws.scale)[:, None] + log_hazard / draws.shape[:, None]
-        return cls(log_age, log_hazard, draws.q, draws.ages, kind)
+    @property
+    def models(self) -> int:
+        """How many there are."""
+        return len(self.modes[0].q)
 
-    @classmethod
-    @quiet
-    def of_lives(cls, lives: Distribution, ages: Sequence[float], count: int) -> Self:
-        """From one distribution or a batch of them, under repairs that renew."""
-        table = np.atleast_2d(lives.age_at(np.exp(_LOG_HAZARDS)))
-        table = table[np.arange(count) * len(table) // count]
-        floor = table[:, -1:].clip(1e-200, 1e200) * 1e-12  # a normal has lives below zero
-        log_age = np.log(table.clip(floor, 1e200))
-        log_age = np.maximum.accumulate(log_age, axis=1) + 1e-9 * np.arange(_LOG_HAZARDS.size)
-        log_hazard = np.broadcast_to(_LOG_HAZARDS, log_age.shape)
-        return cls(log_age, log_hazard, np.zeros(count), np.tile(floats(ages), (count, 1)))
+    @property
+    def weights(self) -> Floats:
+        """Of the models."""
+        return self.modes[0].weights
 
-    def of_models(self, chosen: _Indices, fails: NDArray[np.bool_]) -> Self:
-        """Some of the models, of which only those that `fails` marks ever do."""
-        never = np.where(fails, 0.0, 150.0)[:, None]
-        tables = self.log_age[chosen] + never, self.log_hazard[chosen]
-        return type(self)(*tables, self.q[chosen] * fails, self.ages[chosen], self.kind)
+    @cached_property
+    def renews(self) -> Flags:
+        """For each model, whether every repair leaves the unit as new."""
+        ways = sum(mode.fails * (1 + (mode.q > 0)) for mode in self.modes)
+        return np.asarray(self.whole_unit | (np.asarray(ways) <= 1))
 
     def of_units(self, chosen: Sequence[int]) -> Self:
-        """The same models for some of the units."""
-        return replace(self, ages=self.ages[:, chosen])
+        """With some of the units."""
+        modes = [mode.of_units(chosen) for mode in self.modes]
+        return replace(self, modes=modes, since=self.since[list(chosen)])
 
-    def ages_at(self, cumulative_hazard: float) -> Floats:
-        """For each model, the age at which a new unit has gathered this hazard."""
-        return floats(np.exp(_table_at(self.log_hazard, self.log_age, math.log(cumulative_hazard))))
+    def typical(self) -> tuple[Self, Floats]:
+        """A few units that stand for all, and the share of each. With none, one is new."""
+        if not (count := len(self.since)):
+            modes = [replace(mode, ages=np.zeros((self.models, 1))) for mode in self.modes]
+            return replace(self, modes=modes, since=np.zeros((1, 2))), np.ones(1)
+        most = round(_UNITS * effort.FINENESS)
+        groups = np.array_split(np.lexsort(self.since.T), min(count, most))
+        chosen = [int(group[group.size // 2]) for group in groups]
+        return self.of_units(chosen), floats([group.size / count for group in groups])
 
-    def gathered_by(self, age: float) -> Floats:
-        """For each model, the hazard that a new unit has gathered by this age."""
-        return floats(np.exp(_table_at(self.log_age, self.log_hazard, math.log(age))))
-
-
-def _table_at(xs: Floats, ys: Floats, x: float) -> Floats:
-    at, rows = np.clip((xs < x).sum(axis=1), 1, xs.shape[1] - 1), np.arange(len(xs))
-    slope = (ys[rows, at] - ys[rows, at - 1]) / (xs[rows, at] - xs[rows, at - 1])
-    return floats(np.minimum(ys[rows, at] + slope * (x - xs[rows, at]), 300))
-
-
-class Futures:
-    """Plays policies on the same random numbers, so that their differences are sharp.
-
-    `since` holds each unit's hours since its last event and since its last renewal; without any,
-    one unit starts new. With `whole_unit`, every repair renews all the modes.
-    """
-
-    def __init__(
-        self,
-        modes: Sequence[Hazard],
-        since: Sequence[tuple[float, float]],
-        whole_unit: bool,
-        rng: np.random.Generator,
-    ) -> None:
-        self.modes, self.models, self.units = modes, len(modes[0].q), max(len(since), 1)
-        self._since = np.ascontiguousarray(floats(since or [(0.0, 0.0)]).T)
-        self._noise, self._rng = rng.standard_exponential(NOISE), rng
-        self._paths: dict[tuple[int, int], tuple[_Indices, _Indices, Floats, float]] = {}
-        points = max(mode.log_age.shape[1] for mode in modes)
-        self._models = (
-            np.array([_widened(mode.log_age, points) for mode in modes]),
-            np.array([_widened(mode.log_hazard, points) for mode in modes]),
-            np.array([mode.q for mode in modes]),
-            np.array([mode.kind for mode in modes], np.int64),
-            np.array([mode.ages if since else np.zeros((self.models, 1)) for mode in modes]),
-            whole_unit,
-        )
-
-    def ages_at(self, cumulative_hazard: float) -> Floats:
-        """For each model, the age at which the first of the modes has gathered this hazard."""
-        return floats(np.min([mode.ages_at(cumulative_hazard) for mode in self.modes], axis=0))
+    def age_at(self, cumulative_hazard: float, share: float = 0.5) -> float:
+        """By which, in this share of the models, some mode has gathered so much hazard."""
+        ages = np.min([mode.ages_at(cumulative_hazard) for mode in self.modes], axis=0)
+        return float(quantiles(ages, self.weights, share))
 
     def reliability(self, age: float) -> float:
         """The share of new units that reach an age without a failure, over all the models."""
-        return float(np.exp(-sum(mode.gathered_by(age) for mode in self.modes)).mean())
+        return float(np.exp(-sum(mode.gathered_by(age) for mode in self.modes)) @ self.weights)
 
-    def rates(self, practice: Practice, horizon: float, models: int, repeats: int = 1) -> Floats:
-        """One unit's failures of each mode and then its renewals, per hour, for so many models.
+    def counts(self, end: float, soonest: float = math.inf) -> Counts:
+        """Up to the time `end`, from a time no later than `soonest`."""
+        fineness = effort.FINENESS * (4 if self.models < _FEW_MODELS else 1)
+        first = float(np.clip(min(self.age_at(0.03), soonest), end / 1e6, end / 100))
+        steps = math.ceil(math.log(end / first) * fineness / _STEP)
+        times = np.append(0.0, end * np.exp(np.arange(-steps, 1) * _STEP / fineness))
+        size = len(self.modes), self.models, len(self.since) + 1, times.size
+        failures, hazards = np.zeros(size), np.zeros(size)
+        work = _PIECE / fineness, self.whole_unit, math.inf, np.zeros((2, times.size))
+        starts = self._ages, self._since[0], np.arange(self.models)
+        for mode in range(1 if self.whole_unit else size[0]):
+            modes, found = (mode, size[0] if self.whole_unit else mode + 1), failures[mode]
+            compiled_solve()(self._tables, modes, starts, times, work, (found, hazards))
+            if self.modes[mode].kind == 2 and not self.whole_unit:
+                self._play_counts(mode, times, found)
+        if self.whole_unit and size[0] > 1:
+            failures = _by_mode(times, failures[0], hazards)
+        return Counts(times[1:], failures[..., 1:], hazards[..., 1:])
 
-        Each path looks between half and one and a half horizons ahead, so that no interval gains
-        by ending just short of its next renewal.
+    def until_renewal(self, interval: float, end: float, draws: _Indices, mode: int) -> Counts:
+        """Like `counts` for some models of one mode, but only until a run lasts the interval."""
+        step, turn = _STEP / effort.FINENESS, min(interval, end)
+        steps = np.arange(-math.ceil(_EARLY / step), math.ceil(math.log(end / turn) / step) + 1)
+        times = np.append(0.0, turn * np.exp(steps * step))
+        size = len(self.modes), self.models, len(self.since) + 1, times.size
+        failures, hazards = np.zeros(size[1:]), np.zeros(size)
+        work = _PIECE / effort.FINENESS, False, interval, np.zeros((2, times.size))
+        starts = self._ages, self._since[0], draws
+        compiled_solve()(self._tables, (mode, mode + 1), starts, times, work, (failures, hazards))
+        return Counts(times[1:], failures[None, draws, :, 1:], hazards[None, mode, draws, :, 1:])
+
+    def lasting(self, interval: float, times: Floats, draws: _Indices, mode: int) -> Floats:
+        """By model and start, the chance of a whole interval: from now, then from each of `times`.
+
+        Those are times of a patch, after which Kijima's first model holds.
         """
-        if (models, repeats) not in self._paths:
-            path = np.arange(models * repeats)
-            draws = (2 * (path // repeats) + 1) * self.models // (2 * models)
-            lengths = 0.5 + (path * _GOLDEN + 0.5) % 1
-            self._paths[models, repeats] = draws, path % self.units, lengths, lengths.sum() / models
-        draws, units, lengths, length = self._paths[models, repeats]
-        totals = self._play(practice, draws, units, horizon * lengths)
-        if repeats > 1:
-            totals = np.add.reduceat(totals, np.arange(0, len(totals), repeats))
-        return floats(totals[:, :-2] / (horizon * length))
+        found = np.zeros((draws.size, len(self.since) + 1, times.size + 1))
+        starts = self._ages, self._since[0], draws
+        compiled_last()(self._tables, mode, starts, times, interval, found)
+        return found
 
-    def failures(self, practice: Practice, period: float) -> tuple[Floats, Floats]:
-        """All units' failures in the coming period: the mean of each mode, and a count by model."""
-        path = np.arange(self.models * self.units)
-        lengths = np.full(path.size, float(period))
-        totals = self._play(practice, path // self.units, path % self.units, lengths)
-        totals = totals.reshape(self.models, self.units, -1).sum(axis=1)
-        counts = totals[:, -2].round() + self._rng.poisson(np.minimum(totals[:, -1], 1e15))
-        return totals[:, :-3].mean(axis=0), counts
-
-    def unrenewed(self, period: float) -> Floats:
-        """By unit and mode, the mean failures in the coming period without any renewal."""
-        models = int(np.clip(4 * self.models // self.units, 128, self.models))
-        path = np.arange(models * self.units)
-        draws = (2 * (path % models) + 1) * self.models // (2 * models)
-        totals = self._play(
-            RUN_TO_FAILURE, draws, path // models, np.full(path.size, float(period))
+    def failures(self, practice: Practice, period: float) -> tuple[float, Floats]:
+        """All units' failures in the coming period: their mean, and equally likely counts."""
+        units = max(len(self.since), 1)
+        rounds = max(_PATHS // 8, min(_PATHS // 4, 4 * _PATHS // units))
+        path = np.arange(rounds * units)
+        draws, starts = (
+            self.modes[0].evenly(rounds)[path // units],
+            path % units + bool(len(self.since)),
         )
-        return floats(totals[:, :-3].reshape(self.units, models, -1).mean(axis=1))
+        totals = self.played(practice, draws, starts, np.full(path.size, float(period)))
+        totals = totals.reshape(rounds, units, -1).sum(axis=1)
+        flows = np.random.default_rng(0).poisson(np.minimum(totals[:, -1], 1e15))
+        return float(totals[:, :-3].sum() / rounds), totals[:, -2].round() + flows
 
-    def _play(
-        self, practice: Practice, draws: _Indices, units: _Indices, lengths: Floats
-    ) -> Floats:
+    def played(self, practice: Practice, draws: _Indices, starts: _Indices, ends: Floats) -> Floats:
+        """By path: the mean failures of each mode, the renewals, the failures drawn, the flow."""
         modes = len(self.modes)
         totals = np.zeros((draws.size, modes + 3))
-        policy = float(practice.interval), practice.by_age
-        paths = draws, units, lengths, self._since[0], self._since[1]
-        compiled_play()(self._models, paths, policy, self._noise, np.zeros((5, modes)), totals)
+        models, paths = (self._tables, self._ages, self.whole_unit), (draws, starts, ends)
+        policy, state = (float(practice.interval), practice.by_age), np.zeros((6, modes))
+        compiled_play()(models, (*paths, *self._since), policy, _noise(), state, totals)
         return totals
 
+    def _play_counts(self, mode: int, times: Floats, found: Floats) -> None:
+        """Under Kijima's second model, the age after a repair hangs on every failure before."""
+        q = self.modes[mode].q
+        if (chosen := np.flatnonzero((q > 0) & (q < 1))).size:
+            repeats = math.ceil(_PATHS * effort.EFFORT / 2 / chosen.size)
+            draws, starts, _ = np.indices((chosen.size, found.shape[1], repeats)).reshape(3, -1)
+            for at, time in enumerate(times):
+                totals = self.played(RUN_TO_FAILURE, chosen[draws], starts, 0 * draws + time)
+                found[chosen, :, at] = totals[:, mode].reshape(chosen.size, -1, repeats).mean(2)
+            found[:] = np.maximum.accumulate(found, axis=-1)
 
-def _widened(table: Floats, points: int) -> Floats:
-    """A straight line's table with as many points as the others have."""
-    return table if table.shape[1] == points else np.linspace(table[:, 0], table[:, 1], points).T
+    @cached_property
+    def _tables(self) -> Tables:
+        return tables_of(self.modes, self.reach)
+
+    @cached_property
+    def _ages(self) -> Floats:
+        return np.pad([mode.ages for mode in self.modes], ((0, 0), (0, 0), (1, 0)))
+
+    @cached_property
+    def _since(self) -> Floats:
+        return np.ascontiguousarray(np.vstack([[0.0, 0.0], self.since]).T)
+
+
+def first_failures(hazards: Floats) -> Floats:
+    """The chance of a first failure by each mode, from one time to the next."""
+    steps = np.diff(hazards, axis=-1).clip(0)
+    shares = steps / steps.sum(axis=0).clip(1e-300)
+    return floats(-shares * np.diff(np.exp(-hazards.sum(axis=0)), axis=-1))
+
+
+def _by_mode(times: Floats, failures: Floats, hazards: Floats) -> Floats:
+    """A later failure ends a life that began at an earlier one, by each mode as such lives do."""
+    first = np.pad(first_failures(hazards).cumsum(axis=-1), ((0, 0),) * 3 + ((1, 0),))
+    spans = times[:, None] - (times[1:] + times[:-1]) / 2
+    basis = np.array([np.interp(spans, times, row) for row in np.eye(times.size)])
+    ended = np.tensordot(first[:, :, 0], basis, 1)
+    later = np.einsum("mdij,dsj->mdsi", ended, np.diff(failures, axis=-1), optimize=True)
+    later *= (failures - first.sum(axis=0)).clip(0) / later.sum(axis=0).clip(1e-300)
+    return floats(first + later)
+
+
+@cache
+def _noise() -> Floats:
+    return np.random.default_rng(0).standard_exponential(NOISE)

@@ -10,13 +10,12 @@ import numpy as np
 
 from relpipe.maintenance.planning.calendar import Calendar
 from relpipe.maintenance.planning.model import Days
+from relpipe.plant.simulation.kernel.records import WAITS
 
 SHIFT_H = 8.0
 """The planned work that one crew does in a day."""
 BACKLOG_DAYS = 90
 _APART = 7
-_WAITS = 0.25
-"""The share of its cycle that a unit waits for a statutory shutdown that renews it anyway."""
 
 
 @dataclass(frozen=True)
@@ -68,7 +67,7 @@ class Roster:
             free, wanted, at, deadline = heapq.heappop(queue)
             routine, path = routines[at], paths[at]
             after, wanted = path[-1] + 1 if path else 0, min(wanted, max(deadline, 0))
-            near = min(wanted + _WAITS * routine.cycle, max(deadline, 0))
+            near = min(wanted + WAITS * routine.cycle, max(deadline, 0))
             day = next((day for day in routine.fixed if after <= day <= near), None)
             if day is None and wanted < end:
                 last = min(

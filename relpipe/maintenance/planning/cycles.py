@@ -59,3 +59,12 @@ class Cycle:
 
 def _middles(values: Floats) -> Floats:
     return (values[1:] + values[:-1]) / 2
+
+
+def least_cost_of_delay(price: float, shares: ArrayLike, modelled: bool) -> Floats:
+    """For a job whose cycle is stretched by these shares of the longer one.
+
+    Its cycle is taken to be the best one for a part whose failure rate rises in step with its age.
+    Where a model prices the delay, a tenth of that is the least that it counts.
+    """
+    return floats(price * np.square(shares) * (0.1 if modelled else 1.0))

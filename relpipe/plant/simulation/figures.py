@@ -104,6 +104,11 @@ class Runs:
         span = discount * self.horizon
         return self.yearly("present_cost") * span / -math.expm1(-span)
 
+    def level_owed(self, discount: float) -> Floats:
+        """The same for what the units owe of their next renewals when the horizon ends."""
+        span = discount * self.horizon
+        return self.yearly("owed") * (span / math.expm1(min(span, 700)) if span else 1.0)
+
     @property
     def availability(self) -> Sample:
         """The share of the time with any output."""

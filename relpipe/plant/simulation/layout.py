@@ -188,11 +188,13 @@ def _networks(index: dict[Node, int], nodes: Any) -> tuple[Any, Any]:
 def _units(plant: Plant, index: dict[Node, int], lists: _Lists) -> tuple[Any, Any]:
     units = np.zeros(len(plant.structure.units), r.UNIT_STATE)
     stores: list[tuple[float, int, int, int]] = []
-    spares = 0
+    spares, renewed = 0, {name for shutdown in plant.shutdowns for name in shutdown.items}
     for name, copies in plant.structure.units_of.items():
         item = plant.items[name]
         common = _item_record(item)
-        common["lead"] = index[copies[0]]
+        if owed := item.owed:
+            _fill(common, owed_price=owed.price, owed_cycle=owed.cycle, owed_by_age=owed.by_age)
+        _fill(common, lead=index[copies[0]], in_shutdowns=name in renewed)
         if item.store is not None:
             common["store"] = len(stores)
             stores.append((item.store.lead_time, item.store.stock, spares, 0))
@@ -225,8 +227,8 @@ def _modes(plant: Plant, index: dict[Node, int], units: Any) -> tuple[Any, Any]:
         count = len(item.modes)
         end += count * len(copies)
         for place, mode in enumerate(item.modes):
-            least = np.broadcast_to(mode.least_mtbf, mode.q.shape)
-            table = np.column_stack([mode.q, least, mode.log_age, mode.log_hazard, mode.ages])
+            level = np.broadcast_to(mode.level, mode.q.shape)
+            table = np.column_stack([mode.q, level, mode.log_age, mode.log_hazard, mode.ages])
             own, known = modes[start + place : end : count], mode.ages.shape[1]
             (models, width), points = table.shape, mode.log_age.shape[1]
             _fill(own, table=filled, models=models, width=width, points=points)

@@ -108,14 +108,24 @@ class Mode:
     repair: Intervention = Intervention()
     kind: int = 1
     """Of Kijima's two."""
-    least_mtbf: Floats | float = 0.0
-    """However old a unit gets, the mode strikes no more often than this."""
+    level: Floats | float = math.inf
+    """The age from which the mode's failure rate rises no further."""
 
     @property
     def lives(self) -> Floats:
         """For each model, about the age by which a new unit has gathered a hazard of one."""
         nearest = np.abs(self.log_hazard).argmin(axis=1)
         return floats(np.exp(self.log_age[np.arange(len(nearest)), nearest]))
+
+
+@dataclass(frozen=True)
+class Owed:
+    """The next renewal, of which a unit has used up a share when the horizon ends."""
+
+    price: float
+    cycle: float
+    """In running hours."""
+    by_age: bool = False
 
 
 @dataclass(frozen=True)
@@ -138,12 +148,14 @@ class Item:
     """If there are any, they take the place of `life`, and their repairs that of `repair`."""
     whole_unit: bool = False
     """Whether a repair renews all the modes, and not only the one that failed."""
+    owed: Owed | None = None
 
 
 @dataclass(frozen=True)
 class Shutdown:
     """Planned work that renews every unit of `items`, and the single `units`.
 
+    It restarts their intervals, and takes the place of a renewal that falls due shortly before.
     If it does not stop the plant, each unit is taken out for `duration` when it can be spared;
     None stands for the unit's own preventive duration.
     """

@@ -23,7 +23,7 @@ def item_charts(data: ReportData, item_id: str) -> Iterator[Chart]:
     caption += " It bears its share of the outages, and today's pays for its own." * bool(
         task.period_h and task.curve
     )
-    caption += " Green is within 1% of the best." * bool(task.window_h)
+    caption += " Green costs at most 1% more." * bool(task.window_h)
     marks = task.today_h, task.interval_h, task.limit_h
     draw = partial(_curve, data.units, curve, *marks, task.window_h)
     yield Chart(f"{data.anchor(item_id)}-decision", caption, draw, wide=True, height=1.9)

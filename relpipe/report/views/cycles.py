@@ -9,7 +9,7 @@ from relpipe.report.data import ReportData
 from relpipe.report.views.parts import Cut
 from relpipe.text import some_of
 
-_PRINTED = 60
+_PRINTED, _WATCHED, _TRACKED = 60, 20, 10
 _COUNTED = {
     "last renewal": "since renewal",
     "last repair or renewal": "since any repair",
@@ -26,6 +26,7 @@ _CAUSES: dict[Cause, str] = {
     "statutory": "Statutory shutdown",
     "workshop": "The plant's decision",
     "outages": "Shared outages",
+    "budget": "The budget",
     "calendar": "By the calendar",
     "rounding": "Rounding",
 }
@@ -86,6 +87,12 @@ class CyclesView:
         self.kept = Cut([row for row in rows if not row.cycle.change], _PRINTED)
         self.renewals = {row.line.item: row for row in self.changed.all if row.line}
         """The changed ones, by item."""
+        self.watched = Cut([row for row in self.changed.all if row.cycle.watch], _WATCHED)
+        self.track = track = data.results.planning.track_record
+        items = track.items.items() if track else ()
+        ranked = sorted(items, key=lambda each: (not each[1].apart, -each[1].failures.modelled))
+        self.tracks = [(None, track)] * (len(ranked) > 1) + [*ranked[:_TRACKED]]
+        self.untracked = len(ranked) > _TRACKED
         self.by_hand = any(r.remark == "since any repair" for r in self.changed.all)
 
 

@@ -7,11 +7,12 @@ from relpipe.records.advice import AdviseOutput
 from relpipe.records.diagram import DiagramOutput
 from relpipe.records.fmea import FmeaOutput, RcmOutput
 from relpipe.records.history import IngestOutput
+from relpipe.records.planning import TrackRecord
 from relpipe.records.programmes import ProgrammesOutput
 from relpipe.records.simulation import CompareOutput, PlanCosting, Ranged
 from relpipe.report.data import ReportData
 from relpipe.report.views.cycles import CycleRow, CyclesView
-from relpipe.report.views.doubts import doubts, names, questions
+from relpipe.report.views.doubts import Doubt, doubts, names, questions
 from relpipe.report.views.parts import Cut, Tile
 from relpipe.report.views.plan import PlanView
 from relpipe.text import some_of
@@ -21,6 +22,14 @@ _ROOM, _ROOM_IF_CROWDED, _MOST_FOR_SAFETY = 10, 7, 3
 _STEPS, _DOUBTS, _NAMED = 8, 4, 3
 _FEW_LINES = 6
 """So many lines always fit on page one."""
+_WORTH_TELLING = 0.05
+_FORCES = {
+    "safety": "the limits for safety",
+    "reliability_floor": "the reliability floors",
+    "months": "the allowed months",
+    "budget": "the budget",
+    "decided": "the plant's own decisions",
+}
 
 
 class DecisionView:
@@ -44,7 +53,7 @@ class DecisionView:
         self._worth(data, costing)
         self._other_answers(data, planned=bool(plan and (self.advised or self.changed)))
         self._trouble(data, simulation)
-        room = _DOUBTS - len(self.questions.shown)
+        room = _DOUBTS - len(self.questions.shown) - bool(self.unlike)
         self.doubts = doubts(data, self.changed, room, weighed=bool(self.advised))
 
         self.rows = [] if plan else self._rows(cycles)
@@ -67,6 +76,8 @@ class DecisionView:
             results.planning.put_off,
             results.planning.clashes,
             self.questions.all,
+            self.unlike,
+            self.beyond,
             self.unprotected.all,
             self.overhaul and not self.own_answers,
             any(item.modes for item in results.equipment.values()),
@@ -77,9 +88,16 @@ class DecisionView:
     def _worth(self, data: ReportData, costing: PlanCosting | None) -> None:
         plan = data.results.planning
         differs = bool(self.changed or self.purchases.all or self.surplus or plan.put_off)
+        differs |= bool(costing and costing.planned.cost_per_year != costing.today.cost_per_year)
         total = (plan.saving_per_year or 0) if differs else 0
+        self.forced_by = some_of([_FORCES[each.by] for each in plan.forced_by], len(_FORCES))
         self.saving, self.net_cost = max(total, 0), max(-total, 0)
-        self.keeps_limits = any(t.limit for t in plan.cycles if t.task == "renew")
+        error = costing and costing.planned.saving_per_year
+        self.about_even = bool(total and error and abs(total) <= 2 * error.standard_error)
+        beyond = plan.saving_beyond_records_per_year or 0
+        self.beyond = beyond if differs and beyond > _WORTH_TELLING * abs(total) else 0
+        track = plan.track_record
+        self.unlike = _unlike(data, track) if track else None
         self.simulated = bool(costing and costing.planned.saving_per_year)
         low, high = (total and plan.saving_range) or (None, None)
         self.outcomes = None
@@ -141,6 +159,21 @@ class DecisionView:
         crowded = self.others > 1 or self.tiles or self.questions.all or self.unprotected.all
         room = (_ROOM_IF_CROWDED if crowded else _ROOM) - len(for_safety)
         return [row for row in rows if row not in for_safety][:room] + for_safety
+
+
+def _unlike(data: ReportData, track: TrackRecord) -> Doubt | None:
+    """Where today's practice, as it is modelled, is far from the history."""
+    items = [name for name, own in track.items.items() if own.apart]
+    if not (items or track.apart):
+        return None
+    own = track.items[items[0]] if items else track
+    figure, words = next((x, words) for words, x in own.by_name.items() if x.apart)
+    whose = "For the first, it" if len(items) > 1 else "It"
+    return Doubt(
+        names(data, items) or "The plant",
+        f"{whose} brings {number(figure.modelled, 2)} {words} a year, where the records show "
+        f"{number(figure.recorded, 2)}.",
+    )
 
 
 def _tiles(costing: PlanCosting, differs: bool) -> Iterator[Tile]:

@@ -11,7 +11,7 @@ from relpipe.text import clipped, some_of
 _NAMED, _LONGEST_NAME, _LONGEST = 3, 36, 300
 _AS_WRITTEN = (Code.LIMITS_CLASH, Code.BEYOND_LIMIT)
 """These messages are in a manager's words already, and are never left off the page."""
-_SAID_ELSEWHERE = (Code.RISK_LIMIT_SHORTENS_INTERVAL,)
+_SAID_ELSEWHERE = (Code.RISK_LIMIT_SHORTENS_INTERVAL, Code.TODAY_UNLIKE_HISTORY)
 _MEANINGS = {
     "A filter for the orders selects nothing, so some work may go uncounted.": (
         Code.FILTER_MATCHES_NOTHING,

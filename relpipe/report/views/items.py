@@ -88,14 +88,19 @@ class AdviceView:
     def __init__(self, data: ReportData, line: PlanLine) -> None:
         self.own = own = data.read(AdviseOutput, line.item)
         task = data.decided.renewal(line.item)
-        self.trail, self.figures = trail(task), []
+        self.trail, self.watch, self.figures = trail(task), task.watch, []
         if line.interval_h:
-            window = task.window_h and f"within 1% of the best: {data.durations(task.window_h, 3)}"
+            window = task.window_h and f"within 1% of its cost: {data.durations(task.window_h, 3)}"
             self.figures.append(Tile("Cycle", cycle(line.interval_h, task.running), window))
         if line.saving_per_year is not None:
             spread = line.saving_range and f"{data.level} range {data.amounts(line.saving_range)}"
             saving = data.money(line.saving_per_year, 2)
             self.figures.append(Tile("Expected saving a year", saving, spread))
+        if (beyond := line.saving_beyond_records_per_year or 0) > 0.05 * (
+            line.saving_per_year or 0
+        ):
+            remark = "at ages that no unit has reached"
+            self.figures.append(Tile("Perhaps a further", data.money(beyond, 2), remark))
         if line.p_saving is not None and own.knowledge:
             self.figures.append(Tile("Chance that it beats today", chance(line.p_saving)))
         if own.outlook.expected:

@@ -8,22 +8,25 @@ from scipy import special
 
 from relpipe.inputs.cases import Renewals
 from relpipe.inputs.open_models import CLEAR_WEAR, OpenModels, open_models
+from relpipe.inputs.questions import cost_curve, question_of
 from relpipe.inputs.savings import saving_of
 from relpipe.inputs.slips import item_slips
 from relpipe.inputs.stored_models import stored
-from relpipe.life.arrays import rounded
+from relpipe.life.arrays import Floats, rounded
 from relpipe.maintenance.advice.choice import Decision, Question
-from relpipe.maintenance.advice.futures import RUN_TO_FAILURE, Futures, Practice
+from relpipe.maintenance.advice.futures import Futures, Practice
+from relpipe.maintenance.advice.horizon import Horizon
+from relpipe.maintenance.advice.practices import Practices
 from relpipe.pipeline.job import ItemJob
 from relpipe.records.advice import (
     Action,
     AdviseOutput,
-    CostCurve,
     Knowledge,
     LearnOutput,
     Outlook,
     Regime,
     Saving,
+    YearsWork,
 )
 from relpipe.records.fit import FitOutput
 from relpipe.records.history import ItemHistory
@@ -34,10 +37,9 @@ from relpipe.stages.advise.given import given_advice
 from relpipe.stages.advise.modes import mode_results
 from relpipe.stages.advise.question import (
     break_even_ratio,
+    choice_of,
     floor_h,
     prices,
-    question_of,
-    supported_h,
 )
 from relpipe.stages.advise.wording import Wording
 from relpipe.streams import stream
@@ -48,7 +50,7 @@ _KEPT_DRAWS, _FEW_DERATES = 200, 0.1
 
 
 def run_item(job: ItemJob) -> AdviseOutput:
-    """A given model keeps its optimum. Any other item is played on all the models left open."""
+    """A given model keeps its optimum. Any other item is weighed on all the models left open."""
     return _unless_held(job, _Item(job).advise())
 
 
@@ -83,33 +85,36 @@ def _unweighed_derates(history: ItemHistory, advice: AdviseOutput) -> Iterator[M
 
 def _unless_held(job: ItemJob, advice: AdviseOutput) -> AdviseOutput:
     """While a question about an item is open, today's practice stays and nothing is claimed."""
-    notices = [*advice.notices, *item_slips(job.id, job.item, job.written_keys, job.history)]
+    notices = [
+        *advice.notices,
+        *item_slips(job.id, job.item, job.written_keys, job.history),
+    ]
     notices += about_item(job.id, _unweighed_derates(job.history, advice))
     earlier = [*job.read(FitOutput).notices, *job.read(OptimiseOutput).notices]
     own = held_items([*earlier, *notices], job.confirmed).get(job.id, [])
     held = [*job.history.held, *own]
     if not held:
         return advice.model_copy(update={"notices": notices})
-    unweighed = dict.fromkeys(("window_h", "saving", "sure", "break_even_ratio"))
+    unweighed = dict.fromkeys(
+        ("window_h", "saving", "sure", "missed", "choice", "break_even_ratio")
+    )
     in_doubt = doubts_life(own if job.item.life.given else held)
     return advice.model_copy(
         update=unweighed
         | {"life_in_doubt": in_doubt, "floor_h": None if in_doubt else advice.floor_h}
         | {"advised": advice.today, "held": held, "notices": notices, "weighed": False}
-        | {"reason": "", "difference": "", "beyond_records": False, "curve": None}
+        | {"reason": "", "difference": "", "curve": None}
     )
 
 
 def _knowledge(models: OpenModels) -> Knowledge:
     sources = models.sources
     wears = np.any([source.shapes > CLEAR_WEAR for source in sources], axis=0)
+    renews, weights = sum(source.hazard.q for source in sources) == 0, sources[0].hazard.weights
     # Without wear, what a repair does to the age hardly matters and cannot be told.
-    renews = (np.sum([source.hazard.q for source in sources], axis=0) == 0)[
-        wears if wears.any() else ...
-    ]
     return Knowledge(
-        p_wears_out=float(wears.mean()),
-        p_repair_renews=float(renews.mean()),
+        p_wears_out=min(float(wears @ weights), 1.0),
+        p_repair_renews=float(np.average(renews, weights=weights * (wears | ~wears.any()))),
         p_modes=models.p_modes,
         own_share=1.0 if models.p_modes >= 0.5 else sources[-1].own_share,
     )
@@ -124,6 +129,7 @@ class _Item:
         by_age = None if item.life.given else self.renewals.by_age
         if by_age is None:
             renews = item.life.model not in ("auto", "power_law", "kijima") or not history.units
+            renews |= self.renewals.never_due
             by_age = item.policy.kind == "age" or (item.policy.kind == "auto" and renews)
         if item.life.given and self.best.terms:
             by_age = self.best.terms.kind == "age"
@@ -132,36 +138,36 @@ class _Item:
 
     def advise(self) -> AdviseOutput:
         job, history, terms = self.job, self.job.history, self.best.terms
-        learnt, rng = job.find(LearnOutput), stream(job.study.study.seed, job.id, "advice")
-        models = open_models(
-            job.item, history, self.fit, learnt.prior(job.id) if learnt else None, rng
-        )
-        futures, knowledge, floor, longest = None, None, math.inf, math.inf
+        learnt = job.find(LearnOutput)
+        models = open_models(job.item, history, self.fit, learnt.prior(job.id) if learnt else None)
+        futures, knowledge, floor = None, None, math.inf
         if models:
-            futures, knowledge = models.futures(rng), _knowledge(models)
+            futures, knowledge = models.futures(), _knowledge(models)
             floor = floor_h(job, futures)
-            self.renewing = bool(np.mean(sum(mode.q for mode in futures.modes) == 0) >= 0.5)
-        modes, ratio, beyond = mode_results(job, self.fit, rng), None, False
+            self.renewing = bool(
+                (sum(mode.q for mode in futures.modes) == 0) @ futures.weights >= 0.5
+            )
+        modes, ratio = mode_results(job, self.fit), None
         outlook, today = self._outlook(futures), self.regime(self.today)
-        advised, window, saving, sure, decision = today, None, None, None, None
-        curve, horizon = None, None
+        advised, window, saving, decision, curve, choice = today, None, None, None, None, None
+        work, year = None, HOURS_PER_YEAR * history.clock_rate
         if terms and job.item.life.given:
             advised, window, saving, curve = given_advice(job, today)
-            sure = None if saving is None else float(saving.expected > 0)
         elif terms and models and futures and self.renewals.oldest + history.failures:
-            oldest = self.renewals.oldest
-            longest = supported_h(job, futures, self.today, self.renewals)
-            question = question_of(job, models, futures, self.today, oldest, longest, floor)
+            choice = choice_of(job, models, self.renewals, self.regime(Practice(1.0)).action)
+            practices = Practices(futures, Horizon(choice.horizon_h))
+            weights = prices(models, self.best)[terms.objective != "cost"]
+            question = question_of(choice, practices, weights, today, floor)
             decision = question.decide()
-            sure, horizon = decision.sure, question.horizon
-            curve = self._curve(question, decision) if job.plots else None
-            longer = decision.option.practice.interval > max(self.today.interval, 1.5 * oldest)
-            beyond = longer and futures.reliability(oldest) > 0.5
+            *failures, renewals = futures.weights @ practices.events(self.today) * year
+            work = YearsWork(renewals=renewals, failures=sum(failures))
+            chosen = decision.option.practice
+            curve = cost_curve(question, chosen, self.best.measure) if job.plots else None
             if decision.changes:
-                advised, window = self.regime(decision.option.practice), decision.option.window
-                saving = self._saving(decision, models) if self.best.in_money else None
+                advised, window = self.regime(chosen), decision.option.window
+                saving = self._saving(question, decision, models)
         elif models and knowledge and knowledge.p_wears_out >= 0.5 and self.fit.life.known:
-            ratio = break_even_ratio(models, rng)
+            ratio = break_even_ratio(models)
         knowledge = None if job.item.life.given else knowledge
         words = Wording(
             job,
@@ -185,20 +191,20 @@ class _Item:
             reason=words.reason(),
             weighed=decision is not None or bool(terms and job.item.life.given),
             window_h=window,
-            saving=saving,
-            sure=sure,
-            beyond_records=beyond,
+            saving=saving if self.best.in_money else None,
+            sure=saving.chance if saving else None,
+            missed=decision.missed if decision and not decision.changes else None,
             floor_h=floor,
-            capped=bool(longest < math.inf),
             knowledge=knowledge,
             modes=modes,
             break_even_ratio=ratio,
             difference=words.difference(),
             models=stored(models) if models else None,
-            horizon_h=horizon,
+            choice=choice,
+            work_today=work,
             curve=curve,
             unfailed_life_h=unfailed_h,
-            unfailed_draws=self._unfailed_draws(unfailed_h, rng) if unfailed_h else None,
+            unfailed_draws=self._unfailed_draws(unfailed_h) if unfailed_h else None,
             notices=[Notice(code, job.id, text) for code, text in words.notices(unfailed_h)],
         )
 
@@ -218,34 +224,31 @@ class _Item:
             return Outlook(period_h=self.period, expected=0.0, range=(0, 0))
         if futures is None:
             return Outlook(period_h=self.period, expected=None, range=None)
-        means, counts = futures.failures(self.today, self.period)
+        mean, counts = futures.failures(self.today, self.period)
         tail = (1 - self.job.study.bootstrap.confidence) / 2
         low = int(np.quantile(counts, tail, method="lower"))
         high = int(np.quantile(counts, 1 - tail, method="higher"))
-        return Outlook(period_h=self.period, expected=means.sum(), range=(low, high))
+        return Outlook(period_h=self.period, expected=mean, range=(low, high))
 
-    def _curve(self, question: Question, decision: Decision) -> CostCurve:
-        intervals, losses = question.curve(decision)
-        return CostCurve(
-            interval_h=rounded(intervals),
-            loss=rounded(losses),
-            never=question.loss(RUN_TO_FAILURE),
-            today=question.loss(self.today),
-            measure=self.best.measure,
-        )
-
-    def _saving(self, decision: Decision, models: OpenModels) -> Saving:
+    def _saving(self, question: Question, decision: Decision, models: OpenModels) -> Saving:
         terms, (costs, hours) = self.best.terms, prices(models, self.best)
         assert terms is not None
-        today, advised = (
-            events @ costs / (1 + events @ hours * (not terms.per_running_hour))
-            for events in (decision.today, decision.advised)
-        )
-        return saving_of(today - advised, self.job.study.bootstrap.confidence)
 
-    def _unfailed_draws(self, life_h: float, rng: np.random.Generator) -> ModelDraws:
+        def cost(events: Floats) -> Floats:
+            if terms.objective != "cost" and not self.best.in_money:
+                return events @ hours
+            return events @ costs / (1 + events @ hours * (not terms.per_running_hour))
+
+        change, confidence = (
+            (self.today, decision.option.practice),
+            self.job.study.bootstrap.confidence,
+        )
+        return saving_of(question.practices, change, (cost, cost), confidence)
+
+    def _unfailed_draws(self, life_h: float) -> ModelDraws:
         """Without a failure a rate is as doubtful as Jeffreys's prior leaves it."""
-        rates = 2 * special.gammaincinv(0.5, (rng.permutation(_KEPT_DRAWS) + 0.5) / _KEPT_DRAWS)
+        order = stream(self.job.study.study.seed, self.job.id, "advice").permutation
+        rates = 2 * special.gammaincinv(0.5, (order(_KEPT_DRAWS) + 0.5) / _KEPT_DRAWS)
         return ModelDraws(
             model="exponential", parameters={"mean_h": rounded(life_h / rates)}, kind=1
         )

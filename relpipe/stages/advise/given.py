@@ -27,7 +27,8 @@ def given_advice(
     low, high = policy.window_h or (math.inf, None)
     if (low or 0) <= (today.interval_h or math.inf) <= (high or math.inf):
         return today, policy.window_h, None, curve
-    saving = None if policy.saving_per_h is None else Saving(expected=policy.saving_per_h)
+    gain = policy.saving_per_h
+    saving = None if gain is None else Saving(expected=gain, chance=float(gain > 0))
     return (
         Regime(action=policy.action, interval_h=policy.interval_h),
         policy.window_h,

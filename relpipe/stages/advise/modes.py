@@ -18,7 +18,7 @@ _SOON = 0.1  # of the mean time between a unit's events
 _BY_CHANCE = 0.01
 
 
-def mode_results(job: ItemJob, fit: FitOutput, rng: np.random.Generator) -> dict[str, ModeResults]:
+def mode_results(job: ItemJob, fit: FitOutput) -> dict[str, ModeResults]:
     """Every mode, each judged on its own history."""
     item, history, found = job.item, job.history, {}
     groups, prior = mode_groups(item, history), mode_prior(item, history)
@@ -32,10 +32,10 @@ def mode_results(job: ItemJob, fit: FitOutput, rng: np.random.Generator) -> dict
             None,
         )
         judged = failures >= _FEWEST or mode.item.life.given
-        if judged and (source := mode_source(mode, item, history, fit, prior, rng)):
+        if judged and (source := mode_source(mode, item, history, fit, prior)):
             pattern = _pattern(source.shapes)
             if pattern == "wear":
-                ratio = break_even_ratio(OpenModels([source], mode.history), rng)
+                ratio = break_even_ratio(OpenModels([source], mode.history))
         found[name] = ModeResults(
             failures=failures,
             cost=None if costs.repair_cost is None else failures * costs.repair_cost,

@@ -1,8 +1,7 @@
-"""From an item's models, costs and limits to the choice that is put to the library."""
+"""From an item's models, costs and limits to the bounds of its choice."""
 
 import math
 
-import numpy as np
 import scipy  # its slow parts load on first use
 
 from relpipe.inputs.cases import Renewals, day_of
@@ -12,9 +11,12 @@ from relpipe.inputs.open_models import OpenModels
 from relpipe.life.arrays import Floats, floats
 from relpipe.life.models import first_failure
 from relpipe.maintenance.advice.choice import Question
-from relpipe.maintenance.advice.futures import RUN_TO_FAILURE, Futures, Practice
+from relpipe.maintenance.advice.futures import RUN_TO_FAILURE, Futures
+from relpipe.maintenance.advice.horizon import Horizon
 from relpipe.maintenance.advice.intervals import planners_interval
+from relpipe.maintenance.advice.practices import Practices
 from relpipe.pipeline.job import ItemJob
+from relpipe.records.advice import Action, Choice
 from relpipe.records.fit import FitOutput
 from relpipe.records.policy import OptimiseOutput
 from relpipe.study.units import UNIT_HOURS
@@ -23,9 +25,9 @@ from relpipe.year import HOURS_PER_YEAR
 _HORIZON_H = 10 * HOURS_PER_YEAR
 _LIVES_IN_THE_LONG_RUN = 20
 _FEWEST_DAYS = 14  # of an interval, where failures are dated only by the day
-_MOSTLY_UNSEEN, _REACH = 0.75, 3.0
-"""Renewals can hide wear. Where this share of units outlive the oldest age on record, an interval
-grows to at most so many times that age."""
+_MOSTLY_UNSEEN, _STEP = 0.6, 2.0
+"""Renewals hide wear. While this share of units would outlive the oldest age on record, an interval
+grows to at most so many times that age, over the square of the share."""
 
 
 def prices(models: OpenModels, best: OptimiseOutput) -> tuple[Floats, Floats]:
@@ -41,55 +43,44 @@ def prices(models: OpenModels, best: OptimiseOutput) -> tuple[Floats, Floats]:
     return floats([*costs, terms.preventive_cost]), floats([*hours, terms.preventive_h])
 
 
-def question_of(
-    job: ItemJob,
-    models: OpenModels,
-    futures: Futures,
-    today: Practice,
-    oldest: float,
-    longest: float,
-    floor: float,
-) -> Question:
-    """`longest` and `floor` limit the interval: see `supported_h` and `floor_h`."""
-    best = job.read(OptimiseOutput)
-    assert best.terms is not None
-    kind = job.item.policy.kind
-    return Question(
-        futures,
-        prices(models, best)[best.terms.objective != "cost"],
-        _horizon(models, futures, oldest),
-        today,
-        (False, True) if kind == "auto" else (kind == "age",),
-        min(longest, floor),
-        binding=today.interval > floor,
+def choice_of(job: ItemJob, models: OpenModels, renewals: Renewals, calendar: Action) -> Choice:
+    """The horizon, and the intervals that may be advised."""
+    kind, futures = job.item.policy.kind, models.futures()
+    return Choice(
+        horizon_h=_horizon(models, futures, renewals.oldest),
+        kinds=[False, True] if kind == "auto" else [kind == "age"],
+        shortest_h=_FEWEST_DAYS * day_of(job.history),
+        step_h=_step_h(job, futures, renewals),
+        oldest_h=renewals.oldest,
         in_hours=_in_hours(job),
-        shortest=_FEWEST_DAYS * day_of(job.history),
+        by_calendar=calendar,
     )
 
 
-def break_even_ratio(models: OpenModels, rng: np.random.Generator) -> float | None:
+def break_even_ratio(models: OpenModels) -> float | None:
     """How many renewals a failure must cost before renewing pays; None if it hardly ever does."""
-    futures = models.futures(rng)
+    futures = models.futures()
     weights = floats([10.0] * len(models.sources) + [1.0])
-    horizon, shortest = _horizon(models, futures, 0.0), _FEWEST_DAYS * day_of(models.history)
-    return Question(futures, weights, horizon, RUN_TO_FAILURE, shortest=shortest).break_even()
+    practices = Practices(futures, Horizon(_horizon(models, futures, 0.0)))
+    shortest = _FEWEST_DAYS * day_of(models.history)
+    return Question(practices, weights, RUN_TO_FAILURE, shortest=shortest).break_even()
 
 
 def _horizon(models: OpenModels, futures: Futures, oldest: float) -> float:
-    life = float(np.median(futures.ages_at(1.0)))
+    life = futures.age_at(1.0)
     if not models.history.in_service:
         return _LIVES_IN_THE_LONG_RUN * life
     return max(_HORIZON_H * models.history.clock_rate, min(life, oldest))
 
 
-def supported_h(job: ItemJob, futures: Futures, today: Practice, renewals: Renewals) -> float:
-    """The longest interval that the records can support."""
-    if renewals.unrecorded:
-        return today.interval
-    if not renewals.interval or futures.reliability(renewals.oldest) <= _MOSTLY_UNSEEN:
-        return math.inf
-    reach = max(_REACH * renewals.oldest, renewals.interval)
-    return planners_interval(0.75 * reach, 1.05 * reach, lambda each: -each, _in_hours(job))
+def _step_h(job: ItemJob, futures: Futures, renewals: Renewals) -> float | None:
+    if renewals.unrecorded or not renewals.interval:
+        return renewals.interval
+    if (unseen := futures.reliability(max(renewals.oldest, 1e-9))) <= _MOSTLY_UNSEEN:
+        return None
+    reach = max(_STEP * renewals.oldest / unseen**2, renewals.interval)
+    step = planners_interval(0.75 * reach, 1.05 * reach, lambda each: -each, _in_hours(job))
+    return max(step, renewals.interval)
 
 
 def floor_h(job: ItemJob, futures: Futures) -> float:
@@ -98,7 +89,7 @@ def floor_h(job: ItemJob, futures: Futures) -> float:
         return math.inf
     if job.item.life.given:
         return float(first_failure(fitted_model(job.read(FitOutput).life)).ppf(1 - least))
-    middle = math.log(np.median(futures.ages_at(1.0)))
+    middle = math.log(futures.age_at(1.0))
     return math.exp(
         scipy.optimize.brentq(
             lambda x: futures.reliability(math.exp(x)) - least, middle - 80, middle + 80

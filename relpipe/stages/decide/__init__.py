@@ -7,17 +7,36 @@ from datetime import date, timedelta
 from relpipe.inputs.prices import PlantPrices
 from relpipe.pipeline.job import Job
 from relpipe.records.history import ItemHistory
-from relpipe.records.tasks import DecideOutput, Start, Task
+from relpipe.records.tasks import DecideOutput, ProposeOutput, Start, Task, TrialOutput
+from relpipe.stages.decide.budget import within_budget
 from relpipe.stages.decide.checks import Checks
 from relpipe.stages.decide.outages import share_outages
 from relpipe.stages.decide.overhaul import major_failure_chances, overhaul_tasks
 from relpipe.stages.decide.renewals import Renewal
-from relpipe.stages.decide.rules import as_decided, rounded
+from relpipe.stages.decide.rules import as_decided, rounded, withdrawn
 from relpipe.stages.decide.wording import doubts, sentence
 from relpipe.study.units import beginning
 
 
 def run(job: Job) -> DecideOutput:
+    """The proposed cycles, less the changes that their trial contradicts, within the budget."""
+    found, trial = job.find(ProposeOutput) or proposed(job), job.find(TrialOutput)
+    why = "Simulated with the rest of the plan, that does worse than today's practice."
+    failed = set(trial.withdrawn if trial else ())
+    tasks = [
+        withdrawn(task, "simulation", why).but(fixed=True) if task.id in failed else task
+        for task in found.tasks
+    ]
+    tasks = within_budget(job, tasks) if found.start else tasks
+    tasks = [
+        task if task is before else _finished(task, bool(found.start))
+        for task, before in zip(tasks, found.tasks, strict=True)
+    ]
+    chances = major_failure_chances(job, tasks)
+    return found.model_copy(update={"tasks": tasks, "major_failure_chances": chances})
+
+
+def proposed(job: Job) -> ProposeOutput:
     """Each kind of task proposes its cycles. The rules that follow are the same for all."""
     as_of = max(filter(None, (job.read(ItemHistory, n).last_day for n in job.items)), default=None)
     start, prices = _first_day(job, as_of), PlantPrices(job)
@@ -30,13 +49,17 @@ def run(job: Job) -> DecideOutput:
         tasks = share_outages(job, tasks, by_id, prices)
     tasks = [by_id[t.id].valued(t) if t.id in by_id else t for t in map(rounded, tasks)]
     tasks = [_finished(task, bool(start)) for task in _named(job, tasks)]
-    return DecideOutput(
+    return ProposeOutput(
         tasks=tasks,
         of_modes=checks.of_modes,
         start=start,
         as_of=as_of,
-        major_failure_chances=major_failure_chances(job, tasks),
-        notices=[*doubts(job, tasks), *checks.doubts(tasks)],
+        major_failure_chances=[],
+        notices=[
+            *(q for each in renewals for q in each.questions),
+            *doubts(job, tasks),
+            *checks.doubts(tasks),
+        ],
     )
 
 

@@ -8,7 +8,7 @@ import numpy as np
 from relpipe import display
 from relpipe.inputs.prices import PlantPrices
 from relpipe.life.arrays import Floats, floats
-from relpipe.maintenance.advice.choice import MATTERS
+from relpipe.maintenance.advice.choice import LEAST_GAIN, MATTERS
 from relpipe.maintenance.planning.model import FIRMNESS
 from relpipe.maintenance.planning.sharing import ALIKE, Share, Sharer, Sharing, fits_months
 from relpipe.pipeline.job import Job
@@ -70,7 +70,7 @@ def _sharer(task: Task, rate: float, renewal: Renewal | None, sharing: Sharing) 
         if not task.interval_h:
             never = renewal.pricing.cost(task.regime, 0.0) * rate * units
             wanted = task.today_h or any(step.interval_h for step in task.steps)
-            never *= 1.0 if wanted else 1 - MATTERS
+            never *= 1 - (LEAST_GAIN if wanted else MATTERS)
         renewal.pricing.release()
         longest = min(longest, max(times[-1] / rate / 2, own if task.interval_h else 0.0))
         return Sharer(own, cost, min(times[0] / rate, longest), longest, hours, today, never)

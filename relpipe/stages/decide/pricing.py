@@ -10,22 +10,25 @@ from relpipe.inputs.costs import costs_of
 from relpipe.inputs.models import fitted_model
 from relpipe.inputs.policies import build_policy
 from relpipe.inputs.prices import PlantPrices
+from relpipe.inputs.questions import cost_curve, practice_of, question_of
 from relpipe.inputs.savings import saving_of
 from relpipe.inputs.wear import Wear
-from relpipe.life.arrays import Floats, floats, rounded
-from relpipe.maintenance.advice.choice import LEAST_GAIN, MATTERS
-from relpipe.maintenance.advice.intervals import planners_interval
+from relpipe.life.arrays import Floats, rounded
+from relpipe.maintenance.advice.choice import LEAST_GAIN, MATTERS, Question
+from relpipe.maintenance.advice.horizon import Horizon
+from relpipe.maintenance.advice.practices import Practices
 from relpipe.maintenance.optimum import WINDOW
 from relpipe.maintenance.planning.cycles import Cycle
 from relpipe.pipeline.job import Job
-from relpipe.records.advice import AdviseOutput, CostCurve, Regime, Saving
+from relpipe.records.advice import AdviseOutput, Choice, CostCurve, Regime, Saving
+from relpipe.records.base import Range
 from relpipe.records.fit import FitOutput
 from relpipe.records.history import ItemHistory
 from relpipe.records.policy import OptimiseOutput
 from relpipe.records.tasks import Task
 from relpipe.year import HOURS_PER_YEAR
 
-_DRAWN = 40
+_DRAWN, _KEPT = 40, 100
 
 
 class Pricing:
@@ -48,13 +51,28 @@ class Pricing:
         """A unit's part of the outages' cost for each renewal, once it shares them."""
         self._cycles: dict[bool, Cycle] = {}
 
+        own = costs.repair_cost or 0.0, costs.preventive_cost or 0.0
+        self._alike = all(map(math.isclose, own, (self._failure, self._alone)))
+
+    @property
+    def as_advised(self) -> bool:
+        """Whether the advice has already counted with these prices and this rate."""
+        return self._alike and not self._rate
+
     @cached_property
     def _wear(self) -> Wear:
         return Wear(self._job, self._name, self._prices)
 
+    @cached_property
+    def _practices(self) -> Practices:
+        assert self._advice.choice is not None
+        return Practices(self._wear.futures, Horizon(self._advice.choice.horizon_h, self._rate))
+
     def release(self) -> None:
-        """Let go of the models, since a fleet's would not fit in memory together."""
-        vars(self).pop("_wear", None)
+        """Let go of the models where they are a fleet's, which would not fit in memory together."""
+        if len(self._job.items) > _KEPT:
+            vars(self).pop("_wear", None)
+            vars(self).pop("_practices", None)
 
     @property
     def _advice(self) -> AdviseOutput:
@@ -79,91 +97,108 @@ class Pricing:
         return float(np.interp(regime.interval_h, *self.curve(regime.action == "age", renewal)))
 
     def repriced(self, task: Task) -> Task:
-        """The advice stands, unless the prices or the rate move the optimum far from it."""
-        costs, given, by_age = self._costs, self._item.life.given, task.action == "age"
-        own = costs.repair_cost or 0.0, costs.preventive_cost or 0.0
-        alike = all(map(math.isclose, own, (self._failure, self._alone)))
-        if alike and not (self._rate and task.interval_h):
+        """The same choice as the advice made, at these prices and this rate."""
+        if self.as_advised:
             return task
-        if given and not task.interval_h:
+        choice = self._advice.choice
+        regime, window = self._fitted(task, choice) if choice else (self._stated(task), None)
+        task = task.but(window_h=window)
+        return task if regime == task.regime else task.moved("prices", regime, self._why())
+
+    def _question(self, task: Task, choice: Choice) -> Question:
+        limit = self._advice.floor_h or math.inf
+        if task.guards:  # Cost may make it more frequent, but neither rarer nor counted otherwise.
+            limit = min(limit, task.interval_h or math.inf)
+            choice = choice.model_copy(update={"kinds": [task.action == "age"]})
+        weights = np.append(self._wear.felt, self._alone)
+        return question_of(choice, self._practices, weights, task.today, limit)
+
+    def _fitted(self, task: Task, choice: Choice) -> tuple[Regime, Range | None]:
+        decision = self._question(task, choice).decide()
+        regime = choice.regime(*decision.option.practice) if decision.changes else task.today
+        return regime, decision.option.window
+
+    def _stated(self, task: Task) -> Regime:
+        """A stated model's optimum. Today's interval stays if it costs within 1%."""
+        by_age, now = task.action == "age", task.interval_h or math.inf
+        if not task.interval_h:
+            if self._alike:
+                return task.regime
             terms = self._job.read(OptimiseOutput, self._name).terms
             by_age = bool(terms and terms.kind == "age")
-        cycle, (times, curve) = self._cycle(by_age), self.curve(by_age, self._alone)
-        best, before = (
-            cycle.best(self._wear.felt, self._alone, self._rate),
-            cycle.best(self._wear.own, own[1], 0.0),
-        )
-        now = task.interval_h or math.inf
-
-        def cost(interval: float) -> float:
-            return float(np.interp(interval, times, curve))
-
-        # The advice also weighs the units' ages and the risk of a change, as this curve does not.
-        least = 0.0 if given and self._rate else LEAST_GAIN if task.interval_h else MATTERS
-        rivals = [now] if given else [now, before]
-        gains = all(cost(best) < (1 - least) * cost(rival) for rival in rivals)
-        if not gains or (best > now) != (best > rivals[-1]) or (task.guards and best > now):
-            return task
-        close = times[curve <= (1 + WINDOW) * curve.min()]
-        if close[-1] == times[-1] and not given:
-            best = math.inf
-        elif best < math.inf and not given:
-            best = planners_interval(close[0], close[-1], cost, task.running)
-        regime = Regime(
-            action=task.action if task.interval_h else "age" if by_age else "block", interval_h=best
-        )
-        regime = regime if regime.interval_h else Regime(action="run_to_failure", interval_h=None)
-        margin = WINDOW if given else LEAST_GAIN
+        times, curve = self.curve(by_age, self._alone)
+        best = self._cycle(by_age).best(self._wear.felt, self._alone, self._rate)
+        least, current, today = np.interp([best, now, task.today_h or math.inf], times, curve)
+        margin = 0.0 if self._rate else LEAST_GAIN if task.interval_h else MATTERS
+        if least >= (1 - margin) * current or (task.guards and best > now):
+            return task.regime
         safe = not task.guards or (task.today_h or math.inf) <= now
-        if safe and cost(task.today_h or math.inf) <= (1 + margin) * curve.min():
-            regime = task.today
-        return task if regime == task.regime else task.moved("prices", regime, self._why(alike))
+        if safe and today <= (1 + WINDOW) * least:
+            return task.today
+        if math.isinf(best):
+            return Regime(action="run_to_failure", interval_h=None)
+        action = task.action if task.interval_h else "age" if by_age else "block"
+        return Regime(action=action, interval_h=best)
 
-    def _why(self, alike: bool) -> str:
+    def _why(self) -> str:
         study = self._job.study
         failure, renewal = (
             display.money(x, study.study.currency) for x in (self._failure, self._alone)
         )
         own = " with an outage of its own" * (self._alone > self.renewal)
         prices = f"In the plant a failure costs {failure}, and a renewal{own} {renewal}."
-        sentences = [] if alike else [prices]
+        sentences = [] if self._alike else [prices]
         if rate := study.planning.discount_rate:
             sentences.append(f"Later costs are discounted at {100 * rate:.3g}% a year.")
         return " ".join(sentences)
 
+    @property
+    def price(self) -> float:
+        """Of one unit's renewal, with its part of any outage."""
+        return self._alone if self.shared is None else self.renewal + self.shared
+
     def valued(self, task: Task, claims: bool) -> Task:
         """With its curve and, if it `claims` one, its saving against today's practice."""
-        price = self._alone if self.shared is None else self.renewal + self.shared
-        by_age = task.action == "age" and self.shared is None
-        regime = Regime(action="age" if by_age else "block", interval_h=task.interval_h)
-        times, costs = self.curve(by_age, price)
-        today, decided = self.cost(task.today, self._alone), self.cost(regime, price)
+        choice, in_outages = self._advice.choice, self.shared is not None
+        regime = Regime(action="block", interval_h=task.interval_h) if in_outages else task.regime
+        if choice and not in_outages:
+            question = self._question(task, choice)
+            task = task.but(curve=cost_curve(question, practice_of(regime), "money"))
+        else:
+            task = self._in_the_long_run(task, regime)
+        if not claims or regime == task.today or (in_outages and task.interval_h == task.today_h):
+            return task
+        # A shutdown that renews it today is held whatever the plan says.
+        before = self.renewal if task.today_h == task.statutory_h else self._alone
+        if choice is None:
+            gain = self.cost(task.today, before) - self.cost(regime, self.price)
+            return task.but(saving=Saving(expected=gain), sure=float(gain > 0))
+        old, new = (np.append(self._wear.felt, price) for price in (before, self.price))
+        saving = saving_of(
+            self._practices,
+            (practice_of(task.today), practice_of(regime)),
+            (lambda events: events @ old, lambda events: events @ new),
+            self._job.study.bootstrap.confidence,
+        )
+        return task.but(saving=saving, sure=saving.chance)
+
+    def _in_the_long_run(self, task: Task, regime: Regime) -> Task:
+        times, costs = self.curve(regime.action == "age", self.price)
         known = list(filter(None, (task.interval_h, task.today_h))) or [self._wear.life]
         drawn = np.union1d(np.geomspace(min(known) / 4, 3 * max(known), _DRAWN), known)
         drawn = drawn.clip(times[0], times[-1])
         never = self.cost(Regime(action="run_to_failure", interval_h=None), 0.0)
-        found: dict[str, object] = {
-            "curve": CostCurve(
-                interval_h=rounded(drawn),
-                loss=rounded(np.interp(drawn, times, costs)),
-                never=None if task.action == "minimal_repair" else never,
-                today=today,
-                measure="money",
-            )
-        }
-        close = times[costs <= (1 + WINDOW) * costs.min()]
+        curve = CostCurve(
+            interval_h=rounded(drawn),
+            loss=rounded(np.interp(drawn, times, costs)),
+            never=None if task.action == "minimal_repair" else never,
+            today=self.cost(task.today, self._alone),
+            measure="money",
+        )
+        close, window = times[costs <= (1 + WINDOW) * costs.min()], None
         if task.interval_h and self.shared is None and close[0] <= task.interval_h <= close[-1]:
-            found["window_h"] = close[0], None if close[-1] == times[-1] else close[-1]
-        if claims and task.interval_h != task.today_h:
-            saving, horizon = Saving(expected=today - decided), self._advice.horizon_h
-            if horizon:
-                felt, events = self._wear.felt, self._wear.events
-                gains = events(task.today, horizon) @ np.append(felt, self._alone)
-                gains -= events(regime, horizon) @ np.append(felt, price)
-                saving = saving_of(floats(gains), self._job.study.bootstrap.confidence)
-                found["sure"] = float(np.mean(gains > 0))
-            found["saving"] = saving
-        return task.but(**found)
+            window = close[0], None if close[-1] == times[-1] else close[-1]
+        return task.but(curve=curve, window_h=window)
 
     def by_calendar(self, task: Task) -> Task:
         """A stated model's new age as a calendar cycle, where that costs almost the same.

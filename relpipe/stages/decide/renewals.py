@@ -11,20 +11,22 @@ from relpipe.inputs.units import units_of
 from relpipe.life.models import wears_out
 from relpipe.maintenance.planning.sharing import fits_months
 from relpipe.pipeline.job import Job
+from relpipe.plant.simulation.kernel.records import WAITS
 from relpipe.records.advice import AdviseOutput, Regime
 from relpipe.records.fit import FitOutput
 from relpipe.records.fmea import RcmOutput
 from relpipe.records.history import ItemHistory
+from relpipe.records.notices import Code, Notice, about_item
 from relpipe.records.overhaul import OverhaulOutput
 from relpipe.records.policy import OptimiseOutput
 from relpipe.records.simulation import CompareOutput
 from relpipe.records.tasks import Bound, Task, renewal_id
+from relpipe.stages.decide.exploration import explored
 from relpipe.stages.decide.pricing import Pricing
-from relpipe.stages.decide.rules import in_shutdown, limited
+from relpipe.stages.decide.rules import in_shutdown, limited, withdrawn
 from relpipe.study.units import UNIT_HOURS
 
-_WAITS = 1.25
-"""A renewal waits so many of its cycles for a statutory shutdown that does it anyway."""
+_AS_TRIED = 0.2
 _UNGUARDED = "It has an unsafe or hidden failure mode, and no risk limit."
 
 
@@ -49,7 +51,23 @@ class Renewal:
         if task.priced:
             task = self.pricing.repriced(task)
             self.pricing.release()
-        self.task = in_shutdown(limited(task, counted), _WAITS if task.priced else 1.0)
+        task = self._unless_contradicted(task)
+        self.task = in_shutdown(limited(task, counted), 1 + WAITS * task.priced)
+
+    @cached_property
+    def questions(self) -> list[Notice]:
+        """What only the plant's diagram shows to be in doubt."""
+        item, name = self._job.items[self._name], self._name
+        costs = costs_of(item, self._job.read(ItemHistory, name))
+        if not self._prices.one_sided(name, costs):
+            return []
+        price = display.money(item.repair.downtime_cost_per_hour, self._job.study.study.currency)
+        message = (
+            f"A failure is charged {price} an hour for lost output, but its renewal stops the "
+            f"plant for {display.duration(costs.preventive_h, 'h')} and is charged nothing. "
+            "State preventive.downtime_cost_per_hour, which is 0 if that stop loses no output."
+        )
+        return about_item(name, [(Code.LOST_OUTPUT_ON_ONE_SIDE, message)])
 
     @cached_property
     def pricing(self) -> Pricing:
@@ -64,18 +82,21 @@ class Renewal:
         """The decided task with what it saves. A change for safety claims nothing."""
         advice, causes = self._advice, {step.by for step in task.steps}
         as_advised = causes <= {"advice", "rounding"} and task.today == advice.today
-        task = task.but(sure=advice.sure)
-        if as_advised:
+        if as_advised and not (task.priced and not self.pricing.as_advised):
             saving = advice.saving if task.regime != task.today else None
-            task = task.but(saving=saving, window_h=advice.window_h)
+            task = task.but(saving=saving, sure=advice.sure, window_h=advice.window_h)
         elif task.priced:
             task = self.pricing.valued(task, claims=not causes & {"limit", "workshop"})
-            if task.saving and task.saving.expected <= 0 and self._may_stay(task):
+            if task.saving and task.saving.whole <= 0 and self._may_stay(task):
                 why = "From the units' present ages, that does no better than today's practice."
                 self.pricing.shared = None
-                task = task.moved("prices", task.today, why, period_h=None, saving=None)
-                task = self.pricing.valued(task, claims=False)
+                task = self.pricing.valued(withdrawn(task, "prices", why), claims=False)
             self.pricing.release()
+        by_choice = not causes & {"workshop", "hold", "statutory"}
+        task = task.but(
+            price=self.pricing.price if task.priced else task.cost,
+            optional=by_choice and task.regime != task.today and self._may_stay(task),
+        )
         if task.priced and task.action == "age" and task.regime != task.today and not task.fixed:
             task = task if task.needs_outage and self._dated else self.pricing.by_calendar(task)
         if task.window_h and task.limit_h:
@@ -84,7 +105,22 @@ class Renewal:
                 (low, min(high or math.inf, task.limit_h)) if (low or 0) <= task.limit_h else None
             )
             task = task.but(window_h=window)
-        return task
+        return explored(self._job, task)
+
+    def _unless_contradicted(self, task: Task) -> Task:
+        """A change is not made to an interval that a trial in the plant has beaten."""
+        tried = self._job.find(CompareOutput)
+        check = tried.results.checks.get(self._name) if tried else None
+        if not check or check.verdict != "contradicted" or task.regime == task.today:
+            return task
+        if not math.isclose(task.interval_h or 0.0, check.interval_h or 0.0, rel_tol=_AS_TRIED):
+            return task
+        why = "In the plant's simulation, that does worse."
+        rival = min(check.rivals.values(), key=lambda each: each.extra_cost_per_year.mean)
+        if rival.interval_h != task.today_h and not task.guards:
+            why = "In the plant's simulation, that does better."
+            return task.moved("simulation", rival.interval_h, why, priced=False)
+        return withdrawn(task, "simulation", why).but(priced=False)
 
     def _may_stay(self, task: Task) -> bool:
         """Whether safety, the limits and the allowed months leave today's practice open."""
@@ -141,24 +177,22 @@ class Renewal:
 
     def _ruled(self, task: Task) -> Task:
         """Short of a limit, doubt and safety both keep today's practice."""
-        advice, tried = self._advice, self._job.find(CompareOutput)
-        if advice.held:
+        advice = self._advice
+        if advice.held or self.questions:
             why = "A question about it is open."
             return task.moved("hold", advice.today, why, held=True, fixed=True)
         task = task.moved("advice", advice.advised, advice.reason, weighed=advice.weighed)
-        if advice.changes and tried and tried.prefers(self._name, advice.today.interval_h):
-            why = "In the plant's simulation, a change does worse."
-            return task.moved("simulation", advice.today, why)
         if self._unlimited and advice.today.interval_h:
             if (safe := task.regime.no_rarer_than(advice.today)) != task.regime:
                 return task.moved("guard", safe, _UNGUARDED)
         elif task.guards and advice.weighed and not (task.interval_h or task.today_h):
             return task.moved("guard", None, "It has an unsafe or hidden failure mode.")
         item, best = self._job.items[self._name], self._job.read(OptimiseOutput, self._name)
-        priced = advice.weighed and best.measure == "money" and not advice.capped
+        priced = advice.weighed and best.measure == "money"
         priced &= item.life.model != "never_fails" and advice.models is not None
         priced = priced and (bool(task.interval_h) or self._wears)
-        leeway = (0.0, task.interval_h) if advice.capped else None
+        step = advice.choice.step_h if advice.choice else None
+        leeway = (0.0, max(step, task.interval_h or 0.0)) if step else None
         return task.but(priced=priced, leeway_h=leeway)
 
     @property

@@ -6,7 +6,7 @@ from collections.abc import Mapping, Sequence
 from relpipe import display
 from relpipe.inputs.remarks import refuse
 from relpipe.records.advice import Action, Regime
-from relpipe.records.tasks import LIMITS, Task
+from relpipe.records.tasks import LIMITS, Cause, Task
 from relpipe.study.base import suggest
 from relpipe.study.planning import Decided
 
@@ -18,6 +18,12 @@ def limited(task: Task, action: Action = "block") -> Task:
     regime = Regime(action=task.action if task.interval_h else action, interval_h=task.limit_h)
     why = f"Its {LIMITS[task.limit]} allows no longer cycle."
     return task.moved("limit", regime, why, held=False, fixed=False)
+
+
+def withdrawn(task: Task, by: Cause, why: str) -> Task:
+    """Back at today's practice, with nothing claimed."""
+    nothing = dict.fromkeys(("period_h", "saving", "sure", "window_h", "watch"))
+    return task.moved(by, task.today, why, optional=False, beyond_records=False, **nothing)
 
 
 def in_shutdown(task: Task, waits: float) -> Task:

@@ -30,6 +30,8 @@ def _decision(task: Task) -> str:
     if task.held and task.task == "renew":
         return _HELD
     if not (task.interval_h or task.today_h):
+        if by == "budget":
+            return f"Do not start this task: {why[0].lower()}{why[1:]}"
         if by == "guard":
             return _LEFT_TO_RCM
         if by == "workshop":
@@ -45,6 +47,8 @@ def _decision(task: Task) -> str:
         return f"{order}, in the statutory shutdown."
     if by == "workshop":
         return f"{order}, as the plant has decided."
+    if by == "budget":
+        return f"{order}, to keep within the budget."
     in_outages = task.counted_from == "planned outage" and task.interval_h and task.item
     return f"{order}{', in an outage' * bool(in_outages)}." + f" {why}" * (
         by == "advice" and not task.weighed

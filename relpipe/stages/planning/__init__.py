@@ -1,7 +1,8 @@
 """Puts every job on the calendar, within the months, the crews, the limits and the budget."""
 
+import math
 from collections import defaultdict
-from collections.abc import Iterator
+from collections.abc import Iterator, Sequence
 from datetime import date
 
 import numpy as np
@@ -12,6 +13,8 @@ from relpipe.maintenance.planning.calendar import Calendar
 from relpipe.pipeline.job import Job
 from relpipe.records.notices import Code, Notice
 from relpipe.records.planning import (
+    Dated,
+    DraftOutput,
     PlannedItem,
     PlannedOutage,
     PlannedUnit,
@@ -19,11 +22,11 @@ from relpipe.records.planning import (
     PlanningOutput,
     Schedule,
 )
-from relpipe.records.tasks import LIMITS, DecideOutput, renewal_id
+from relpipe.records.tasks import LIMITS, DecideOutput, Task, TrialOutput, renewal_id
 from relpipe.stages.planning.dates import Dates
 from relpipe.stages.planning.demand import KINDS
-from relpipe.stages.planning.jobs import jobs_of, next_date
-from relpipe.stages.planning.limits import clashes, put_off
+from relpipe.stages.planning.jobs import jobs_of, next_date, on_cycle
+from relpipe.stages.planning.limits import clashes, dearest_first, put_off, thinned_out
 from relpipe.stages.planning.lines import Line, lines_of
 from relpipe.study.planning import Planning
 from relpipe.study.simulation import Outage
@@ -35,20 +38,48 @@ _NO_DATES = "The study has no dated records, so the plan has no first day. State
 
 
 def run(job: Job) -> PlanningOutput:
+    """The draft is the plan, unless its trial or the budget has changed anything."""
+    section, decided, trial = job.study.planning, job.read(DecideOutput), job.find(TrialOutput)
+    budget, free = section.budget_per_year, job.find(DraftOutput)
+    if free and trial and trial.withdrawn:
+        tasks = [task.unbudgeted for task in decided.tasks]
+        free = dated(job, decided.model_copy(update={"tasks": tasks}), None)
+    if free is None or _bites(budget, free, decided):
+        plan = dated(job, decided, budget)
+    else:
+        years = [year.model_copy(update={"budget": budget}) for year in free.results.years]
+        kept = {"years": years, "budget_cost": None if budget is None else 0.0}
+        plan, free = free.model_copy(update={"results": free.results.model_copy(update=kept)}), None
+    return PlanningOutput(
+        results=plan.results,
+        items=plan.items,
+        outages_h=plan.outages_h,
+        due=plan.due,
+        unbudgeted=free if decided.start else None,
+        notices=[*plan.notices, *_unpriced(decided, budget)],
+    )
+
+
+def _bites(budget: float | None, free: Dated, decided: DecideOutput) -> bool:
+    most = max((year.spending for year in free.results.years), default=math.inf)
+    return budget is not None and (most > budget or any(task.wanted_h for task in decided.tasks))
+
+
+def dated(job: Job, decided: DecideOutput, budget: float | None) -> DraftOutput:
     """Without a first day there are no jobs."""
-    section, decided = job.study.planning, job.read(DecideOutput)
+    section = job.study.planning
     if decided.start is None:
-        return _undated(section)
+        return _undated(section, budget)
     start, days = date.fromisoformat(decided.start), int(section.horizon / 24)
     if (date.max - start).days < days:
         raise InputError("planning.from: the plan would end after the year 9999")
-    plan = _Plan(job, Calendar(start, days, section.months))
+    plan = _Plan(job, decided.tasks, Calendar(start, days, section.months), budget)
     results, notices = plan.schedule(), []
     if section.from_ and (stated := beginning(section.from_).date()) < start:
         message = f"The records reach beyond {stated}, so the plan starts on {start}."
         notices.append(Notice(Code.PLAN_STARTS_LATER, "planning.from", message))
     notices += [Notice(Code.LIMITS_CLASH, "planning", clash.message) for clash in results.clashes]
-    return PlanningOutput(
+    return DraftOutput(
         results=results,
         items={
             name: _planned(own) for name in job.items if (own := plan.lines.get(renewal_id(name)))
@@ -59,7 +90,18 @@ def run(job: Job) -> PlanningOutput:
     )
 
 
-def _undated(section: Planning) -> PlanningOutput:
+def _unpriced(decided: DecideOutput, budget: float | None) -> Iterator[Notice]:
+    renewals = (t for t in decided.tasks if t.task == "renew" and (t.interval_h or t.statutory))
+    free = [task.item for task in renewals if task.item and task.cost is None]
+    if free and budget is not None and decided.start:
+        message = (
+            f"Renewals of {some_of(free)} have no cost, so the budget leaves them out. "
+            "State preventive.cost."
+        )
+        yield Notice(Code.BUDGET_WITHOUT_COST, "planning", message)
+
+
+def _undated(section: Planning, budget: float | None) -> DraftOutput:
     results = Schedule(
         start=None,
         horizon_h=section.horizon,
@@ -73,8 +115,8 @@ def _undated(section: Planning) -> PlanningOutput:
         discount_rate=section.discount_rate,
         present_spending=0.0,
     )
-    asked = section.months or section.budget_per_year is not None
-    return PlanningOutput(
+    asked = section.months or budget is not None
+    return DraftOutput(
         results=results,
         items={},
         outages_h=[],
@@ -85,6 +127,7 @@ def _undated(section: Planning) -> PlanningOutput:
 
 def _planned(lines: list[Line]) -> PlannedItem:
     return PlannedItem(
+        on_cycle=all(map(on_cycle, lines)),
         by_date=any(line.stops or line.days != line.free for line in lines),
         units=[
             PlannedUnit(
@@ -97,11 +140,15 @@ def _planned(lines: list[Line]) -> PlannedItem:
 
 
 class _Plan:
-    def __init__(self, job: Job, calendar: Calendar) -> None:
+    def __init__(
+        self, job: Job, every: Sequence[Task], calendar: Calendar, budget: float | None
+    ) -> None:
+        self._budget, self._stretched = budget, [task for task in every if task.wanted_h]
         self._job, self._calendar, self._section = job, calendar, job.study.planning
         self._statutory: dict[int, list[Outage]] = defaultdict(list)
         self.starts_h: dict[int, float] = {}
-        prices, renewed = PlantPrices(job), defaultdict(set)
+        self._prices = prices = PlantPrices(job)
+        renewed = defaultdict(set)
         for outage in prices.shutdowns:
             for hours in outage.starts(24.0 * calendar.end):
                 self._statutory[day := int(hours / 24)].append(outage)
@@ -110,10 +157,12 @@ class _Plan:
                     renewed[renewal_id(name)].add(day)
         held = {day: max(each.duration for each in own) for day, own in self._statutory.items()}
         fixed = {name: tuple(sorted(days)) for name, days in renewed.items()}
-        tasks = [task for task in job.read(DecideOutput).tasks if task.interval_h or task.statutory]
+        tasks = [task for task in every if task.interval_h or task.statutory]
         demands = [KINDS[task.task](job, task, prices, calendar.start) for task in tasks]
         lines, self._stops = lines_of(demands, fixed, calendar.end), prices.stops(held)
-        self._dates = Dates(lines, prices, self._stops, calendar, self._section)
+        self._dates = Dates(
+            lines, prices, self._stops, calendar, self._section.discount_rate, budget
+        )
         self.lines: dict[str, list[Line]] = {task.id: [] for task in tasks}
         for line in lines:
             self.lines[line.demand.task.id].append(line)
@@ -123,10 +172,22 @@ class _Plan:
     def schedule(self) -> Schedule:
         section, calendar, plan = self._section, self._calendar, self._dates
         years = [
-            PlannedYear(year=year, spending=spent, budget=section.budget_per_year)
+            PlannedYear(year=year, spending=spent, budget=self._budget)
             for year, spent in enumerate(plan.spending().tolist(), calendar.start.year)
         ]
         worth = np.exp(-section.discount_rate * 24 / HOURS_PER_YEAR * np.arange(calendar.end))
+        hours = 24 * float(worth.sum())
+        stretched = [
+            each
+            for task in self._stretched
+            for each in thinned_out(
+                KINDS[task.task](self._job, task.unbudgeted, self._prices, calendar.start),
+                self.lines.get(task.id, []),
+                task.budget_cost_per_h * hours,
+                calendar,
+            )
+        ]
+        rarer = hours * sum(task.budget_cost_per_h for task in self._stretched)
         return Schedule(
             start=calendar.date(0),
             horizon_h=section.horizon,
@@ -134,8 +195,8 @@ class _Plan:
             jobs=sorted(jobs_of(plan.lines, calendar), key=lambda each: each.date),
             outages=list(self._outages()),
             years=years,
-            put_off=put_off(plan),
-            budget_cost=plan.budget_cost,
+            put_off=dearest_first([*stretched, *put_off(plan)]),
+            budget_cost=None if self._budget is None else plan.budget_cost + rarer,
             clashes=list(clashes(plan, years, self._job.study.study.currency)),
             discount_rate=section.discount_rate,
             present_spending=float(plan.daily_spending() @ worth),
@@ -160,14 +221,6 @@ class _Plan:
                         f"{self._calendar.date(line.days[0])}."
                     )
                     yield Notice(Code.BEYOND_LIMIT, line.demand.name, message)
-        unpriced = (x.demand for x in lines if x.demand.task.cost is None)
-        free = list(dict.fromkeys(each.name for each in unpriced if each.kind == "renewal"))
-        if free and self._section.budget_per_year is not None:
-            message = (
-                f"Renewals of {some_of(free)} have no cost, so the budget leaves them out. "
-                "State preventive.cost."
-            )
-            yield Notice(Code.BUDGET_WITHOUT_COST, "planning", message)
 
     def _outages(self) -> Iterator[PlannedOutage]:
         stops, items = self._stops, defaultdict[int, dict[str, None]](dict)

@@ -11,11 +11,10 @@ from relpipe.life.arrays import Floats, floats
 from relpipe.maintenance.planning.calendar import Calendar
 from relpipe.maintenance.planning.choice import free_plan, within_budget
 from relpipe.maintenance.planning.crews import Roster, Routine
-from relpipe.maintenance.planning.cycles import discounted
+from relpipe.maintenance.planning.cycles import discounted, least_cost_of_delay
 from relpipe.maintenance.planning.model import FIRMNESS, Aim, Days, Problem, Stops, Track
 from relpipe.stages.planning.demand import Demand
 from relpipe.stages.planning.lines import Line
-from relpipe.study.planning import Planning
 from relpipe.year import HOURS_PER_YEAR
 
 _LEEWAY = 0.15
@@ -38,10 +37,11 @@ class Dates:
         prices: PlantPrices,
         stops: Stops,
         calendar: Calendar,
-        section: Planning,
+        discount_rate: float,
+        budget: float | None,
     ) -> None:
         self.lines, self.calendar, self.stops = lines, calendar, stops
-        self._rate = section.discount_rate * 24 / HOURS_PER_YEAR
+        self._rate = discount_rate * 24 / HOURS_PER_YEAR
         self._curves: dict[Demand, _Curves] = {}
         self.rounds = [line for line in lines if line.is_round]
         for line in self.rounds:
@@ -69,8 +69,7 @@ class Dates:
         for line, path in zip(stopping, free_plan(problem), strict=True):
             line.days = line.free = path
         self.outages = problem.outages([line.days for line in stopping])
-        budget = section.budget_per_year
-        self.budget_cost = None if budget is None else 0.0
+        self.budget_cost = 0.0
         if budget is not None and self.spending().max() > budget:
             self._economise(
                 replace(
@@ -111,15 +110,13 @@ class Dates:
         problem = replace(problem, tracks=tracks)
         paths = within_budget(problem, free) if lines else []
         self.outages = problem.outages(paths)
-        extra = problem.outage_loss(paths) - problem.outage_loss(free)
+        outages = problem.outage_loss(paths) - problem.outage_loss(free)
         for line, track, path in zip(lines, tracks, paths, strict=True):
             line.days = path
-            if line.demand.task.priced and path != line.free:
-                real = replace(track, aim=replace(track.aim, weight=0.0))
-                more = problem.loss(real, path) - problem.loss(real, line.free)
+            if path != line.free:
                 hours = _lengthening(problem, track, path) - _lengthening(problem, track, line.free)
-                line.extra_cost, extra = max(more + hours, 0.0), extra + more
-        self.budget_cost = max(extra, 0.0)
+                line.extra_cost, outages = _delay(problem, track, line, hours), outages - hours
+        self.budget_cost = sum(line.extra_cost for line in lines) + max(outages, 0.0)
 
     def _track(self, line: Line, short_of_money: bool = False) -> Track:
         demand, task, end, stops = line.demand, line.demand.task, self.calendar.end, self.stops
@@ -144,7 +141,7 @@ class Dates:
                 price,
                 next_price=onward if lasting else None,
             )
-            if not task.fixed:
+            if not task.fixed and (task.change or task.period_h or short_of_money):
                 # Its first job may have to wait for the outages that it shares.
                 first = max(min(cycle / 2, 366), (task.period_h or 0.0) / 24 / 2)
                 first *= (
@@ -174,7 +171,7 @@ class Dates:
             idle = max(min(member.idle_days for member in demand.members), 0.0)
             times = (days + idle) * daily
             if demand.task.needs_outage or demand.task.action != "age":
-                now, new = wear.from_now(times), wear.from_new(days * daily)
+                now, new = wear.failures(days * daily, idle * daily)
             else:
                 ages = {member.row: member.since_h for member in demand.members}
                 spans = np.array([*(age + times for age in ages.values()), days * daily])
@@ -186,6 +183,18 @@ class Dates:
                 discounted(days, new, self._rate),
             )
         return self._curves.get(demand)
+
+
+def _delay(problem: Problem, track: Track, line: Line, outages: float) -> float:
+    """What the budget's dates cost more than the free ones, which is never nothing."""
+    real, cycle = replace(track, aim=replace(track.aim, weight=0.0)), line.demand.cycle
+    modelled = problem.loss(real, line.days) - problem.loss(real, line.free) + outages
+    # The work still falls due after the horizon, so that is where a dropped job is counted.
+    later = [*line.days, *[problem.end] * len(line.free)]
+    moves = np.diff([0, *(b - a for a, b in zip(line.free, later, strict=False))]).clip(0)
+    priced = line.demand.task.priced
+    least = least_cost_of_delay(track.price, moves / (cycle + moves), priced).sum()
+    return max(modelled if priced else 0.0, float(least))
 
 
 def _lengthening(problem: Problem, track: Track, path: Days) -> float:

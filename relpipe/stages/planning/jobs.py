@@ -54,6 +54,17 @@ def next_date(line: Line, member: Member, calendar: Calendar) -> str | None:
     )
 
 
+def on_cycle(line: Line) -> bool:
+    """Whether nothing but a statutory shutdown moves any job of any of its units."""
+    for member in line.members:
+        wanted = max(line.demand.due(member), 0.0)
+        for day in line.days:
+            if _move(line, day, wanted) not in (None, "statutory"):
+                return False
+            wanted = day + line.demand.cycle
+    return True
+
+
 def _move(line: Line, day: int, wanted: float) -> Move | None:
     if abs(day - wanted) <= 1:
         return None

@@ -4,16 +4,20 @@ import math
 from collections.abc import Iterator, Sequence
 from itertools import zip_longest
 
+import numpy as np
+
 from relpipe.display import money
+from relpipe.maintenance.planning.calendar import Calendar
 from relpipe.records.planning import Clash, Limit, PlannedYear, PutOff
 from relpipe.records.tasks import LIMITS, Bound
 from relpipe.stages.planning.dates import Dates
+from relpipe.stages.planning.demand import Demand
 from relpipe.stages.planning.lines import Line
 from relpipe.text import some_of
 
 
 def put_off(plan: Dates) -> list[PutOff]:
-    """The units whose work comes in a later year or less often, the dearest first."""
+    """The units whose work comes in a later year or less often."""
     found, date, years = [], plan.calendar.date, plan.calendar.years
     for line in plan.lines:
         pairs = zip_longest(line.free, line.days[: len(line.free)])
@@ -25,11 +29,40 @@ def put_off(plan: Dates) -> list[PutOff]:
                     tag=member.tag,
                     wanted=date(first[0]),
                     date=None if first[1] is None else date(first[1]),
-                    extra_cost=line.extra_cost and line.extra_cost / len(line.members),
+                    extra_cost=line.extra_cost / len(line.members),
                 )
                 for member in line.members
             ]
-    return sorted(found, key=lambda each: -(each.extra_cost or 0.0))
+    return found
+
+
+def thinned_out(
+    wanted: Demand, lines: Sequence[Line], cost: float, calendar: Calendar
+) -> Iterator[PutOff]:
+    """The units of a task whose cycle the budget has lengthened, where the plan shows that."""
+    planned = {member.tag: line.days for line in lines for member in line.members}
+    for member in wanted.members:
+        first, days = max(wanted.due(member), 0.0), planned.get(member.tag, ())
+        pairs = zip(np.arange(first, calendar.end, wanted.cycle), [*days, None], strict=False)
+        if late := next(((a, b) for a, b in pairs if b is None or b > a + 1), None):
+            yield PutOff(
+                task_id=wanted.task.id,
+                item=wanted.task.item,
+                tag=member.tag,
+                wanted=calendar.date(int(late[0])),
+                date=None if late[1] is None else calendar.date(late[1]),
+                extra_cost=cost / len(wanted.members),
+            )
+
+
+def dearest_first(found: Sequence[PutOff]) -> list[PutOff]:
+    """One entry for each unit's task, with its first date and all its cost."""
+    units: dict[tuple[str, str | None], PutOff] = {}
+    for each in found:
+        if first := units.get(key := (each.task_id, each.tag)):
+            each = first.model_copy(update={"extra_cost": first.extra_cost + each.extra_cost})
+        units[key] = each
+    return sorted(units.values(), key=lambda each: -each.extra_cost)
 
 
 def clashes(plan: Dates, years: Sequence[PlannedYear], currency: str | None) -> Iterator[Clash]:

@@ -22,8 +22,8 @@ class Line:
     """It comes so often that it is listed once, and never moves."""
     days: Days = ()
     free: Days = ()
-    extra_cost: float | None = None
-    """Of `days` over `free`, where it can be priced."""
+    extra_cost: float = 0.0
+    """Of `days` over `free`."""
 
     @property
     def stops(self) -> bool:

@@ -1,6 +1,9 @@
 """Gathers every stage's results into results.json, and ranks what is to be done."""
 
 import math
+from collections import defaultdict
+from collections.abc import Iterator
+from typing import Any
 
 from relpipe.inputs.slips import study_slips
 from relpipe.maintenance.planning.cycles import annuity
@@ -18,13 +21,13 @@ from relpipe.records.fmea import FmeaOutput, RcmOutput
 from relpipe.records.history import Failures, IngestOutput, ItemHistory
 from relpipe.records.notices import Notice, Urgency
 from relpipe.records.overhaul import HumanErrorOutput, OverhaulOutput, OverhaulResults
-from relpipe.records.planning import PlanningOutput, PlanningResults, Schedule
+from relpipe.records.planning import Forced, PlanningOutput, PlanningResults, Schedule, TrackRecord
 from relpipe.records.policy import BootstrapOutput, OptimiseOutput
 from relpipe.records.programmes import ProgrammesOutput
 from relpipe.records.questions import open_questions
-from relpipe.records.results import Results, ResultsOutput, TotalSaving
+from relpipe.records.results import PlanLine, Results, ResultsOutput, TotalSaving
 from relpipe.records.run import Digest, ItemFailures, SourceState
-from relpipe.records.simulation import CompareOutput, CostingOutput, PlanCosting
+from relpipe.records.simulation import CompareOutput, CostingOutput
 from relpipe.records.tasks import OVERHAUL, DecideOutput, Task
 from relpipe.report.ical import CALENDAR, render_calendar
 from relpipe.stages.results.cmms import write_cycles
@@ -32,6 +35,7 @@ from relpipe.stages.results.items import item_results
 from relpipe.stages.results.plan import line_of, ranked, total_saving
 from relpipe.stages.results.rcm import rcm_results
 from relpipe.stages.results.tables import write_tables
+from relpipe.stages.results.track import track_doubts, track_record
 from relpipe.study.heading import Heading
 from relpipe.year import HOURS_PER_YEAR
 
@@ -50,7 +54,7 @@ def run(job: Job) -> ResultsOutput:
     if results.planning.start:
         job.write(CALENDAR, render_calendar(results))
     by_id = {task.id: task for task in tasks}
-    write_cycles(job, [by_id[cycle.id] for cycle in results.planning.cycles])
+    write_cycles(job, [by_id[cycle.id] for cycle in results.planning.cycles], results.plan)
     keys = job.task.item_keys[ItemHistory.stage]
     digest = Digest(
         items=len(results.plan),
@@ -125,6 +129,8 @@ def _gather(job: Job, ingest: IngestOutput, slips: list[Notice], tasks: list[Tas
     for name in job.items:
         equipment[name], own = item_results(job, name, ingest.items[name].observed)
         notices += own
+    track = track_record(job, ingest)
+    notices += track_doubts(track)
     plan = ranked([line_of(job, task) for task in tasks if task.task == "renew"])
     learnt, places = job.find(LearnOutput), {line.item: at for at, line in enumerate(plan)}
     cycles = [task for task in tasks if task.exists]
@@ -149,7 +155,7 @@ def _gather(job: Job, ingest: IngestOutput, slips: list[Notice], tasks: list[Tas
         warnings=list(dict.fromkeys(notices)),
         plan=plan,
         total_saving=total,
-        planning=_valued(planned.results, cycles, costing.plan if costing else None, total),
+        planning=_valued(job, cycles, plan, total, track),
     )
 
 
@@ -167,16 +173,24 @@ def _as_decided(found: OverhaulResults, decided: DecideOutput) -> OverhaulResult
 
 
 def _valued(
-    schedule: Schedule, cycles: list[Task], costing: PlanCosting | None, total: TotalSaving | None
+    job: Job,
+    cycles: list[Task],
+    plan: list[PlanLine],
+    total: TotalSaving | None,
+    track: TrackRecord | None,
 ) -> PlanningResults:
     """The schedule with its worth, from the simulation where that has prices."""
-    case = costing.planned if costing else None
+    schedule, simulated = job.read(PlanningOutput).results, job.find(CostingOutput)
+    costing = simulated.plan if simulated else None
+    case, beyond = costing and costing.planned, [x.saving_beyond_records_per_year for x in plan]
     saving, spread = (total.per_year, total.range) if total else (None, None)
-    if total and schedule.budget_cost:
+    if schedule.budget_cost:
         years, rate = schedule.horizon_h / HOURS_PER_YEAR, schedule.discount_rate
+        # Where an item has a saving, the price of its longer cycle is already off it.
         lost = schedule.budget_cost / float(annuity(years, rate))
+        lost -= HOURS_PER_YEAR * sum(task.budget_cost_per_h for task in cycles if task.saving)
         low, high = (None if end is None else end - lost for end in spread or (None, None))
-        saving, spread = total.per_year - lost, spread and (low, high)
+        saving, spread = (saving or 0.0) - lost, spread and (low, high)
     if case and case.saving_per_year:
         saving, spread = case.saving_per_year.mean, case.saving_per_year.range
     return PlanningResults(
@@ -184,11 +198,34 @@ def _valued(
         cycles=[*cycles],
         saving_per_year=saving,
         saving_range=spread,
+        saving_beyond_records_per_year=None if saving is None else sum(filter(None, beyond), 0.0),
+        forced_by=list(_forced(job, schedule, cycles)),
+        track_record=track,
         p_saving=case.p_saving if case else None,
         cost_per_year=case.cost_per_year if case else None,
         spares=costing.spares if costing else {},
         costing=costing,
     )
+
+
+def _forced(job: Job, schedule: Schedule, cycles: list[Task]) -> Iterator[Forced]:
+    found = defaultdict[Any, dict[str, None]](dict)
+    for task in cycles:
+        causes, late = {step.by for step in task.steps}, task.today_h or math.inf
+        if task.limit and (
+            late > (task.limit_h or math.inf) or (task.limit_stated and task.task == "renew")
+        ):
+            found[task.limit][task.id] = None
+        elif task.change and "workshop" in causes:
+            found["decided"][task.id] = None
+        elif task.change and task.guards and not task.optional:
+            found["safety"][task.id] = None
+        if task.needs_outage and task.interval_h and job.study.planning.months:
+            found["months"][task.id] = None
+    for each in schedule.put_off:
+        found["budget"][each.task_id] = None
+    found["budget"] |= {own.task_id: None for own in schedule.jobs if own.moved_by == "budget"}
+    return (Forced(by=by, tasks=list(tasks)) for by, tasks in found.items() if tasks)
 
 
 def _most_at_stake(results: Results) -> list[str]:

@@ -4,11 +4,13 @@ from collections.abc import Sequence
 
 from relpipe.display import cycle, cycle_unit
 from relpipe.pipeline.job import Job
-from relpipe.records.tasks import Task
+from relpipe.records.results import PlanLine
+from relpipe.records.tasks import Task, renewal_id
 
 _CAPTIONS = (
     *("Tag", "Task", "Old cycle", "New cycle", "Unit", "Next due", "Action", "Counted from"),
     *("Item", "Name", "Task id", "FMEA id", "Craft", "Note"),
+    *("Saving a year", "Chance that it pays", "Evidence"),
 )
 _NOTES = {
     "last repair or renewal": "After each repair, restart this cycle by hand.",
@@ -17,9 +19,15 @@ _NOTES = {
 }
 
 
-def write_cycles(job: Job, tasks: Sequence[Task]) -> None:
+def write_cycles(job: Job, tasks: Sequence[Task], plan: Sequence[PlanLine]) -> None:
     """The CMMS sheet has a row for each tag of a changed task, and with none only its captions."""
-    rows = [_row(job, task, tag) for task in tasks if task.change for tag in task.tags]
+    lines = {renewal_id(line.item): line for line in plan}
+    rows = [
+        (*_row(job, task, tag), *_worth(task, lines.get(task.id)))
+        for task in tasks
+        if task.change
+        for tag in task.tags
+    ]
     job.write_tuples("cmms_intervals", _CAPTIONS, rows)
     job.write_rows(
         "cycles",
@@ -48,9 +56,18 @@ def _row(job: Job, task: Task, tag: str | None) -> tuple[object, ...]:
         notes.append(f"Today's cycle is {cycle(task.today_h, task.running)}.")
     if new and task.counted_from in _NOTES:
         notes.append(_NOTES[task.counted_from])
+    notes += [task.watch] if task.watch else []
     cycles = old, new, unit, task.due.get(tag or ""), action, new and task.counted_from
     about = task.item, _name(job, task), task.id, ", ".join(task.fmea_ids) or None, task.craft
     return tag, task.name, *cycles, *about, " ".join(notes) or None
+
+
+def _worth(task: Task, line: PlanLine | None) -> tuple[object, ...]:
+    """A row has its own unit's share of the saving, so that the column can be added up."""
+    if line is None:
+        return None, None, None
+    saving = line.saving_per_year and round(line.saving_per_year / len(task.tags), 2)
+    return saving, line.p_saving and round(line.p_saving, 2), line.evidence
 
 
 def in_one_unit(task: Task) -> tuple[float | None, float | None, str]:

@@ -8,6 +8,7 @@ from relpipe.records.notices import Notice
 from relpipe.records.policy import BootstrapOutput, OptimiseOutput
 from relpipe.records.questions import withholds
 from relpipe.records.results import ItemResults
+from relpipe.records.tasks import DecideOutput
 
 _NO_TEST = Verdict(statistic=None, p=None)
 _OF_THE_HISTORY = ("fit_test", "curve_errors", "pooling", "backtest")
@@ -19,16 +20,17 @@ def item_results(job: Job, name: str, observed: Observed) -> tuple[ItemResults, 
     resampled, advice = job.find(BootstrapOutput, name), job.read(AdviseOutput, name)
     notices = [*fit.notices, *best.notices, *(resampled.notices if resampled else ())]
     notices += advice.notices
+    held = advice.held or job.read(DecideOutput).renewal(name).held
     results = ItemResults(
         name=job.items[name].name or name,
         history=observed,
         trend=fit.trend,
         life=fit.life,
-        policy=None if advice.held else best.policy,
+        policy=None if held else best.policy,
         outlook=advice.outlook,
         modes={} if advice.held else advice.modes,
         break_even_ratio=advice.break_even_ratio,
-        **({"bootstrap": None if advice.held else resampled.ranges} if resampled else {}),
+        **({"bootstrap": None if held else resampled.ranges} if resampled else {}),
     )
     if not withholds(advice.held):
         return results, notices

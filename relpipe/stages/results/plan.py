@@ -11,7 +11,6 @@ from relpipe.records.fit import FitOutput
 from relpipe.records.history import ItemHistory
 from relpipe.records.notices import Code
 from relpipe.records.results import Grade, PlanLine, TotalSaving
-from relpipe.records.simulation import CompareOutput
 from relpipe.records.tasks import DecideOutput, Task
 from relpipe.streams import stream
 from relpipe.text import counted
@@ -62,6 +61,11 @@ def line_of(job: Job, task: Task) -> PlanLine:
     """That of an item's renewal, which has its dates."""
     assert task.item is not None
     name, diagram, saving = task.item, job.find(DiagramOutput), task.saving
+    if saving and task.wanted_h:
+        year = _hours_a_year(job, name, len(task.tags))
+        saving = (
+            saving.less(task.budget_cost_per_h * HOURS_PER_YEAR / year) if task.change else None
+        )
     units = ((diagram.units.get(name, 0) if diagram else 0) or len(task.tags)) * bool(task.tags)
 
     def yearly(per_h: float | None) -> float | None:
@@ -77,6 +81,7 @@ def line_of(job: Job, task: Task) -> PlanLine:
         window_h=task.window_h if task.change else None,
         units=units,
         saving_per_year=yearly(saving.expected) if saving else None,
+        saving_beyond_records_per_year=yearly(saving.beyond) if saving else None,
         saving_range=spread and (yearly(spread[0]), yearly(spread[1])),
         p_saving=task.sure if task.change else None,
         due=task.due,
@@ -90,18 +95,25 @@ def _evidence(job: Job, name: str, task: Task) -> tuple[Grade, str]:
         return "decided", "the plant's own decision"
     if task.held:
         return "weak", "a question about it is open"
-    fit, sure = job.read(FitOutput, name), task.sure
+    fit, advice = job.read(FitOutput, name), job.read(AdviseOutput, name)
     seen = counted(job.read(ItemHistory, name).failures, "failure")
-    if (simulated := job.find(CompareOutput)) and name in simulated.contradicted:
+    if any(step.by == "simulation" for step in task.steps):
         return "weak", "the plant simulation disagrees"
     if fit.life.status == "given":
         return "assumed", "the study states the model"
-    if sure is None:
+    if task.change and task.sure is not None:
+        sure, told = task.sure, f"{chance(task.sure)} sure"
+    elif not task.change and advice.missed is not None:
+        sure, told = (
+            1 - advice.missed,
+            f"{chance(advice.missed)} that some change would save over 5%",
+        )
+    else:
         return "weak", seen
     raised = {notice.code for notice in fit.notices}
     doubts = [words for code, words in DOUBTS.items() if code in raised]
-    doubts += ["beyond the ages on record"] * job.read(AdviseOutput, name).beyond_records
-    reason = ", ".join([seen, f"{chance(sure)} sure", *doubts])
+    doubts += ["beyond the ages on record"] * task.beyond_records
+    reason = ", ".join([seen, told, *doubts])
     if sure >= STRONG and not doubts:
         return "strong", reason
     return "moderate" if sure >= MODERATE and len(doubts) <= 1 else "weak", reason

@@ -54,6 +54,7 @@ def write_tables(job: Job, results: Results) -> None:
             f"Saving, high{money}": saving[1],
             "Evidence": line.evidence,
             "Because": line.evidence_reason,
+            f"Saving beyond the records{money}": line.saving_beyond_records_per_year,
         }
 
     def model(line: PlanLine) -> dict[str, object]:

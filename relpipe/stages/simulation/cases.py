@@ -6,9 +6,11 @@ from dataclasses import dataclass, replace
 from functools import cached_property
 
 from relpipe.inputs.plant import duty_clock_rates, idle_clock_rates
+from relpipe.inputs.prices import standstill_price
 from relpipe.pipeline.job import Job
 from relpipe.plant.simulation.model import Item, Plant, Shutdown
 from relpipe.plant.structure import Structure, Unit
+from relpipe.records.advice import AdviseOutput
 from relpipe.records.notices import Code, Message
 from relpipe.records.programmes import ProgrammesOutput
 from relpipe.records.simulation import BEST_INTERVALS
@@ -42,10 +44,23 @@ class Cases:
         used = {item for each in (self.structure, *self.changed.values()) for item in each.units_of}
         units, aged = self.structure.units_of, settings.ages == "today"
         self.items = {
-            name: SimulatedItem(job, name, len(units.get(name, ())), self._price, aged)
+            name: SimulatedItem(
+                job, name, len(units.get(name, ())), self._price, aged, self._tried(name)
+            )
             for name in job.items
             if name in used
         }
+
+    def _tried(self, name: str) -> float:
+        """The longest interval that a case gives an item. A trial may double the advised one."""
+        advice = self._job.read(AdviseOutput, name)
+        return self._reach(name, advice.advised.interval_h and 2 * advice.advised.interval_h)
+
+    def _reach(self, name: str, interval: float | None) -> float:
+        """A task that ends is charged for the wear of three of its cycles."""
+        today = self._job.read(AdviseOutput, name).today.interval_h or 0.0
+        stated = (each.intervals.get(name) for each in self.settings.scenarios.values())
+        return max(interval or 3 * today, today, *filter(None, stated))
 
     @cached_property
     def all(self) -> dict[str, Case]:
@@ -87,11 +102,10 @@ class Cases:
         """The history was made by the plant as it is, whatever a scenario changes."""
         return idle_clock_rates(self._job, self.structure)
 
-    @staticmethod
-    def standstill(items: Mapping[str, Item]) -> float:
-        """The price of an hour of a planned stop: the dearest that any work has."""
-        works = (work for item in items.values() for work in (item.repair, item.preventive))
-        return max(work.downtime_cost_per_hour for work in works)
+    def standstill(self, items: Mapping[str, Item]) -> float:
+        """The price of an hour of a planned stop."""
+        stated = standstill_price([self._job.items[name] for name in items])
+        return stated if self._price is None else self._price
 
     def plant(self, structure: Structure, scenario: Scenario) -> Plant:
         """Today's practice, with this change."""

@@ -3,30 +3,35 @@
 import math
 from collections.abc import Iterator, Mapping
 from dataclasses import dataclass, replace
-from functools import partial
 
 import numpy as np
 
+from relpipe.inputs.prices import PlantPrices
 from relpipe.life.arrays import Floats
 from relpipe.life.bootstrap import central_range
+from relpipe.maintenance.planning.cycles import annuity
 from relpipe.pipeline.job import Job
 from relpipe.plant.simulation import engine
 from relpipe.plant.simulation.doubt import over_models
 from relpipe.plant.simulation.figures import Runs
 from relpipe.plant.simulation.model import Plant
 from relpipe.plant.structure import Structure
+from relpipe.records.advice import YearsWork
 from relpipe.records.notices import Code, Notice
+from relpipe.records.planning import PlanningOutput
 from relpipe.records.simulation import CostedCase, CostingOutput, PlanCosting, Ranged, SpareStock
+from relpipe.records.tasks import DecideOutput
 from relpipe.stages.simulation.planned import UNCHANGED, PlanCases
-from relpipe.stages.simulation.stocks import MOST_SEARCHES, Stocks, stocked
+from relpipe.stages.simulation.settling import events_of
+from relpipe.stages.simulation.stocks import Stocks, stocked
 from relpipe.study.simulation import Scenario
+from relpipe.year import HOURS_PER_YEAR
 
 REPEATS = 8
 """The runs that share one draw of the models, so that doubt can be told from luck."""
 _FEWEST_DRAWS = 16
 _EVENTS = 10**8
-"""About how many the cases may hold together, and the trials of stocks as many again."""
-_TRIALS = 4  # of a search, as a rule
+"""About how many the cases may hold together."""
 
 
 @dataclass(frozen=True)
@@ -35,16 +40,23 @@ class _Played:
     runs: Runs
     own_cost: float
     """A year, for holding spares and for a scenario's change."""
+    undone: float = 0.0
+    """A year, for the work that a budget puts off."""
+
+    @property
+    def owed(self) -> Floats:
+        return self.runs.level_owed(self.plant.discount) + self.undone
 
     @property
     def cost(self) -> Floats:
-        return self.runs.level_cost(self.plant.discount) + self.own_cost
+        return self.runs.level_cost(self.plant.discount) + self.own_cost + self.owed
 
 
 def run(job: Job) -> CostingOutput:
     """Cost the plan."""
     try:
-        return CostingOutput(plan=Costing(job).result())
+        costing = Costing(job)
+        return CostingOutput(plan=costing.result(), today=costing.work_today())
     except engine.TooManyEventsError as error:
         message = (
             "It fails or is renewed so often that the plan could not be simulated. Check the "
@@ -57,7 +69,12 @@ class Costing:
     """Raises TooManyEventsError where today's practice or the plan cannot be simulated."""
 
     def __init__(self, job: Job) -> None:
-        self._study, self._cases = job.study, PlanCases(job)
+        self._study, self._plan, self._prices = (
+            job.study,
+            job.read(PlanningOutput),
+            PlantPrices(job),
+        )
+        self._cases = PlanCases(job, job.read(DecideOutput), self._plan)
         cases, self._settings = self._cases, self._cases.settings
         self._programmes = job.study.programmes.names if job.study.programmes else ()
         cases.refuse_futile_work()
@@ -69,8 +86,7 @@ class Costing:
             if not cases.items[name].advice.held
         }
         self._repeats = REPEATS if any(item.drawn for item in cases.items.values()) else 1
-        self._events = self._runs(today, REPEATS).total("events").value
-        self._events += 4 * len(cases.structure.units)  # for setting each run up
+        self._events = events_of(today, self._settings.horizon)
         others = 2 * len(self._settings.scenarios) + len(self._programmes)
         self._count = self._affordable(2 * self._settings.runs, 3 + others)
         self._known: dict[str, Runs] = {}
@@ -80,11 +96,8 @@ class Costing:
         """The stocks are chosen first, since they are part of the plan."""
         cases, today = self._cases, self._today
         plant = cases.as_planned(cases.structure, UNCHANGED)
-        trials = _TRIALS * min(len(self._holding), MOST_SEARCHES)
-        count = self._affordable(self._settings.runs, trials)
-        stocks = Stocks(plant, self._holding, partial(self._runs, count=count))
-        plant = stocked(plant, stocks.best)
-        plan = _Played(plant, self._runs(plant, self._count), self._held(UNCHANGED, stocks.best))
+        stocks = Stocks(plant, self._settings.horizon, self._holding, self._prices)
+        plan = self._with_undone(self._stocked(plant, stocks), stocks)
         programmes = {n: Scenario.model_construct(programme=n) for n in self._programmes}
         options = sorted(self._options(plan, stocks.best), key=lambda each: -each[0])
         return PlanCosting(
@@ -99,6 +112,34 @@ class Costing:
             spares=dict(self._spares(stocks, plan.runs)),
             options={name: case for _, name, case in options},
         )
+
+    def work_today(self) -> dict[str, YearsWork]:
+        """What today's practice brings for one unit of each item."""
+        runs, units = self._today.runs, self._cases.structure.units_of
+        totals = ("renewals", "failures", "crew_wait_h", "spare_wait_h")
+        renewals, failures, crews, spares = map(runs.item_rates, totals)
+        return {
+            name: YearsWork(
+                renewals=renewals[name].value / len(own),
+                failures=failures[name].value / len(own),
+                waiting_h=(crews[name].value + spares[name].value) / len(own),
+            )
+            for name, own in units.items()
+        }
+
+    def _stocked(self, plant: Plant, stocks: Stocks) -> _Played:
+        plant = stocked(plant, stocks.best)
+        return _Played(plant, self._runs(plant, self._count), self._held(UNCHANGED, stocks.best))
+
+    def _with_undone(self, plan: _Played, stocks: Stocks) -> _Played:
+        """Work put off is no saving: the budget adds at least its price to the plan's cost."""
+        cases, schedule = self._cases, self._plan.results
+        if self._plan.unbudgeted is None:
+            return plan
+        free = cases.as_planned(cases.structure, UNCHANGED, self._plan.unbudgeted)
+        years = float(annuity(schedule.horizon_h / HOURS_PER_YEAR, schedule.discount_rate))
+        least = self._stocked(free, stocks).cost.mean() + (schedule.budget_cost or 0.0) / years
+        return replace(plan, undone=max(least - plan.cost.mean(), 0.0))
 
     def _affordable(self, runs: int, cases: int) -> int:
         """About so many runs of each case, unless those are too much work."""
@@ -157,7 +198,8 @@ class Costing:
                 continue
             plant = self._cases.as_planned(self._cases.changed[name], own)
             kept = {i: stock for i, stock in chosen.items() if i in plant.items and i not in spares}
-            case = self._rival(f"+{name}", stocked(plant, kept), self._held(own, chosen), plan)
+            held = self._held(own, chosen) + plan.undone
+            case = self._rival(f"+{name}", stocked(plant, kept), held, plan)
             if case and (gain := case.saving_per_year) and gain.mean > 2 * gain.standard_error:
                 yield gain.mean, name, case
 
@@ -181,7 +223,8 @@ class Costing:
         sure = None if savings is None else self._chance_of_gain(savings)
         down = (runs.plant["forced_h"] + runs.plant["planned_h"]) / runs.horizon
         return CostedCase(
-            cost_per_year=self._ranged(case.cost) if costed else None,
+            cost_per_year=self._ranged(case.cost - self._today.owed) if costed else None,
+            deferred_per_year=float(np.mean(case.owed - self._today.owed)),
             availability=self._ranged(1 - down),
             equivalent_availability=self._ranged(1 - runs.plant["lost_h"] / runs.horizon),
             lost_mwh_per_year=self._ranged(runs.yearly("lost_h") * capacity) if capacity else None,

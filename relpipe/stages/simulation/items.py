@@ -25,8 +25,13 @@ from relpipe.study.work import Work
 class SimulatedItem:
     """Times are on the item's own clock, and an interval of None means no renewal."""
 
-    def __init__(self, job: Job, name: str, units: int, price: float | None, aged: bool) -> None:
-        """The study's own diagram has `units` of it. `price` replaces its downtime costs."""
+    def __init__(
+        self, job: Job, name: str, units: int, price: float | None, aged: bool, tried: float
+    ) -> None:
+        """The study's own diagram has `units` of it. `price` replaces its downtime costs.
+
+        Its failure rate rises at least up to the longest interval that is `tried`.
+        """
         item, history, fit = job.items[name], job.read(ItemHistory, name), job.read(FitOutput, name)
         self.aim, self.clock_rate = item.policy, history.clock_rate
         self.optimum, self.advice = job.read(OptimiseOutput, name), job.read(AdviseOutput, name)
@@ -48,7 +53,7 @@ class SimulatedItem:
         ages = fit.ages_h if aged and history.units else []
         places = paired_units(ages, units) if units else list(range(len(ages)))
         self._starts = [_start(history.units[place], ages[place]) for place in places]
-        drawn = DrawnModels(job, name, places)
+        drawn = DrawnModels(job, name, places, tried)
         self._modes: list[Mode] = []
         self._whole_unit = drawn.whole_unit
         for of, mode in drawn.sources:
@@ -63,7 +68,7 @@ class SimulatedItem:
         self.grows_worse = wears_out(model) and not isinstance(model, Distribution)
         """Repairs probably leave it ever more prone to fail, until it is renewed."""
         if self._modes:
-            rising = np.any([np.asarray(mode.least_mtbf) > 0 for mode in self._modes], axis=0)
+            rising = np.any([(m.q > 0) & np.isfinite(m.level) for m in self._modes], axis=0)
             self.grows_worse = bool(rising.mean() > 0.5) and not drawn.whole_unit
 
     def build(

@@ -9,10 +9,10 @@ from datetime import date
 import numpy as np
 
 from relpipe.pipeline.job import Job
-from relpipe.plant.simulation.model import Item, Plant, Shutdown, Stops
+from relpipe.plant.simulation.model import Item, Owed, Plant, Shutdown, Stops
 from relpipe.plant.structure import Structure, Unit
 from relpipe.records.advice import Regime
-from relpipe.records.planning import PlannedItem, PlanningOutput
+from relpipe.records.planning import Dated, PlannedItem
 from relpipe.records.programmes import ProgrammesOutput
 from relpipe.records.tasks import DecideOutput
 from relpipe.stages.simulation.cases import Cases
@@ -20,15 +20,15 @@ from relpipe.study.simulation import Scenario
 from relpipe.year import HOURS_PER_YEAR
 
 UNCHANGED = Scenario.model_construct()
-_UNDATED = PlannedItem(by_date=False, units=[])
+_UNDATED = PlannedItem(on_cycle=True, by_date=False, units=[])
 
 
 class PlanCases(Cases):
     """Builds the plants of the one costing."""
 
-    def __init__(self, job: Job) -> None:
+    def __init__(self, job: Job, decided: DecideOutput, plan: Dated) -> None:
         assert job.study.simulation is not None
-        self.plan, self._decided = job.read(PlanningOutput), job.read(DecideOutput)
+        self.plan, self._decided = plan, decided
         own = {"horizon": self.plan.results.horizon_h, "ages": "today"}
         super().__init__(job, job.study.simulation.model_copy(update=own))
         terms = job.study.programmes.shutdown if job.study.programmes else None
@@ -37,11 +37,22 @@ class PlanCases(Cases):
         days = (date.fromisoformat(start) - date.fromisoformat(last)).days if start and last else 1
         self._idle_h = 24.0 * max(days - 1, 0)
 
+    def _tried(self, name: str) -> float:
+        return self._reach(name, self._decided.renewal(name).unbudgeted.interval_h)
+
     def plant(self, structure: Structure, scenario: Scenario) -> Plant:
         """Today's practice, with this change."""
-        plant = super().plant(structure, scenario)
+        plant, rates = super().plant(structure, scenario), self.clock_rates(structure)
+        items = dict(plant.items)
+        for name in items:
+            task = self._decided.renewal(name).unbudgeted
+            if task.interval_h and task.price:
+                by_age = task.action == "age" and not task.needs_outage
+                owed = Owed(task.price, task.interval_h / rates[name], by_age)
+                items[name] = replace(items[name], owed=owed)
         return replace(
             plant,
+            items=items,
             stops=replace(self._stops, cost_per_hour=self.standstill(plant.items)),
             discount=self.plan.results.discount_rate / HOURS_PER_YEAR,
             idle=self._idle_h,
@@ -52,16 +63,37 @@ class PlanCases(Cases):
         plant = self.plant(self.structure, UNCHANGED)
         return self._under(plant, {n: self._decided.renewal(n).alone for n in plant.items})
 
-    def as_planned(self, structure: Structure, scenario: Scenario) -> Plant:
-        """The plan, in a plant with these resources. A further unit takes the first one's dates."""
-        plant, plan = self.plant(structure, scenario), self.plan
+    def as_forced(self) -> Plant:
+        """Today's practice, with only those changes that cost did not choose."""
+        plant = self.plant(self.structure, UNCHANGED)
+        tasks = {name: self._decided.renewal(name) for name in plant.items}
+        return self._under(
+            plant, {n: t.regime for n, t in tasks.items() if t.change and not t.optional}
+        )
+
+    def as_planned(
+        self, structure: Structure, scenario: Scenario, plan: Dated | None = None
+    ) -> Plant:
+        """The plan, in a plant with these resources. A further unit takes the first one's dates.
+
+        What it leaves as it is today is played as it is today, so that no saving comes of it.
+        """
+        plant, budgeted, plan = self.plant(structure, scenario), plan is None, plan or self.plan
+        tasks = {name: self._decided.renewal(name) for name in plant.items}
+        tasks = tasks if budgeted else {name: task.unbudgeted for name, task in tasks.items()}
+        as_today = {
+            name
+            for name, task in tasks.items()
+            if task.held
+            or (task.interval_h == task.today_h and plan.items.get(name, _UNDATED).on_cycle)
+            if task.needs_outage or task.regime == task.today
+        }
+        if any(t.needs_outage and t.interval_h and n not in as_today for n, t in tasks.items()):
+            as_today -= {n for n, task in tasks.items() if task.needs_outage and not task.held}
         hourly, added = self.standstill(plant.items), []
         in_outages: dict[str, set[int]] = defaultdict(set)
         for at, outage in zip(plan.outages_h, plan.results.outages, strict=True):
-            # A held item is played as it is today, so that no saving comes of it.
-            if items := tuple(
-                name for name in outage.items if not self._decided.renewal(name).held
-            ):
+            if items := tuple(name for name in outage.items if name not in as_today):
                 cost = 0.0 if outage.cause == "statutory" else outage.cost
                 added.append(Shutdown(at, outage.duration_h, items, True, cost, hourly))
             for name in items:
@@ -69,9 +101,10 @@ class PlanCases(Cases):
         regimes: dict[str, Regime | None] = {}
         running: dict[float, list[Unit]] = defaultdict(list)
         for name, units in structure.units_of.items():
-            own, task = plan.items.get(name, _UNDATED), self._decided.renewal(name)
-            by_date = (own.by_date and not task.held) or name in in_outages
-            regimes[name] = None if by_date else task.regime
+            if name in as_today:
+                continue
+            own = plan.items.get(name, _UNDATED)
+            regimes[name] = None if own.by_date or name in in_outages else tasks[name].regime
             dates = {unit.copy_number: unit.renewals_h for unit in own.units}
             for unit in units if dates and regimes[name] is None else ():
                 for at in dates.get(unit.copy, own.units[0].renewals_h):
@@ -96,7 +129,7 @@ class PlanCases(Cases):
         return found
 
     def _under(self, plant: Plant, regimes: Mapping[str, Regime | None]) -> Plant:
-        rates, items = self.clock_rates(plant.structure), {}
+        rates, items = self.clock_rates(plant.structure), dict(plant.items)
         for name, regime in regimes.items():
             renewal = self.items[name].rule(regime, rates[name]) if regime else None
             items[name] = replace(plant.items[name], renewal=renewal)

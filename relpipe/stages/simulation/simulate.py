@@ -9,6 +9,7 @@ from relpipe.records.notices import Notice
 from relpipe.records.simulation import Batches, CaseRuns, Endless, Scope, SimulateOutput
 from relpipe.stages.simulation.cases import Cases
 from relpipe.stages.simulation.trials import Trials
+from relpipe.streams import FIXED
 from relpipe.study.simulation import PRACTICES
 
 _FOR_TRIALS = (*COSTS, "lost_h")
@@ -69,12 +70,12 @@ def run(job: Job) -> SimulateOutput:
 def _batches(
     job: Job, plant: Plant, horizon: float, runs: int, by_item: bool, only: tuple[str, ...] = ()
 ) -> Batches | Endless | None:
-    """This part's batches, with all totals or `only` these, of the plant and perhaps its items."""
+    """This part's batches, of the plant and perhaps its items. A trial keeps `only` some totals."""
     every, part, parts = engine.batches(runs), job.task.part, job.task.parts
     mine = every[len(every) * part // parts : len(every) * (part + 1) // parts]
     if not mine:
         return None
-    simulator = engine.Simulator(plant, horizon, job.study.study.seed)
+    simulator = engine.Simulator(plant, horizon, FIXED if only else job.study.study.seed)
     try:
         done = Runs.joined([simulator.run(batch) for batch in mine])
     except engine.TooManyEventsError as error:

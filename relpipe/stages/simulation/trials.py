@@ -45,7 +45,7 @@ class Trials:
     def _stake(self, name: str) -> float:
         """The saving that the advice claims, or a given model's optimum, per calendar hour."""
         item, units = self._cases.items[name], self._cases.structure.units_of[name]
-        saving = item.advice.saving.expected if item.advice.saving else None
+        saving = item.advice.saving.whole if item.advice.saving else None
         if not item.drawn and item.optimum.policy:
             saving = item.optimum.policy.saving_per_h
         return (saving or 0.0) * len(units) * self._rates[name]
@@ -59,7 +59,10 @@ def _trials(name: str, item: SimulatedItem) -> list[Trial]:
     if item.advice.held or not firm or at_floor or (objective == "cost" and not optimum.in_money):
         return []
     rivals: dict[str, float | None] = {} if today in (None, best) else {"today": today}
-    if best is not None and not item.aim.reliability_floor:
+    stepping = (
+        item.advice.choice and item.advice.choice.step_h
+    )  # nothing much longer may be advised
+    if best is not None and not (item.aim.reliability_floor or stepping):
         # An item that grows ever worse has no long-run cost without renewals.
         rivals |= {"twice_as_long": 2 * best} if item.grows_worse else {"run_to_failure": None}
     return [Trial(item=name, rival=r, interval_h=h, objective=objective) for r, h in rivals.items()]

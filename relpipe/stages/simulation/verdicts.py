@@ -83,7 +83,6 @@ def contradictions(checks: dict[str, ItemCheck], study: Heading) -> Iterator[Not
             f"{'costs' if by_cost else 'loses'} {gain} a year less than {best} "
             f"(standard error {error}). The advice judges the item alone, whereas the "
             "simulation counts redundancy, crews, spares and the output really lost. Check its "
-            "durations and downtime_cost_per_hour. A change that does worse than today's practice "
-            "is not made."
+            "durations and downtime_cost_per_hour. No change to that interval is ordered."
         )
         yield Notice(Code.SIMULATION_CONTRADICTS, item, message)

@@ -85,9 +85,11 @@ def test_runs_take_the_models_in_turn_and_all_units_share_one():
 
 
 def test_a_trend_levels_off():
-    mode = weibull_mode(8, 10, q=1.0, ages=[1000], least_mtbf=5.0)
+    mode = weibull_mode(2, 10, q=1.0, ages=[1000], level=10.0)
     runs = simulate(alone(Item(PERFECT, starts=(Start(0, 1000),), modes=(mode,))), 500, 1000)
     agrees(runs.total("failures"), 100)
+    new = weibull_mode(2, 10, q=1.0, level=30.0)
+    agrees(simulate(alone(Item(PERFECT, modes=(new,))), 100, 1000).total("failures"), 9 + 0.6 * 70)
 
 
 def test_a_common_cause_leaves_the_units_their_rate():

@@ -26,6 +26,7 @@ def restore(world: World, unit: Record, renewed: bool) -> None:
         unit.renew_at = math.inf if unit.by_calendar else unit.interval
     elif unit.by_age:
         unit.renew_at = unit.run + unit.interval
+    unit.worked_at = unit.run
     if unit.mode >= 0:
         restore_modes(world, unit, renewed)
         return
@@ -71,7 +72,7 @@ def expect_wear(world: World, index: int) -> None:
 def begin(world: World, unit: Record) -> int:
     """Put a unit in its state at time zero. Returns the events of its past, if one is drawn."""
     unit.run, unit.restarted_at = unit.start_run, unit.start_restarted_at
-    unit.age = unit.start_age
+    unit.age, unit.worked_at = unit.start_age, unit.start_restarted_at
     unit.hazard = unit.start_hazard
     unit.renew_at = unit.interval + (unit.restarted_at if unit.by_age else 0.0)
     left = unit.settle_for * (1 + chance(unit))

@@ -6,7 +6,7 @@ from typing import Any
 import numpy as np
 
 from relpipe.compiling import compiled, spliced
-from relpipe.plant.simulation.kernel.ageing import begin, draw_failure, expect_wear
+from relpipe.plant.simulation.kernel.ageing import begin, catch_up, draw_failure, expect_wear
 from relpipe.plant.simulation.kernel.draws import STEP, chance, scramble
 from relpipe.plant.simulation.kernel.modes import pass_over
 from relpipe.plant.simulation.kernel.output import block_level, book_loss, output_without
@@ -14,14 +14,14 @@ from relpipe.plant.simulation.kernel.queues import clear, first, schedule
 from relpipe.plant.simulation.kernel.records import (
     AWAITING_CREW,
     AWAITING_SPARE,
+    IN_RENEWAL,
     IN_SERVICE,
     ON_TRIAL,
-    OWN_DURATION,
     UNIT,
     Record,
     World,
 )
-from relpipe.plant.simulation.kernel.renewals import advance_shutdowns, request, start_renewals
+from relpipe.plant.simulation.kernel.renewals import advance_shutdowns, fall_due, start_renewals
 from relpipe.plant.simulation.kernel.repairs import (
     end_wait,
     fail,
@@ -104,8 +104,28 @@ def simulate_runs(arrays: World, first_run: int, results: Any) -> int:
         for place in range(plant.out):
             if world.units[world.out[place]].state == AWAITING_CREW:
                 end_wait(world, world.out[place])
+        _close(world)
         results[number] = plant.run
     return len(results)
+
+
+@spliced
+def _close(world: World) -> None:
+    """Book what each unit owes of its next renewal.
+
+    Half way through its cycle that is three quarters, since the half with fewer failures is over.
+    It is exact at the best cycle of a part whose failure rate rises in step with its age.
+    """
+    plant = world.plant
+    for index in range(plant.units):
+        unit = world.units[index]
+        if unit.owed_price and unit.state != IN_RENEWAL:
+            if unit.state == IN_SERVICE:
+                catch_up(plant, unit)
+            left = max(1 - (unit.run - unit.worked_at * unit.owed_by_age) / unit.owed_cycle, 0.0)
+            owed = unit.owed_price * (1 - left * left)
+            world.totals[index].owed += owed
+            plant.run.owed += owed
 
 
 @compiled
@@ -144,7 +164,7 @@ def _wear_event(world: World, index: int) -> int:
     if unit.renew_at < unit.fails_at:
         unit.renew_at = math.inf
         expect_wear(world, index)
-        request(world, index, OWN_DURATION)
+        fall_due(world, index)
     elif unit.share > 0 and chance(unit) < unit.share:
         _common_cause(world, index)
     elif fail(world, index):
@@ -184,7 +204,7 @@ def _plan_event(world: World, index: int) -> None:
     else:
         unit.block_due += unit.interval
         schedule(world.blocks, index, unit.block_due)
-        request(world, index, OWN_DURATION)
+        fall_due(world, index)
 
 
 @spliced

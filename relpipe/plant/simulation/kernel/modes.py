@@ -6,6 +6,7 @@ from relpipe.compiling import compiled, inlined
 from relpipe.plant.simulation.kernel.draws import STEP, scramble, uniform
 from relpipe.plant.simulation.kernel.records import Record, World
 
+_NUDGE = 1e-6
 _NEVER = 100.0
 """A mode whose table starts beyond this logarithm of an age is absent from the model."""
 
@@ -31,9 +32,14 @@ def _draw(world: World, mode: Record, run: float) -> None:
     if world.tables[ages] < _NEVER:
         mode.stream += STEP
         luck = -math.log(uniform(mode.stream))
-        hazard = _along(world, ages, hazards, mode.points, age) + luck
-        left = _along(world, hazards, ages, mode.points, hazard) - age
-        mode.fails_at = run + max(left, luck * world.tables[mode.row + 1])
+        level = world.tables[mode.row + 1]
+        hazard = _along(world, ages, hazards, mode.points, min(age, level)) + luck
+        end = _along(world, hazards, ages, mode.points, hazard)
+        if end > level:
+            reached = _along(world, ages, hazards, mode.points, level)
+            rise = _along(world, ages, hazards, mode.points, level * (1 + _NUDGE)) - reached
+            end = max(age, level) + (hazard - reached) * level * _NUDGE / rise
+        mode.fails_at = run + max(end - age, 0.0)
 
 
 @inlined

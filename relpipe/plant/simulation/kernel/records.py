@@ -17,6 +17,8 @@ BY_FAILURE, BY_PLAN, ON_TRIAL = range(3)
 """Why a unit's level changes. A trial asks what would happen, and moves no standby."""
 OWN_DURATION = -1.0
 """As the length of a renewal, it stands for the unit's own."""
+WAITS = 0.25
+"""The share of its cycle that a unit waits for a shutdown that renews it anyway."""
 SLOT_BITS = 16
 """A queue's key is a time whose lowest bits are replaced by the number of its slot."""
 
@@ -37,7 +39,7 @@ MODE = _record(
     # Readings of the unit's `run`. The mode's age is `run` less `born_at`.
     "born_at repaired_at fails_at",
     # Its table has `models` rows of `width` numbers, and this run's starts at `row`. A row holds
-    # the share of age that a repair leaves, the least mean time between failures, `points`
+    # the share of age that a repair leaves, the age at which it levels off, `points`
     # logarithms of age and as many of cumulative hazard, and then each unit's age at the start.
     "table models width points row age_column keeps_whole_age",
     stream="u8",
@@ -54,13 +56,15 @@ UNIT_STATE = _record(
     # Given: `kept` is the share of age that a repair leaves.
     " kept interval start_age start_hazard start_run start_restarted_at"
     # `trip_price` is that of a failure which costs part of the output, or -1 for its share.
-    " settle_for idle share output_alone trip_price",
+    " settle_for idle share output_alone trip_price"
+    # `worked_at` is the reading of `run` at the last repair or renewal.
+    " worked_at owed_price owed_cycle",
     "state place has_crew pending overhauled to_blame"
     " keeps_whole_age by_age by_calendar store group_from group_to"
     # `mode` is the one that fails next, or -1 for a unit that fails by `life` alone.
     " mode modes_from modes_to whole_unit"
     # `lead` is the first unit of its item.
-    " lead joins_stop item_in_stop",
+    " lead joins_stop item_in_stop owed_by_age in_shutdowns",
     life=SOURCE,
     repair=WORK,
     preventive=WORK,
@@ -68,7 +72,7 @@ UNIT_STATE = _record(
 )
 UNIT_TOTALS = _record(
     "failures renewals trips lost_h work_cost downtime_cost crew_wait_h spare_wait_h stockouts"
-    " trip_cost"
+    " trip_cost owed"
 )
 """Sums over the runs of one call. Lost hours are equivalent hours of full output."""
 
@@ -94,7 +98,7 @@ SHUTDOWN = _record("at duration cost downtime_cost", "stops_plant units_from uni
 RUN = _record(
     "forced_h planned_h derated_h lost_h forced_lost_h shutdown_lost_h trips"
     " work_cost downtime_cost failures renewals crew_h crew_wait_h crew_waits stockouts events"
-    " partial_trips trip_cost present_cost"
+    " partial_trips trip_cost present_cost owed"
 )
 """The totals of one run. `forced_h` and `planned_h` are hours with no output at all."""
 

@@ -7,7 +7,15 @@ from relpipe.plant.simulation.kernel.ageing import catch_up, expect_wear, restor
 from relpipe.plant.simulation.kernel.draws import draw
 from relpipe.plant.simulation.kernel.output import output_without
 from relpipe.plant.simulation.kernel.queues import schedule
-from relpipe.plant.simulation.kernel.records import BY_PLAN, IN_RENEWAL, IN_SERVICE, Record, World
+from relpipe.plant.simulation.kernel.records import (
+    BY_PLAN,
+    IN_RENEWAL,
+    IN_SERVICE,
+    OWN_DURATION,
+    WAITS,
+    Record,
+    World,
+)
 from relpipe.plant.simulation.kernel.repairs import SERVED, charge, occupy, take_out
 
 _GATHERING = 0.01
@@ -23,6 +31,20 @@ def request(world: World, index: int, hours: float) -> None:
         plant.pending += 1
     unit.pending = plant.review = 1
     unit.planned_duration = hours
+
+
+@compiled
+def fall_due(world: World, index: int) -> None:
+    """A unit's interval has run out. It waits for a shutdown that will soon renew it anyway."""
+    plant, unit = world.plant, world.units[index]
+    for number in range(plant.next_shutdown, plant.shutdowns * unit.in_shutdowns):
+        shutdown = world.shutdowns[number]
+        if shutdown.at > plant.now + WAITS * unit.interval:
+            break
+        for place in range(shutdown.units_from, shutdown.units_to):
+            if world.lists[place] == index:
+                return
+    request(world, index, OWN_DURATION)
 
 
 @compiled
@@ -155,6 +177,10 @@ def advance_shutdowns(world: World) -> None:
         for place in range(shutdown.units_from, shutdown.units_to):
             if shutdown.stops_plant:
                 _renew_in_stop(world, world.lists[place], end)
+                unit = world.units[world.lists[place]]
+                if unit.by_calendar:
+                    unit.block_due = plant.now + unit.interval
+                    schedule(world.blocks, world.lists[place], unit.block_due)
             else:
                 request(world, world.lists[place], shutdown.duration)
     if plant.stop_due <= plant.now or plant.held_until > plant.now:

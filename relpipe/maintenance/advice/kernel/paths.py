@@ -1,4 +1,4 @@
-"""Plays one unit's future under one policy, path by path. It is compiled by numba."""
+"""Plays one unit's future path by path: for a range of counts, and where no equation holds."""
 
 import math
 from functools import cache
@@ -7,25 +7,13 @@ from typing import Any
 import numpy as np
 
 from relpipe.compiling import cached, inlined
+from relpipe.maintenance.advice.kernel.tables import EXAMPLE, age_at, gathered
 
 MOST_STEPS = 300
 """A longer path is cut at a renewal and scaled up, since it has settled into its long run."""
 NOISE = 2**16
 _DENSE = 25.0
 """From this cumulative hazard on, failures that leave age behind are counted as a steady flow."""
-
-
-@inlined
-def _along(xs: Any, ys: Any, mode: int, draw: int, x: float) -> float:
-    """A power of x between two points of a log-log table, or beyond its ends."""
-    if x <= 0:
-        return 0.0
-    at, log_x = 1, math.log(x)
-    while at < xs.shape[2] - 1 and xs[mode, draw, at] < log_x:
-        at += 1
-    x0, y0 = xs[mode, draw, at - 1], ys[mode, draw, at - 1]
-    slope = (ys[mode, draw, at] - y0) / (xs[mode, draw, at] - x0)
-    return math.exp(min(y0 + slope * (log_x - x0), 300.0))
 
 
 @inlined
@@ -39,18 +27,20 @@ def _fails(noise: Any, luck: int, hazards: Any) -> bool:
 
 def _play(models: Any, paths: Any, policy: Any, noise: Any, state: Any, totals: Any) -> None:
     """Fill `totals` by path: mean failures by mode, then renewals, failures drawn, and the flow."""
-    log_age, log_hazard, effects, kinds, ages, whole_unit = models
+    tables, ages, whole_unit = models
+    effects, kinds = tables.q, tables.kinds
     draws, units, horizons, since_event, since_renewal = paths
     interval, by_age = policy
     modes = effects.shape[0]
     age, before, ahead, dense = state[0], state[1], state[2], state[3]
-    whole = state[4]  # the hazard of a whole cycle from new
+    whole, kept = state[4], state[5]  # a whole cycle's hazard; the age after the last repair
     for path in range(draws.size):
         draw, unit, horizon = draws[path], units[path], horizons[path]
         of_cycle = 0.0
         for mode in range(modes):
             age[mode] = ages[mode, draw, unit]
-            whole[mode] = _along(log_age, log_hazard, mode, draw, interval)
+            kept[mode] = max(age[mode] - since_event[unit], 0.0)
+            whole[mode] = gathered(tables, mode, draw, interval)
             of_cycle += whole[mode]
         survives, new = math.exp(-of_cycle), False
         counted = since_event[unit] if by_age else since_renewal[unit]
@@ -71,10 +61,10 @@ def _play(models: Any, paths: Any, policy: Any, noise: Any, state: Any, totals: 
             steps += 1
             due = max(interval - counted, 0.0)
             for mode in range(modes):
-                before[mode] = _along(log_age, log_hazard, mode, draw, age[mode])
+                before[mode] = gathered(tables, mode, draw, age[mode])
                 flows = effects[mode, draw] > 0 and kinds[mode] == 1 and before[mode] > _DENSE
                 if flows and by_age:  # only where no gap is ever long enough for a renewal
-                    gap = _along(log_age, log_hazard, mode, draw, age[mode] + interval)
+                    gap = gathered(tables, mode, draw, age[mode] + interval)
                     flows = gap - before[mode] > _DENSE
                     due = math.inf if flows else due
                 dense[mode] = flows
@@ -84,13 +74,13 @@ def _play(models: Any, paths: Any, policy: Any, noise: Any, state: Any, totals: 
                 if not dense[mode]:
                     reached = whole[mode]
                     if age[mode] + limit != interval:
-                        reached = _along(log_age, log_hazard, mode, draw, age[mode] + limit)
+                        reached = gathered(tables, mode, draw, age[mode] + limit)
                     ahead[mode] = reached - before[mode]
                     hazard += ahead[mode]
                     luck += 1
                     if noise[luck % NOISE] < ahead[mode]:
                         ahead[mode] = noise[luck % NOISE]
-                        end = _along(log_hazard, log_age, mode, draw, before[mode] + ahead[mode])
+                        end = age_at(tables, mode, draw, before[mode] + ahead[mode])
                         if end - age[mode] < run:
                             run, failed = max(end - age[mode], 0.0), mode
             # The hazard gathered and the failure drawn have the same mean. The first varies less
@@ -99,22 +89,19 @@ def _play(models: Any, paths: Any, policy: Any, noise: Any, state: Any, totals: 
             for mode in range(modes):
                 q = effects[mode, draw]
                 if dense[mode]:
-                    age[mode] += q * run
-                    flow = (_along(log_age, log_hazard, mode, draw, age[mode]) - before[mode]) / q
+                    age[mode] = kept[mode] = age[mode] + q * run
+                    flow = (gathered(tables, mode, draw, age[mode]) - before[mode]) / q
                     totals[path, mode] += flow
                     totals[path, modes + 2] += flow
                     continue
                 if failed >= 0 and mode != failed:
-                    ahead[mode] = (
-                        _along(log_age, log_hazard, mode, draw, age[mode] + run) - before[mode]
-                    )
+                    ahead[mode] = gathered(tables, mode, draw, age[mode] + run) - before[mode]
                 totals[path, mode] += blend * ahead[mode] + (1 - blend) * (mode == failed)
                 if failed >= 0 and whole_unit:
                     age[mode] = 0.0
                 elif mode == failed:
-                    age[mode] = (
-                        q * age[mode] if kinds[mode] == 2 or q == 0 else age[mode]
-                    ) + q * run
+                    stays = kept[mode] if kinds[mode] == 1 and q > 0 else 0.0
+                    age[mode] = kept[mode] = stays + q * (age[mode] + run - stays)
                 else:
                     age[mode] += run
             now, counted = now + run, counted + run
@@ -128,7 +115,7 @@ def _play(models: Any, paths: Any, policy: Any, noise: Any, state: Any, totals: 
                 totals[path, modes] += 1
                 counted, new = 0.0, True
                 for mode in range(modes):
-                    age[mode] = 0.0
+                    age[mode] = kept[mode] = 0.0
             else:
                 now = horizon
         for column in range(modes + 3 if 0 < now < horizon else 0):
@@ -138,11 +125,6 @@ def _play(models: Any, paths: Any, policy: Any, noise: Any, state: Any, totals: 
 @cache
 def compiled_play() -> Any:
     """`_play`, from numba's cache where it can be."""
-    one, two, three, whole = (
-        np.zeros(1),
-        np.zeros((1, 1)),
-        np.zeros((1, 1, 1)),
-        np.zeros(1, np.int64),
-    )
-    models = three, three, two, whole, three, False
+    one, two, three = (np.zeros((1,) * sides) for sides in range(1, 4))
+    models, whole = (EXAMPLE, three, False), np.zeros(1, np.int64)
     return cached(_play, models, (whole, whole, one, one, one), (1.0, False), one, two, two)

@@ -1,0 +1,1 @@
+"""The loops that count a unit's failures. numba compiles them."""
