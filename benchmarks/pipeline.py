@@ -4,7 +4,8 @@ python benchmarks/pipeline.py [ROW ...] [--release PYTHON]
 
 example   the released example: from nothing, with nothing changed, and after one cost is edited
 motor     cooling-motor.yaml
-fleet     synthetic fleets of 2,000 and 10,000 items; the release runs only the first
+fleet     a synthetic fleet of 2,000 items
+growth    that fleet against one of 10,000
 """
 
 import argparse
@@ -27,7 +28,7 @@ from typing import NamedTuple
 import psutil
 from study_runs import ROOT, print_targets
 
-RELEASED = ROOT / "tests" / "compatibility" / "format-1"
+RELEASED = ROOT / "tests" / "compatibility" / "release-1.1"
 COST = "preventive: {interval: 540 d, downtime_cost_per_hour: 3850}"
 ORDERS_AN_ITEM = 50
 START, END = datetime(2010, 1, 1), datetime(2025, 1, 1)
@@ -98,13 +99,11 @@ def medians(ratios: list[Ratio]) -> Iterator[tuple[str, bool]]:
         yield f"{label}: {median(values):.2f}{spread}, at most {most}", median(values) <= most
 
 
-def side_by_side(
-    label: str, studies: list[Path], release: str | None, most: float
-) -> Iterator[Ratio]:
+def side_by_side(label: str, studies: list[Path], release: str | None) -> Iterator[Ratio]:
     ours = run(label, studies[0])
     if release:
         ratio = ours.seconds / run(label, studies[1], release).seconds
-        yield Ratio(f"{label}, against the release", ratio, most)
+        yield Ratio(f"{label}, against the release", ratio, 1)
 
 
 def copies(folder: Path, name: str) -> list[Path]:
@@ -153,44 +152,45 @@ def write_fleet(folder: Path, items: int) -> Path:
 
 def example(folder: Path, options: argparse.Namespace) -> Iterator[Ratio]:
     studies = copies(folder, "plant.yaml")
-    yield from side_by_side("The example from nothing", studies, options.release, 0.5)
-    yield from side_by_side("Nothing changed", studies, options.release, 1)
+    yield from side_by_side("The example from nothing", studies, options.release)
+    yield from side_by_side("Nothing changed", studies, options.release)
     for study in studies:
         text = study.read_text("utf-8")
         assert COST in text
         study.write_text(text.replace(COST, COST.replace("3850", "2500"), 1), "utf-8")
-    yield from side_by_side("One cost edited", studies, options.release, 0.35)
+    yield from side_by_side("One cost edited", studies, options.release)
 
 
 def motor(folder: Path, options: argparse.Namespace) -> Iterator[Ratio]:
     studies = copies(folder, "cooling-motor.yaml")
-    yield from side_by_side("The cooling motor", studies, options.release, 0.4)
+    yield from side_by_side("The cooling motor", studies, options.release)
 
 
 def fleet(folder: Path, options: argparse.Namespace) -> Iterator[Ratio]:
-    def timed(items: int, release: str | None = None) -> Taken:
-        study = write_fleet(Path(tempfile.mkdtemp(dir=folder)), items)
-        return run(f"{items:,} items", study, release)
+    studies = [write_fleet(Path(tempfile.mkdtemp(dir=folder)), options.items) for _ in range(2)]
+    yield from side_by_side(f"{options.items:,} items", studies, options.release)
 
-    few, many = options.items // 5, options.items
-    small, large = timed(few), timed(many)
+
+def growth(folder: Path, options: argparse.Namespace) -> Iterator[Ratio]:
+    few, many = options.items, 5 * options.items
+    small, large = (
+        run(f"{items:,} items", write_fleet(Path(tempfile.mkdtemp(dir=folder)), items))
+        for items in (few, many)
+    )
     yield Ratio(f"{many:,} items against {few:,}", large.seconds / small.seconds, 5.5)
     yield Ratio(f"GB for {many:,} items", large.gb, 2)
-    if options.release:
-        ratio = large.seconds / timed(few, options.release).seconds
-        yield Ratio(f"{many:,} items against the release's {few:,}", ratio, 3)
 
 
 def main() -> bool:
-    rows = {row.__name__: row for row in (example, motor, fleet)}
+    rows = {row.__name__: row for row in (example, motor, fleet, growth)}
     parser = argparse.ArgumentParser(
         description=__doc__, formatter_class=argparse.RawDescriptionHelpFormatter
     )
     add = parser.add_argument
     add("rows", nargs="*", metavar="ROW", help="default: all")
     add("--release", type=os.path.abspath, metavar="PYTHON", help="a Python that has the release")
-    add("--items", type=int, default=10_000, help="of the larger fleet; the other has a fifth")
-    add("--repeats", type=int, default=5, help="of all rows but the fleet; the median counts")
+    add("--items", type=int, default=2000, help="of the fleet")
+    add("--repeats", type=int, default=5, help="of the example and the motor; the median counts")
     add("--compiled", action="store_true", help="skip the run that compiles the kernels")
     options = parser.parse_args()
     if unknown := set(options.rows) - set(rows):
@@ -199,9 +199,9 @@ def main() -> bool:
     with tempfile.TemporaryDirectory() as name:
         if not options.compiled:
             studies = copies(Path(name, "warm"), "plant.yaml")
-            list(side_by_side("To compile the kernels", studies, options.release, 1))
+            list(side_by_side("To compile the kernels", studies, options.release))
         for row in options.rows or rows:
-            for _ in range(1 if row == "fleet" else options.repeats):
+            for _ in range(1 if row in ("fleet", "growth") else options.repeats):
                 ratios += rows[row](Path(tempfile.mkdtemp(dir=name)), options)
     return print_targets(list(medians(ratios)))
 

@@ -27,7 +27,7 @@ def units_of(job: Job, name: str, copies: int) -> list[Tagged]:
     if units and not found:
         return []
     stated = [tag for tag in job.items[name].tags if not set(tag) & set("*?")]
-    copies = copies or (1 if units else len(stated) or 1)
+    copies = max(copies, 1 if units else len(stated), 1)
     spare = sorted(set(range(copies)) - {unit.copy for unit in found})[
         : max(copies - len(found), 0)
     ]

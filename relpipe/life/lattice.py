@@ -1,5 +1,6 @@
 """Points that fill a square evenly, at which a posterior is summed."""
 
+import bisect
 import math
 from functools import cache
 
@@ -12,6 +13,7 @@ from relpipe.life.arrays import Floats, floats
 _GOLDEN = (1 + math.sqrt(5)) / 2
 _PRIMES = (2, 3, 7, 11, 13, 19, 23, 29, 31, 41, 43, 47, 53, 59, 61, 67, 71, 73, 79, 89, 97)
 _WIDER = 1.3
+_SHARES = (0.003, 0.05, 0.4)  # beyond each, a part gets 2.6 times the points
 
 
 @cache
@@ -26,7 +28,7 @@ def nodes(share: float) -> tuple[Floats, Floats, Floats]:
 
     They are a Fibonacci lattice, drawn out into the tails, where a few models can cost a lot.
     """
-    order = (12 if share > 0.4 else 10 if share > 0.05 else 8) + math.log(effort.EFFORT, _GOLDEN)
+    order = 6 + 2 * bisect.bisect(_SHARES, share) + math.log(effort.EFFORT, _GOLDEN)
     first, second, weights = _lattice(round(order))
     return first, second, share * weights
 

@@ -66,7 +66,7 @@ def optimise(
     return Optimum(best.x, best.value, False, window, search)
 
 
-def optimise_rows(policy: Policy, points: int = 20, steps: int = 9) -> tuple[Floats, Floats]:
+def optimise_rows(policy: Policy, points: int = 16, steps: int = 8) -> tuple[Floats, Floats]:
     """The best interval and its loss for each policy of a batch, as columns.
 
     The defaults place each interval within about 0.01%.

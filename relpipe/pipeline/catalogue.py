@@ -227,6 +227,9 @@ _ANALYSES = (
         item_keys=_ADVICE,
         needs=("history", "fit", "optimise", "advise", "programmes", "decide", "planning"),
         code="simulation.costing",
+        parts=lambda study: (
+            1 + bool(study.programmes or (study.simulation and study.simulation.scenarios))
+        ),
         when=lambda study: study.simulation is not None,
     ),
 )

@@ -247,6 +247,14 @@ class CostingOutput(Output):
     stage = "costing"
     plan: PlanCosting | None = None
     today: dict[str, YearsWork] = {}
+    rivals: dict[str, dict[str, CostedCase]] = {}
+    """The `programmes` and `scenarios`, which a second part costs at the same time."""
+
+    @staticmethod
+    def whole(parts: list["CostingOutput"]) -> PlanCosting | None:
+        """The plan with its rivals."""
+        plan = parts[0].plan if parts else None
+        return plan and plan.model_copy(update=parts[-1].rivals)
 
 
 class CompareOutput(Output):

@@ -137,6 +137,11 @@ class Task(Cycle):
         return _regime(self.action_today, self.today_h)
 
     @property
+    def firm(self) -> bool:
+        """Whether people decided its cycle, or a question holds it. No money or month delays it."""
+        return self.held or any(step.by == "workshop" for step in self.steps)
+
+    @property
     def unbudgeted(self) -> Self:
         """As it would be without the budget."""
         return self.but(interval_h=self.wanted_h, wanted_h=None) if self.wanted_h else self

@@ -171,6 +171,8 @@ class _Files:
             self.planning["put_off"] or self.planning["clashes"] or moves & {"budget", "statutory"}
         )
         decided = any(step["by"] in ("workshop", "hold") for step in cycle["steps"])
+        if decided and max(gaps, default=0) > 1.1 * days + 1:
+            yield f"{cycle['id']} has gaps of {gaps} d at a firm cycle of {days} d"
         if len(gaps) > 1 and free and not decided and not 0.7 < sum(gaps) / len(gaps) / days < 1.3:
             yield f"{cycle['id']} has gaps of {gaps} d at a cycle of {days} d"
 

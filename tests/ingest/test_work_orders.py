@@ -1,7 +1,7 @@
 """Histories from work orders, against timelines worked out by hand."""
 
 import random
-from datetime import datetime, timedelta
+from datetime import date, datetime, timedelta
 
 import pytest
 
@@ -346,3 +346,10 @@ def test_a_duty_scales_the_time_in_service(pump):
     found = ingest(pump, RENEWED + JANUARY, equipment="{A: {duty: 0.5}}")
     assert (found.unit("A")["events_h"], found.unit("A")["end_h"]) == ([24, 108, 225], 351)
     assert (found.history("A")["clock"], found.statistics("A")["observed_h"]) == ("duty", 372)
+
+
+def test_a_unit_that_fails_ever_faster_did_not_start_late(tmp_path):
+    days = (date(2016, 1, 1) + timedelta(3000 * (n / 60) ** (1 / 3)) for n in range(1, 61))
+    steep = [f"A{n},A,F,{day},{day},1" for n, day in enumerate(days)]
+    orders(tmp_path, *steep, *daily("C", "2016-01-01", 100, 30))
+    assert "out_of_service" not in ingest(tmp_path, ORDERS).codes

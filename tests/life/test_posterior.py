@@ -5,9 +5,10 @@ import pytest
 from pytest import approx
 from scipy import special, stats
 
+from relpipe.life.fitting import fit
 from relpipe.life.fleet import Spread, likeliest_spread, spreads_without_each
 from relpipe.life.history import History, Unit
-from relpipe.life.learning import USUAL, USUAL_GROUPS, Case, Posterior, Prior, learn
+from relpipe.life.learning import USUAL, USUAL_GROUPS, Case, Posterior, Prior, learn, start_age
 from relpipe.life.likelihood import ShapePrior
 from relpipe.life.lives import Lives
 from relpipe.life.posterior import REPAIR_EFFECTS, SHAPES, Family
@@ -122,3 +123,27 @@ def test_an_items_own_share_grows_with_its_history():
         return Posterior(Case(History((unit,)), CONSTANT), prior).own_share()
 
     assert own_share(1) < 0.35 and own_share(4) == approx(0.5, abs=0.07) and own_share(60) > 0.9
+
+
+def test_the_plant_shows_whether_its_units_were_young_or_old_when_the_records_began():
+    def learnt(years):
+        rng, cases = np.random.default_rng(4), []
+        for before in 8766 * years * rng.random(60):
+            whole = unit_of(rng, 2.5, (before + 87_660) / 3.5, 1.0, before + 87_660)
+            events = whole.events[whole.events > before] - before
+            unit = Unit(events, np.ones(events.size, bool), 87_660, False)
+            cases.append(Case(History((unit,)), OPEN))
+        return start_age(cases) / 8766
+
+    assert learnt(1) < 6 < 12 < learnt(30)
+
+
+@pytest.mark.parametrize("shape", [1.0, 3.0])
+def test_lives_of_unknown_age_give_back_the_life_of_a_fleet_that_has_run_for_long(shape):
+    rng, units = np.random.default_rng(8), []
+    for _ in range(600):
+        events = np.cumsum(1000 * rng.weibull(shape, 60)) - 20_000
+        events = events[(events > 0) & (events < 700)]
+        units.append(Unit(events, np.ones(events.size, bool), 700, False))
+    found = fit("weibull", History(tuple(units)).lives)
+    assert (found.shape, found.scale) == approx((shape, 1000), rel=0.1)

@@ -8,6 +8,8 @@ import pytest
 from pytest import approx
 
 from relpipe.maintenance.spares import formula_stock
+from relpipe.pipeline.storage import load
+from relpipe.pipeline.workspace import OUTPUT
 from relpipe.records.planning import PlanningOutput
 from relpipe.records.simulation import CostingOutput
 from relpipe.records.tasks import DecideOutput
@@ -68,7 +70,9 @@ simulation: {{runs: 1000}}
 
 
 def costing(run):
-    return run.output(CostingOutput).plan
+    return CostingOutput.whole(
+        [load(CostingOutput, f / OUTPUT) for f in run.graph.folders("costing")]
+    )
 
 
 def from_orders(folder, days, end, model="weibull", renewal=2000):

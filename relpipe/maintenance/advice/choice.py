@@ -22,7 +22,7 @@ CAUTION = 0.4
 """A practice counts as dearer by this share of its chance of doing harm."""
 _BLUR = 0.03
 """Harm sets in gradually within this share round `MATTERS`, so that its chance has no steps."""
-_STEEP, _DRAWN = 0.05, 24
+_STEEP, _DRAWN, _EXACT = 0.05, 24, 5
 _LIKELY_RENEWED = 0.5
 _DEAREST = 100  # a failure's cost in renewals
 
@@ -99,7 +99,18 @@ class Question:
         near = np.isclose(intervals[:, None], known, rtol=0.03).any(axis=1)
         intervals = np.union1d(intervals[~near], known)
         by_age = chosen.by_age if math.isfinite(chosen.interval) else self.kinds[0]
-        return intervals, self.practices.mean(self.practices.at(intervals, by_age) @ self.weights)
+
+        def losses(hours: Floats, exact: bool) -> Floats:
+            return self.practices.mean(self.practices.at(hours, by_age, exact) @ self.weights)
+
+        rough = losses(intervals, exact=False).clip(1e-300)
+        if not by_age:
+            return intervals, rough
+        # Where repairs only patch, an age is slow to cost, and differs smoothly from a calendar.
+        some = np.isin(intervals, [*known, *intervals[::_EXACT], intervals[-1]])
+        factors = np.log(losses(intervals[some], exact=True).clip(1e-300) / rough[some])
+        places = np.log(intervals)
+        return intervals, floats(rough * np.exp(np.interp(places, places[some], factors)))
 
     def break_even(self) -> float | None:
         """The least ratio of a failure's cost to a renewal's at which an interval gains enough."""

@@ -123,7 +123,7 @@ class Futures:
         times = np.append(0.0, end * np.exp(np.arange(-steps, 1) * _STEP / fineness))
         size = len(self.modes), self.models, len(self.since) + 1, times.size
         failures, hazards = np.zeros(size), np.zeros(size)
-        work = _PIECE / fineness, self.whole_unit, math.inf, np.zeros((2, times.size))
+        work = _PIECE / fineness, self.whole_unit, math.inf, np.zeros((2 + size[2], times.size))
         starts = self._ages, self._since[0], np.arange(self.models)
         for mode in range(1 if self.whole_unit else size[0]):
             modes, found = (mode, size[0] if self.whole_unit else mode + 1), failures[mode]
@@ -141,7 +141,7 @@ class Futures:
         times = np.append(0.0, turn * np.exp(steps * step))
         size = len(self.modes), self.models, len(self.since) + 1, times.size
         failures, hazards = np.zeros(size[1:]), np.zeros(size)
-        work = _PIECE / effort.FINENESS, False, interval, np.zeros((2, times.size))
+        work = _PIECE / effort.FINENESS, False, interval, np.zeros((2 + size[2], times.size))
         starts = self._ages, self._since[0], draws
         compiled_solve()(self._tables, (mode, mode + 1), starts, times, work, (failures, hazards))
         return Counts(times[1:], failures[None, draws, :, 1:], hazards[None, mode, draws, :, 1:])

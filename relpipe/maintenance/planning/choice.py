@@ -48,6 +48,7 @@ def best_paths(problem: Problem, free: Sequence[Days] = ()) -> list[Days]:
         return Flow(problem, [_among(problem, own) for own in days]).solve()
     offered: list[Stretches] = [set() for _ in tracks]
     for own, track, path in zip(offered, tracks, free, strict=False):
+        own.update(_skipping(problem, path))
         for each in (path, *_thriftier(problem, track)):
             own.update(_along(problem, each))
     _propose(problem, offered)
@@ -132,6 +133,12 @@ def _days_of(problem: Problem, track: Track) -> list[int]:
 
 def _along(problem: Problem, path: Days) -> Stretches:
     return set(pairwise((START, *path, problem.end)))
+
+
+def _skipping(problem: Problem, path: Days) -> Stretches:
+    """Those that leave out one or two of a path's renewals."""
+    days = (START, *path, problem.end)
+    return {pair for step in (2, 3) for pair in zip(days, days[step:], strict=False)}
 
 
 def _near(problem: Problem, path: Days, days: Sequence[int]) -> Stretches:

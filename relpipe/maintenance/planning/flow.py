@@ -40,6 +40,7 @@ class Flow:
         opened = floats([stops.price(day, 0.0) for day in self.days]) * worth
         opened += problem.penalty * np.isin(self.days, list(problem.barred))
         self._unit = max(float(np.abs(loss).mean()), 1e-9) / 100
+        self._dearest = max(track.spend for track in problem.tracks) or 1.0
         self._costs = np.concatenate([loss, opened, stops.cost_per_hour * worth, np.zeros(years)])
         self._paths, self._leave = self._path_rows()
         blocks = [*self._outage_rows(np.flatnonzero(job)), *self._budget_rows(years)]
@@ -88,21 +89,21 @@ class Flow:
             return []
         jobs = np.flatnonzero(self.until < problem.end)
         spend = floats([track.spend for track in problem.tracks])[self.track[jobs]]
-        spent = problem.years[self.until[jobs]], jobs, spend
+        spent = problem.years[self.until[jobs]], jobs, np.round(spend / self._dearest, 11)
         rows = self._matrix(years, spent, (every, self._width - years + every, -1))
-        return [(rows, np.full(years, problem.budget))]
+        return [(rows, np.full(years, np.round(floats(problem.budget) / self._dearest, 11)))]
 
     def relaxed(self) -> tuple[Floats, Floats]:
         """With fractions allowed: each stretch's share, and what a unit more would gain a year."""
         costs = self._costs.copy()
-        costs[self._over] = 1e3
+        costs[self._over] = 1e3 * self._dearest
         found = scipy.optimize.linprog(
-            costs / self._unit, self._rows, self._most, self._paths, self._leave
+            _plain(costs / self._unit), self._rows, self._most, self._paths, self._leave
         )
         if found.x is None:
             raise ArithmeticError(f"the plan's budget could not be priced: {found.message}")
         years = self._over.stop - self._over.start
-        return found.x[: self.size], -found.ineqlin.marginals[-years:] * self._unit
+        return found.x[: self.size], -found.ineqlin.marginals[-years:] * self._unit / self._dearest
 
     def solve(self) -> list[Days]:
         """The paths of least loss, among those that overspend no more than the limits force."""
@@ -111,7 +112,7 @@ class Flow:
             overspent = np.zeros(self._width)
             overspent[self._over] = 1.0
             barred = self.size + np.flatnonzero(np.isin(self.days, list(self.problem.barred)))
-            overspent[barred] = sum(track.spend for track in self.problem.tracks) + 1
+            overspent[barred] = len(self.problem.tracks) + 1
             least = self._whole(overspent, np.inf)
             if least.x is None:
                 raise ArithmeticError(f"no plan was found: {least.message}")
@@ -140,5 +141,10 @@ class Flow:
         forced = problem.penalty * np.isin(self.days, list(problem.barred)).sum()
         options = {"mip_rel_gap": _GAP / (1 + forced / problem.at_stake), "node_limit": _NODES}
         return scipy.optimize.milp(
-            costs, integrality=whole, bounds=bounds, constraints=rows, options=options
+            _plain(costs), integrality=whole, bounds=bounds, constraints=rows, options=options
         )
+
+
+def _plain(costs: Floats) -> Floats:
+    """Without the last digits, so that the unit of money breaks no tie."""
+    return floats(costs.astype(np.float32))

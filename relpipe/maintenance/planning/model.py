@@ -32,12 +32,15 @@ class Aim:
     leeway: float = 0.0
     """By so much a job may miss its day for nothing."""
     first_leeway: float = 0.0
+    lateness: float = 1.0
+    """The share of the weight that counts where a job is late."""
 
     def loss(self, spans: ArrayLike, fresh: ArrayLike, last: ArrayLike = False) -> Floats:
         """Of stretches from the start or from a job. The `last` of a path cannot be too short."""
         off = spans - np.where(fresh, max(self.due, 0.0), self.cycle)
+        weight = self.weight * np.where(off > 0, self.lateness, 1.0)
         off = np.where(last, off, np.abs(off)) - np.where(fresh, self.first_leeway, self.leeway)
-        return floats(self.weight * (np.maximum(off, 0.0) / self.cycle) ** 2)
+        return floats(weight * (np.maximum(off, 0.0) / self.cycle) ** 2)
 
 
 _ANY_DAY = Aim(1.0, 0.0, 0.0)
@@ -133,7 +136,7 @@ class Problem:
         """About the most that the outages can save in failures and work."""
         worst = sum(track.first[-1] + track.price for track in self.tracks if track.stops)
         longest = max((track.hours for track in self.tracks if track.stops), default=0.0)
-        return float(worst + 10 * self.stops.price(START, self.stops.first + longest) + 1)
+        return float(worst + 10 * self.stops.price(START, self.stops.first + longest)) or 1.0
 
     @cached_property
     def penalty(self) -> float:

@@ -126,13 +126,14 @@ class _Item:
         item, history = job.item, job.history
         self.renewals, self.renewing = Renewals(item, history), True
         self.period = item.life.forecast or HOURS_PER_YEAR * history.clock_rate
-        by_age = None if item.life.given else self.renewals.by_age
-        if by_age is None:
+        by_age = self.renewals.by_age
+        if item.life.given and self.best.terms:
+            kind = self.best.terms.kind
+            by_age = kind == "age" if by_age is None or kind == "minimal_repair" else by_age
+        elif by_age is None:
             renews = item.life.model not in ("auto", "power_law", "kijima") or not history.units
             renews |= self.renewals.never_due
             by_age = item.policy.kind == "age" or (item.policy.kind == "auto" and renews)
-        if item.life.given and self.best.terms:
-            by_age = self.best.terms.kind == "age"
         interval = self.renewals.interval
         self.today = Practice(interval, by_age) if interval else Practice(math.inf)
 

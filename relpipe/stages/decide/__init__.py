@@ -21,7 +21,7 @@ from relpipe.study.units import beginning
 def run(job: Job) -> DecideOutput:
     """The proposed cycles, less the changes that their trial contradicts, within the budget."""
     found, trial = job.find(ProposeOutput) or proposed(job), job.find(TrialOutput)
-    why = "Simulated with the rest of the plan, that does worse than today's practice."
+    why = "A change does worse when it is simulated with the rest of the plan."
     failed = set(trial.withdrawn if trial else ())
     tasks = [
         withdrawn(task, "simulation", why).but(fixed=True) if task.id in failed else task

@@ -22,6 +22,7 @@ from relpipe.stages.decide.pricing import Pricing
 from relpipe.year import HOURS_PER_YEAR
 
 _RUNG, _RUNGS, _WEEK_H = 1.12, 22, 168
+_KINDS, _JOBS = 3, 30
 _NEVER = Regime(action="run_to_failure", interval_h=None)
 _Step = tuple[float, int, int]
 
@@ -38,7 +39,8 @@ class _Ladder:
 
     def steps(self, place: int) -> Iterator[_Step]:
         """The further rung that costs least for the money that it frees, if there is one."""
-        later = slice(self.at + 1, -1)
+        task = self.task  # Only a task that is new may go altogether.
+        later = slice(self.at + 1, -1 if task.today_h or task.limit or task.statutory else None)
         dearth = (self.cost[later] - self.cost[self.at]) / (
             self.spending[self.at] - self.spending[later]
         )
@@ -51,7 +53,7 @@ def within_budget(job: Job, tasks: Sequence[Task]) -> list[Task]:
     if (budget := job.study.planning.budget_per_year) is None:
         return list(tasks)
     lacking = sum(_spending(job, t) / t.interval_h for t in tasks if t.interval_h)
-    lacking -= budget * (1 + 1e-9) / HOURS_PER_YEAR
+    lacking -= _usable(budget * (1 + 1e-9), tasks) / HOURS_PER_YEAR
     free = [task for task in tasks if _gives_way(task)]
     too_dear = {t.id for t in free if not (t.limit or t.statutory) and _one_job(t) > budget}
     prices = PlantPrices(job)
@@ -68,14 +70,27 @@ def within_budget(job: Job, tasks: Sequence[Task]) -> list[Task]:
         lacking, own.at = lacking - own.spending[own.at] + own.spending[rung], rung
         for step in own.steps(place):
             heapq.heappush(queue, step)
+    for own in sorted(ladders, key=lambda each: -each.cost[each.at]):  # The last step overshoots.
+        fits = np.flatnonzero(own.spending[: own.at + 1] - own.spending[own.at] <= -lacking)
+        if fits.size and own.task.id not in too_dear:
+            rung = int(fits[own.cost[fits].argmin()])
+            lacking, own.at = lacking + own.spending[rung] - own.spending[own.at], rung
     longer = {own.task.id: _stretched(job, own) for own in ladders if own.at}
     return [longer.get(task.id, task) for task in tasks]
 
 
+def _usable(budget: float, tasks: Sequence[Task]) -> float:
+    """The most that whole jobs can spend in a year, which is less where all are few and dear."""
+    sizes = {size for task in tasks if task.interval_h and 0 < (size := _one_job(task)) <= budget}
+    if not 0 < len(sizes) <= _KINDS or budget > _JOBS * min(sizes):
+        return budget
+    sums = sum(np.ix_(*(size * np.arange(budget // size + 1) for size in sizes)), np.zeros(1))
+    return float(sums[sums <= budget].max()) * (1 + 1e-9)
+
+
 def _gives_way(task: Task) -> bool:
-    settled = task.held or any(step.by == "workshop" for step in task.steps)
     routine = (task.interval_h or 0.0) < _WEEK_H and task.task != "renew"
-    return bool(task.interval_h and task.cost and not (settled or task.guards or routine))
+    return bool(task.interval_h and task.cost and not (task.firm or task.guards or routine))
 
 
 def _clock_rate(job: Job, task: Task) -> float:
@@ -120,6 +135,8 @@ def _stretched(job: Job, ladder: _Ladder) -> Task:
     budget = display.money(job.study.planning.budget_per_year, job.study.study.currency)
     why = f"The budget of {budget} a year does not pay for a shorter cycle."
     if math.isinf(hours):
+        why = f"The budget of {budget} a year does not pay for it."
+    if math.isinf(hours) and _one_job(task) > (job.study.planning.budget_per_year or 0.0):
         why = f"One job costs more than the budget of {budget} a year."
     regime = Regime(action=task.action, interval_h=hours)
     if math.isclose(hours, task.today_h or math.inf):

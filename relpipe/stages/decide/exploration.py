@@ -43,5 +43,5 @@ def explored(job: Job, task: Task) -> Task:
     if (unlikely := np.flatnonzero(beyond <= _BY_CHANCE)).size:
         some = f"{unlikely[0] + 1} or more" if unlikely[0] else "any"
         some = "all" if unlikely[0] == _FIRST - 1 else some
-        watch += f" Go back if {some} of the first {_FIRST} fail before {shown(until)}."
+        watch += f" Go back if {some} of the first {_FIRST} such runs fail before {shown(until)}."
     return task.but(watch=watch, beyond_records=task.beyond_records or bool(unseen))

@@ -2,6 +2,7 @@
 
 import math
 from functools import cached_property
+from itertools import pairwise
 
 from relpipe import display
 from relpipe.inputs.costs import costs_of
@@ -87,8 +88,9 @@ class Renewal:
             task = task.but(saving=saving, sure=advice.sure, window_h=advice.window_h)
         elif task.priced:
             task = self.pricing.valued(task, claims=not causes & {"limit", "workshop"})
+            task = self._no_gain_from_months(task)
             if task.saving and task.saving.whole <= 0 and self._may_stay(task):
-                why = "From the units' present ages, that does no better than today's practice."
+                why = "From the units' present ages, a change would save nothing."
                 self.pricing.shared = None
                 task = self.pricing.valued(withdrawn(task, "prices", why), claims=False)
             self.pricing.release()
@@ -107,6 +109,17 @@ class Renewal:
             task = task.but(window_h=window)
         return explored(self._job, task)
 
+    def _no_gain_from_months(self, task: Task) -> Task:
+        """A cycle that the months force, and that the advice did not dare, claims no more."""
+        own = next((a for a, b in pairwise(task.steps) if b.by == "outages"), None)
+        if not (own and own.interval_h and task.saving):
+            return task
+        if fits_months(own.interval_h / self.pricing.clock_rate, self._job.study.planning.months):
+            return task
+        most = self.pricing.valued(task.but(interval_h=own.interval_h, saving=None), True).saving
+        excess = task.saving.expected - max(most.expected if most else 0.0, 0.0)
+        return task.but(saving=task.saving.less(excess)) if excess > 0 else task
+
     def _unless_contradicted(self, task: Task) -> Task:
         """A change is not made to an interval that a trial in the plant has beaten."""
         tried = self._job.find(CompareOutput)
@@ -115,10 +128,12 @@ class Renewal:
             return task
         if not math.isclose(task.interval_h or 0.0, check.interval_h or 0.0, rel_tol=_AS_TRIED):
             return task
-        why = "In the plant's simulation, that does worse."
+        why = "A change does worse in the plant's simulation."
         rival = min(check.rivals.values(), key=lambda each: each.extra_cost_per_year.mean)
-        if rival.interval_h != task.today_h and not task.guards:
-            why = "In the plant's simulation, that does better."
+        longest = (task.leeway_h[1] if task.leeway_h else None) or math.inf
+        open_to_it = (rival.interval_h or math.inf) <= longest and not task.guards
+        if rival.interval_h != task.today_h and open_to_it:
+            why = "This does best in the plant's simulation."
             return task.moved("simulation", rival.interval_h, why, priced=False)
         return withdrawn(task, "simulation", why).but(priced=False)
 

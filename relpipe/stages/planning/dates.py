@@ -20,7 +20,7 @@ from relpipe.year import HOURS_PER_YEAR
 _LEEWAY = 0.15
 """The share of its cycle by which a job may miss its day wherever that costs less."""
 _WHILE_FIXED, _UNDER_A_BUDGET = 10, 0.1
-"""So much more or less firmly a cycle is kept."""
+"""So much more firmly a cycle is kept, and so much less firmly against a delay."""
 _OF_FAILURES = 0.3
 """A cycle also weighs this share of its failures' cost, since those would pull its dates."""
 _EARLY = 0.1
@@ -148,8 +148,8 @@ class Dates:
                     2 if task.period_h and task.period_h > HOURS_PER_YEAR and line.due < 0 else 1
                 )
                 weight += FIRMNESS * float(np.interp(cycle, days, new)) * len(rows) * _OF_FAILURES
-                weight *= _UNDER_A_BUDGET * line.stops if short_of_money else 1
-                aim = Aim(cycle, line.due, weight, _LEEWAY * cycle, first)
+                lateness = _UNDER_A_BUDGET if short_of_money else 1.0
+                aim = Aim(cycle, line.due, weight, _LEEWAY * cycle, first, lateness)
         return replace(
             track,
             spend=line.spend,

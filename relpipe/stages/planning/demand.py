@@ -25,6 +25,8 @@ from relpipe.study.units import beginning
 
 _WAIT_H = 720.0
 """Overdue work is ranked by what its failures would cost if it waited so long."""
+_SLACK = 0.1
+"""The share of a firm cycle by which a job may be late."""
 
 
 @dataclass(frozen=True)
@@ -86,9 +88,9 @@ class Demand:
     def limit(self) -> float:
         """In whole days, and at least one. A cycle of months is not broken by a longer month."""
         days = self.days(self.task.limit_h)
-        return max(
-            float(np.floor(days + 1e-9) if self.task.limit_stated else np.ceil(days - 1e-9)), 1.0
-        )
+        days = float(np.floor(days + 1e-9) if self.task.limit_stated else np.ceil(days - 1e-9))
+        firm = np.ceil((1 + _SLACK) * self.cycle) if self.task.firm else math.inf
+        return max(min(days, float(firm)), 1.0)
 
     def due(self, member: Member) -> float:
         """When its cycle runs out, in days from the start."""
@@ -99,7 +101,12 @@ class Demand:
         left = self.days((self.task.limit_h or math.inf) - member.since_h)
         day = float(np.floor(left - member.idle_days + 1e-9))
         known = member.age_known or not self.task.limit_stated
-        return day if known or math.isinf(day) else min(day, -1.0)
+        day = day if known or math.isinf(day) else min(day, -1.0)
+        if not self.task.firm:
+            return day
+        # The first job may have to wait for a crew, or for an allowed month.
+        wait = max(_SLACK * self.cycle, min(self.cycle, 366 if self.task.needs_outage else 90))
+        return min(day, float(np.ceil(max(self.due(member), 0.0) + wait)))
 
     def urgency(self, member: Member) -> tuple[bool, float, float]:
         """Sorts the most pressing first: beyond a limit, then by what waiting would cost."""

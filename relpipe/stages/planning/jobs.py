@@ -9,6 +9,8 @@ from relpipe.records.planning import Move, PlannedJob
 from relpipe.stages.planning.demand import Member
 from relpipe.stages.planning.lines import Line
 
+_NEAR = 31
+
 
 def jobs_of(lines: Sequence[Line], calendar: Calendar) -> Iterator[PlannedJob]:
     """`lines` has the most pressing first, which gives the overdue jobs their ranks."""
@@ -55,11 +57,12 @@ def next_date(line: Line, member: Member, calendar: Calendar) -> str | None:
 
 
 def on_cycle(line: Line) -> bool:
-    """Whether nothing but a statutory shutdown moves any job of any of its units."""
+    """Whether its jobs move only as today's do: for shutdowns, crews and a handy outage date."""
     for member in line.members:
         wanted = max(line.demand.due(member), 0.0)
         for day in line.days:
-            if _move(line, day, wanted) not in (None, "statutory"):
+            move = _move(line, day, wanted)
+            if move == "budget" or (move == "outage" and abs(day - wanted) > _NEAR):
                 return False
             wanted = day + line.demand.cycle
     return True

@@ -66,7 +66,7 @@ def dearest_first(found: Sequence[PutOff]) -> list[PutOff]:
 
 
 def clashes(plan: Dates, years: Sequence[PlannedYear], currency: str | None) -> Iterator[Clash]:
-    """Safety limits and floors never give way; months, the budget and the crews do."""
+    """Limits and firm cycles never give way; months, the budget and the crews do."""
     calendar = plan.calendar
     limited = [line for line in plan.lines if line.demand.limit < math.inf]
     if barred := sorted(plan.barred.intersection(plan.outages)):
@@ -120,6 +120,8 @@ def _needs(line: Line, barred: Sequence[int], end: int) -> bool:
 def _clash(lines: Sequence[Line], gave_way: Limit, what: str) -> Clash:
     kinds, names = _kinds(lines), _names(lines)
     causes = [LIMITS[kind] for kind in kinds] + ["statutory work"] * any(x.fixed for x in lines)
+    firm = [x.demand.task for x in lines if x.demand.task.firm and x.demand.task.interval_h]
+    causes += dict.fromkeys("held cycle" if task.held else "decided cycle" for task in firm)
     causes += ["routine rounds"] * any(x.is_round for x in lines)
     message = f"Because of the {' and the '.join(causes)} of {some_of(names)}, {what}."
     return Clash(limits=[*kinds, gave_way], items=names, message=message)

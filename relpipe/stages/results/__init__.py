@@ -180,8 +180,8 @@ def _valued(
     track: TrackRecord | None,
 ) -> PlanningResults:
     """The schedule with its worth, from the simulation where that has prices."""
-    schedule, simulated = job.read(PlanningOutput).results, job.find(CostingOutput)
-    costing = simulated.plan if simulated else None
+    schedule = job.read(PlanningOutput).results
+    costing = CostingOutput.whole(job.parts(CostingOutput))
     case, beyond = costing and costing.planned, [x.saving_beyond_records_per_year for x in plan]
     saving, spread = (total.per_year, total.range) if total else (None, None)
     if schedule.budget_cost:

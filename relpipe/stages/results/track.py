@@ -1,5 +1,6 @@
 """Today's practice as the models play it, against what the history shows."""
 
+import math
 from collections.abc import Iterator, Sequence
 from typing import NamedTuple
 
@@ -14,6 +15,7 @@ from relpipe.records.notices import Code, Notice
 from relpipe.records.planning import Track, TrackRecord, Yearly
 from relpipe.records.questions import withholds
 from relpipe.records.simulation import CostingOutput
+from relpipe.records.tasks import DecideOutput
 from relpipe.year import HOURS_PER_YEAR
 
 _FAR, _FAR_IN_ALL, _BY_CHANCE = 2.0, 1.5, 0.01
@@ -66,12 +68,14 @@ def _row(
     def pair(recorded: float, modelled: float, seen: int, rate: float, slack: float = 0) -> _Pair:
         return _Pair(recorded / years * units, modelled * units, seen, rate * years, slack * units)
 
+    cycle = (job.read(DecideOutput).renewal(name).today_h or math.inf) / HOURS_PER_YEAR
+    slack = min((1.0 if 2 * cycle > horizon else 0.5) / horizon, 1 / cycle)
     hours, downtime = ingest.items[name].observed.failure_downtime_h, None
     if hours is not None and history.repair_h:
         played = work.failures * costs_of(job.items[name], history).repair_h + work.waiting_h
         downtime = pair(hours, played, failures, played / history.repair_h)
     return (
-        pair(renewals, work.renewals, renewals, work.renewals, bool(work.renewals) / horizon),
+        pair(renewals, work.renewals, renewals, work.renewals, slack),
         pair(failures, work.failures, failures, work.failures),
         downtime,
     )

@@ -53,16 +53,19 @@ class _Played:
 
 
 def run(job: Job) -> CostingOutput:
-    """Cost the plan."""
+    """The first part costs the plan, and any second its rivals."""
     try:
         costing = Costing(job)
+        if job.task.part:
+            return CostingOutput(rivals=costing.rivals())
         return CostingOutput(plan=costing.result(), today=costing.work_today())
     except engine.TooManyEventsError as error:
         message = (
             "It fails or is renewed so often that the plan could not be simulated. Check the "
             "units of its life and interval, or shorten planning.horizon."
         )
-        return CostingOutput(notices=[Notice(Code.SIMULATION_ENDLESS, error.item, message)])
+        notice = Notice(Code.SIMULATION_ENDLESS, error.item, message)
+        return CostingOutput(notices=[] if job.task.part else [notice])
 
 
 class Costing:
@@ -98,7 +101,6 @@ class Costing:
         plant = cases.as_planned(cases.structure, UNCHANGED)
         stocks = Stocks(plant, self._settings.horizon, self._holding, self._prices)
         plan = self._with_undone(self._stocked(plant, stocks), stocks)
-        programmes = {n: Scenario.model_construct(programme=n) for n in self._programmes}
         options = sorted(self._options(plan, stocks.best), key=lambda each: -each[0])
         return PlanCosting(
             horizon_h=self._settings.horizon,
@@ -107,11 +109,20 @@ class Costing:
             today=self._costed(today, None),
             planned=self._costed(plan, today),
             intervals=self._rival("", cases.by_item(), today.own_cost, today),
-            programmes=dict(self._rivals(programmes, dict.fromkeys(programmes, cases.structure))),
-            scenarios=dict(self._rivals(self._settings.scenarios, cases.changed)),
+            programmes={},
+            scenarios={},
             spares=dict(self._spares(stocks, plan.runs)),
             options={name: case for _, name, case in options},
         )
+
+    def rivals(self) -> dict[str, dict[str, CostedCase]]:
+        """The study's programmes and scenarios."""
+        programmes = {n: Scenario.model_construct(programme=n) for n in self._programmes}
+        structures = dict.fromkeys(programmes, self._cases.structure)
+        return {
+            "programmes": dict(self._rivals(programmes, structures)),
+            "scenarios": dict(self._rivals(self._settings.scenarios, self._cases.changed)),
+        }
 
     def work_today(self) -> dict[str, YearsWork]:
         """What today's practice brings for one unit of each item."""

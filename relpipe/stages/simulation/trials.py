@@ -59,10 +59,9 @@ def _trials(name: str, item: SimulatedItem) -> list[Trial]:
     if item.advice.held or not firm or at_floor or (objective == "cost" and not optimum.in_money):
         return []
     rivals: dict[str, float | None] = {} if today in (None, best) else {"today": today}
-    stepping = (
-        item.advice.choice and item.advice.choice.step_h
-    )  # nothing much longer may be advised
-    if best is not None and not (item.aim.reliability_floor or stepping):
+    step = item.advice.choice and item.advice.choice.step_h
+    at_step = bool(step and best and best != today and 1.5 * best > step)  # and no longer yet
+    if best is not None and not (item.aim.reliability_floor or at_step):
         # An item that grows ever worse has no long-run cost without renewals.
         rivals |= {"twice_as_long": 2 * best} if item.grows_worse else {"run_to_failure": None}
     return [Trial(item=name, rival=r, interval_h=h, objective=objective) for r, h in rivals.items()]

@@ -1,6 +1,7 @@
 """Shared stops, dated work, present values, and doubt told from luck."""
 
 import math
+from dataclasses import replace
 
 import numpy as np
 from pytest import approx
@@ -9,7 +10,7 @@ from relpipe.life.distributions import Exponential, Weibull
 from relpipe.plant.simulation.doubt import over_models
 from relpipe.plant.simulation.engine import simulate
 from relpipe.plant.simulation.figures import Sample
-from relpipe.plant.simulation.model import Intervention, Item, Renewal, Shutdown, Start, Stops
+from relpipe.plant.simulation.model import Intervention, Item, Owed, Renewal, Shutdown, Start, Stops
 from relpipe.plant.structure import KOutOfN, Unit, series
 from tests.plant.simulation.plants import PERFECT, agrees, alone, copies, fails_at, once, plant
 
@@ -83,3 +84,20 @@ def test_the_range_holds_the_doubt_and_not_the_luck():
     assert np.quantile(likely, [0.025, 0.975]) == approx([8.04, 11.96], abs=0.15)
     (_, error), likely = over_models(luck.ravel(), 1)
     assert (likely.std(), error) == approx([3 / math.sqrt(luck.size)] * 2, rel=0.02)
+
+
+def test_a_shutdown_that_renews_an_item_restarts_its_interval_and_does_a_job_due_just_before():
+    def renewals(at):
+        stop = Shutdown(at, 10, ("a",))
+        return once(alone(renewed("block", 1000), shutdowns=(stop,)), 2400)[0]["renewals"]
+
+    assert renewals(500) == 2  # at 500 and 1,510
+    assert renewals(1050) == 2  # at 1,050 and 2,060
+    assert renewals(1800) == 2  # at 1,000 and 1,800
+    assert renewals(1300) == 3  # at 1,000, 1,300 and 2,310
+
+
+def test_a_unit_owes_for_the_part_of_its_cycle_that_it_has_used_up():
+    """With failures that rise as age squared, the best cycle's remainder is worth its square."""
+    item = replace(renewed("block", 1000, hours=0), owed=Owed(price=80, cycle=1000))
+    assert once(alone(item), 2250)[0]["owed"] == approx(80 * (1 - 0.75**2))

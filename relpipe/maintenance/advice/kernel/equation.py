@@ -40,8 +40,11 @@ def _patched(age: float, run: float, q: float) -> float:
 
 @compiled
 def _weigh(tables: Tables, modes: Any, draw: int, repair: Any, times: Any, weights: Any) -> None:
-    """For each step up to the last of `times`, the integral of R and its moment."""
-    first, q, piece, limit = repair
+    """For each step up to the last of `times`, the integral of R and its moment.
+
+    `midway` is the hazard at the age that a patch in the middle of each step leaves.
+    """
+    first, q, piece, limit, midway = repair
     last = times.size - 1
     end, life = times[last], math.inf
     age = first + q * end
@@ -50,7 +53,7 @@ def _weigh(tables: Tables, modes: Any, draw: int, repair: Any, times: Any, weigh
     life, lasts = max(life, 1e-12 * end), 1.0
     for step in range(last, 0, -1):
         run, longest, area, moment = end - times[step], end - times[step - 1], 0.0, 0.0
-        middle = (run + longest) / 2
+        middle, whole = (run + longest) / 2, longest - run
         while run < longest and (lasts > _GONE or limit < math.inf):
             usual = piece * max(life, run) if run < limit else math.inf
             until = min(run + usual, longest, limit if run < limit else longest)
@@ -58,7 +61,12 @@ def _weigh(tables: Tables, modes: Any, draw: int, repair: Any, times: Any, weigh
             points = 1 if width < 0.25 * usual and step < last else 2
             for point in range(points):
                 x = run + width * (0.5 + (points - 1) * (2 * point - 1) * _GAUSS)
-                lasts = _lasts(tables, modes, draw, first + q * (end - x), min(x, limit))
+                age = first + q * (end - x)
+                if q and points == 1 and width == whole:
+                    later = gathered(tables, modes[0], draw, age + min(x, limit))
+                    lasts = math.exp(midway[step] - later)
+                else:
+                    lasts = _lasts(tables, modes, draw, age, min(x, limit))
                 area += lasts * width / points
                 moment += lasts * width / points * (middle - x)
             run = until
@@ -112,6 +120,11 @@ def _solve(tables: Tables, modes: Any, starts: Any, times: Any, work: Any, found
                 for at in range(1, times.size):
                     after = gathered(tables, mode, draw, age + min(times[at], left))
                     hazards[mode, draw, start, at] = after - before
+                    if 0 < q < 1 or (q and limit < math.inf):
+                        patched = (
+                            _patched(age, runs[start], q) + q * (times[at - 1] + times[at]) / 2
+                        )
+                        weights[2 + start, at] = gathered(tables, mode, draw, patched)
         for at in range(1, times.size):
             weighed = False
             for start in range(runs.size):
@@ -130,9 +143,8 @@ def _solve(tables: Tables, modes: Any, starts: Any, times: Any, work: Any, found
                 else:
                     if q or not weighed:
                         first = _patched(ages[modes[0], draw, start], runs[start], q)
-                        _weigh(
-                            tables, modes, draw, (first, q, piece, limit), times[: at + 1], weights
-                        )
+                        repair = first, q, piece, limit, weights[2 + start]
+                        _weigh(tables, modes, draw, repair, times[: at + 1], weights)
                         weighed = True
                     own[at] = _next(-math.expm1(-hazard), times[: at + 1], weights, own)
 
