@@ -22,7 +22,7 @@ from relpipe.records.history import IngestOutput
 from relpipe.records.notices import Code, Notice
 from relpipe.records.results import ResultsOutput
 from relpipe.records.tasks import DecideOutput, renewal_id
-from relpipe.stages.report import html
+from relpipe.stages.report import page as filling
 from relpipe.study.loader import load_study
 
 COMPUTED = 25
@@ -37,12 +37,13 @@ def small_plant(folder: Path) -> Path:
         "relpipe": 1,
         "study": {"name": "large", "currency": "EUR", "time_unit": "d"},
         "defaults": {"repair": {"cost": 9000}, "preventive": {"cost": 1000}},
+        "report": {"pdf": False},
         "equipment": {f"P-{n:05}": {"life": life} for n, life in enumerate(lives)},
     }
     (folder / "study.yaml").write_text(yaml.safe_dump(study), "utf-8")
     graph = read_history(load_study(folder / "study.yaml"), Workspace.of("large", folder))
     run_here(graph, ["charts"])
-    return graph.folders("html")[0]
+    return graph.folders("page")[0]
 
 
 class Copied(Job):
@@ -83,7 +84,7 @@ class Copied(Job):
 def build(folder: Path, items: int) -> float:
     """The CPU time that the views and the templates take."""
     job = Copied(folder, items)
-    return best_time(lambda: html.run(job), repeats=1)
+    return best_time(lambda: job.write("report.html", filling.run(job).html.encode()), repeats=1)
 
 
 def browse(report: Path, last: str) -> tuple[float, float]:

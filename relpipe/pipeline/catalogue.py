@@ -51,8 +51,10 @@ class Stage:
 
     @property
     def libraries(self) -> str:
-        """A name for what it loads. The analyses share theirs; each step of the report differs."""
-        return self.name if (self.code or "").startswith("report.") else "analysis"
+        """A name for what it loads. The analyses share theirs; so do the charts and pages."""
+        if not (self.code or "").startswith("report."):
+            return "analysis"
+        return self.name if self.name in ("pdf", "workbook") else "charts"
 
 
 def maker(need: str) -> str:
@@ -241,16 +243,23 @@ STAGES = {
         *_ANALYSES,
         Stage("results", sections=(EVERYTHING,), needs=(*ANALYSES, "history")),
         Stage(
-            "charts", sections=(EVERYTHING,), needs=_SHOWN, parts=lambda _: 2, code="report.charts"
+            "charts",
+            sections=(EVERYTHING,),
+            needs=_SHOWN,
+            parts=lambda study: 1 + (study.report.full_pdf or not study.report.pdf),
+            code="report.charts",
         ),
         Stage(
-            "html",
+            "page",
             sections=(EVERYTHING,),
             needs=(*_SHOWN, "charts"),
             stamped=True,
-            code="report.html",
+            code="report.page",
         ),
-        Stage("pdf", needs=("html",), when=lambda study: study.report.pdf, code="report.pdf"),
+        Stage("pdf", needs=("page",), when=lambda study: study.report.pdf, code="report.pdf"),
+        Stage(
+            "html", sections=(EVERYTHING,), needs=(*_SHOWN, "charts", "page"), code="report.html"
+        ),
         Stage(
             "workbook", sections=("study",), needs=(*ANALYSES, "results"), code="report.workbook"
         ),

@@ -24,7 +24,7 @@ from relpipe.pipeline.workspace import LOG, OUT, RESULT, TASK, WORK_FOLDER, Work
 from relpipe.records.run import Task, Update
 from relpipe.study.loader import StudyFile
 
-_BESIDE_ANALYSES = ("charts", "html", "workbook")
+_BESIDE_ANALYSES = ("charts", "page", "html", "workbook")
 """The second worker loads these while the first computes. The first then loads the PDF's."""
 _BESIDE_SIMULATION = ("decide", "planning", "costing", *_BESIDE_ANALYSES)
 """Or these, where the first has a simulation to run."""

@@ -196,7 +196,7 @@ def _key(task: Task) -> str:
 
 def batches(items: list[str]) -> list[list[str]]:
     """Split items by a hash of their id, so that a new item changes one batch alone."""
-    count = 1 if len(items) <= 8 else 2
+    count = 1 if len(items) <= 8 else 2 if len(items) <= 24 else 4
     while count * ITEMS_PER_BATCH < len(items):
         count *= 2
     groups: list[list[str]] = [[] for _ in range(count)]

@@ -66,6 +66,8 @@ class Drawn(Record):
     caption: str
     wide: bool
     key: str | None
+    later: bool = False
+    """The PDF leaves it out, so it is drawn while that is printed."""
 
 
 class ChartsOutput(Output):
@@ -73,6 +75,18 @@ class ChartsOutput(Output):
 
     stage = "charts"
     charts: dict[str, Drawn]
+
+
+class PageOutput(Output):
+    """The report, with a mark in place of each chart that is drawn later."""
+
+    stage = "page"
+    html: str
+
+    @staticmethod
+    def mark(chart: str) -> str:
+        """No text of a user's can be taken for it, since all of that is escaped."""
+        return f"<!--{chart}-->"
 
 
 class PdfOutput(Output):

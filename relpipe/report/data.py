@@ -14,7 +14,7 @@ from relpipe.study.root import Study
 from relpipe.study.units import UNIT_HOURS
 from relpipe.text import slug
 
-_PRINTED_WHOLE = 6
+_PRINTED_WHOLE, _PAGES_IN_BRIEF = 6, 4
 
 
 class Units(NamedTuple):
@@ -53,6 +53,8 @@ class ReportData:
         self.level = display.percent(study.bootstrap.confidence)
         self.brief = not study.report.full_pdf and len(items) > _PRINTED_WHOLE
         """Whether the PDF keeps to the decision and its evidence."""
+        self.unprinted = self.detailed[_PAGES_IN_BRIEF:] if self.brief else []
+        """The items whose pages are only in the HTML report."""
         self.with_pages = frozenset(self.detailed)
         self.held = self.results.held
         held = set(self.held)

@@ -47,7 +47,7 @@ rule programmes:
         result=driver.result("programmes"),
     log:
         text=driver.log("programmes"),
-    priority: 1
+    priority: 2
     localrule: True
     run:
         driver.run(output.result)
@@ -120,7 +120,6 @@ rule rcm:
         result=driver.result("rcm"),
     log:
         text=driver.log("rcm"),
-    priority: 2
     localrule: True
     run:
         driver.run(output.result)
@@ -160,7 +159,6 @@ rule overhaul:
         result=driver.result("overhaul"),
     log:
         text=driver.log("overhaul"),
-    priority: 2
     localrule: True
     run:
         driver.run(output.result)

@@ -24,6 +24,19 @@ rule charts:
         driver.run(output.result)
 
 
+rule page:
+    """Fill in the templates."""
+    input:
+        earlier=ancient(driver.earlier("page")),
+    output:
+        result=driver.result("page"),
+    log:
+        text=driver.log("page"),
+    localrule: True
+    run:
+        driver.run(output.result)
+
+
 rule html:
     """Write the HTML report."""
     input:
@@ -38,13 +51,14 @@ rule html:
 
 
 rule pdf:
-    """Print the HTML report as a PDF."""
+    """Print the page as a PDF."""
     input:
         earlier=ancient(driver.earlier("pdf")),
     output:
         result=driver.result("pdf"),
     log:
         text=driver.log("pdf"),
+    priority: 1
     localrule: True
     run:
         driver.run(output.result)

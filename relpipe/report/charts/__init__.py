@@ -1,6 +1,6 @@
 """The charts, one module a chapter."""
 
-from collections.abc import Iterator
+from collections.abc import Iterator, Sequence
 
 from relpipe.report.charts import (
     diagram,
@@ -20,10 +20,15 @@ from relpipe.report.charts.kit import Chart
 from relpipe.report.data import ReportData
 
 
-def all_charts(data: ReportData) -> Iterator[Chart]:
-    """Each chapter's charts and those of each detailed item, in a fixed order."""
+def chapter_charts(data: ReportData) -> Iterator[Chart]:
+    """In a fixed order."""
     for chapter in (plan, diagram, simulation, programmes, fmea, overhaul, modes, observed):
         yield from chapter.charts(data)
+
+
+def item_charts(data: ReportData, names: Sequence[str]) -> Iterator[Chart]:
+    """Those of some items that have pages. A held one has only its history."""
     for part in (item_decision, item_policy, modes, item_life, item_history):
-        for item_id in data.detailed if part is item_history else data.modelled:
-            yield from part.item_charts(data, item_id)
+        for name in names:
+            if part is item_history or name in data.modelled:
+                yield from part.item_charts(data, name)

@@ -16,7 +16,7 @@ from relpipe.report.views.history import ItemHistoryView
 from relpipe.report.views.modes import ModesView
 from relpipe.report.views.parts import Cut, Tile
 
-_PRINTED, _PAGES_IN_BRIEF = 60, 4
+_PRINTED = 60
 _TOLD_RATIOS = (2, 5, 10, 20, 80)
 MOST_ITEMS_WITH_SWEEPS = 5
 """With more detailed items, the sweep is a sentence and not a chart."""
@@ -48,7 +48,7 @@ class ItemsView:
             for name in question.items:
                 about[name] = [question, *(w for w in about[name] if w.code != question.code)]
         self.pages = [ItemPage(data, lines[name], about[name]) for name in data.detailed]
-        self.on_paper = Cut(self.pages, _PAGES_IN_BRIEF if data.brief else len(self.pages))
+        self.on_paper = Cut(self.pages, len(self.pages) - len(data.unprinted))
 
         lives = [item.life for item in results.equipment.values()]
         self.models, self.statuses = {x.model for x in lives}, {x.status for x in lives}

@@ -16,6 +16,8 @@ from relpipe.life.arrays import Floats, rounded
 from relpipe.maintenance.advice.choice import Decision, Question
 from relpipe.maintenance.advice.futures import Futures, Practice
 from relpipe.maintenance.advice.horizon import Horizon
+from relpipe.maintenance.advice.kernel.equation import compiled_last, compiled_solve
+from relpipe.maintenance.advice.kernel.paths import compiled_play
 from relpipe.maintenance.advice.practices import Practices
 from relpipe.pipeline.job import ItemJob
 from relpipe.records.advice import (
@@ -47,6 +49,12 @@ from relpipe.text import counted
 from relpipe.year import HOURS_PER_YEAR
 
 _KEPT_DRAWS, _FEW_DERATES = 200, 0.1
+
+
+def prepare() -> None:
+    """Load the kernels."""
+    for load in (compiled_solve, compiled_last, compiled_play):
+        load()
 
 
 def run_item(job: ItemJob) -> AdviseOutput:

@@ -1,10 +1,10 @@
-"""Prints the HTML report as a PDF."""
+"""Prints the page as a PDF."""
 
 import unicodedata
 
 from relpipe.pipeline.job import Job
 from relpipe.records.notices import Code, Notice
-from relpipe.records.run import PdfOutput
+from relpipe.records.run import PageOutput, PdfOutput
 from relpipe.report.pdf import PangoMissingError, letters_without_font, load_weasyprint, render_pdf
 from relpipe.text import counted, some_of
 
@@ -19,7 +19,7 @@ def run(job: Job) -> PdfOutput:
     used: dict[str, str] = {}
     try:
         with letters_without_font() as boxed:
-            content = render_pdf(job.written("html")["report.html"].read_text("utf-8"), used)
+            content = render_pdf(job.read(PageOutput).html, used)
     except PangoMissingError as error:
         return PdfOutput(typesetting={}, notices=[Notice(Code.NO_PDF, "report", str(error))])
     job.write("report.pdf", content)
