@@ -125,7 +125,7 @@ class Saving(Record):
         """After a further cost."""
         low, high = (None if end is None else end - cost for end in self.range or (None, None))
         lower = {"expected": self.expected - cost, "range": self.range and (low, high)}
-        return self.model_copy(update=lower)
+        return self.model_copy(update=lower | {"by_model": [x - cost for x in self.by_model]})
 
 
 class Choice(Record):

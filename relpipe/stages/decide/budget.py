@@ -10,9 +10,9 @@ import numpy as np
 from relpipe import display
 from relpipe.inputs.prices import PlantPrices
 from relpipe.life.arrays import Floats, floats
-from relpipe.maintenance.advice.intervals import planners_interval
+from relpipe.maintenance.advice.intervals import candidates
 from relpipe.maintenance.planning.cycles import least_cost_of_delay
-from relpipe.maintenance.planning.sharing import fits_months
+from relpipe.maintenance.planning.sharing import ALIKE, fits_months
 from relpipe.pipeline.job import Job
 from relpipe.records.advice import Regime
 from relpipe.records.history import ItemHistory
@@ -21,7 +21,7 @@ from relpipe.stages.decide.exploration import explored
 from relpipe.stages.decide.pricing import Pricing
 from relpipe.year import HOURS_PER_YEAR
 
-_RUNG, _RUNGS, _WEEK_H = 1.12, 22, 168
+_FURTHEST, _WEEK_H = 12, 168
 _KINDS, _JOBS = 3, 30
 _NEVER = Regime(action="run_to_failure", interval_h=None)
 _Step = tuple[float, int, int]
@@ -110,10 +110,9 @@ def _ladder(job: Job, task: Task, prices: PlantPrices) -> _Ladder:
     assert task.interval_h is not None
     own, rate = task.interval_h, _clock_rate(job, task)
     if task.period_h:
-        longer = [own + task.period_h * rate * n for n in range(1, _RUNGS)]
+        longer = [own + task.period_h * rate * n for n in range(1, 2 * _FURTHEST)]
     else:
-        ends = own * _RUNG ** np.arange(0.5, _RUNGS)
-        longer = [planners_interval(low, low * _RUNG, abs, task.running) for low in ends]
+        longer = list(candidates((1 + ALIKE) * own, _FURTHEST * own, task.running))
     months = job.study.planning.months if task.needs_outage else None
     most = min(task.limit_h or math.inf, task.statutory_h or math.inf)
     cycles = np.unique([own, *(h for h in longer if h <= most and fits_months(h / rate, months))])
@@ -144,5 +143,8 @@ def _stretched(job: Job, ladder: _Ladder) -> Task:
         if task.saving and task.saving.expected > 0:
             cost = task.saving.expected * len(task.tags) * _clock_rate(job, task)
     more = {"wanted_h": task.interval_h, "budget_cost_per_h": cost, "fixed": False}
-    task = task.moved("budget", regime, why, **more, window_h=None, sure=None)
+    sure, each = None, cost / (len(task.tags) * _clock_rate(job, task))
+    if task.saving and regime != task.today:
+        sure = float(np.mean(floats(task.saving.by_model or [task.saving.expected]) > each))
+    task = task.moved("budget", regime, why, **more, window_h=None, sure=sure)
     return explored(job, task) if task.task == "renew" else task

@@ -10,7 +10,7 @@ from relpipe.inputs.models import model_in_plant
 from relpipe.inputs.prices import PlantPrices, spending
 from relpipe.inputs.units import units_of
 from relpipe.life.models import wears_out
-from relpipe.maintenance.planning.sharing import fits_months
+from relpipe.maintenance.planning.sharing import ALIKE, fits_months
 from relpipe.pipeline.job import Job
 from relpipe.plant.simulation.kernel.records import WAITS
 from relpipe.records.advice import AdviseOutput, Regime
@@ -163,7 +163,8 @@ class Renewal:
             (max(h, 1e-9), kind) for kind, own in bounds.items() for h in own if h is not None
         ]
         limit_h, limit = min(limits, default=(None, None), key=lambda pair: pair[0] or 0)
-        if self._statutory_h < (today.interval_h or math.inf):
+        about = 1 if item.preventive.interval else 1 + ALIKE  # as the history shows it
+        if self._statutory_h < about * (today.interval_h or math.inf):
             today = Regime(action="block", interval_h=self._statutory_h)
         by_calendar = today.interval_h and display.cycle_unit(today.interval_h, False)[1] > 24
         bare_hours = UNIT_HOURS[job.study.study.time_unit] == 1 and not (self._dated or by_calendar)
