@@ -1,7 +1,6 @@
 """What a change saves, over the models that a history leaves open."""
 
 from collections.abc import Callable
-from dataclasses import replace
 
 import numpy as np
 
@@ -37,10 +36,8 @@ def saving_of(
     # Each model stands for its neighbours too, so the chance moves smoothly with the data.
     blur = _BLUR * prices[0](practices.events(today)).clip(1e-300)
     chance = float((shown / (2 * blur) + 0.5).clip(0, 1) @ weights)
-    levelled = replace(practices.futures, reach=advised.interval)
-    levels = np.array([mode.levels(advised.interval)[:, 0] for mode in levelled.modes])
-    if (levels < today.interval).any(axis=0) @ weights > _UNLIKELY:
-        within = gains(practices.under(levelled))
+    if (levelled := within_records(practices, change)) is not practices:
+        within = gains(levelled)
         # Ages beyond the records may cut a saving, but cannot make a loss of it.
         within -= min(float(within @ weights), 0.0) if whole > 0 else 0.0
         if within @ weights < whole:
@@ -53,3 +50,11 @@ def saving_of(
         beyond=whole - mean,
         chance=min(chance, 1.0),
     )
+
+
+def within_records(practices: Practices, change: tuple[Practice, Practice]) -> Practices:
+    """With no failure rate that rises beyond both the ages on record and the new interval."""
+    (today, advised), futures = change, practices.futures
+    levels = np.array([mode.levels(advised.interval)[:, 0] for mode in futures.modes])
+    matters = (levels < today.interval).any(axis=0) @ futures.weights > _UNLIKELY
+    return practices.levelled(advised.interval) if matters else practices

@@ -80,7 +80,7 @@ _ANALYSES = (
     ),
     Stage(
         "fit",
-        sections=("study.seed", "study.time_unit", "bootstrap.confidence"),
+        sections=("study.time_unit", "bootstrap.confidence"),
         item_keys=("life", *_MODES),
         needs=("history",),
         per_item=True,

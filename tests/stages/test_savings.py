@@ -186,3 +186,42 @@ def test_page_one_warns_where_a_stated_life_is_far_from_the_history(tmp_path):
     assert (record["failures"]["apart"], record["renewals"]["apart"]) == (True, False)
     page_one = run.file("report.html").read_text("utf-8").partition('<h2 id="cycles">')[0]
     assert "far from the history" in page_one
+
+
+STOPPING = """
+defaults:
+  life: {model: weibull, shape: 3, scale: 12 years}
+  repair: {cost: 900000}
+  preventive: {cost: 120000, duration: 100 h, interval: 12 months}
+  policy: {kind: block}
+simulation: {capacity_mw: 50, value_per_mwh: 60, runs: 100, shutdowns: %s}
+planning: {from: 2027-01-01}
+equipment: %s
+"""
+
+
+def test_todays_renewals_in_a_shutdown_or_a_shared_outage_are_charged_no_outage_of_their_own(
+    tmp_path,
+):
+    def saving(shutdowns, equipment):
+        study = STOPPING % (shutdowns, equipment)
+        return run_study(study, tmp_path, "results").published["plan"][0]["saving_per_year"]
+
+    # Half a job a year goes, with its 100 h at 3,000; failures rise from 1 to 4 in 1,728 years.
+    stop = "[{first: 4 months, every: 2 years, duration: 10 d, renews: [a]}]"
+    assert saving(stop, "{a: {}}") == approx(0.5 * 420_000 - 900_000 * 3 / 1728, rel=0.01)
+    assert saving("[]", "{a: {}, b: {}}") < 0.75 * saving("[]", "{a: {}}")
+
+
+def test_outages_keep_their_cycle_and_a_budget_that_pays_for_it_costs_nothing(tmp_path):
+    study = FLEET.replace("{cost: 1000}", "{cost: 1000, duration: 1 h}")
+    study += "simulation: {capacity_mw: 50, value_per_mwh: 60, runs: 100}"
+    free = run_study(study, tmp_path, "results").published["planning"]
+    for cycle in free["cycles"]:
+        tag = next(iter(cycle["due"]))
+        days = [date.fromisoformat(job["date"]) for job in free["jobs"] if job["tag"] == tag]
+        usual = (days[-1] - days[0]) / (len(days) - 1)
+        assert usual / timedelta(hours=cycle["interval_h"]) == approx(1, abs=0.05)
+    most = max(year["spending"] for year in free["years"])
+    study = study.replace("6 years", f"6 years, budget_per_year: {most}")
+    assert run_study(study, tmp_path, "results").published["planning"]["budget_cost"] == 0

@@ -2,6 +2,7 @@
 
 import math
 from collections.abc import Sequence
+from dataclasses import replace
 from functools import cached_property
 
 import numpy as np
@@ -24,12 +25,14 @@ class Practices:
         soonest = 0.05 / horizon.rate if horizon.rate else math.inf  # before discounting tells
         self.horizon, self._counts = horizon, self.futures.counts(horizon.end, soonest)
         self._known: dict[Practice, Floats] = {}
+        self._levelled: dict[float, Practices] = {}
 
-    def under(self, futures: Futures) -> "Practices":
-        """For other models of the same units."""
-        other = Practices(futures, self.horizon)
-        other._shares = self._shares
-        return other
+    def levelled(self, reach: float) -> "Practices":
+        """Where no failure rate rises beyond both this age and those on record."""
+        if reach not in self._levelled:
+            other = Practices(replace(self.futures, reach=reach), self.horizon)
+            other._shares, self._levelled[reach] = self._shares, other
+        return self._levelled[reach]
 
     def mean(self, by_model: Floats) -> Floats:
         """Over the models, which lie along the last axis."""

@@ -19,6 +19,9 @@ START = -1
 Days = tuple[int, ...]
 FIRMNESS = 10
 """A cycle that cost may not move weighs as much as so many of its own jobs."""
+_DRIFT, _UNEVEN = 0.1, 2
+"""Within the leeway, each share of a cycle costs so much of the weight, but for the days by which
+months differ. That is less than a shared outage saves, and more than another cycle would."""
 
 
 @dataclass(frozen=True)
@@ -30,17 +33,19 @@ class Aim:
     weight: float
     """The loss where a job misses its day by a whole cycle."""
     leeway: float = 0.0
-    """By so much a job may miss its day for nothing."""
+    """By so much a job may miss its day for little."""
     first_leeway: float = 0.0
     lateness: float = 1.0
     """The share of the weight that counts where a job is late."""
 
-    def loss(self, spans: ArrayLike, fresh: ArrayLike, last: ArrayLike = False) -> Floats:
-        """Of stretches from the start or from a job. The `last` of a path cannot be too short."""
+    def loss(self, spans: ArrayLike, fresh: ArrayLike, given: ArrayLike = False) -> Floats:
+        """Of stretches from the start or a job. One whose end is `given` is never too short."""
         off = spans - np.where(fresh, max(self.due, 0.0), self.cycle)
         weight = self.weight * np.where(off > 0, self.lateness, 1.0)
-        off = np.where(last, off, np.abs(off)) - np.where(fresh, self.first_leeway, self.leeway)
-        return floats(weight * (np.maximum(off, 0.0) / self.cycle) ** 2)
+        off = np.where(given, off, np.abs(off))
+        far = np.maximum(off - np.where(fresh, self.first_leeway, self.leeway), 0.0) / self.cycle
+        drift = np.where(fresh, 0.3, 1.0) * np.clip(off - _UNEVEN, 0.0, self.leeway) / self.cycle
+        return floats(weight * (far**2 + _DRIFT * drift))
 
 
 _ANY_DAY = Aim(1.0, 0.0, 0.0)
@@ -156,7 +161,7 @@ class Problem:
         wear = np.where(fresh, first, later)
         if track.next_price is not None and last.any():
             wear[last] = self._with_wear_left(track, fresh[last], spans[last], wear[last])
-        wear += track.aim.loss(spans, fresh, last)
+        wear += track.aim.loss(spans, fresh, last | np.isin(until, track.fixed))
         loss = wear * self.worth(since) + ~last * track.price * self.worth(until)
         return floats(np.where(until <= track.deadlines(since), loss, np.inf))
 

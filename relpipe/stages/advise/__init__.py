@@ -9,7 +9,7 @@ from scipy import special
 from relpipe.inputs.cases import Renewals
 from relpipe.inputs.open_models import CLEAR_WEAR, OpenModels, open_models
 from relpipe.inputs.questions import cost_curve, question_of
-from relpipe.inputs.savings import saving_of
+from relpipe.inputs.savings import saving_of, within_records
 from relpipe.inputs.slips import item_slips
 from relpipe.inputs.stored_models import stored
 from relpipe.life.arrays import Floats, rounded
@@ -168,9 +168,10 @@ class _Item:
             weights = prices(models, self.best)[terms.objective != "cost"]
             question = question_of(choice, practices, weights, today, floor)
             decision = question.decide()
-            *failures, renewals = futures.weights @ practices.events(self.today) * year
-            work = YearsWork(renewals=renewals, failures=sum(failures))
             chosen = decision.option.practice
+            judged = within_records(practices, (self.today, chosen))
+            *failures, renewals = futures.weights @ judged.events(self.today) * year
+            work = YearsWork(renewals=renewals, failures=sum(failures))
             curve = cost_curve(question, chosen, self.best.measure) if job.plots else None
             if decision.changes:
                 advised, window = self.regime(chosen), decision.option.window

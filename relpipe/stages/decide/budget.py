@@ -2,8 +2,9 @@
 
 import heapq
 import math
-from collections.abc import Iterator, Sequence
+from collections.abc import Callable, Iterator, Sequence
 from dataclasses import dataclass
+from functools import partial
 
 import numpy as np
 
@@ -29,21 +30,18 @@ _Step = tuple[float, int, int]
 
 @dataclass
 class _Ladder:
-    """A task's cycle, the longer ones that it may take, and none. Money is per calendar hour."""
+    """A task's cycle, the longer ones that it may take, and none. Costs are per calendar hour."""
 
     task: Task
     cycles: Floats
-    spending: Floats
     cost: Floats
     at: int = 0
 
-    def steps(self, place: int) -> Iterator[_Step]:
-        """The further rung that costs least for the money that it frees, if there is one."""
+    def steps(self, place: int, use: Floats) -> Iterator[_Step]:
+        """The further rung that costs least for what it frees, if there is one."""
         task = self.task  # Only a task that is new may go altogether.
         later = slice(self.at + 1, -1 if task.today_h or task.limit or task.statutory else None)
-        dearth = (self.cost[later] - self.cost[self.at]) / (
-            self.spending[self.at] - self.spending[later]
-        )
+        dearth = (self.cost[later] - self.cost[self.at]) / (use[self.at] - use[later])
         if dearth.size:
             yield float(dearth.min()), place, self.at + 1 + int(dearth.argmin())
 
@@ -52,36 +50,61 @@ def within_budget(job: Job, tasks: Sequence[Task]) -> list[Task]:
     """Limits hold. Guarding tasks, daily rounds, held items and decided cycles stay."""
     if (budget := job.study.planning.budget_per_year) is None:
         return list(tasks)
-    lacking = sum(_spending(job, t) / t.interval_h for t in tasks if t.interval_h)
-    lacking -= _usable(budget * (1 + 1e-9), tasks) / HOURS_PER_YEAR
-    free = [task for task in tasks if _gives_way(task)]
-    too_dear = {t.id for t in free if not (t.limit or t.statutory) and _one_job(t) > budget}
-    prices = PlantPrices(job)
-    ladders = [_ladder(job, task, prices) for task in free if lacking > 0 or task.id in too_dear]
-    for own in (each for each in ladders if each.task.id in too_dear):
-        own.at, lacking = own.cycles.size - 1, lacking - own.spending[0]
-    queue = [s for at, own in enumerate(ladders) if not own.at for s in own.steps(at)]
+    prices, budget = PlantPrices(job), budget * (1 + 1e-9)
+    active = [task for task in tasks if task.interval_h and task.cost]
+    ladders: dict[str, _Ladder] = {}
+
+    def ladder(task: Task) -> _Ladder:
+        if task.id not in ladders:
+            ladders[task.id] = _ladder(job, task, prices)
+        return ladders[task.id]
+
+    def keep_within(most: float, each_job: Callable[[Task], float]) -> None:
+        """Of something that each job uses, a year has only so much."""
+        uses = {t.id: each_job(t) * _jobs(t) * _clock_rate(job, t) * HOURS_PER_YEAR for t in active}
+        now = {key: float(own.cycles[own.at]) for key, own in ladders.items()}
+        lacking = sum(uses[t.id] / now.get(t.id, t.interval_h or math.inf) for t in active) - most
+        if lacking > 1e-9 * most:
+            free = [ladder(task) for task in active if uses[task.id] and _gives_way(task)]
+            _lengthen(free, [uses[own.task.id] / own.cycles for own in free], lacking)
+
+    for task in filter(_gives_way, active):
+        if _one_job(task) > budget and not (task.limit or task.statutory):
+            ladder(task).at = ladder(task).cycles.size - 1
+    for count in range(1, _KINDS + 1):  # A year holds only so many jobs that are so dear.
+        keep_within(count, partial(_dearer, budget / (count + 1)))
+    keep_within(_usable(budget, active), _one_job)
+    longer = {key: _stretched(job, own) for key, own in ladders.items() if own.at}
+    return [longer.get(task.id, task) for task in tasks]
+
+
+def _lengthen(ladders: Sequence[_Ladder], uses: Sequence[Floats], lacking: float) -> None:
+    starts = [own.at for own in ladders]
+    queue = [step for at, own in enumerate(ladders) for step in own.steps(at, uses[at])]
     heapq.heapify(queue)
     while queue and lacking > 0:
         _, place, rung = heapq.heappop(queue)
-        own = ladders[place]
-        enough = np.flatnonzero(own.spending <= own.spending[own.at] - lacking)
-        rung = int(enough.min(initial=rung))
-        lacking, own.at = lacking - own.spending[own.at] + own.spending[rung], rung
-        for step in own.steps(place):
+        own, use = ladders[place], uses[place]
+        rung = int(np.flatnonzero(use <= use[own.at] - lacking).min(initial=rung))
+        lacking, own.at = lacking - use[own.at] + use[rung], rung
+        for step in own.steps(place, use):
             heapq.heappush(queue, step)
-    for own in sorted(ladders, key=lambda each: -each.cost[each.at]):  # The last step overshoots.
-        fits = np.flatnonzero(own.spending[: own.at + 1] - own.spending[own.at] <= -lacking)
-        if fits.size and own.task.id not in too_dear:
+    # The last step overshoots, so others may go back.
+    for place in sorted(range(len(ladders)), key=lambda at: -ladders[at].cost[ladders[at].at]):
+        own, use = ladders[place], uses[place]
+        rungs = np.arange(starts[place], own.at + 1)
+        if (fits := rungs[use[rungs] - use[own.at] <= -lacking]).size:
             rung = int(fits[own.cost[fits].argmin()])
-            lacking, own.at = lacking + own.spending[rung] - own.spending[own.at], rung
-    longer = {own.task.id: _stretched(job, own) for own in ladders if own.at}
-    return [longer.get(task.id, task) for task in tasks]
+            lacking, own.at = lacking + use[rung] - use[own.at], rung
+
+
+def _dearer(price: float, task: Task) -> float:
+    return float(_one_job(task) > price)
 
 
 def _usable(budget: float, tasks: Sequence[Task]) -> float:
     """The most that whole jobs can spend in a year, which is less where all are few and dear."""
-    sizes = {size for task in tasks if task.interval_h and 0 < (size := _one_job(task)) <= budget}
+    sizes = {size for task in tasks if 0 < (size := _one_job(task)) <= budget}
     if not 0 < len(sizes) <= _KINDS or budget > _JOBS * min(sizes):
         return budget
     sums = sum(np.ix_(*(size * np.arange(budget // size + 1) for size in sizes)), np.zeros(1))
@@ -90,16 +113,16 @@ def _usable(budget: float, tasks: Sequence[Task]) -> float:
 
 def _gives_way(task: Task) -> bool:
     routine = (task.interval_h or 0.0) < _WEEK_H and task.task != "renew"
-    return bool(task.interval_h and task.cost and not (task.firm or task.guards or routine))
+    return not (task.firm or task.guards or routine)
 
 
 def _clock_rate(job: Job, task: Task) -> float:
     return job.read(ItemHistory, task.item).clock_rate if task.item and task.task == "renew" else 1
 
 
-def _spending(job: Job, task: Task) -> float:
-    """Divided by a cycle, this is what the task spends in a calendar hour."""
-    return (task.cost or 0.0) * len(task.tags) * _clock_rate(job, task)
+def _jobs(task: Task) -> int:
+    """In one cycle. In an outage, all its units are one job."""
+    return 1 if task.needs_outage else len(task.tags)
 
 
 def _one_job(task: Task) -> float:
@@ -125,7 +148,7 @@ def _ladder(job: Job, task: Task, prices: PlantPrices) -> _Ladder:
         modelled = np.interp(cycles, *pricing.curve(by_age, price))
         modelled[-1] = pricing.cost(_NEVER, 0.0)
         cost = np.maximum(cost, modelled - modelled[0])
-    return _Ladder(task, cycles, _spending(job, task) / cycles, floats(cost * units))
+    return _Ladder(task, cycles, floats(cost * units))
 
 
 def _stretched(job: Job, ladder: _Ladder) -> Task:

@@ -9,7 +9,7 @@ from relpipe import display
 from relpipe.inputs.prices import PlantPrices
 from relpipe.life.arrays import Floats, floats
 from relpipe.maintenance.advice.choice import LEAST_GAIN, MATTERS
-from relpipe.maintenance.planning.model import FIRMNESS
+from relpipe.maintenance.planning.model import FIRMNESS, START
 from relpipe.maintenance.planning.sharing import ALIKE, Share, Sharer, Sharing, fits_months
 from relpipe.pipeline.job import Job
 from relpipe.records.history import ItemHistory
@@ -35,6 +35,7 @@ def share_outages(
     ]
     if not stopping:
         return list(tasks)
+    _share_today(job, [t for t in stopping if t.priced and t.today_h], renewals, prices)
     stops, section = prices.usual_stops, job.study.planning
     statutory = [
         each.every for each in prices.shutdowns if each.every and each.duration == stops.recurring
@@ -47,6 +48,32 @@ def share_outages(
         for task, share in zip(stopping, sharing.shares(sharers), strict=True)
     }
     return [shared.get(task.id, task) for task in tasks]
+
+
+def _share_today(
+    job: Job, tasks: Sequence[Task], renewals: Mapping[str, Renewal], prices: PlantPrices
+) -> None:
+    """Renewals that have one cycle today, and were last done together, already share an outage."""
+
+    def place(task: Task) -> tuple[float, float]:
+        history = job.read(ItemHistory, task.item)
+        used = max((u.used_h(task.today.from_renewal) for u in history.units), default=0.0)
+        return (task.today_h or 0.0) / history.clock_rate, used / history.clock_rate
+
+    groups: list[list[Task]] = []
+    last = math.inf, math.inf
+    for (cycle, used), task in sorted(((place(t), t) for t in tasks), key=lambda pair: pair[0]):
+        if cycle != last[0] or used - last[1] > ALIKE * cycle:
+            groups.append([])
+        groups[-1].append(task)
+        last = cycle, used
+    stops = prices.usual_stops
+    for group in groups:
+        hours = [task.duration_h or 0.0 for task in group]
+        if apart := sum(map(stops.alone, hours)):
+            for task in group:
+                share = stops.price(START, stops.hours(hours)) / apart
+                renewals[task.id].pricing.share_today = min(share, 1.0)
 
 
 def _sharer(task: Task, rate: float, renewal: Renewal | None, sharing: Sharing) -> Sharer:

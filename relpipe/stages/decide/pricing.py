@@ -49,6 +49,8 @@ class Pricing:
         self._alone = self.renewal + outage
         self.shared: float | None = None
         """A unit's part of the outages' cost for each renewal, once it shares them."""
+        self.share_today = 1.0
+        """Of an outage of its own, where today's renewals fall together with other items'."""
         self._cycles: dict[bool, Cycle] = {}
 
         own = costs.repair_cost or 0.0, costs.preventive_cost or 0.0
@@ -169,7 +171,8 @@ class Pricing:
         if not claims or regime == task.today or (in_outages and task.interval_h == task.today_h):
             return task
         # A shutdown that renews it today is held whatever the plan says.
-        before = self.renewal if task.today_h == task.statutory_h else self._alone
+        apart = max(1 - (task.today_h or 0.0) / (task.statutory_h or math.inf), 0.0)
+        before = self.renewal + (self._alone - self.renewal) * apart * self.share_today
         if choice is None:
             gain = self.cost(task.today, before) - self.cost(regime, self.price)
             return task.but(saving=Saving(expected=gain), sure=float(gain > 0))

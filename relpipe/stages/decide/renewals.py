@@ -117,6 +117,8 @@ class Renewal:
         if fits_months(own.interval_h / self.pricing.clock_rate, self._job.study.planning.months):
             return task
         most = self.pricing.valued(task.but(interval_h=own.interval_h, saving=None), True).saving
+        if task.saving.expected > 0 and not (most and most.expected > 0):
+            return task.but(saving=None, sure=None)
         excess = task.saving.expected - max(most.expected if most else 0.0, 0.0)
         return task.but(saving=task.saving.less(excess)) if excess > 0 else task
 

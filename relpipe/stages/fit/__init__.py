@@ -19,7 +19,7 @@ from relpipe.records.fit import FitOutput
 from relpipe.records.notices import Code, Message, about_item
 from relpipe.stages.fit import curves
 from relpipe.stages.fit.notices import notices
-from relpipe.streams import stream
+from relpipe.streams import FIXED, stream
 from relpipe.study.life import Life
 from relpipe.year import HOURS_PER_YEAR
 
@@ -86,7 +86,7 @@ def _checked(job: ItemJob, history: History, choice: Choice, *messages: Message)
         history,
         choice,
         asked,
-        partial(stream, heading.seed, job.id),
+        partial(stream, FIXED, job.id),  # A failed check lowers the evidence.
         job.study.bootstrap.confidence,
         life.backtest,
         life.forecast or HOURS_PER_YEAR * job.history.clock_rate,

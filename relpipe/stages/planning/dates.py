@@ -12,7 +12,7 @@ from relpipe.maintenance.planning.calendar import Calendar
 from relpipe.maintenance.planning.choice import free_plan, within_budget
 from relpipe.maintenance.planning.crews import Roster, Routine
 from relpipe.maintenance.planning.cycles import discounted, least_cost_of_delay
-from relpipe.maintenance.planning.model import FIRMNESS, Aim, Days, Problem, Stops, Track
+from relpipe.maintenance.planning.model import FIRMNESS, Aim, Problem, Stops, Track
 from relpipe.stages.planning.demand import Demand
 from relpipe.stages.planning.lines import Line
 from relpipe.year import HOURS_PER_YEAR
@@ -110,13 +110,16 @@ class Dates:
         problem = replace(problem, tracks=tracks)
         paths = within_budget(problem, free) if lines else []
         self.outages = problem.outages(paths)
-        outages = problem.outage_loss(paths) - problem.outage_loss(free)
-        for line, track, path in zip(lines, tracks, paths, strict=True):
+        delays = np.zeros((len(lines), 2))
+        for at, (line, track, path) in enumerate(zip(lines, tracks, paths, strict=True)):
             line.days = path
-            if path != line.free:
-                hours = _lengthening(problem, track, path) - _lengthening(problem, track, line.free)
-                line.extra_cost, outages = _delay(problem, track, line, hours), outages - hours
-        self.budget_cost = sum(line.extra_cost for line in lines) + max(outages, 0.0)
+            delays[at] = _delay(problem, track, line) if path != line.free else 0.0
+        modelled, least = delays.T
+        outages = problem.outage_loss(paths) - problem.outage_loss(free)
+        self.budget_cost = max(float(modelled.sum()) + outages, float(least.sum()))
+        shares = np.maximum(modelled, least)
+        for line, share in zip(lines, shares / (shares.sum() or 1.0), strict=True):
+            line.extra_cost = self.budget_cost * float(share)
 
     def _track(self, line: Line, short_of_money: bool = False) -> Track:
         demand, task, end, stops = line.demand, line.demand.task, self.calendar.end, self.stops
@@ -149,6 +152,8 @@ class Dates:
                 )
                 weight += FIRMNESS * float(np.interp(cycle, days, new)) * len(rows) * _OF_FAILURES
                 lateness = _UNDER_A_BUDGET if short_of_money else 1.0
+                if task.wanted_h:  # Its failures pull hard towards the cycle that it wanted.
+                    weight, lateness = weight * _WHILE_FIXED, lateness / _WHILE_FIXED
                 aim = Aim(cycle, line.due, weight, _LEEWAY * cycle, first, lateness)
         return replace(
             track,
@@ -185,23 +190,16 @@ class Dates:
         return self._curves.get(demand)
 
 
-def _delay(problem: Problem, track: Track, line: Line, outages: float) -> float:
-    """What the budget's dates cost more than the free ones, which is never nothing."""
+def _delay(problem: Problem, track: Track, line: Line) -> tuple[float, float]:
+    """What the budget's dates cost more than the free ones: by its models, and at the least."""
     real, cycle = replace(track, aim=replace(track.aim, weight=0.0)), line.demand.cycle
-    modelled = problem.loss(real, line.days) - problem.loss(real, line.free) + outages
+    modelled = problem.loss(real, line.days) - problem.loss(real, line.free)
     # The work still falls due after the horizon, so that is where a dropped job is counted.
     later = [*line.days, *[problem.end] * len(line.free)]
     moves = np.diff([0, *(b - a for a, b in zip(line.free, later, strict=False))]).clip(0)
     priced = line.demand.task.priced
-    least = least_cost_of_delay(track.price, moves / (cycle + moves), priced).sum()
-    return max(modelled if priced else 0.0, float(least))
-
-
-def _lengthening(problem: Problem, track: Track, path: Days) -> float:
-    """What a track's jobs add to the cost of their outages."""
-    stops, days = problem.stops, [day for day in path if track.stops and day not in track.fixed]
-    prices = [stops.joining(track.hours, stops.statutory.get(day, 0.0)) for day in days]
-    return float(problem.worth(days) @ prices)
+    least = float(least_cost_of_delay(track.price, moves / (cycle + moves), priced).sum())
+    return modelled if priced else least, least
 
 
 def _routine(line: Line) -> Routine:
