@@ -54,6 +54,8 @@ def study_files(resources: list[str], trips: pd.DataFrame, overrides: dict) -> s
         "defaults": {"life": {"forecast": f"{AHEAD_DAYS} d"}},
         "equipment": {f"unit-{index}": {"tags": [tag]} for index, tag in enumerate(resources)},
     }
+    # The plain forecasts also take every resource to be in service throughout.
+    study["confirmed"] = {"out_of_service": list(study["equipment"])}
     return {
         "study.yaml": json.dumps(study_runs.merged(study, overrides), indent=1),
         "trips.csv": trips[["resource", "start"]].to_csv(index=False),

@@ -130,11 +130,9 @@ def measure(name: str, seed: int, options: argparse.Namespace) -> dict[str, pd.D
         ]
         return pd.concat(tables, ignore_index=True)
 
-    # The release takes each item alone, so one run of the whole seed serves every part of it.
-    whole = max(size, *(other.items for other in DESIGNS.values() if other.mix == design.mix))
-    study = study_files([draw_item(design.mix, seed, index) for index in range(whole)])
-    released = study_runs.run_release([study], options.release, options.cache)
-    sides = {"The release": scored(released * len(plants))} if released else {}
+    studies = [study_files([one.item for one in plant]) for plant in plants]
+    released = study_runs.run_release(studies, options.release, options.cache)
+    sides = {"The release": scored(released)} if released else {}
     if options.only_release:
         return sides
     results = run_tree("")

@@ -35,7 +35,8 @@ _USUAL_WORTH, _PLANT_WORTH = 15.0, 4.0
 _ODD_SHARE = 0.02
 """The chance that an item is nothing like the others, so that its own history can always win."""
 _MOST_ALIKE = 10.0
-"""However alike the other items seem, they count for no more than so many of its own failures."""
+"""However alike the other items seem, they count for no more than so many of its own failures.
+Otherwise the ranges of a saving are too narrow."""
 _COUNTS = np.geomspace(0.6, 1e6, 100)
 _VARIANCES = special.polygamma(1, _COUNTS)
 _START_AGES, _TELLING = np.log([1 / 6, 1 / 2, 1.5]), 200

@@ -10,6 +10,7 @@ from relpipe.inputs.models import model_in_plant
 from relpipe.inputs.prices import PlantPrices, spending
 from relpipe.inputs.units import units_of
 from relpipe.life.models import wears_out
+from relpipe.maintenance.planning.cycles import least_cost_of_delay
 from relpipe.maintenance.planning.sharing import ALIKE, fits_months
 from relpipe.pipeline.job import Job
 from relpipe.plant.simulation.kernel.records import WAITS
@@ -119,7 +120,9 @@ class Renewal:
         most = self.pricing.valued(task.but(interval_h=own.interval_h, saving=None), True).saving
         if task.saving.expected > 0 and not (most and most.expected > 0):
             return task.but(saving=None, sure=None)
-        excess = task.saving.expected - max(most.expected if most else 0.0, 0.0)
+        moved = abs(1 - own.interval_h / (task.interval_h or math.inf))
+        least = least_cost_of_delay(self.pricing.price / own.interval_h, moved, modelled=True)
+        excess = task.saving.expected - max(most.expected - float(least) if most else 0.0, 0.0)
         return task.but(saving=task.saving.less(excess)) if excess > 0 else task
 
     def _unless_contradicted(self, task: Task) -> Task:
