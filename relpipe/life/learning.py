@@ -22,6 +22,7 @@ from relpipe.life.posterior import (
     Likelihood,
     Schedule,
 )
+from relpipe.year import HOURS_PER_YEAR
 
 # Shapes come in overlapping groups: early failures, random ones, and wear from mild to sharp.
 GROUP_SHAPES = floats([0.55, 0.78, 1.0, 1.3, 1.7, 2.25, 3.0, 4.0, 6.0])
@@ -41,6 +42,7 @@ _COUNTS = np.geomspace(0.6, 1e6, 100)
 _VARIANCES = special.polygamma(1, _COUNTS)
 _START_AGES, _TELLING = np.log([1 / 6, 1 / 2, 1.5]), 200
 """The multiples of the usual age at the start that are tried, and on how many items at most."""
+_SEASONS_H = 2 * HOURS_PER_YEAR  # In shorter records, a busy season looks like ageing.
 _ZOOM_FROM = 40  # failures, with which the usual grid of shapes is too coarse
 
 
@@ -186,8 +188,10 @@ def start_age(cases: Sequence[Case]) -> float:
         case
         for case in cases
         if case.history.failures and case.open_shape and not case.schedule
-        if not all(unit.new_at_start for unit in case.history.units)
+        if any(unit.end >= _SEASONS_H and not unit.new_at_start for unit in case.history.units)
     ]
+    if not unknown:
+        return START_AGE_H
     support = np.zeros(_START_AGES.size)
     for case in unknown[:: len(unknown) // _TELLING + 1]:
         rough = replace(case, family=replace(case.family, shapes=SHAPES[:: SHAPES.size // 14]))

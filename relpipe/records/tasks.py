@@ -27,6 +27,7 @@ Cause = Literal[
 ]
 LIMITS: dict[Bound, str] = {"safety": "safety limit", "reliability_floor": "reliability floor"}
 _SLIGHT = ("calendar", "rounding")
+_WEEK_H = 168
 
 
 class Step(Record):
@@ -137,9 +138,14 @@ class Task(Cycle):
         return _regime(self.action_today, self.today_h)
 
     @property
-    def firm(self) -> bool:
-        """Whether people decided its cycle, or a question holds it. No money or month delays it."""
-        return self.held or any(step.by == "workshop" for step in self.steps)
+    def firm(self) -> str | None:
+        """What to call its cycle, if no budget or month may delay it."""
+        check = self.task in ("inspect", "proof_test")
+        if self.held or any(step.by == "workshop" for step in self.steps):
+            return "held cycle" if self.held else "decided cycle"
+        if self.guards and (check or not self.limit):
+            return LIMITS["safety"]
+        return "routine rounds" if check and (self.interval_h or math.inf) < _WEEK_H else None
 
     @property
     def unbudgeted(self) -> Self:

@@ -78,7 +78,10 @@ def test_an_unsafe_mode_without_a_limit_keeps_its_tasks_at_least_as_frequent(mad
     assert "Stroke" in [cycle["name"].split(" (")[0] for cycle in guarding]
     for cycle in guarding:
         assert (cycle["interval_h"] or math.inf) <= cycle["today_h"]
-        most = cycle["today_h"] / 24 / (rate if cycle["task"] == "renew" else 1)
+        # The first statutory shutdown may lie further ahead than its cycle.
+        statutory = any(step["by"] == "statutory" for step in cycle["steps"])
+        most = cycle["limit_h"] if statutory and cycle["limit_h"] else cycle["today_h"]
+        most = most / 24 / (rate if cycle["task"] == "renew" else 1)
         for tag in cycle["due"] if cycle["limit_h"] else ():  # or else a shutdown does it
             jobs = [
                 j for j in planning["jobs"] if (j["task_id"], j["tag"] or "") == (cycle["id"], tag)

@@ -22,7 +22,7 @@ from relpipe.stages.decide.exploration import explored
 from relpipe.stages.decide.pricing import Pricing
 from relpipe.year import HOURS_PER_YEAR
 
-_FURTHEST, _WEEK_H = 12, 168
+_FURTHEST = 12
 _KINDS, _JOBS = 3, 30
 _NEVER = Regime(action="run_to_failure", interval_h=None)
 _Step = tuple[float, int, int]
@@ -47,7 +47,7 @@ class _Ladder:
 
 
 def within_budget(job: Job, tasks: Sequence[Task]) -> list[Task]:
-    """Limits hold. Guarding tasks, daily rounds, held items and decided cycles stay."""
+    """Limits hold, and firm cycles stay."""
     if (budget := job.study.planning.budget_per_year) is None:
         return list(tasks)
     prices, budget = PlantPrices(job), budget * (1 + 1e-9)
@@ -65,11 +65,11 @@ def within_budget(job: Job, tasks: Sequence[Task]) -> list[Task]:
         now = {key: float(own.cycles[own.at]) for key, own in ladders.items()}
         lacking = sum(uses[t.id] / now.get(t.id, t.interval_h or math.inf) for t in active) - most
         if lacking > 1e-9 * most:
-            free = [ladder(task) for task in active if uses[task.id] and _gives_way(task)]
+            free = [ladder(task) for task in active if uses[task.id] and not task.firm]
             _lengthen(free, [uses[own.task.id] / own.cycles for own in free], lacking)
 
-    for task in filter(_gives_way, active):
-        if _one_job(task) > budget and not (task.limit or task.statutory):
+    for task in active:
+        if _one_job(task) > budget and not (task.firm or task.limit or task.statutory):
             ladder(task).at = ladder(task).cycles.size - 1
     for count in range(1, _KINDS + 1):  # A year holds only so many jobs that are so dear.
         keep_within(count, partial(_dearer, budget / (count + 1)))
@@ -109,11 +109,6 @@ def _usable(budget: float, tasks: Sequence[Task]) -> float:
         return budget
     sums = sum(np.ix_(*(size * np.arange(budget // size + 1) for size in sizes)), np.zeros(1))
     return float(sums[sums <= budget].max()) * (1 + 1e-9)
-
-
-def _gives_way(task: Task) -> bool:
-    routine = (task.interval_h or 0.0) < _WEEK_H and task.task != "renew"
-    return not (task.firm or task.guards or routine)
 
 
 def _clock_rate(job: Job, task: Task) -> float:

@@ -26,7 +26,7 @@ from relpipe.study.units import beginning
 _WAIT_H = 720.0
 """Overdue work is ranked by what its failures would cost if it waited so long."""
 _SLACK = 0.1
-"""The share of a firm cycle by which a job may be late."""
+"""The share of a firm cycle by which a job may be late, unless it guards."""
 
 
 @dataclass(frozen=True)
@@ -89,7 +89,11 @@ class Demand:
         """In whole days, and at least one. A cycle of months is not broken by a longer month."""
         days = self.days(self.task.limit_h)
         days = float(np.floor(days + 1e-9) if self.task.limit_stated else np.ceil(days - 1e-9))
-        firm = np.ceil((1 + _SLACK) * self.cycle) if self.task.firm else math.inf
+        firm = (
+            np.ceil((1 + _SLACK * (not self.task.guards)) * self.cycle)
+            if self.task.firm
+            else math.inf
+        )
         return max(min(days, float(firm)), 1.0)
 
     def due(self, member: Member) -> float:
@@ -106,6 +110,7 @@ class Demand:
             return day
         # The first job may have to wait for a crew, or for an allowed month.
         wait = max(_SLACK * self.cycle, min(self.cycle, 366 if self.task.needs_outage else 90))
+        wait *= self.task.needs_outage or not self.task.guards
         return min(day, float(np.ceil(max(self.due(member), 0.0) + wait)))
 
     def urgency(self, member: Member) -> tuple[bool, float, float]:

@@ -120,10 +120,10 @@ def _needs(line: Line, barred: Sequence[int], end: int) -> bool:
 def _clash(lines: Sequence[Line], gave_way: Limit, what: str) -> Clash:
     kinds, names = _kinds(lines), _names(lines)
     causes = [LIMITS[kind] for kind in kinds] + ["statutory work"] * any(x.fixed for x in lines)
-    firm = [x.demand.task for x in lines if x.demand.task.firm and x.demand.task.interval_h]
-    causes += dict.fromkeys("held cycle" if task.held else "decided cycle" for task in firm)
+    causes += [task.firm for x in lines if (task := x.demand.task).firm and task.interval_h]
     causes += ["routine rounds"] * any(x.is_round for x in lines)
-    message = f"Because of the {' and the '.join(causes)} of {some_of(names)}, {what}."
+    named = " and the ".join(dict.fromkeys(causes))
+    message = f"Because of the {named} of {some_of(names)}, {what}."
     return Clash(limits=[*kinds, gave_way], items=names, message=message)
 
 
