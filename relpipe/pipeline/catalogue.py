@@ -33,6 +33,8 @@ class Stage:
     """Keys of each item, with defaults merged: `life`, or one part such as `repair.duration`."""
     needs: tuple[str, ...] = ()
     """Earlier stages. `history` stands for the items' histories. Skipped stages are left out."""
+    after: tuple[str, ...] = ()
+    """Stages that it only waits for, in a plant, because a core is idle once they are done."""
     per_item: bool = False
     """True where each item is computed and kept on its own, by `run_item`."""
     when: Callable[[Study], bool] = lambda study: True
@@ -127,13 +129,6 @@ _ANALYSES = (
         when=lambda study: study.diagram is not None,
     ),
     Stage(
-        "bands",
-        sections=("diagram", "bootstrap.confidence"),
-        needs=("history", "fit", "bootstrap", "advise", "diagram"),
-        when=lambda study: bool(study.diagram and study.history and study.bootstrap.samples),
-        code="diagram.bands",
-    ),
-    Stage(
         "programmes",
         sections=("programmes", "study.time_unit", *_WIRING),
         item_keys=("repair", "preventive", "policy.kind", *_MODES),
@@ -186,6 +181,14 @@ _ANALYSES = (
         needs=("simulate",),
         code="simulation.compare",
         when=lambda study: study.simulation is not None,
+    ),
+    Stage(
+        "bands",
+        sections=("diagram", "bootstrap.confidence"),
+        needs=("history", "fit", "bootstrap", "advise", "diagram"),
+        after=("compare_cases",),
+        when=lambda study: bool(study.diagram and study.history and study.bootstrap.samples),
+        code="diagram.bands",
     ),
     Stage(
         "propose",
@@ -261,7 +264,11 @@ STAGES = {
             "html", sections=(EVERYTHING,), needs=(*_SHOWN, "charts", "page"), code="report.html"
         ),
         Stage(
-            "workbook", sections=("study",), needs=(*ANALYSES, "results"), code="report.workbook"
+            "workbook",
+            sections=("study",),
+            needs=(*ANALYSES, "results"),
+            after=("html",),
+            code="report.workbook",
         ),
     )
 }

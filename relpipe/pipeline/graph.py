@@ -128,10 +128,8 @@ class JobGraph:
         items = self.items if stage.needs else list(self.study.equipment)
         after = {need: self.jobs[need] for need in stage.needs if need in self.jobs}
         tasks = [self._task(stage, items, part, after) for part in range(self._parts(stage))]
-        if stage.name == "workbook" and "pdf" in self.jobs and not self._is_fleet:
-            # The PDF leaves a core idle for longer than a plant's workbook takes.
-            later = {"after": after | {"html": self.jobs["html"]}}
-            tasks = [task.model_copy(update=later) for task in tasks]
+        later = {n: self.jobs[n] for n in stage.after if n in self.jobs and not self._is_fleet}
+        tasks = [task.model_copy(update={"after": task.after | later}) for task in tasks]
         self.jobs[stage.name] = [self._write(task) for task in tasks]
 
     def _add_per_item(self, stage: Stage) -> None:

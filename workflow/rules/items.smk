@@ -17,6 +17,7 @@ rule fit:
         result=driver.result("fit"),
     log:
         text=driver.log("fit"),
+    priority: 2
     threads: 1
     resources:
         mem_mb=1000,
@@ -33,6 +34,7 @@ rule optimise:
         result=driver.result("optimise"),
     log:
         text=driver.log("optimise"),
+    priority: 2
     threads: 1
     resources:
         mem_mb=1000,
@@ -66,7 +68,7 @@ rule learn:
         result=driver.result("learn"),
     log:
         text=driver.log("learn"),
-    priority: 1
+    priority: 3
     localrule: True
     run:
         driver.run(output.result)
@@ -80,6 +82,7 @@ rule advise:
         result=driver.result("advise"),
     log:
         text=driver.log("advise"),
+    priority: 1
     threads: 1
     resources:
         mem_mb=1500,

@@ -45,6 +45,7 @@ rule html:
         result=driver.result("html"),
     log:
         text=driver.log("html"),
+    priority: 1
     localrule: True
     run:
         driver.run(output.result)
@@ -58,7 +59,6 @@ rule pdf:
         result=driver.result("pdf"),
     log:
         text=driver.log("pdf"),
-    priority: 1
     localrule: True
     run:
         driver.run(output.result)

@@ -1,7 +1,7 @@
 """From the tasks' cycles to the days of their jobs."""
 
 import math
-from collections.abc import Sequence
+from collections.abc import Iterable, Sequence
 from dataclasses import replace
 
 import numpy as np
@@ -71,13 +71,18 @@ class Dates:
         self.outages = problem.outages([line.days for line in stopping])
         self.budget_cost = 0.0
         if budget is not None and self.spending().max() > budget:
+            # A check that no budget may delay keeps its days, as a round does.
+            kept = dict.fromkeys(
+                x for x in running if x.demand.task.firm and x.demand.kind != "renewal"
+            )
+            spent = self._by_year(self._daily(kept))
             self._economise(
                 replace(
                     problem,
                     outage_days=np.union1d(days, calendar.latest_days(stops.statutory, limits)),
-                    budget=np.maximum(budget - self._by_year(self._of_rounds()), 0.0),
+                    budget=np.maximum(budget - spent, 0.0),
                 ),
-                [*stopping, *(line for line in running if line.spend)],
+                [*stopping, *(line for line in running if line.spend and line not in kept)],
             )
             roster = Roster(calendar, crews, routines, daily)
             paths = roster.settled([x.days for x in running], [x.days != x.free for x in running])
@@ -89,18 +94,19 @@ class Dates:
 
     def daily_spending(self) -> Floats:
         """On each day of the plan."""
-        spent = self._of_rounds()
-        for line in self.lines:
-            if line.spend and not line.is_round:
-                spent[[*line.days]] += line.spend
-        return spent
+        return self._daily(self.lines)
 
     def spending(self) -> Floats:
         """In each calendar year."""
         return self._by_year(self.daily_spending())
 
-    def _of_rounds(self) -> Floats:
-        return np.full(self.calendar.end, sum((x.spend * x.per_day for x in self.rounds), 0.0))
+    def _daily(self, lines: Iterable[Line]) -> Floats:
+        """The spending of these, and of all rounds."""
+        spent = np.full(self.calendar.end, sum((x.spend * x.per_day for x in self.rounds), 0.0))
+        for line in lines:
+            if line.spend and not line.is_round:
+                spent[[*line.days]] += line.spend
+        return spent
 
     def _by_year(self, daily: Floats) -> Floats:
         return floats(np.bincount(self.calendar.years, daily))
