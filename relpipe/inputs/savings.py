@@ -55,6 +55,8 @@ def saving_of(
 def within_records(practices: Practices, change: tuple[Practice, Practice]) -> Practices:
     """With no failure rate that rises beyond both the ages on record and the new interval."""
     (today, advised), futures = change, practices.futures
+    if advised.interval >= today.interval:
+        return practices
     levels = np.array([mode.levels(advised.interval)[:, 0] for mode in futures.modes])
     matters = (levels < today.interval).any(axis=0) @ futures.weights > _UNLIKELY
     return practices.levelled(advised.interval) if matters else practices
