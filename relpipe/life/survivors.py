@@ -9,6 +9,7 @@ import numpy as np
 from scipy import special
 
 from relpipe.life.arrays import Floats, floats, quiet
+from relpipe.life.lattice import spread
 from relpipe.life.lives import Lives
 
 _USUAL_SHAPE, _SPREAD = np.log(1.5), 0.7
@@ -24,8 +25,7 @@ def with_likely_ages(known: Lives, under_way: Lives) -> Lives:
     time, failed = under_way.time[order], under_way.failed[order]
     shares = np.empty(time.size)
     for own in (failed, ~failed):  # even steps, in an order unrelated to the times
-        turns = (np.arange(own.sum()) * (np.sqrt(5) - 1) / 2 + 0.5) % 1
-        shares[own] = (np.argsort(np.argsort(turns)) + 0.5) / own.sum()
+        shares[own] = spread(int(own.sum()), 0)
     least = (time / scale) ** shape
     survived = special.gammainccinv(1 / shape, shares * special.gammaincc(1 / shape, least))
     hazard = np.where(failed | ~np.isfinite(survived), least - np.log(shares), survived)

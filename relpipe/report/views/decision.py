@@ -13,7 +13,7 @@ from relpipe.records.simulation import CompareOutput, PlanCosting, Ranged
 from relpipe.report.data import ReportData
 from relpipe.report.views.cycles import CycleRow, CyclesView
 from relpipe.report.views.doubts import Doubt, doubts, names, questions
-from relpipe.report.views.parts import Cut, Tile
+from relpipe.report.views.parts import WORTH_TELLING, Cut, Tile
 from relpipe.report.views.plan import PlanView
 from relpipe.text import some_of
 from relpipe.year import HOURS_PER_YEAR
@@ -22,7 +22,6 @@ _ROOM, _ROOM_IF_CROWDED, _MOST_FOR_SAFETY = 10, 7, 3
 _STEPS, _DOUBTS, _NAMED = 8, 4, 3
 _FEW_LINES = 6
 """So many lines always fit on page one."""
-_WORTH_TELLING = 0.05
 _FORCES = {
     "safety": "the limits for safety",
     "reliability_floor": "the reliability floors",
@@ -95,7 +94,7 @@ class DecisionView:
         error = costing and costing.planned.saving_per_year
         self.about_even = bool(total and error and abs(total) <= 2 * error.standard_error)
         beyond = plan.saving_beyond_records_per_year or 0
-        self.beyond = beyond if differs and beyond > _WORTH_TELLING * abs(total) else 0
+        self.beyond = beyond if differs and beyond > WORTH_TELLING * abs(total) else 0
         track = plan.track_record
         self.unlike = _unlike(data, track) if track else None
         self.simulated = bool(costing and costing.planned.saving_per_year)

@@ -14,7 +14,7 @@ from relpipe.report.data import ReportData
 from relpipe.report.views.cycles import trail
 from relpipe.report.views.history import ItemHistoryView
 from relpipe.report.views.modes import ModesView
-from relpipe.report.views.parts import Cut, Tile
+from relpipe.report.views.parts import WORTH_TELLING, Cut, Tile
 
 _PRINTED = 60
 _TOLD_RATIOS = (2, 5, 10, 20, 80)
@@ -96,9 +96,8 @@ class AdviceView:
             spread = line.saving_range and f"{data.level} range {data.amounts(line.saving_range)}"
             saving = data.money(line.saving_per_year, 2)
             self.figures.append(Tile("Expected saving a year", saving, spread))
-        if (beyond := line.saving_beyond_records_per_year or 0) > 0.05 * (
-            line.saving_per_year or 0
-        ):
+        beyond = line.saving_beyond_records_per_year or 0
+        if beyond > WORTH_TELLING * (line.saving_per_year or 0):
             remark = "at ages that no unit has reached"
             self.figures.append(Tile("Perhaps a further", data.money(beyond, 2), remark))
         if line.p_saving is not None and own.knowledge:

@@ -5,6 +5,9 @@ from typing import Generic, NamedTuple, TypeVar
 
 _T = TypeVar("_T")
 
+WORTH_TELLING = 0.05
+"""What lies beyond the records is named once it exceeds this share of the saving."""
+
 
 class Tile(NamedTuple):
     """A headline figure, for the macro `figures`."""

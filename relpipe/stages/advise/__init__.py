@@ -163,7 +163,7 @@ class _Item:
         if terms and job.item.life.given:
             advised, window, saving, curve = given_advice(job, today)
         elif terms and models and futures and self.renewals.oldest + history.failures:
-            choice = choice_of(job, models, self.renewals, self.regime(Practice(1.0)).action)
+            choice = choice_of(job, futures, self.renewals, self.regime(Practice(1.0)).action)
             practices = Practices(futures, Horizon(choice.horizon_h))
             weights = prices(models, self.best)[terms.objective != "cost"]
             question = question_of(choice, practices, weights, today, floor)

@@ -18,6 +18,7 @@ from relpipe.maintenance.advice.practices import Practices
 from relpipe.pipeline.job import ItemJob
 from relpipe.records.advice import Action, Choice
 from relpipe.records.fit import FitOutput
+from relpipe.records.history import ItemHistory
 from relpipe.records.policy import OptimiseOutput
 from relpipe.study.units import UNIT_HOURS
 from relpipe.year import HOURS_PER_YEAR
@@ -43,11 +44,11 @@ def prices(models: OpenModels, best: OptimiseOutput) -> tuple[Floats, Floats]:
     return floats([*costs, terms.preventive_cost]), floats([*hours, terms.preventive_h])
 
 
-def choice_of(job: ItemJob, models: OpenModels, renewals: Renewals, calendar: Action) -> Choice:
+def choice_of(job: ItemJob, futures: Futures, renewals: Renewals, calendar: Action) -> Choice:
     """The horizon, and the intervals that may be advised."""
-    kind, futures = job.item.policy.kind, models.futures()
+    kind = job.item.policy.kind
     return Choice(
-        horizon_h=_horizon(models, futures, renewals.oldest),
+        horizon_h=_horizon(job.history, futures, renewals.oldest),
         kinds=[False, True] if kind == "auto" else [kind == "age"],
         shortest_h=_FEWEST_DAYS * day_of(job.history),
         step_h=_step_h(job, futures, renewals),
@@ -61,16 +62,16 @@ def break_even_ratio(models: OpenModels) -> float | None:
     """How many renewals a failure must cost before renewing pays; None if it hardly ever does."""
     futures = models.futures()
     weights = floats([10.0] * len(models.sources) + [1.0])
-    practices = Practices(futures, Horizon(_horizon(models, futures, 0.0)))
+    practices = Practices(futures, Horizon(_horizon(models.history, futures, 0.0)))
     shortest = _FEWEST_DAYS * day_of(models.history)
     return Question(practices, weights, RUN_TO_FAILURE, shortest=shortest).break_even()
 
 
-def _horizon(models: OpenModels, futures: Futures, oldest: float) -> float:
+def _horizon(history: ItemHistory, futures: Futures, oldest: float) -> float:
     life = futures.age_at(1.0)
-    if not models.history.in_service:
+    if not history.in_service:
         return _LIVES_IN_THE_LONG_RUN * life
-    return max(_HORIZON_H * models.history.clock_rate, min(life, oldest))
+    return max(_HORIZON_H * history.clock_rate, min(life, oldest))
 
 
 def _step_h(job: ItemJob, futures: Futures, renewals: Renewals) -> float | None:
