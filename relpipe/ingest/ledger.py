@@ -156,12 +156,13 @@ class Ledger:
         return Failures(tag=tags, when=when.tolist(), order=rows.order[first].tolist())
 
     def dates(self, timeline: Timeline) -> UnitDates:
-        """A unit's window and renewals in the calendar."""
+        """A unit's window and events in the calendar."""
         return UnitDates(
             tag=timeline.unit.tag,
             start=timeline.start_date,
             end=timeline.end_date,
             renewals=self.columns["date"][timeline.rows[~timeline.failed]].tolist(),
+            failures=self.columns["date"][timeline.rows[timeline.failed]].tolist(),
             gaps=list(timeline.gap_dates),
         )
 

@@ -111,7 +111,7 @@ class Renewals:
         """A calendar would have fallen due, but a count that repairs restart has not."""
 
         self.interval = stated
-        if not stated and self.count >= _FEW and usual:
+        if not item.preventive.states_interval and self.count >= _FEW and usual:
             typical = usual[not self.by_age]
             self.interval = _as_planned(typical, history) if typical > 0 and kept(typical) else None
         self.unrecorded = bool(stated and not self.count and not kept(stated))

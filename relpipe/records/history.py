@@ -51,12 +51,13 @@ class UnitHistory(Record):
 
 
 class UnitDates(Record):
-    """A unit's window and renewals in the calendar. A table of ages gives no dates."""
+    """A unit's window and events in the calendar. A table of ages gives no dates."""
 
     tag: str
     start: str | None
     end: str | None
     renewals: list[str]
+    failures: list[str] = []
     gaps: list[tuple[str, str]] = []
 
 

@@ -109,6 +109,10 @@ def as_list(value: object) -> object:
     return value if isinstance(value, list | tuple) else [value]
 
 
+def _is_never(value: object) -> bool:
+    return value is None or str(value).strip().casefold() == "never"
+
+
 SCALAR = {"type": ["string", "number", "boolean"], "title": "text"}
 _DURATION = WithJsonSchema(
     {"type": "string", "pattern": rf"^\s*{NUMBER}\s*[A-Za-z]+\s*$", "title": "duration"}
@@ -126,6 +130,12 @@ Duration = Annotated[float, BeforeValidator(parse_duration), _DURATION]
 """Hours, zero or more."""
 PositiveDuration = Annotated[float, BeforeValidator(parse_positive_duration), _DURATION]
 """Hours, more than zero."""
+Interval = Annotated[
+    float | None,
+    BeforeValidator(lambda text: None if _is_never(text) else parse_positive_duration(text)),
+    WithJsonSchema({"type": "string", "title": "duration or never"}),
+]
+"""Hours, or None for `never`."""
 Unit = Annotated[
     float, BeforeValidator(parse_unit), WithJsonSchema({"type": "string", "title": "unit"})
 ]

@@ -40,6 +40,9 @@ class Equipment(Tracking):
         description="The kind of machine, such as `rotating`. Items of one class learn most from "
         "each other, and are compared for bad actors.",
     )
+    work_centre: Text | None = Field(
+        None, description="Whose crews do its planned work; see planning.crews."
+    )
     life: Life = Field(default_factory=Life, description="How the item fails.")
     repair: Repair = Field(default_factory=Repair, description="What one failure costs.")
     preventive: Preventive = Field(

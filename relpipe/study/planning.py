@@ -4,9 +4,8 @@ from typing import Annotated
 
 from pydantic import BeforeValidator, Field, field_validator
 
-from relpipe.study.base import PositiveDuration, Section, Text, as_list
+from relpipe.study.base import Interval, PositiveDuration, Section, Text, as_list
 from relpipe.study.programmes import Month
-from relpipe.study.simulation import Interval
 from relpipe.study.units import Date
 from relpipe.year import HOURS_PER_YEAR
 

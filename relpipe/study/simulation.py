@@ -4,10 +4,11 @@ from collections.abc import Iterator
 from dataclasses import replace
 from typing import Annotated, Literal, Self
 
-from pydantic import BeforeValidator, Field, WithJsonSchema, model_validator
+from pydantic import Field, model_validator
 
 from relpipe.study.base import (
     Duration,
+    Interval,
     Known,
     Money,
     PositiveDuration,
@@ -18,7 +19,6 @@ from relpipe.study.base import (
     suggest,
 )
 from relpipe.study.diagram import Block
-from relpipe.study.units import parse_positive_duration
 from relpipe.year import HOURS_PER_YEAR
 
 PRACTICES = ("today", "recommended", "run_to_failure")
@@ -26,15 +26,6 @@ PRACTICES = ("today", "recommended", "run_to_failure")
 MOST_SHUTDOWNS = 10_000
 
 
-def _interval(value: object) -> float | None:
-    return None if value in (None, "never") else parse_positive_duration(value)
-
-
-Interval = Annotated[
-    float | None,
-    BeforeValidator(_interval),
-    WithJsonSchema({"type": "string", "title": "duration or never"}),
-]
 Megawatts = Annotated[float, Field(gt=0)]
 Crews = Annotated[int, Field(ge=1, le=100_000)]
 

@@ -5,8 +5,9 @@ from typing import Annotated, Literal, Self
 
 from pydantic import Discriminator, Field, Tag, field_validator, model_validator
 
-from relpipe.study.base import Duration, Fraction, Money, PositiveDuration, Section, Text
+from relpipe.study.base import Duration, Fraction, Interval, Money, Section, Text
 from relpipe.study.life import PARAMETERS, Life
+from relpipe.study.spans import Whichever
 
 _NO_DURATION = ("auto", "power_law", "kijima", "never_fails")
 
@@ -85,11 +86,31 @@ class Preventive(Work):
     name: Text = Field(
         default="Renew", description="What the plant calls this task, such as Overhaul or Clean."
     )
-    interval: PositiveDuration | None = Field(
+    interval: Interval = Field(
         default=None,
-        description="The interval in use today; savings are measured against it "
+        description="The interval in use today, or never; savings are measured against it "
         "(default: the one that regular renewals in the history show, or else none).",
     )
+    needs_outage: bool | None = Field(
+        default=None,
+        description="Whether the plant, or the item's generating unit, must stop for it "
+        "(default: as the diagram shows).",
+    )
+    lead_time: Duration = Field(
+        default=0.0, description="The wait for parts or a contractor. No new job comes sooner."
+    )
+
+    @model_validator(mode="before")
+    @classmethod
+    def _blank_is_unstated(cls, keys: object) -> object:
+        if isinstance(keys, dict) and keys.get("interval", "") is None:
+            return {key: value for key, value in keys.items() if key != "interval"}
+        return keys
+
+    @property
+    def states_interval(self) -> bool:
+        """Whether the study says what is done today, if only `never`."""
+        return "interval" in self.model_fields_set
 
 
 class Policy(Section):
@@ -108,4 +129,16 @@ class Policy(Section):
         default=None,
         description="The least acceptable probability of getting through one interval "
         "without a failure.",
+    )
+    fixed: bool = Field(
+        default=False,
+        description="Keeps today's practice. The report still says what that costs.",
+    )
+    at_most: Whichever | None = Field(
+        default=None,
+        description="The longest interval, such as 2 years; or several, of which the first "
+        "reached counts, such as [24000 h, 900 starts].",
+    )
+    reason: Text | None = Field(
+        default=None, description="Why it is fixed or has at_most. The report shows this."
     )
