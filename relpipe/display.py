@@ -2,13 +2,22 @@
 
 import math
 from collections.abc import Callable, Sequence
-from typing import Any
+from typing import Any, NamedTuple
 
 from relpipe.study.units import UNIT_HOURS
 from relpipe.year import HOURS_PER_YEAR
 
 NO_VALUE = "\N{EN DASH}"
 _LABELS = {UNIT_HOURS[label]: label for label in ("s", "min", "h", "d", "weeks", "months", "years")}
+
+
+class Starts(NamedTuple):
+    """The unit of an item whose life is counted in starts, each of so many hours on its clock."""
+
+    hours: float
+
+
+Unit = str | Starts
 
 
 def number(value: float | None, digits: int = 3) -> str:
@@ -54,16 +63,21 @@ def yearly(rate: Any) -> Any:
     return None if rate is None else rate * HOURS_PER_YEAR
 
 
-def unit_label(unit: str) -> str:
-    """The report's spelling of a unit of time."""
-    return _LABELS[UNIT_HOURS[unit]]
+def unit_label(unit: Unit) -> str:
+    """The report's spelling of a unit."""
+    return "starts" if isinstance(unit, Starts) else _LABELS[UNIT_HOURS[unit]]
 
 
-def duration(hours: float | None, unit: str = "h", digits: int = 3) -> str:
+def unit_hours(unit: Unit) -> float:
+    """The hours in one of a unit."""
+    return unit.hours if isinstance(unit, Starts) else UNIT_HOURS[unit]
+
+
+def duration(hours: float | None, unit: Unit = "h", digits: int = 3) -> str:
     """Hours in a unit of the reader's choice: `500 d`."""
     if hours is None or math.isinf(hours):
         return NO_VALUE
-    text, label = number(hours / UNIT_HOURS[unit], digits), unit_label(unit)
+    text, label = number(hours / unit_hours(unit), digits), unit_label(unit)
     return f"{text} {label.removesuffix('s') if text == '1' and len(label) > 3 else label}"
 
 

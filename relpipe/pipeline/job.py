@@ -8,9 +8,10 @@ from typing import Any, TypeVar
 
 from pydantic_core import to_json
 
-from relpipe.pipeline.catalogue import EVERYTHING, STAGES, maker
+from relpipe.pipeline.catalogue import EVERYTHING, HISTORY, STAGES, maker
 from relpipe.pipeline.csv_text import write_csv
 from relpipe.pipeline.packs import Packs, write_pack
+from relpipe.pipeline.starts import in_hours, needs_rates
 from relpipe.pipeline.storage import KEY_LENGTH, bytes_hash, load, write_bytes
 from relpipe.pipeline.workspace import OUT, OUTPUT, RESULT, TASK, Workspace
 from relpipe.records.base import OutputT, plain
@@ -78,9 +79,15 @@ class Job:
 
     @cached_property
     def items(self) -> dict[str, Equipment]:
-        """Every item in the study's order, declared or found in the history, with its own keys."""
+        """Every item in the study's order, declared or found in the history, with its own keys.
+
+        After ingest, what the study writes in starts is hours on the item's clock.
+        """
         study, keys = self._whole, self.stage.item_keys
         every = {name: study.equipment.get(name, study.defaults) for name in self.task.items}
+        for name, item in every.items() if HISTORY in self.stage.needs else ():
+            if needs_rates(item):
+                every[name] = in_hours(name, item, self.read(ItemHistory, name))
         whole = EVERYTHING in self.stage.sections
         return every if whole else {name: item.only(keys) for name, item in every.items()}
 

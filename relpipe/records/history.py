@@ -3,6 +3,7 @@
 from collections.abc import Sequence
 from typing import Literal
 
+from relpipe.display import Starts, Unit
 from relpipe.records.base import Figure, Output, Record
 from relpipe.records.notices import Code, Outcome
 from relpipe.records.questions import withholds
@@ -50,6 +51,13 @@ class UnitHistory(Record):
         return bool(self.new_at_start or (self.renewals_h if from_renewal else self.events_h))
 
 
+class Tally(Record):
+    """What a meter has `gained` in the last `hours` of the calendar, at a few of them from 0."""
+
+    hours: list[float]
+    gained: list[float]
+
+
 class UnitDates(Record):
     """A unit's window and events in the calendar. A table of ages gives no dates."""
 
@@ -59,6 +67,8 @@ class UnitDates(Record):
     renewals: list[str]
     failures: list[str] = []
     gaps: list[tuple[str, str]] = []
+    hour_meter: Tally | None = None
+    start_counter: Tally | None = None
 
 
 class SeparateLives(Record):
@@ -92,6 +102,10 @@ class ItemHistory(Output):
     clock: Clock
     clock_rate: float
     """Hours on the item's clock for each calendar hour in service."""
+    start_h: float | None = None
+    """Hours on the item's clock for one start, on average."""
+    in_starts: bool = False
+    """Whether its life is counted in starts. Each of its ages is then its starts x `start_h`."""
     dated: bool = False
     """Whether its events have dates, and not only ages."""
     dates: list[UnitDates] = []
@@ -109,6 +123,15 @@ class ItemHistory(Output):
     """Its forced derates, which are not among its failures."""
     held: list[Code] = []
     """The open questions about its rows."""
+
+    @property
+    def timeless(self) -> bool:
+        """Whether nothing ties its starts to the calendar. Each then counts as 1 on its clock."""
+        return self.in_starts and self.start_h is None
+
+    def shown_in(self, time_unit: str) -> Unit:
+        """The unit in which a reader gets its ages and intervals."""
+        return Starts(self.start_h or 1.0) if self.in_starts else time_unit
 
     @property
     def in_service(self) -> list[int]:
@@ -135,7 +158,9 @@ class Observed(Record):
     renewals: int
     observed_h: float
     operating_h: float
-    clock: Clock
+    clock: Clock | Literal["starts"]
+    start_h: Figure = None
+    """Set only where the item's life is in starts, or its rate of starts is known."""
     mtbf_h: Figure
     mttr_h: Figure
     availability: Figure
@@ -145,6 +170,16 @@ class Observed(Record):
     """This and the rest are set only where a source names the item's megawatts or its reserve."""
     forced_outage_rate: Figure = None
     equivalent_forced_outage_rate: Figure = None
+
+    def shown_in(self, time_unit: str) -> Unit:
+        """Like `ItemHistory.shown_in`."""
+        return Starts(self.start_h or 1.0) if self.clock == "starts" else time_unit
+
+    @property
+    def between_failures_h(self) -> float | None:
+        """The MTBF on the item's clock, also where that counts starts and knows no hours."""
+        timeless = self.clock == "starts" and self.start_h is None
+        return self.operating_h / self.failures if timeless and self.failures else self.mtbf_h
 
     def without(self, held: Sequence[Code]) -> "Observed":
         """With None for each figure that hangs on these questions. The counts stay."""
@@ -187,7 +222,7 @@ class LedgerRow(Record):
     tag: str
     date: str
     age_h: Figure
-    """As the row states it."""
+    """As the row states it. This and the next two are starts, for an item that counts in those."""
     life_h: Figure = None
     """Since the unit's last failure or renewal."""
     since_renewal_h: Figure = None

@@ -5,14 +5,23 @@ type then decides whether it becomes a number, a flag or a duration.
 """
 
 import difflib
-from collections.abc import Collection, Iterable, Iterator
+from collections.abc import Callable, Collection, Iterable, Iterator
 from dataclasses import dataclass
 from typing import TYPE_CHECKING, Annotated, Any, Self
 
-from pydantic import BaseModel, BeforeValidator, ConfigDict, Field, WithJsonSchema
+from pydantic import BaseModel, BeforeValidator, ConfigDict, Field, WithJsonSchema, model_validator
 from pydantic_core import CoreSchema, core_schema
 
-from relpipe.study.units import NUMBER, parse_duration, parse_positive_duration, parse_unit
+from relpipe.study.units import (
+    NUMBER,
+    parse_age,
+    parse_age_unit,
+    parse_duration,
+    parse_positive_age,
+    parse_positive_duration,
+    parse_unit,
+    starts_in,
+)
 
 KeyPath = tuple[str | int, ...]
 Written = dict[str, Any]
@@ -76,6 +85,32 @@ class Section(BaseModel):
             return super().__getattr__(name)
 
 
+class Counting(Section):
+    """A section in which some times may be written in starts, and then hold their number."""
+
+    _in_starts: frozenset[str] = frozenset()
+
+    @model_validator(mode="wrap")
+    @classmethod
+    def _note_starts(cls, keys: Any, handler: Callable[[Any], Self]) -> Self:
+        section = handler(keys)
+        if isinstance(keys, dict):
+            times = (key for key in keys if isinstance(getattr(section, key, None), float))
+            section._in_starts = frozenset(k for k in times if starts_in(keys[k], 1) is not None)
+        return section
+
+    @property
+    def keys_in_starts(self) -> frozenset[str]:
+        """The keys that hold starts."""
+        return self._in_starts
+
+    def in_hours(self, start_h: float) -> Self:
+        """A copy in which each start has become so many hours."""
+        copy = self.model_copy(update={k: getattr(self, k) * start_h for k in self._in_starts})
+        copy._in_starts = frozenset()
+        return copy
+
+
 def split_paths(paths: Iterable[str]) -> dict[str, list[str]]:
     """For each first key of some dotted paths, those below it; none where it is wanted whole."""
     below: dict[str, list[str]] = {}
@@ -109,7 +144,7 @@ def as_list(value: object) -> object:
     return value if isinstance(value, list | tuple) else [value]
 
 
-def _is_never(value: object) -> bool:
+def is_never(value: object) -> bool:
     return value is None or str(value).strip().casefold() == "never"
 
 
@@ -130,9 +165,15 @@ Duration = Annotated[float, BeforeValidator(parse_duration), _DURATION]
 """Hours, zero or more."""
 PositiveDuration = Annotated[float, BeforeValidator(parse_positive_duration), _DURATION]
 """Hours, more than zero."""
+_AGE = WithJsonSchema(
+    {"type": "string", "pattern": rf"^\s*{NUMBER}[A-Za-z\s]+$", "title": "duration or starts"}
+)
+Age = Annotated[float, BeforeValidator(parse_age), _AGE]
+"""Hours or starts, in a `Counting` section; zero or more."""
+PositiveAge = Annotated[float, BeforeValidator(parse_positive_age), _AGE]
 Interval = Annotated[
     float | None,
-    BeforeValidator(lambda text: None if _is_never(text) else parse_positive_duration(text)),
+    BeforeValidator(lambda text: None if is_never(text) else parse_positive_duration(text)),
     WithJsonSchema({"type": "string", "title": "duration or never"}),
 ]
 """Hours, or None for `never`."""
@@ -140,6 +181,10 @@ Unit = Annotated[
     float, BeforeValidator(parse_unit), WithJsonSchema({"type": "string", "title": "unit"})
 ]
 """Hours in one unit of a column."""
+AgeUnit = Annotated[
+    float, BeforeValidator(parse_age_unit), WithJsonSchema({"type": "string", "title": "unit"})
+]
+"""Hours or starts in one unit of a column, in a `Counting` section."""
 Money = Annotated[float, Field(ge=0)]
 Probability = Annotated[float, Field(ge=0, le=1)]
 """From 0 to 1, both included."""

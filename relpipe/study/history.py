@@ -14,7 +14,17 @@ from pydantic import (
     model_validator,
 )
 
-from relpipe.study.base import Duration, FilePattern, Probability, Section, Text, Texts, Unit
+from relpipe.study.base import (
+    AgeUnit,
+    Counting,
+    Duration,
+    FilePattern,
+    Probability,
+    Section,
+    Text,
+    Texts,
+    Unit,
+)
 from relpipe.study.filters import Filter
 from relpipe.study.units import Date, beginning, ending
 
@@ -136,7 +146,7 @@ class ReadingColumns(Columns):
     """Captions of a file of hour-meter readings."""
 
     date: When = Field(description="When the meter was read: one caption, or [date, time].")
-    reading: Text = Field(description="The operating time that the meter showed.")
+    reading: Text = Field(description="The operating time, or the starts, that the meter showed.")
 
 
 class Gap(Section):
@@ -222,7 +232,7 @@ Consent = Annotated[bool | int, Field(union_mode="left_to_right")]
 """Yes or no, or the least number of rows to accept."""
 
 
-class _Source(TableFile):
+class _Source(TableFile, Counting):
     columns: Columns
     tag: Text | None = Field(None, description="The item, where the file has no tag column.")
     ignore: Filter | None = Field(None, description="Rows to set aside, whatever else they match.")
@@ -236,6 +246,11 @@ class _Source(TableFile):
         description="Publishes one run although the export has far fewer rows than in the last: "
         "true, or the least number of rows to accept. It counts only when it is newly written.",
     )
+
+    @property
+    def in_starts(self) -> bool:
+        """Whether its ages or readings are numbers of starts."""
+        return "unit" in self.keys_in_starts
 
     @model_validator(mode="after")
     def _has_one_tag(self) -> Self:
@@ -336,7 +351,7 @@ class Lifetimes(_Events):
         description="Of several files, whether a newer one replaces the older ones' lives of its "
         "tags; by default it does if it repeats all their failures.",
     )
-    unit: Unit = Field(description="The unit of the ages, such as h, d or 1000 h.")
+    unit: AgeUnit = Field(description="The unit of the ages, such as h, d, 1000 h or starts.")
 
 
 class Recurrences(_Events):
@@ -346,15 +361,17 @@ class Recurrences(_Events):
         description="A row is a unit's age at an event; it is observed from 0 to its last row."
     )
     columns: RecurrenceColumns = Field(description="The file's captions.")
-    unit: Unit = Field(description="The unit of the ages, such as h, d or 1000 h.")
+    unit: AgeUnit = Field(description="The unit of the ages, such as h, d, 1000 h or starts.")
 
 
 class MeterReadings(_Dated):
-    """A file in which a row is a reading of an hour meter."""
+    """A file in which a row is a reading of an hour meter or a start counter."""
 
-    kind: Literal["meter_readings"] = Field(description="A row is a reading of an hour meter.")
+    kind: Literal["meter_readings"] = Field(
+        description="A row is a reading of an hour meter or a start counter."
+    )
     columns: ReadingColumns = Field(description="The file's captions.")
-    unit: Unit = Field(1.0, description="The unit of the readings.")
+    unit: AgeUnit = Field(1.0, description="The unit of the readings; starts for a start counter.")
 
 
 Source = Annotated[

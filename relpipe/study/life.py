@@ -4,7 +4,7 @@ from typing import Annotated, Literal, Self
 
 from pydantic import Field, model_validator
 
-from relpipe.study.base import Duration, PositiveDuration, Probability, Section
+from relpipe.study.base import Age, Counting, PositiveAge, Probability
 from relpipe.text import some_of
 
 ModelName = Literal[
@@ -38,6 +38,8 @@ PARAMETERS: dict[str, tuple[str, ...]] = {
 """The keys that together make each model a given one."""
 
 _ALL_PARAMETERS = ("mean", "shape", "scale", "location", "median", "sigma", "sd", "q")
+TIMES = ("scale", "location", "mean", "sd", "median")
+"""The parameters that are written as a duration, or in starts."""
 RESULT_KEYS = ("shape", "scale_h", "location_h", "mean_h", "median_h", "sigma", "sd_h", "q")
 """The parameters as results.json names them."""
 _HELD = {
@@ -50,7 +52,7 @@ _HELD = {
 _NO_LEAST_SQUARES = ("kijima", "gamma")
 
 
-class Life(Section):
+class Life(Counting):
     """How an item fails. With all its parameters the model is given; otherwise it is fitted."""
 
     model: ModelName = Field(
@@ -65,21 +67,21 @@ class Life(Section):
         default=None,
         description="Above 1 the item wears out; without a scale, only the scale is fitted.",
     )
-    scale: PositiveDuration | None = Field(
-        default=None, description="The scale; for a Weibull, the age by which 63% have failed."
+    scale: PositiveAge | None = Field(
+        default=None,
+        description="The scale; for a Weibull, the age by which 63% have failed, such as 4 years "
+        "or 900 starts.",
     )
-    location: Duration | None = Field(
+    location: Age | None = Field(
         default=None, description="The age before which a weibull3 item cannot fail."
     )
-    mean: PositiveDuration | None = Field(
+    mean: PositiveAge | None = Field(
         default=None, description="The mean of an exponential or normal model."
     )
-    sd: PositiveDuration | None = Field(
+    sd: PositiveAge | None = Field(
         default=None, description="The standard deviation of a normal model."
     )
-    median: PositiveDuration | None = Field(
-        default=None, description="The median of a lognormal model."
-    )
+    median: PositiveAge | None = Field(default=None, description="The median of a lognormal model.")
     sigma: _Positive | None = Field(
         default=None, description="The standard deviation of the logarithm, for a lognormal model."
     )
@@ -97,11 +99,11 @@ class Life(Section):
         description="A range that you are 90% sure holds the shape: a prior that counts for less "
         "as failures accumulate.",
     )
-    backtest: PositiveDuration | None = Field(
+    backtest: PositiveAge | None = Field(
         default=None,
         description="How much of the end of the history the backtest predicts (default: 30%).",
     )
-    forecast: PositiveDuration | None = Field(
+    forecast: PositiveAge | None = Field(
         default=None, description="How far ahead the outlook counts failures (default: 1 year)."
     )
 
@@ -110,6 +112,21 @@ class Life(Section):
         """Whether the study states the whole model, so that nothing is fitted."""
         needed = PARAMETERS[self.model]
         return self.model != "auto" and all(getattr(self, key) is not None for key in needed)
+
+    @property
+    def in_starts(self) -> bool:
+        """Whether its parameters are numbers of starts. A job's are always hours."""
+        return not self.keys_in_starts.isdisjoint(TIMES)
+
+    @model_validator(mode="after")
+    def _one_measure(self) -> Self:
+        timed = [key for key in TIMES if getattr(self, key) and key not in self.keys_in_starts]
+        if timed and self.in_starts:
+            raise ValueError(
+                f"'{timed[0]}' is a time, but the rest of this life is in starts; write all of it "
+                "in starts, or all of it as times"
+            )
+        return self
 
     @model_validator(mode="after")
     def _parameters_suit_the_model(self) -> Self:

@@ -24,7 +24,7 @@ def in_words(hours: float) -> str:
 def typical_life(life: Life) -> tuple[str, float] | None:
     """The key that sets the size of a given model, and roughly the time to its first failure."""
     for key in ("scale", "mean", "median"):
-        if life.given and (hours := getattr(life, key)):
+        if life.given and not life.in_starts and (hours := getattr(life, key)):
             stages = life.shape if life.model == "gamma" else None
             return key, hours * (stages or 1) + (life.location or 0)
     return None

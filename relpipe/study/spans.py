@@ -5,11 +5,17 @@ import re
 from dataclasses import dataclass
 from typing import Annotated
 
-from pydantic import PlainValidator, WithJsonSchema
+from pydantic import BeforeValidator, PlainValidator, WithJsonSchema
 
-from relpipe.study.units import NUMBER, parse_positive_duration, parse_unit
+from relpipe.study.base import is_never
+from relpipe.study.units import (
+    NUMBER,
+    parse_positive_age,
+    parse_positive_duration,
+    parse_unit,
+    starts_in,
+)
 
-_STARTS = re.compile(rf"({NUMBER})\s*(?:equivalent\s+)?starts?", re.IGNORECASE)
 _METERED = re.compile(r"\s*(?:(?:equivalent|running|operating)\s+(?:h|hours?)|eoh)$", re.IGNORECASE)
 
 
@@ -43,13 +49,25 @@ def parse_span(value: object) -> Span:
 
 
 def _part(text: str) -> tuple[str, float]:
-    if found := _STARTS.fullmatch(text):
-        if not 0 < (starts := float(found[1])) < math.inf:
-            raise ValueError(f"'{text}' must be more than zero")
-        return "starts", starts
+    if starts_in(text) is not None:
+        return "starts", parse_positive_age(text)
     hours = parse_positive_duration(text := _METERED.sub(" h", text))
     unit = re.sub(NUMBER, "", text, count=1)
     return "running_h" if parse_unit(unit) < 24 else "calendar_h", hours
+
+
+def interval_span(value: object) -> Span:
+    """An interval in use. A time that stands alone is on the item's clock, whatever its unit."""
+    if not isinstance(value, list) and is_never(value):
+        return Span()
+    span = parse_span(value)
+    alone = math.isinf(span.starts) and math.inf in (span.calendar_h, span.running_h)
+    return Span(running_h=min(span.calendar_h, span.running_h)) if alone else span
+
+
+def _stated_hours(value: object) -> float | None:
+    span = interval_span(value)
+    return hours if (hours := min(span.calendar_h, span.running_h)) < math.inf else None
 
 
 _TEXT = {"type": "string", "title": "duration or starts"}
@@ -58,3 +76,16 @@ Whichever = Annotated[
     PlainValidator(parse_span),
     WithJsonSchema({"anyOf": [_TEXT, {"type": "array", "items": _TEXT}]}),
 ]
+FirstReached = Annotated[
+    float | None,
+    BeforeValidator(_stated_hours),
+    WithJsonSchema(
+        {
+            "anyOf": [
+                _TEXT | {"title": "duration, starts or never"},
+                {"type": "array", "items": _TEXT},
+            ]
+        }
+    ),
+]
+"""The hours of an interval, as far as they are known without the item's rates; None for never."""

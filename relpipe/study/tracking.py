@@ -1,6 +1,6 @@
 """The keys that tie an item to its rows in the history, and set its clock."""
 
-from typing import Annotated, Any, Self
+from typing import Annotated, Any, Literal, Self
 
 from pydantic import BeforeValidator, Field, model_validator
 
@@ -51,10 +51,20 @@ class Tracking(Section):
     )
     meter: Text | None = Field(
         None,
-        description="The tag whose hour-meter readings give this item's age; by default each "
-        "unit's own, where the history has any.",
+        description="The tag whose hour meter or start counter gives this item's age; by default "
+        "each unit's own, where the history has any.",
     )
-
+    starts_per_year: float | None = Field(
+        None,
+        gt=0,
+        description="How often one unit starts in a year in service, where the history has no "
+        "start counter for it.",
+    )
+    life_in: Literal["starts"] | None = Field(
+        None,
+        description="Counts the ages at its work orders in starts, and fits its life in those; a "
+        "table of ages or a stated life that is in starts says the same.",
+    )
     equivalent_hours: bool | None = Field(
         None,
         description="Whether its meter adds hours for starts and trips, and so may run faster "

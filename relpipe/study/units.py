@@ -22,6 +22,7 @@ _UNITS = {
 UNIT_HOURS = {name: hours for hours, names in _UNITS.items() for name in names}
 NUMBER = r"[-+]?(?:\d+\.?\d*|\.\d+)(?:[eE][-+]?\d+)?"
 _DURATION = re.compile(rf"({NUMBER})\s*([^\W\d_]*)")
+_STARTS = re.compile(rf"({NUMBER})?\s*(?:equivalent\s+)?starts?", re.IGNORECASE)
 _HOW = "such as 8 h, 412 d, 2 weeks, 36 months or 8 years"
 _ISO = r"\d{4}-\d\d-\d\d(?:[ T]\d\d:\d\d(?::\d\d)?)?"
 
@@ -52,10 +53,39 @@ def parse_positive_duration(value: object) -> float:
     return hours
 
 
+def starts_in(value: object, bare: float | None = None) -> float | None:
+    """The number in a text such as `900 starts`, or `bare` for the word alone; otherwise None."""
+    if not (match := _STARTS.fullmatch(str(value).strip())):
+        return None
+    if match[1] and not 0 <= float(match[1]) < math.inf:
+        raise ValueError(f"'{value}' is not a number of starts, which is zero or more")
+    return float(match[1]) if match[1] else bare
+
+
+def parse_age(value: object) -> float:
+    """The hours in a duration, or the number of starts."""
+    starts = starts_in(value)
+    return parse_duration(value) if starts is None else starts
+
+
+def parse_positive_age(value: object) -> float:
+    """Like `parse_age`, for one that cannot be zero."""
+    if not (age := parse_age(value)):
+        raise ValueError(f"'{value}' must be more than zero")
+    return age
+
+
 def parse_unit(value: object) -> float:
     """Hours in one unit, written as `d` or as a multiple such as `1000 h`."""
     text = str(value).strip()
     return _unit_hours(text) if text.isalpha() else parse_positive_duration(text)
+
+
+def parse_age_unit(value: object) -> float:
+    """Like `parse_unit`, or the starts in `starts` or `100 starts`."""
+    if (starts := starts_in(value, bare=1.0)) == 0:
+        raise ValueError(f"'{value}' must be more than zero")
+    return starts or parse_unit(value)
 
 
 def _unit_hours(unit: str) -> float:

@@ -1,13 +1,14 @@
 """An item's `repair`, `preventive` and `policy`: what work costs, and how to plan it."""
 
-from collections.abc import Mapping
-from typing import Annotated, Literal, Self
+import math
+from collections.abc import Callable, Mapping
+from typing import Annotated, Any, Literal, Self
 
 from pydantic import Discriminator, Field, Tag, field_validator, model_validator
 
-from relpipe.study.base import Duration, Fraction, Interval, Money, Section, Text
+from relpipe.study.base import Duration, Fraction, Money, Section, Text
 from relpipe.study.life import PARAMETERS, Life
-from relpipe.study.spans import Whichever
+from relpipe.study.spans import FirstReached, Span, Whichever, interval_span
 
 _NO_DURATION = ("auto", "power_law", "kijima", "never_fails")
 
@@ -47,7 +48,7 @@ class Work(Section):
     def _is_a_whole_distribution(cls, duration: float | Life | None) -> float | Life | None:
         if not isinstance(duration, Life):
             return duration
-        if duration.model in _NO_DURATION:
+        if duration.model in _NO_DURATION or duration.keys_in_starts:
             raise ValueError(
                 "a duration is a time, such as 8 h, or a distribution, such as "
                 "{model: lognormal, median: 8 h, sigma: 0.5}"
@@ -86,9 +87,10 @@ class Preventive(Work):
     name: Text = Field(
         default="Renew", description="What the plant calls this task, such as Overhaul or Clean."
     )
-    interval: Interval = Field(
+    interval: FirstReached = Field(
         default=None,
-        description="The interval in use today, or never; savings are measured against it "
+        description="The interval in use today, such as 2 years, 900 starts, the first reached of "
+        "[24000 h, 900 starts], or never; savings are measured against it "
         "(default: the one that regular renewals in the history show, or else none).",
     )
     needs_outage: bool | None = Field(
@@ -99,6 +101,16 @@ class Preventive(Work):
     lead_time: Duration = Field(
         default=0.0, description="The wait for parts or a contractor. No new job comes sooner."
     )
+
+    _span: Span = Span()
+
+    @model_validator(mode="wrap")
+    @classmethod
+    def _keep_span(cls, keys: Any, handler: Callable[[Any], Self]) -> Self:
+        preventive = handler(keys)
+        if isinstance(keys, dict):
+            preventive._span = interval_span(keys.get("interval"))
+        return preventive
 
     @model_validator(mode="before")
     @classmethod
@@ -111,6 +123,16 @@ class Preventive(Work):
     def states_interval(self) -> bool:
         """Whether the study says what is done today, if only `never`."""
         return "interval" in self.model_fields_set
+
+    @property
+    def interval_span(self) -> Span:
+        """The interval as the study writes it. A job's `interval` is the first reached of it."""
+        return self._span
+
+    @property
+    def interval_starts(self) -> float | None:
+        """The starts that the study writes in the interval."""
+        return self._span.starts if self._span.starts < math.inf else None
 
 
 class Policy(Section):
