@@ -1,6 +1,6 @@
 """The whole of ingest: from a study's sources to its items' histories and the ledger."""
 
-from collections.abc import Collection, Iterator, Mapping, Sequence
+from collections.abc import Callable, Collection, Iterator, Mapping, Sequence
 from dataclasses import dataclass, replace
 
 import numpy as np
@@ -19,6 +19,7 @@ from relpipe.ingest.histories.derates import Derates
 from relpipe.ingest.histories.events import find_events
 from relpipe.ingest.histories.items import ItemEvents, find_histories
 from relpipe.ingest.histories.periods import Period, find_period, find_windows
+from relpipe.ingest.histories.starts import Counters
 from relpipe.ingest.histories.timelines import DatedTimelines, recurrence_timelines
 from relpipe.ingest.ledger import Ledger
 from relpipe.ingest.rows.currencies import keep_one_currency
@@ -60,10 +61,12 @@ def take_in(
     given: Collection[str] = (),
     memo: Memo | None = None,
     currency: str | None = None,
+    in_starts: Callable[[str], bool] = lambda name: False,
 ) -> Intake:
     """Read `sources` for `items`; if there are none, each tag is an item with the `defaults`.
 
-    `given` are the items whose life the study states, so that they need no rows.
+    `given` are the items whose life the study states, so that they need no rows, and
+    `in_starts` tells whether it states an item's life in starts.
     """
     readings = read_sources(sources, files, memo)
     notices = [notice for reading in readings for notice in reading.notices]
@@ -88,10 +91,13 @@ def take_in(
     notices += keep_one_currency(rows, sources, currency, links.items_of)
     windows = find_windows(rows, links, dated, items)
     events = find_events(rows, links, windows, sources)
-    orders = DatedTimelines(rows, links, windows, events, items, dated[0].zone if dated else Zone())
+    counters = Counters(rows, links, sources, items, set(filter(in_starts, items)))
+    zone = dated[0].zone if dated else Zone()
+    orders = DatedTimelines(rows, links, windows, events, items, zone, counters)
     timelines = [*orders.timelines, *recurrence_timelines(rows, links, sources)]
     outputs = derates.hours(windows, events, orders.timelines)
-    histories = find_histories(rows, links, events, timelines, sources, items, outputs)
+    histories = find_histories(rows, links, events, timelines, sources, items, outputs, counters)
+    notices += counters.notices
     for at, source in enumerate(sources):
         notices += [*check_rows(rows, at, source), *check_counts(rows, links, at, source)]
         if isinstance(source, WorkOrders):
@@ -111,7 +117,9 @@ def take_in(
         [file for each in read for file in each],
         any(map(names_modes, sources)),
     )
-    ledger = Ledger(rows, links, events, timelines, every_file, zones, with_modes)
+    ledger = Ledger(
+        rows, links, events, timelines, every_file, zones, with_modes, counters.in_starts
+    )
     return Intake(
         histories,
         ledger,

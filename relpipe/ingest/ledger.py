@@ -1,6 +1,6 @@
 """The ledger: what became of every input row."""
 
-from collections.abc import Sequence
+from collections.abc import Collection, Sequence
 from functools import cache
 from typing import Any
 
@@ -46,6 +46,7 @@ class Ledger:
         files: Sequence[FileSummary],
         zones: Sequence[Zone],
         with_modes: bool,
+        in_starts: Collection[str] = (),
     ) -> None:
         self._rows, self._links, self._zones, self.files = rows, links, zones, files
         used, every = rows.used, np.arange(len(rows))
@@ -95,6 +96,13 @@ class Ledger:
             self.columns["mode"] = np.where(failed, rows.mode, "")
             self.columns["mode_rule"] = np.where(failed, rows.mode_rule, "")
         self.columns |= measures
+        if in_starts:
+            counts = np.array([name in in_starts for name in links.names])[links.item[links.unit]]
+            own = links.row[counts & (links.applies | ~np.isnan(rows.age_h[links.row]))]
+            for name in ("age", "age_since_renewal"):
+                hours, starts = self.columns[f"{name}_h"], same_text(len(rows), "")
+                starts[own], hours[own] = hours[own], ""
+                self.columns[f"{name}_starts"] = starts
 
     def table(self) -> dict[str, Any]:
         """`columns`, and below them a line for each file that has superseded rows."""
@@ -157,7 +165,7 @@ class Ledger:
 
     def dates(self, timeline: Timeline) -> UnitDates:
         """A unit's window and events in the calendar."""
-        return UnitDates(
+        dates = UnitDates(
             tag=timeline.unit.tag,
             start=timeline.start_date,
             end=timeline.end_date,
@@ -165,6 +173,8 @@ class Ledger:
             failures=self.columns["date"][timeline.rows[timeline.failed]].tolist(),
             gaps=list(timeline.gap_dates),
         )
+        tallies = {"hour_meter": timeline.hour_meter, "start_counter": timeline.start_counter}
+        return dates.model_copy(update={key: own for key, own in tallies.items() if own})
 
     def by_item(self, items: Sequence[str]) -> dict[str, ItemRows]:
         """Each item's number of rows and the latest of them, the used ones before the others."""

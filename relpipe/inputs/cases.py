@@ -120,6 +120,9 @@ class Renewals:
 
 def _as_planned(hours: float, history: ItemHistory) -> float:
     """The round interval that renewals at about these hours will have had in the plant's plans."""
+    if history.in_starts:
+        start_h = history.start_h or 1.0
+        return float(f"{hours / start_h:.3g}") * start_h
     if history.clock != "calendar" or not history.dated or hours < 240:
         return float(f"{hours:.3g}")
     months = round(hours / UNIT_HOURS["month"]) * UNIT_HOURS["month"]

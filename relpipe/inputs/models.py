@@ -16,15 +16,14 @@ from relpipe.life.selection import sample_for
 from relpipe.records.advice import AdviseOutput
 from relpipe.records.fit import FitOutput, LifeResults
 from relpipe.records.history import ItemHistory
-from relpipe.study.life import Life
+from relpipe.study.life import TIMES, Life
 
 
 def given_model(life: Life) -> Model | None:
     """The model that the study states in full, or None where it has to be fitted."""
     if not life.given:
         return None
-    times = ("scale", "location", "mean", "sd", "median")
-    record = {f"{key}_h": getattr(life, key) for key in times}
+    record = {f"{key}_h": getattr(life, key) for key in TIMES}
     plain = {"shape": life.shape, "sigma": life.sigma, "q": life.q, "kind": life.kind or 1}
     return from_record({"model": life.model, **record, **plain})
 

@@ -62,7 +62,7 @@ def mode_item(item: Equipment, history: ItemHistory, names: list[str]) -> ModeIt
         repair_cost=cost or history.repair_cost,
         preventive_h=history.preventive_h,
         preventive_cost=history.preventive_cost,
-    )
+    ).counting(history.in_starts, history.start_h)
     return ModeItem(names, item.model_copy(update={"life": life}), own)
 
 

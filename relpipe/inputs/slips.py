@@ -14,7 +14,7 @@ from relpipe.study.equipment import Equipment
 from relpipe.study.files import walk
 from relpipe.study.plausibility import item_doubts, simulation_doubts
 from relpipe.study.root import Study
-from relpipe.study.units import UNIT_HOURS
+from relpipe.study.units import UNIT_HOURS, starts_in
 from relpipe.year import HOURS_PER_YEAR
 
 _ENOUGH_FAILURES, _FREE_SHARE = 5, 0.25
@@ -42,9 +42,10 @@ def item_slips(name: str, item: Equipment, written: Written, history: ItemHistor
     keys = {key: value for key, value in written.items() if key in _OF_THE_ADVICE}
     seen = failure_rate(history, item.life) if history.failures >= _ENOUGH_FAILURES else None
     mtbf_h = history.clock_rate / seen.rate.value if seen and seen.failures else None
+    doubts = item_doubts(item, mtbf_h, history.shown_in("h"), history.timeless)
     messages = [
         *_thousands(keys),
-        *(_implausible(doubt.path, doubt.message) for doubt in item_doubts(item, mtbf_h)),
+        *(_implausible(doubt.path, doubt.message) for doubt in doubts),
         *_swapped(item, history),
         *_unpriced(item, history),
         *_misnamed_modes(item, history),
@@ -83,6 +84,8 @@ def _may_be_thousands(path: KeyPath, match: re.Match[str]) -> bool:
     key, padded = str(path[-1]), part.endswith("0")
     if not unit:
         return bool(_WHOLE_AMOUNT.fullmatch(key) or (padded and _OTHER_AMOUNT.fullmatch(key)))
+    if starts_in(match[0]) is not None:
+        return True
     hours = UNIT_HOURS.get(unit.lower())
     if hours is None or int(whole + part) * hours > 100 * HOURS_PER_YEAR:
         return False

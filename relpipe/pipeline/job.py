@@ -8,6 +8,7 @@ from typing import Any, TypeVar
 
 from pydantic_core import to_json
 
+from relpipe.display import Unit
 from relpipe.pipeline.catalogue import EVERYTHING, HISTORY, STAGES, maker
 from relpipe.pipeline.csv_text import write_csv
 from relpipe.pipeline.packs import Packs, write_pack
@@ -87,7 +88,7 @@ class Job:
         every = {name: study.equipment.get(name, study.defaults) for name in self.task.items}
         for name, item in every.items() if HISTORY in self.stage.needs else ():
             if needs_rates(item):
-                every[name] = in_hours(name, item, self.read(ItemHistory, name))
+                every[name] = in_hours(item, self.read(ItemHistory, name))
         whole = EVERYTHING in self.stage.sections
         return every if whole else {name: item.only(keys) for name, item in every.items()}
 
@@ -190,6 +191,11 @@ class ItemJob:
     def confirmed(self) -> Confirmed:
         """The study's answers to questions."""
         return self._batch.confirmed
+
+    @property
+    def unit(self) -> Unit:
+        """The unit in which its ages and intervals are told."""
+        return self.history.shown_in(self.study.study.time_unit)
 
     @property
     def written_keys(self) -> Written:

@@ -10,6 +10,7 @@ from relpipe.pipeline.catalogue import STAGES
 from relpipe.pipeline.graph import JobGraph, Snapshot
 from relpipe.pipeline.job import ItemJob, Job
 from relpipe.pipeline.packs import Packs, write_pack
+from relpipe.pipeline.starts import check_starts
 from relpipe.pipeline.storage import file_hash, write_bytes
 from relpipe.pipeline.workspace import OUT, OUTPUT, RESULT, Workspace
 from relpipe.records.base import OutputT
@@ -53,6 +54,7 @@ def read_history(source: StudyFile, workspace: Workspace) -> JobGraph:
     graph = JobGraph(Snapshot.take(source, workspace), workspace)
     run_here(graph, ["ingest"])
     source.check_items(graph.items)
+    check_starts(graph)
     return graph
 
 

@@ -74,6 +74,8 @@ class LifeResults(Record):
     curve_errors: CurveFit | None
     pooling: Verdict | None
     backtest: BacktestResult | None
+    starts: dict[str, float] = {}
+    """For a life in starts, its parameters and figures in those, such as `scale` and `b10`."""
 
     @property
     def known(self) -> bool:

@@ -124,6 +124,11 @@ class ItemHistory(Output):
     held: list[Code] = []
     """The open questions about its rows."""
 
+    def counting(self, in_starts: bool, start_h: float | None) -> "ItemHistory":
+        """With what is known of its starts, if anything."""
+        known = {"in_starts": in_starts, "start_h": start_h}
+        return self.model_copy(update=known) if in_starts or start_h else self
+
     @property
     def timeless(self) -> bool:
         """Whether nothing ties its starts to the calendar. Each then counts as 1 on its clock."""
@@ -171,15 +176,26 @@ class Observed(Record):
     forced_outage_rate: Figure = None
     equivalent_forced_outage_rate: Figure = None
 
+    def counting(self, in_starts: bool, start_h: float | None) -> "Observed":
+        """With what is known of its starts. Without their rate, it has no MTBF in hours."""
+        if not in_starts:
+            return self.model_copy(update={"start_h": start_h}) if start_h else self
+        mtbf_h = self.mtbf_h if start_h else None
+        return self.model_copy(update={"clock": "starts", "start_h": start_h, "mtbf_h": mtbf_h})
+
     def shown_in(self, time_unit: str) -> Unit:
         """Like `ItemHistory.shown_in`."""
         return Starts(self.start_h or 1.0) if self.clock == "starts" else time_unit
 
     @property
+    def timeless(self) -> bool:
+        """Like `ItemHistory.timeless`."""
+        return self.clock == "starts" and self.start_h is None
+
+    @property
     def between_failures_h(self) -> float | None:
         """The MTBF on the item's clock, also where that counts starts and knows no hours."""
-        timeless = self.clock == "starts" and self.start_h is None
-        return self.operating_h / self.failures if timeless and self.failures else self.mtbf_h
+        return self.operating_h / self.failures if self.timeless and self.failures else self.mtbf_h
 
     def without(self, held: Sequence[Code]) -> "Observed":
         """With None for each figure that hangs on these questions. The counts stay."""

@@ -1,6 +1,7 @@
 """Everything that a chart or a view may show."""
 
 from collections.abc import Mapping, Sequence
+from copy import copy
 from typing import NamedTuple, cast
 
 from relpipe import display
@@ -11,7 +12,6 @@ from relpipe.records.results import ResultsOutput
 from relpipe.records.tasks import DecideOutput
 from relpipe.study.equipment import Equipment
 from relpipe.study.root import Study
-from relpipe.study.units import UNIT_HOURS
 from relpipe.text import slug
 
 _PRINTED_WHOLE, _PAGES_IN_BRIEF = 6, 4
@@ -23,6 +23,11 @@ class Units(NamedTuple):
     unit: str
     unit_hours: float
     currency: str
+
+    @property
+    def in_starts(self) -> bool:
+        """Whether ages are no times."""
+        return self.unit == "starts"
 
     @property
     def one(self) -> str:
@@ -44,12 +49,8 @@ class ReportData:
         self.results, self.detailed = gathered.results, gathered.detailed
         self.decided = outputs.read(DecideOutput)
         self.as_of = self.decided.as_of
-        self.unit = display.unit_label(study.study.time_unit)
-        """The unit in which times are shown."""
-        self.unit_hours = UNIT_HOURS[self.unit]
-        """Divide hours by this to draw them."""
         self.currency = study.study.currency or ""
-        self.units = Units(self.unit, self.unit_hours, self.currency)
+        self._show_in(study.study.time_unit)
         self.level = display.percent(study.bootstrap.confidence)
         self.brief = not study.report.full_pdf and len(items) > _PRINTED_WHOLE
         """Whether the PDF keeps to the decision and its evidence."""
@@ -66,6 +67,18 @@ class ReportData:
         drawn = outputs.find(DiagramOutput)
         self.held_in_plant = [name for name in self.held if not drawn or drawn.units.get(name)]
         """The held items on which the figures of the whole plant rest."""
+
+    def _show_in(self, unit: display.Unit) -> None:
+        self._unit, self.unit = unit, display.unit_label(unit)
+        self.unit_hours = display.unit_hours(unit)
+        """Divide hours by this to draw them."""
+        self.units = Units(self.unit, self.unit_hours, self.currency)
+
+    def of(self, item_id: str) -> "ReportData":
+        """For an item's own ages and intervals, which it may count in starts."""
+        own = copy(self)
+        own._show_in(self.results.equipment[item_id].history.shown_in(self.study.study.time_unit))
+        return own
 
     def find(self, kind: type[OutputT], item_id: str | None = None) -> OutputT | None:
         """A stage's output, for the plant or for one item; None where the stage was skipped."""
@@ -89,7 +102,7 @@ class ReportData:
 
     def duration(self, hours: float | None, digits: int = 3) -> str:
         """Hours in the study's unit."""
-        return display.duration(hours, self.unit, digits)
+        return display.duration(hours, self._unit, digits)
 
     def durations(self, ends: Sequence[float | None] | None, digits: int = 2) -> str:
         """A range of hours in the study's unit."""

@@ -125,11 +125,15 @@ def _environment(overrides: Mapping[str, str]) -> jinja2.Environment:
 
 
 def _of_data(method: str) -> Callable[..., str]:
-    """A method of `ReportData` as a filter, in the form whose results Jinja never compiles in."""
+    """A method of `ReportData` as a filter, in the form whose results Jinja never compiles in.
+
+    On an item's pages, it is that of the item's `own_data`.
+    """
 
     @jinja2.pass_context
     def call(context: Context, *given: Any, **named: Any) -> str:
-        return str(getattr(context.environment.globals["data"], method)(*given, **named))
+        data = context.get("own_data") or context.environment.globals["data"]
+        return str(getattr(data, method)(*given, **named))
 
     return call
 

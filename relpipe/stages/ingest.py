@@ -12,6 +12,7 @@ from relpipe.records import history as records
 from relpipe.records.history import IngestOutput, Observed, Pareto, Share, TrackedItem
 from relpipe.records.notices import Outcome
 from relpipe.records.questions import held_items, withholds
+from relpipe.year import HOURS_PER_YEAR
 
 
 def prepare() -> None:
@@ -36,6 +37,7 @@ def run(job: Job) -> IngestOutput:
         {name for name, item in job.items.items() if item.life.given},
         Memo(job.workspace.memo / job.task.software),
         job.study.study.currency,
+        lambda name: job.items.get(name, job.defaults).life.in_starts,
     )
     ledger, histories = intake.ledger, intake.histories
     job.write_table("ledger", ledger.table(), sheet=False)
@@ -71,11 +73,7 @@ def run(job: Job) -> IngestOutput:
     }
     pareto = _pareto({n: item for n, item in items.items() if not withholds(held.get(n, ()))})
     given = {key for item in items.values() for key in item.observed.model_fields_set}
-    job.write_rows(
-        "observed",
-        items,
-        lambda name: {"item": name, **{k: v for k, v in items[name].observed if k in given}},
-    )
+    job.write_rows("observed", items, lambda name: _row(name, items[name].observed, given))
     years = ((name, year) for name, each in timed.items() for year in each.years)
     job.write_rows("availability_by_year", years, lambda row: {"item": row[0], **vars(row[1])})
     ranks = ((by, *row) for by, shares in pareto for row in enumerate(shares, start=1))
@@ -90,6 +88,15 @@ def run(job: Job) -> IngestOutput:
         years=by_year(unit for each in timed.values() for unit in each.timelines),
         notices=intake.notices,
     )
+
+
+def _row(name: str, seen: Observed, keys: set[str]) -> dict[str, object]:
+    """Starts that have no rate are not given as hours."""
+    row: dict[str, object] = {"item": name, **{key: value for key, value in seen if key in keys}}
+    if "start_h" in keys:
+        starts = seen.operating_h / (seen.start_h or 1.0)
+        row["starts"] = starts if seen.start_h or seen.timeless else None
+    return row | {"observed_h": None, "operating_h": None} if seen.timeless else row
 
 
 def _dated(
@@ -125,7 +132,10 @@ def _without_history(job: Job) -> IngestOutput:
     for name, item in job.items.items():
         clock: records.Clock = "calendar" if item.duty is None else "duty"
         rate = item.duty or 1.0
-        histories[name] = records.ItemHistory(units=[], lives=lives, clock=clock, clock_rate=rate)
+        in_starts = bool(item.life_in) or item.life.in_starts
+        start_h = item.starts_per_year and rate * HOURS_PER_YEAR / item.starts_per_year
+        history = records.ItemHistory(units=[], lives=lives, clock=clock, clock_rate=rate)
+        histories[name] = history.counting(in_starts, start_h)
         observed = Observed(
             failures=0,
             renewals=0,
@@ -138,7 +148,7 @@ def _without_history(job: Job) -> IngestOutput:
             failure_downtime_h=None,
             failure_cost=None,
         )
-        items[name] = TrackedItem(observed=observed)
+        items[name] = TrackedItem(observed=observed.counting(in_starts, start_h))
     job.write_histories(histories)
     totals = records.RowTotals(rows=0, used=0, set_aside={})
     return IngestOutput(totals=totals, items=items, pareto=_pareto({}))

@@ -9,12 +9,12 @@ from relpipe.records.questions import withholds
 
 
 def run(job: Job) -> LearnOutput:
-    """An item whose model the study gives neither teaches nor learns. Nor does a doubted one."""
-    items = {
-        name: item
-        for name, item in job.items.items()
-        if not (item.life.given or withholds(job.read(ItemHistory, name).held))
-    }
+    """An item whose model the study gives neither teaches nor learns. Nor does a doubted one.
+
+    Starts that have no rate cannot be set beside the hours of the others.
+    """
+    histories = ((n, job.read(ItemHistory, n)) for n, i in job.items.items() if not i.life.given)
+    items = {n: job.items[n] for n, own in histories if not (withholds(own.held) or own.timeless)}
     cases = [case_of(item, job.read(ItemHistory, name)) for name, item in items.items()]
     age = start_age(cases)
     cases = [case.begun_at(age) for case in cases]

@@ -3,7 +3,7 @@
 import numpy as np
 
 from relpipe.errors import InputError
-from relpipe.ingest.cells.time_units import unit_hours, unit_name
+from relpipe.ingest.cells.time_units import names_starts, unit_hours, unit_name
 from relpipe.ingest.rows.ages import closes_each_unit
 from relpipe.ingest.words.vocabulary import has_word, means, says, words_of
 from relpipe.starter.findings import Survey, described
@@ -165,6 +165,8 @@ def _find_unit(found: Survey, age: Profile) -> None:
     unit = age.unit or next((unit_name(hours) for hours in map(unit_hours, names) if hours), None)
     if unit:
         found.settings["unit"] = f"1000 {unit}" if age.says("thousand") else unit
+    elif names_starts(age.caption):
+        found.settings["unit"] = "starts"
     elif age.says("usage"):
         found.settings["unit"] = "h"
         found.doubts["unit"] = (

@@ -7,6 +7,7 @@ from relpipe.ingest.rows.modes import names_modes
 from relpipe.inputs.slips import item_slips, shown_mtbf, study_slips
 from relpipe.pipeline.job import InputFile
 from relpipe.pipeline.runner import read_history, run_here
+from relpipe.pipeline.starts import in_hours
 from relpipe.pipeline.storage import load
 from relpipe.pipeline.workspace import OUT, OUTPUT, Workspace
 from relpipe.records.fmea import FmeaOutput
@@ -20,6 +21,7 @@ from relpipe.stages.simulation.work import checked_events
 from relpipe.starter.modes.checked import named_modes, proposed_modes
 from relpipe.starter.plant_check import check_plant
 from relpipe.study.base import written_item
+from relpipe.study.equipment import Equipment
 from relpipe.study.loader import StudyFile
 from relpipe.text import counted, some_of
 
@@ -47,6 +49,9 @@ def check_study(source: StudyFile, workspace: Workspace, every: bool = False) ->
     def history(name: str) -> ItemHistory:
         return ItemHistory.model_validate_json(histories[keys[name]])
 
+    def item(name: str, own: ItemHistory) -> Equipment:
+        return in_hours(study.equipment.get(name, study.defaults), own)
+
     if study.history:
         yield from _items(ingest, study.study.time_unit, every)
         if any(map(names_modes, study.history)):
@@ -55,7 +60,7 @@ def check_study(source: StudyFile, workspace: Workspace, every: bool = False) ->
     for ranking in (output.results for output in outputs if isinstance(output, FmeaOutput)):
         yield f"Failure modes: {len(ranking.modes):,}; critical: {ranking.critical:,}."
     if study.simulation:
-        items = {name: study.equipment.get(name, study.defaults) for name in graph.items}
+        items = {name: item(name, history(name)) for name in graph.items}
         structure, _ = structures_of(study, items)
         events = checked_events(study.simulation, items, structure, shown_mtbf(ingest))
         yield (
@@ -65,11 +70,8 @@ def check_study(source: StudyFile, workspace: Workspace, every: bool = False) ->
     warnings = [notice for output in (ingest, *outputs) for notice in output.notices]
     warnings += [*about_readings, *study_slips(study, source.resolved)]
     for name in graph.items:
-        item, written = (
-            study.equipment.get(name, study.defaults),
-            written_item(source.resolved, name),
-        )
-        warnings += item_slips(name, item, written, history(name))
+        own, written = history(name), written_item(source.resolved, name)
+        warnings += item_slips(name, item(name, own), written, own)
     stop_if_needed(warnings, study.confirmed)
     questions = open_questions(warnings, study.confirmed)
     for group in as_shown(unasked(dict.fromkeys(warnings), questions)):
@@ -90,7 +92,8 @@ def _items(ingest: IngestOutput, unit: str, every: bool) -> Iterator[str]:
     for name, item in items if every else items[:MOST_ITEMS]:
         seen = item.observed
         counts = map(display.count, (seen.failures, seen.renewals))
-        times = display.duration(seen.mtbf_h, unit, 4), display.duration(seen.mttr_h, "h", 4)
+        mtbf = display.duration(seen.between_failures_h, seen.shown_in(unit), 4)
+        times = mtbf, display.duration(seen.mttr_h, "h", 4)
         table.append(
             (" ".join(name.split()), *counts, *times, display.percent(seen.availability, 2))
         )

@@ -2,7 +2,7 @@
 
 from collections.abc import Iterator
 
-from relpipe.display import duration
+from relpipe.display import Starts, Unit, duration
 from relpipe.study.base import Problem
 from relpipe.study.equipment import Equipment
 from relpipe.study.life import Life
@@ -44,19 +44,26 @@ def too_short(hours: float, job_h: float) -> str | None:
     return "less than an hour" if hours < _HOUR else None
 
 
-def item_doubts(item: Equipment, mtbf_h: float | None) -> Iterator[Problem]:
+def item_doubts(
+    item: Equipment, mtbf_h: float | None, unit: Unit = "h", timeless: bool = False
+) -> Iterator[Problem]:
     """An item's doubtful times. `mtbf_h` is the history's, where enough failures show it."""
+
+    def age(hours: float) -> str:
+        return duration(hours, unit) if isinstance(unit, Starts) else in_words(hours)
+
     life_h = mtbf_h
     if stated := typical_life(item.life):
         key, life_h = stated
         reason = too_short(life_h, typical_duration(item.repair))
         if life_h > 2000 * YEAR and item.life.model != "exponential":
             reason = "longer than anything takes to wear out"
+        reason = None if timeless else reason
         renews = item.life.model not in ("power_law", "kijima")
         if mtbf_h and renews and not 1 / 20 < life_h / mtbf_h < 20:
-            reason = f"while the history has a failure every {in_words(mtbf_h)}"
+            reason = f"while the history has a failure every {age(mtbf_h)}"
         if reason:
-            yield Problem(("life", key), f"gives a life of about {in_words(life_h)}, {reason}")
+            yield Problem(("life", key), f"gives a life of about {age(life_h)}, {reason}")
     if item.life.model == "weibull" and (shape := item.life.shape or 0) > _STEEPEST:
         yield Problem(("life", "shape"), f"is {shape:,g}, so that all units fail at the same age")
     if interval := item.preventive.interval:
@@ -64,9 +71,9 @@ def item_doubts(item: Equipment, mtbf_h: float | None) -> Iterator[Problem]:
         if interval > 100 * YEAR:
             reason = "longer than a plant lasts"
         elif life_h and interval < min(_DAY, life_h / 100):
-            reason = f"for a life of about {in_words(life_h)}"
+            reason = f"for a life of about {age(life_h)}"
         if reason:
-            yield Problem(("preventive", "interval"), f"is {in_words(interval)}, {reason}")
+            yield Problem(("preventive", "interval"), f"is {age(interval)}, {reason}")
     for name, work in (("repair", item.repair), ("preventive", item.preventive)):
         if (hours := typical_duration(work)) and not _MINUTE <= hours <= 3 * YEAR:
             yield Problem((name, "duration"), f"is {in_words(hours)} for one job")

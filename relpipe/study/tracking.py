@@ -19,6 +19,14 @@ DateByTag = Annotated[
 ]
 
 
+def no_rate(name: str, because: str) -> str:
+    """The message for an item that needs to know how often it starts."""
+    return (
+        f"equipment.{name}: {because}, but nothing shows how often it starts. State "
+        "starts_per_year, or add a source of kind meter_readings with unit: starts"
+    )
+
+
 class Tracking(Section):
     """How an item is found in the history."""
 

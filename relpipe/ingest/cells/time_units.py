@@ -39,6 +39,11 @@ def names_duration(caption: str) -> bool:
     return says(caption, "duration") or has_word(caption, "down")
 
 
+def names_starts(caption: str) -> bool:
+    """Whether a caption counts starts, and names no unit of time."""
+    return "starts" in _words(caption) and not unit_of_caption(caption)
+
+
 def unit_of_caption(caption: str, beside: Collection[str] | None = None) -> float | None:
     """The hours in the one unit that a caption names, as `Downtime (min)` or `RepairDays` do.
 
@@ -90,9 +95,12 @@ def unit_doubts(
 
     def differs(hours: float | None) -> bool:
         """A file of hours may well count them in thousands."""
+        if source.in_starts:
+            return bool(hours)
         return bool(hours and abs(math.remainder(math.log10(source.unit / hours), 1)) > 1e-6)
 
-    read = f"The column '{caption}' of {source.file} is read in {unit_name(source.unit)}"
+    unit = "starts" if source.in_starts else unit_name(source.unit)
+    read = f"The column '{caption}' of {source.file} is read in {unit}"
     named = unit_of_caption(caption)
     if fold(caption).endswith("min") and getattr(source.columns, "failed_by", None):
         named = None  # The lower end of an interval.
@@ -106,7 +114,7 @@ def unit_doubts(
                 f"{read}, but the column '{units}' has {listing(filter(None, cells))}. Correct the "
                 "key unit. For several units, list the file once for each, and ignore the others.",
             )
-    elif named and differs(named):
-        name = unit_name(named)
+    elif differs(named) or (names_starts(caption) and "unit" not in source.model_fields_set):
+        name = unit_name(named) if named else "starts"
         text = f"{read}, but its caption says {name}. If the caption is right, write unit: {name}."
         yield Notice(Code.UNIT_CONTRADICTED, source.file, text)

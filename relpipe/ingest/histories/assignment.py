@@ -143,6 +143,8 @@ class Assignment:
     """The study's tags, locations and patterns that no row has."""
     names: list[str]
     """The items, in the study's order."""
+    counters: dict[str, list[Unit]]
+    """For each tag of a start counter, whose starts it counts. Those need have no other rows."""
 
     def count(self, weights: Flags | Floats) -> Floats:
         """For each item, the sum over the rows that are its events."""
@@ -202,9 +204,18 @@ def assign(
     own = owner[pair_codes[row]] == unit
     applies = own | ((rows.role == Role.RENEWAL) & (rows.component == ""))[row]
     item_of_row = np.array([unit.item for unit in units] + [""], object)[owner[pair_codes]]
-    _set_aside_strangers(rows, sources, items, row, applies)
+    counting = np.array([s.in_starts and s.kind == "meter_readings" for s in sources])[rows.source]
+    counting &= np.array(list(map(bool, takers)))[tag_codes]
+    counters = {
+        tags[at]: list(dict.fromkeys(takers[at].values())) for at in np.unique(tag_codes[counting])
+    }
+    _set_aside_strangers(
+        rows, sources, items, np.append(row, np.flatnonzero(counting)), row[applies]
+    )
     item = np.array([place[unit.item] for unit in units], np.intp)
-    return Assignment(units, row, unit, item, own, applies, item_of_row, unmatched, list(items))
+    return Assignment(
+        units, row, unit, item, own, applies, item_of_row, unmatched, list(items), counters
+    )
 
 
 def _expand(linked: Sequence[Sequence[int]], codes: Indices) -> tuple[Indices, Indices]:
@@ -221,11 +232,11 @@ def _set_aside_strangers(
     rows: Rows,
     sources: Sequence[Source],
     items: Mapping[str, Tracking],
-    row: Indices,
-    applies: Flags,
+    claimed: Indices,
+    applying: Indices,
 ) -> None:
     known, wanted = np.zeros((2, len(rows)), bool)
-    known[row], wanted[row[applies]] = True, True
+    known[claimed], wanted[applying] = True, True
     meters = {identity(item.meter) for item in items.values() if item.meter}
     readings = np.flatnonzero(rows.role == Role.READING)
     codes, tags = distinct(rows.tag[readings])

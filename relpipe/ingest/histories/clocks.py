@@ -1,16 +1,18 @@
-"""A unit's clocks: time in service, and the operating hours that its meter shows."""
+"""A unit's clocks: time in service, and the operating hours or the starts that a meter shows."""
 
 from dataclasses import dataclass
 
 import numpy as np
 
 from relpipe.ingest.cells.parsed import Flags, Floats
+from relpipe.records.history import Tally
 
 _READING_SLACK_H = 24.0
 """A reading that has only a date may have been taken at any time of that day."""
 _FASTEST, _FASTEST_IF_STATED = 3.0, 20.0
 """The most equivalent hours that a meter gains in one hour of the calendar."""
 _OFTEN = 0.2
+_MOST_KEPT, _CLOSE_ENOUGH = 48, 0.05
 
 
 class Uptime:
@@ -86,6 +88,18 @@ class Meter:
         beyond = up_h - np.clip(up_h, self.uptime_h[0], self.uptime_h[-1])
         hours: Floats = np.interp(up_h, self.uptime_h, self.reading_h) + self.rate * beyond
         return hours
+
+    def tally(self, uptime: Uptime, exact_s: Floats, others_s: Floats) -> Tally:
+        """What it gains up to the last of `exact_s`: from each, and from a few of the others."""
+        instants_s = np.unique(np.append(exact_s, others_s[others_s < exact_s.max()]))[::-1]
+        hours, shown = (instants_s[0] - instants_s) / 3600, self(uptime(instants_s))
+        gained, kept = shown[0] - shown, np.isin(instants_s, [*exact_s, instants_s[-1]])
+        while kept.sum() < _MOST_KEPT:
+            missed = np.abs(gained - np.interp(hours, hours[kept], gained[kept]))
+            if missed.max() < _CLOSE_ENOUGH:
+                break
+            kept[missed.argmax()] = True
+        return Tally(hours=hours[kept].round(2).tolist(), gained=gained[kept].round(2).tolist())
 
     def unread_share(self, window_h: float) -> float:
         """The share of a window's uptime that lies before the first reading or after the last."""

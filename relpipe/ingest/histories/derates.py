@@ -145,7 +145,7 @@ class Derates:
         if not has_reserve:
             duty = self._items[timeline.unit.item].duty or np.nan
             metered = timeline.metered and not timeline.equivalent and timeline.uptime_h
-            running *= min(timeline.end_h / timeline.uptime_h, 1) if metered else duty
+            running *= min(timeline.running_h / timeline.uptime_h, 1) if metered else duty
         return Hours(
             period=float(hours.sum()),
             forced=float(hours[depth(failure_from, failure_to) > 0].sum()),

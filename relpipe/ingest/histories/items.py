@@ -2,7 +2,7 @@
 
 from collections import Counter, defaultdict
 from collections.abc import Iterable, Mapping, Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from functools import cached_property
 
 import numpy as np
@@ -12,6 +12,7 @@ from relpipe.ingest.cells.parsed import Floats, Indices
 from relpipe.ingest.histories.assignment import Assignment
 from relpipe.ingest.histories.derates import Hours
 from relpipe.ingest.histories.events import Events
+from relpipe.ingest.histories.starts import Counters
 from relpipe.ingest.histories.timelines import Timeline
 from relpipe.ingest.rows.modes import names_modes
 from relpipe.ingest.rows.store import Role, Rows, distinct, grouped
@@ -31,6 +32,11 @@ class Lives:
     renewals: int
     failure_rows: Indices
     modes: Sequence[str] = ()
+
+    def scaled(self, start_h: float) -> "Lives":
+        """Lives in starts, with so many hours for each."""
+        low_h, high_h, entry_h = (x * start_h for x in (self.low_h, self.high_h, self.entry_h))
+        return replace(self, low_h=low_h, high_h=high_h, entry_h=entry_h)
 
     @property
     def failures(self) -> int:
@@ -69,6 +75,21 @@ class ItemEvents:
     """The repairs of each mode that has orders; None where its sources name no modes."""
     output: Hours | None = None
     derates: int = 0
+    starts_rate: float | None = None
+    """Starts for each calendar hour in service."""
+    in_starts: bool = False
+
+    @property
+    def start_h(self) -> float | None:
+        """Hours on the item's clock for one start."""
+        return self.starts_rate and self.clock_rate / self.starts_rate
+
+    def in_hours(self) -> "ItemEvents":
+        """With any ages that are starts put on the item's clock."""
+        if not (self.in_starts and (start_h := self.start_h)):
+            return self
+        timelines = [timeline.scaled(start_h) for timeline in self.timelines]
+        return replace(self, timelines=timelines, lives=self.lives.scaled(start_h))
 
     @property
     def clock(self) -> Clock:
@@ -81,7 +102,7 @@ class ItemEvents:
     def clock_rate(self) -> float:
         """Hours on the item's clock for each calendar hour in service."""
         metered = [timeline for timeline in self.timelines if timeline.metered]
-        hours = sum(timeline.end_h for timeline in metered)
+        hours = sum(timeline.running_h for timeline in metered)
         return hours / sum(each.uptime_h for each in metered) if hours else self.duty or 1.0
 
     @cached_property
@@ -110,6 +131,7 @@ class ItemEvents:
             preventive_h=self.renewals.mean_h,
             preventive_cost=self.renewals.mean_cost,
         )
+        record = record.counting(self.in_starts, self.start_h)
         if self.derates:
             record = record.model_copy(update={"derates": self.derates})
         if self.by_mode is not None:
@@ -136,7 +158,7 @@ class ItemEvents:
         failures = lives.failures + sum(int(each.failed.sum()) for each in timelines)
         operating_h = lives.observed_h + sum(each.end_h for each in timelines)
         observed_h, down_h = sum(y.observed_h for y in years), sum(y.down_h for y in years)
-        return Observed(
+        observed = Observed(
             failures=failures,
             renewals=lives.renewals + sum(int((~each.failed).sum()) for each in timelines),
             observed_h=lives.observed_h + sum(each.observed_h for each in timelines),
@@ -149,6 +171,7 @@ class ItemEvents:
             failure_cost=self.repairs.total_cost,
             **(self.output.indices() if self.output else {}),
         )
+        return observed.counting(self.in_starts, self.start_h)
 
 
 def find_histories(
@@ -159,6 +182,7 @@ def find_histories(
     sources: Sequence[Source],
     items: Mapping[str, Tracking],
     outputs: Mapping[str, Hours],
+    counters: Counters,
 ) -> dict[str, ItemEvents]:
     """Each item's timelines, lives and bookings together."""
     by_item = defaultdict[str, dict[str, Timeline]](dict)
@@ -181,6 +205,7 @@ def find_histories(
         by_mode = _by_mode(events, failed) if at in with_modes else None
         renewals = Bookings(events, kept[~events.failed[kept]])
         units = list(by_item[name].values())
+        starts, uptime_h = sum(u.starts for u in units), sum(u.uptime_h for u in units)
         histories[name] = ItemEvents(
             units,
             lives[name],
@@ -190,7 +215,9 @@ def find_histories(
             by_mode,
             outputs.get(name),
             int(derates[at]),
-        )
+            starts / uptime_h if starts else counters.mean_rate(name),
+            name in counters.in_starts,
+        ).in_hours()
     return histories
 
 

@@ -3,7 +3,7 @@
 import math
 from collections import defaultdict
 from collections.abc import Iterator, Mapping, Sequence
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 from datetime import datetime
 from functools import cache
 from itertools import pairwise
@@ -18,12 +18,13 @@ from relpipe.ingest.histories.clocks import Meter, Uptime
 from relpipe.ingest.histories.events import Events
 from relpipe.ingest.histories.gaps import Gaps
 from relpipe.ingest.histories.periods import Windows
+from relpipe.ingest.histories.starts import Counters
 from relpipe.ingest.rows.store import Reason, Role, Rows, Texts, distinct, grouped
 from relpipe.ingest.words.text import identity
-from relpipe.records.history import UnitHistory
+from relpipe.records.history import Tally, UnitHistory
 from relpipe.records.notices import Code, Notice, about_item
 from relpipe.study.history import Source
-from relpipe.study.tracking import Tracking
+from relpipe.study.tracking import Tracking, no_rate
 from relpipe.text import counted
 
 _NO_READING = (Reason.NOT_A_ROW, Reason.UNREADABLE, Reason.DELETED, Reason.STRAY_DATE)
@@ -32,7 +33,10 @@ _UNREAD_SHARE = 0.2
 
 @dataclass(frozen=True)
 class Timeline:
-    """One unit's history. Hours are on its item's clock, which leaves out gaps in the records."""
+    """One unit's history. Hours are on its item's clock, which leaves out gaps in the records.
+
+    Where the item's life is counted in starts, they are starts until it is `scaled`.
+    """
 
     unit: Unit
     new_at_start: bool
@@ -46,6 +50,12 @@ class Timeline:
     """The whole window; `end_h` is this less downtime."""
     uptime_h: float = 0.0
     """Calendar hours in service. This and the rest are for dated histories only."""
+    running_h: float = 0.0
+    """The hours that it ran. They are `end_h`, unless that comes from its starts."""
+    starts: float = 0.0
+    """Those in the same time, or 0 where they are not known."""
+    hour_meter: Tally | None = None
+    start_counter: Tally | None = None
     metered: bool = False
     equivalent: bool = False
     """Whether its meter counts more than the hours that it ran."""
@@ -60,6 +70,16 @@ class Timeline:
     breaks: Sequence[tuple[int, float]] = ()
     """For each gap, the number of events before it and the hour at which it begins."""
     gap_dates: Sequence[tuple[str, str]] = ()
+
+    def scaled(self, start_h: float) -> "Timeline":
+        """With so many hours for each start."""
+        return replace(
+            self,
+            events_h=self.events_h * start_h,
+            end_h=self.end_h * start_h,
+            observed_h=self.observed_h * start_h,
+            breaks=[(first, at * start_h) for first, at in self.breaks],
+        )
 
     def ages(self) -> tuple[Floats, Floats, Flags]:
         """At each event, the hours since the one before and since the last renewal.
@@ -107,19 +127,21 @@ class DatedTimelines:
         events: Events,
         items: Mapping[str, Tracking],
         zone: Zone,
+        counters: Counters,
     ) -> None:
         self.timelines: list[Timeline] = []
         self.notices: list[Notice] = []
         self._rows, self._links, self._windows, self._events = rows, links, windows, events
-        self._zone = zone
+        self._zone, self._counters = zone, counters
         self._events_of = grouped(events.unit, len(links.units))
         read = ~np.isnan(rows.meter_h + rows.start_s) & ~rows.having(*_NO_READING)
-        read &= rows.used | (rows.role != Role.READING)
+        read &= (rows.used | (rows.role != Role.READING)) & ~counters.rows
         own = np.flatnonzero(read[links.row])
         self._readings_of = [
             links.row[own[at]] for at in grouped(links.unit[own], len(links.units))
         ]
-        self._listed = set(links.unit[rows.role[links.row] == Role.READING].tolist())
+        of_hours = (rows.role == Role.READING) & ~counters.rows
+        self._listed = set(links.unit[of_hours[links.row]].tolist())
         readings = np.flatnonzero(read)
         codes, tags = distinct(rows.tag[readings])
         self._readings_by_tag = defaultdict[str, list[Indices]](list)
@@ -154,21 +176,59 @@ class DatedTimelines:
             self.notices.append(Notice(Code.READ_FROM_FILE, name, message))
         rates = [meter.rate for meter in meters.values() if meter]
         rate = float(np.mean(rates)) if rates else item.duty or 1.0
+        tagged = {at: self._links.units[at] for at in units}
+        counters = {at: self._counters.read(tagged[at], uptimes[at]) for at in units}
+        starts_rate = self._counters.rate(name, {tagged[at].tag: counters[at] for at in units})
+        if not starts_rate and name in self._counters.in_starts:
+            raise InputError(no_rate(name, "the ages at its work orders are to be in starts"))
         for at in units:
             timeline = self._timeline(at, uptimes[at], meters.get(at), rate, bool(rates))
-            self.timelines.append(timeline)
             if meters or at in self._listed:
                 self.notices += _meter_doubts(timeline, meters.get(at), uptimes[at].total_h)
+            hours = self._tally(at, uptimes[at], meters.get(at), readings[at])
+            if starts_rate:
+                timeline = self._counted(timeline, at, uptimes[at], counters[at], starts_rate)
+            self.timelines.append(replace(timeline, hour_meter=hours) if hours else timeline)
+
+    def _counted(
+        self, timed: Timeline, unit: int, uptime: Uptime, counter: Meter | None, rate: float
+    ) -> Timeline:
+        """A timeline with its starts, and on their clock if its item's life is counted in them."""
+        counted = self._timeline(unit, uptime, counter, rate, True)
+        if counter and (share := counter.unread_share(uptime.total_h)) > _UNREAD_SHARE:
+            text = (
+                f"The start-counter readings of {timed.unit.tag} leave out {share:.0%} of its "
+                "observed period; there it is assumed to have started as often as between readings."
+            )
+            self.notices.append(Notice(Code.METER_EXTRAPOLATED, timed.unit.item, text))
+        return replace(
+            counted if timed.unit.item in self._counters.in_starts else timed,
+            running_h=timed.running_h,
+            metered=timed.metered,
+            equivalent=timed.equivalent,
+            starts=counted.end_h,
+            start_counter=self._tally(unit, uptime, counter, self._counters.readings(timed.unit)),
+        )
+
+    def _tally(self, unit: int, uptime: Uptime, meter: Meter | None, read: Indices) -> Tally | None:
+        """It is exact from the last renewal and the last event, where intervals begin."""
+        if meter is None:
+            return None
+        events, own, to_s = self._events, self._events_of[unit], self._windows.to_s[unit]
+        last = [np.sort(events.start_s[each])[-1:] for each in (own, own[~events.failed[own]])]
+        others_s = [self._rows.start_s[read], events.start_s[own], events.finish_s[own]]
+        exact_s = np.minimum(np.concatenate([[self._windows.from_s[unit], to_s], *last]), to_s)
+        return meter.tally(uptime, exact_s, np.concatenate(others_s))
 
     def _readings(self, name: str, item: Tracking, unit: int) -> Indices:
-        if item.meter is None:
-            return self._readings_of[unit]
-        if identity(item.meter) not in self._readings_by_tag:
+        if item.meter and identity(item.meter) in self._readings_by_tag:
+            return np.concatenate(self._readings_by_tag[identity(item.meter)])
+        if item.meter and not self._counters.has(item.meter):
             raise InputError(
                 f"equipment.{name}.meter: the history has no hour-meter readings of "
                 f"'{item.meter}'; add a source of kind meter_readings, or correct the tag"
             )
-        return np.concatenate(self._readings_by_tag[identity(item.meter)])
+        return self._readings_of[unit]
 
     def _uptime(self, unit: int) -> Uptime:
         events, own = self._events, self._events_of[unit]
@@ -202,6 +262,7 @@ class DatedTimelines:
             if metered
             else rate * (to_s - from_s - gaps.total_s) / 3600,
             uptime_h=float(gaps.skipping(uptime, np.array([to_s]))[0]),
+            running_h=float(hours[-1]),
             metered=metered,
             equivalent=bool(meter and meter.equivalent),
             start_date=zone.wall(from_s).isoformat(),

@@ -3,6 +3,7 @@
 import re
 from collections import defaultdict
 from collections.abc import Sequence
+from dataclasses import replace
 
 import numpy as np
 
@@ -353,6 +354,10 @@ class FileReading:
         return self._noting_decimal(read_numbers(self.table, caption, self._source.decimal))
 
     def _hours(self, caption: str, unit_h: float | Floats) -> Parsed:
+        """Or starts, among which a cell that states a time is unreadable."""
+        if self._source.in_starts:
+            starts = self._numbers(caption)
+            return replace(starts, values=starts.values * unit_h)
         return self._noting_decimal(read_hours(self.table, caption, self._source.decimal, unit_h))
 
     def _noting_decimal(self, parsed: Parsed) -> Parsed:

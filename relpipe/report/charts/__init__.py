@@ -31,4 +31,4 @@ def item_charts(data: ReportData, names: Sequence[str]) -> Iterator[Chart]:
     for part in (item_decision, item_policy, modes, item_life, item_history):
         for name in names:
             if part is item_history or name in data.modelled:
-                yield from part.item_charts(data, name)
+                yield from part.item_charts(data.of(name), name)

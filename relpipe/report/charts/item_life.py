@@ -97,17 +97,21 @@ def _cumulative(units: Units, plot: CumulativePlot, title: str, axes: Axes) -> N
         axes.plot([end, end], ends, color=ORANGE, lw=2.5, label="backtest")
     renewed = plot.since_renewal
     since = "a preventive renewal" if renewed else "the start"
+    passed = "Use" if units.in_starts else "Time"
     each = f" per {'cycle' if renewed else 'unit'}" if plot.each > 1 else ""
-    axes.set(xlabel=f"Time since {since} ({units.unit})", ylabel=f"Failures{each}")
+    axes.set(xlabel=f"{passed} since {since} ({units.unit})", ylabel=f"Failures{each}")
     axes.set_ylim(bottom=0)
     axes.legend()
 
 
 def _intensity(units: Units, curve: Curve, today_h: float, axes: Axes) -> None:
     ages = values(curve.age_h, units.unit_hours)
-    rate = values(curve.value) * HOURS_PER_YEAR
+    per, title = HOURS_PER_YEAR, "Failures a year"
+    if units.in_starts:
+        per, title = 100 * units.unit_hours, "Failures in 100 starts"
+    rate = values(curve.value) * per
     if curve.band:
-        low, high = (values(end) * HOURS_PER_YEAR for end in curve.band)
+        low, high = (values(end) * per for end in curve.band)
         axes.fill_between(ages, low, high, color=BLUE, alpha=0.15, lw=0)
     axes.plot(ages, rate, color=BLUE)
     if today_h:
@@ -115,4 +119,4 @@ def _intensity(units: Units, curve: Curve, today_h: float, axes: Axes) -> None:
         axes.legend()
     top = np.max(rate, initial=0.0, where=rate < 1e300)
     axes.set(xlim=(0, ages[-1]), ylim=(0, 1.6 * top if top > 0 else 1.0))
-    axes.set(xlabel=f"Age ({units.unit})", ylabel="Failures a year")
+    axes.set(xlabel=f"Age ({units.unit})", ylabel=title)

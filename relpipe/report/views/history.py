@@ -1,5 +1,6 @@
 """The chapter on the data, and the history on an item's pages."""
 
+from relpipe.display import duration, yearly
 from relpipe.records.actors import BadActorsOutput
 from relpipe.records.history import IngestOutput, ItemHistory
 from relpipe.report.data import ReportData
@@ -16,7 +17,7 @@ _USED_AS = {
     "derate": "Forced derates",
     "planned derate": "Planned derates",
     "reserve": "Reserve shutdowns",
-    "reading": "Hour-meter readings",
+    "reading": "Meter readings",
 }
 
 
@@ -61,6 +62,10 @@ class ItemHistoryView:
         self.tracked = item = data.read(IngestOutput).items[item_id]
         self.history, details = data.read(ItemHistory, item_id), item.details()
         self.rows, self.years = details.rows, details.years
+        self._row_h = data.unit_hours if self.history.in_starts else 1.0
+        self._data, start_h = data, self.history.start_h
+        self.starts_a_year = start_h and yearly(self.history.clock_rate / start_h)
+        self.by_counter = any(unit.start_counter for unit in self.history.dates)
         was_down = item.observed.availability not in (None, 1)
         self.worst_year = min(self.years, key=lambda y: y.availability) if was_down else None
         events = [row for row in self.rows.latest if row.became not in ("set aside", "merged")]
@@ -81,3 +86,11 @@ class ItemHistoryView:
         self.by_renewal, self.constant = model in ("power_law", "kijima"), model == "exponential"
         self.running = Cut([unit for unit in self.history.units if not unit.retired], 12)
         self.unknown_starts = any(not unit.new_at_start for unit in self.history.stretches)
+
+    def age(self, of_row: float | None, digits: int) -> str:
+        """A row's age, which is already in starts for an item that counts in those."""
+        return self._data.duration(of_row and of_row * self._row_h, digits)
+
+    def time(self, hours: float) -> str:
+        """Calendar hours in the study's unit."""
+        return duration(hours, self._data.study.study.time_unit)

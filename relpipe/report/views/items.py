@@ -47,7 +47,7 @@ class ItemsView:
         for question in results.questions:
             for name in question.items:
                 about[name] = [question, *(w for w in about[name] if w.code != question.code)]
-        self.pages = [ItemPage(data, lines[name], about[name]) for name in data.detailed]
+        self.pages = [ItemPage(data.of(name), lines[name], about[name]) for name in data.detailed]
         self.on_paper = Cut(self.pages, len(self.pages) - len(data.unprinted))
 
         lives = [item.life for item in results.equipment.values()]
@@ -75,6 +75,7 @@ class ItemPage:
     """One item's pages."""
 
     def __init__(self, data: ReportData, line: PlanLine, warnings: list[Notice]) -> None:
+        self.data = data
         self.line, self.item = line, data.results.equipment[line.item]
         self.warnings, self.held = warnings, line.item not in data.modelled
         self.policy, self.life = PolicyView(data, line.item), LifeView(data, line.item)
@@ -91,7 +92,10 @@ class AdviceView:
         self.trail, self.watch, self.figures = trail(task), task.watch, []
         if line.interval_h:
             window = task.window_h and f"within 1% of its cost: {data.durations(task.window_h, 3)}"
-            self.figures.append(Tile("Cycle", cycle(line.interval_h, task.running), window))
+            shown = cycle(line.interval_h, task.running)
+            if data.units.in_starts:
+                shown = data.duration(line.interval_h)
+            self.figures.append(Tile("Cycle", shown, window))
         if line.saving_per_year is not None:
             spread = line.saving_range and f"{data.level} range {data.amounts(line.saving_range)}"
             saving = data.money(line.saving_per_year, 2)

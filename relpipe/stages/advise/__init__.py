@@ -142,7 +142,7 @@ class _Item:
             renews = item.life.model not in ("auto", "power_law", "kijima") or not history.units
             renews |= self.renewals.never_due
             by_age = item.policy.kind == "age" or (item.policy.kind == "auto" and renews)
-        interval = self.renewals.interval
+        interval = None if history.timeless else self.renewals.interval
         self.today = Practice(interval, by_age) if interval else Practice(math.inf)
 
     def advise(self) -> AdviseOutput:
@@ -232,7 +232,7 @@ class _Item:
         history = self.job.history
         if self.job.item.life.model == "never_fails" or (history.units and not history.in_service):
             return Outlook(period_h=self.period, expected=0.0, range=(0, 0))
-        if futures is None:
+        if futures is None or history.timeless:
             return Outlook(period_h=self.period, expected=None, range=None)
         mean, counts = futures.failures(self.today, self.period)
         tail = (1 - self.job.study.bootstrap.confidence) / 2

@@ -104,7 +104,7 @@ class Wording:
 
     def notices(self, unfailed_h: float | None) -> Iterator[Message]:
         """What the reader should know of today's practice, and of an item that has not failed."""
-        renewals, unit, weighed = self.renewals, self.job.study.study.time_unit, self.best.policy
+        renewals, unit, weighed = self.renewals, self.job.unit, self.best.policy
         if weighed and renewals.interval and not self.job.item.preventive.interval:
             yield (
                 Code.INTERVAL_NOT_STATED,
@@ -159,6 +159,6 @@ class Wording:
             )
 
     def _when(self, regime: Regime) -> str:
-        running, hours = self.job.history.clock != "calendar", regime.interval_h or 0.0
-        time = display.duration(hours, self.job.study.study.time_unit) + " of operation" * running
+        running = self.job.history.clock != "calendar" and not self.job.history.in_starts
+        time = display.duration(regime.interval_h or 0.0, self.job.unit) + " of operation" * running
         return f"every {time}" if regime.from_renewal else f"at an age of {time}"

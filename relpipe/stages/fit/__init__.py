@@ -78,7 +78,7 @@ def _method(life: Life) -> Method:
 
 
 def _checked(job: ItemJob, history: History, choice: Choice, *messages: Message) -> FitOutput:
-    life, heading = job.item.life, job.study.study
+    life = job.item.life
     asked = Method() if life.given else _method(life)
     if choice.status == "no_maximum":  # the backtest is of what is used
         asked = replace(asked, model="exponential", shape=None, shape_between=None)
@@ -89,7 +89,7 @@ def _checked(job: ItemJob, history: History, choice: Choice, *messages: Message)
         partial(stream, FIXED, job.id),  # A failed check lowers the evidence.
         job.study.bootstrap.confidence,
         life.backtest,
-        life.forecast or HOURS_PER_YEAR * job.history.clock_rate,
+        life.forecast or (0.0 if job.history.timeless else HOURS_PER_YEAR * job.history.clock_rate),
     )
     name, tests, backtest, used = (
         name_of(choice.model),
@@ -97,7 +97,7 @@ def _checked(job: ItemJob, history: History, choice: Choice, *messages: Message)
         checks.backtest,
         choice.method,
     )
-    messages += tuple(notices(checks, heading.time_unit))
+    messages += tuple(notices(checks, job.unit))
     return FitOutput(
         trend=records.TrendTests(
             laplace=_verdict(tests.laplace),

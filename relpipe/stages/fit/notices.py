@@ -38,7 +38,7 @@ _CAUTIONS = {
 }
 
 
-def notices(checks: Assessment, unit: str) -> Iterator[Message]:
+def notices(checks: Assessment, unit: display.Unit) -> Iterator[Message]:
     """Every warning about one item, with times in `unit`."""
     yield from _thin_data(checks)
     yield from (_CAUTIONS[caution] for caution in checks.choice.cautions if caution in _CAUTIONS)
@@ -57,7 +57,7 @@ def _thin_data(checks: Assessment) -> Iterator[Message]:
         yield Code[choice.status.upper()], f"{choice.reason} {advice}"
 
 
-def _assumptions(checks: Assessment, unit: str) -> Iterator[Message]:
+def _assumptions(checks: Assessment, unit: display.Unit) -> Iterator[Message]:
     model, history, fitted = checks.choice.model, checks.history, checks.choice.status == "fitted"
     if isinstance(model, Normal) and model.cdf(0.0) > 0.01:
         yield (
@@ -113,7 +113,7 @@ def _assumptions(checks: Assessment, unit: str) -> Iterator[Message]:
         yield Code.RENEWAL_UNPROVEN, " ".join(["It fails more often as it ages.", *doubts])
 
 
-def _failed_tests(checks: Assessment, unit: str) -> Iterator[Message]:
+def _failed_tests(checks: Assessment, unit: display.Unit) -> Iterator[Message]:
     choice, trend = checks.choice, checks.choice.trend
     title, given = TITLES[name_of(choice.model)], choice.status == "given"
     if "trend_not_modelled" in choice.cautions and trend.lewis_robinson:

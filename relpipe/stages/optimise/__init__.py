@@ -24,7 +24,7 @@ _LEAST_RUNS_PER_RENEWAL = 4  # an interval under this many renewal durations is 
 
 def run_item(job: ItemJob) -> OptimiseOutput:
     """Optimise one item; it has no policy where the objective lacks an input."""
-    life, history, unit = job.read(FitOutput).life, job.history, job.study.study.time_unit
+    life, history, unit = job.read(FitOutput).life, job.history, job.unit
     model = fitted_model(life)
     item, in_money = pricing.priced_item(job.item, history)
     costs = costs_of(item, history)
@@ -75,6 +75,8 @@ def after_breakdown(job: ItemJob, error: Exception) -> OptimiseOutput:
 def _without_policy(job: ItemJob, keys: str) -> OptimiseOutput:
     if job.item.life.model == "never_fails":
         return OptimiseOutput(instead="Nothing to plan; it is stated never to fail.")
+    if job.history.timeless:
+        keys = f"starts_per_year, {keys}"
     message = (
         f"No interval can be advised without {keys}. "
         "State a value above zero under this item, or under defaults for all items."

@@ -3,7 +3,7 @@
 import math
 from dataclasses import dataclass
 
-from relpipe.display import duration, number, percent
+from relpipe.display import Starts, Unit, duration, number, percent
 from relpipe.life.distributions import NeverFails
 from relpipe.life.models import wears_out
 from relpipe.maintenance.optimum import Optimum
@@ -29,7 +29,7 @@ class Wording:
     today: float | None
     """The interval in use, if there is one."""
     status: Status
-    unit: str
+    unit: Unit
     clock: Clock
 
     def reason(self) -> str:
@@ -74,6 +74,7 @@ class Wording:
 
     def _time(self, hours: float | None) -> str:
         running = self.clock != "calendar" or self.policy.action == "minimal_repair"
+        running &= not isinstance(self.unit, Starts)
         return duration(hours, self.unit) + (" of operation" if running else "")
 
 

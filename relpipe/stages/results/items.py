@@ -25,7 +25,7 @@ def item_results(job: Job, name: str, observed: Observed) -> tuple[ItemResults, 
         name=job.items[name].name or name,
         history=observed,
         trend=fit.trend,
-        life=fit.life,
+        life=_in_starts(fit.life, observed),
         policy=None if held else best.policy,
         outlook=advice.outlook,
         modes={} if advice.held else advice.modes,
@@ -36,10 +36,22 @@ def item_results(job: Job, name: str, observed: Observed) -> tuple[ItemResults, 
         return results, notices
     withheld = {
         "trend": TrendTests(**dict.fromkeys(TrendTests.model_fields, _NO_TEST)),
-        "life": _withheld(fit.life),
+        "life": _in_starts(_withheld(fit.life), observed),
         "outlook": Outlook(period_h=advice.outlook.period_h, expected=None, range=None),
     }
     return results.model_copy(update=withheld), [n for n in advice.notices if n.code.outcome.asks]
+
+
+def _in_starts(life: LifeResults, observed: Observed) -> LifeResults:
+    if observed.clock != "starts":
+        return life
+    figures = life.parameters | {"b10_h": life.b10_h, "mean_life_h": life.mean_life_h}
+    starts = {
+        key.removesuffix("_h"): value / (observed.start_h or 1.0)
+        for key, value in figures.items()
+        if key.endswith("_h") and value is not None
+    }
+    return life.model_copy(update={"starts": starts})
 
 
 def _withheld(life: LifeResults) -> LifeResults:
