@@ -182,7 +182,10 @@ class _Comparison:
         for name in self.items:
             old, new = self.old.items[name].life, self.new.items[name].life
             least = MOVED if self.old.failures(name) == self.new.failures(name) else 0
-            pairs = ((value, new.parameters.get(key)) for key, value in old.parameters.items())
+            was, now = (
+                x.parameters | {f"{k}_h": v for k, v in x.starts.items()} for x in (old, new)
+            )
+            pairs = ((was[key], now.get(key)) for key in old.parameters)
             if (old.model, old.status) != (new.model, new.status) or any(
                 before and after and abs(after - before) > least * before for before, after in pairs
             ):
@@ -232,7 +235,9 @@ class _Comparison:
 
     def _model(self, life: LifeResults) -> str:
         parameters = ", ".join(
-            f"{key[:-2]} {self._time(value)}"
+            f"{key[:-2]} {display.number(life.starts[key[:-2]], 4)} starts"
+            if key[:-2] in life.starts
+            else f"{key[:-2]} {self._time(value)}"
             if key.endswith("_h")
             else f"{key} {display.number(value, 4)}"
             for key, value in life.parameters.items()

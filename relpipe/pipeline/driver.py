@@ -18,6 +18,7 @@ from relpipe.pipeline.graph import JobGraph, Snapshot
 from relpipe.pipeline.home import provide_caches
 from relpipe.pipeline.launch import PREFIX, STUDY_VARIABLE
 from relpipe.pipeline.options import drop_rate_limit, forced_stages, is_preview, named_study
+from relpipe.pipeline.starts import check_starts
 from relpipe.pipeline.storage import load
 from relpipe.pipeline.workers import WORKERS
 from relpipe.pipeline.workspace import LOG, OUT, RESULT, TASK, WORK_FOLDER, Workspace
@@ -85,6 +86,7 @@ class Driver:
             else:
                 self._await_ingest(graph)
                 source.check_items(graph.items)
+                check_starts(graph)
         except (RelpipeError, OSError) as error:
             self._failures.append(error)
             self.explain_failure()  # Snakemake would wrap the error in a traceback

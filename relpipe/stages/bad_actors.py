@@ -26,7 +26,7 @@ def run(job: Job) -> BadActorsOutput:
     items, names = [], []
     for name, item in job.items.items():
         history = job.read(ItemHistory, name)
-        if withholds(history.held, Outcome.HOLD_COSTS):
+        if withholds(history.held, Outcome.HOLD_COSTS) or history.timeless:
             continue
         stretches = defaultdict[str, list[UnitHistory]](list)
         for own in (*history.before_gaps, *history.units):

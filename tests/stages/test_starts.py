@@ -109,6 +109,9 @@ def test_without_a_rate_nothing_is_told_as_time(case):
     assert not re.search(r"\d (h|d|hours|years)\b|\(h\)", text)
     first = table(case, "ledger")[0]
     assert (first["age_h"], float(first["age_starts"])) == ("", 610)
+    (model,) = table(case, "models")
+    assert model["Scale (h)"] == ""
+    assert float(model["Scale (starts)"]) == approx(item["life"]["scale_h"], rel=1e-5)
     (seen,) = table(case, "observed")
     assert (seen["operating_h"], float(seen["starts"])) == ("", 5150)
 

@@ -18,7 +18,7 @@ from relpipe.records.criticality import CriticalityOutput
 from relpipe.records.diagram import BandsOutput, DiagramOutput
 from relpipe.records.fit import FitOutput
 from relpipe.records.fmea import FmeaOutput, RcmOutput
-from relpipe.records.history import Failures, IngestOutput, ItemHistory
+from relpipe.records.history import IngestOutput, ItemHistory, TrackedItem
 from relpipe.records.notices import Notice, Urgency
 from relpipe.records.overhaul import HumanErrorOutput, OverhaulOutput, OverhaulResults
 from relpipe.records.planning import Forced, PlanningOutput, PlanningResults, Schedule, TrackRecord
@@ -78,7 +78,7 @@ def run(job: Job) -> ResultsOutput:
             if each.code.urgency is Urgency.URGENT and not each.code.outcome.asks
         ],
         failures={
-            name: ItemFailures(history=keys[name], failures=_told(item.details().failures))
+            name: ItemFailures(history=keys[name], failures=_told(item))
             for name, item in ingest.items.items()
         },
     )
@@ -237,9 +237,10 @@ def _most_at_stake(results: Results) -> list[str]:
     return list(dict.fromkeys([line.item for line in results.changes] + results.held + others))
 
 
-def _told(failures: Failures) -> list[str]:
+def _told(item: TrackedItem) -> list[str]:
+    failures, unit = item.details().failures, "starts" if item.observed.clock == "starts" else "h"
     return [
-        f"{tag}, {when if isinstance(when, str) else f'age {when:.6g} h'}"
+        f"{tag}, {when if isinstance(when, str) else f'age {when:.6g} {unit}'}"
         + (f", order {order}" if order else "")
         for tag, when, order in zip(failures.tag, failures.when, failures.order, strict=True)
     ]

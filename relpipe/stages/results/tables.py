@@ -34,6 +34,17 @@ def write_tables(job: Job, results: Results) -> None:
     def time(hours: float | None) -> float | None:
         return None if hours is None else hours / UNIT_HOURS[unit]
 
+    counts = {name for name, item in items.items() if item.history.clock == "starts"}
+
+    def sized(name: str, key: str, value: float | None) -> dict[str, object]:
+        """A life's parameter, in a column of its own where that is in starts."""
+        if not key.endswith("_h"):
+            return {key.capitalize(): value}
+        title, own = key.removesuffix("_h").capitalize(), name in counts
+        starts = value and value / (items[name].history.start_h or 1.0)
+        cells: dict[str, object] = {f"{title} ({unit})": None if own else time(value)}
+        return cells | ({f"{title} (starts)": starts if own else None} if counts else {})
+
     def plan(line: PlanLine) -> dict[str, object]:
         item = items[line.item]
         window, saving = line.window_h or (None, None), line.saving_range or (None, None)
@@ -59,7 +70,7 @@ def write_tables(job: Job, results: Results) -> None:
 
     def model(line: PlanLine) -> dict[str, object]:
         item = items[line.item]
-        own = {k: time(v) if k.endswith("_h") else v for k, v in item.life.parameters.items()}
+        own = (sized(line.item, key, item.life.parameters.get(key)) for key in used)
         return {
             "Item": line.item,
             "Name": item.name,
@@ -67,7 +78,7 @@ def write_tables(job: Job, results: Results) -> None:
             "Renewals": item.history.renewals,
             "Model": item.life.model,
             "Status": item.life.status,
-            **{key.replace("_h", f" ({unit})").capitalize(): own.get(key) for key in used},
+            **{caption: cell for cells in own for caption, cell in cells.items()},
             "Reason": item.life.reason,
         }
 
@@ -84,7 +95,7 @@ def write_tables(job: Job, results: Results) -> None:
             "Pattern": own.pattern,
             "Model": own.life.model,
             "Shape": own.life.shape,
-            f"Scale ({unit})": time(own.life.scale_h),
+            **sized(item, "scale_h", own.life.scale_h),
             "Cost ratio from which renewal pays": own.break_even_ratio,
             "Pooled": own.pooled,
         }
