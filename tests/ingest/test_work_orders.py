@@ -67,6 +67,7 @@ def test_a_life_runs_from_the_end_of_work_to_the_next_start(pump):
         "observed_h": 744,
         "operating_h": 702,
         "clock": "calendar",
+        "start_h": None,
         "mtbf_h": 351,
         "mttr_h": 18,
         "availability": pytest.approx(702 / 744),

@@ -123,6 +123,28 @@ def test_init_and_check_speak_of_starts(tmp_path):
     assert "1,030 starts" in "\n".join(told)
 
 
+def test_recurrences_without_a_rate_claim_no_cycle(tmp_path):
+    ages = {300: "CM", 420: "CM", 470: "CM", 500: "PM"}
+    rows = [
+        f"U{u},{500 * n + age - u * (kind == 'CM')},{kind}"
+        for u in range(3)
+        for n in range(4)
+        for age, kind in ages.items()
+    ]
+    (tmp_path / "ages.csv").write_text("\n".join(["Unit,Starts,Type", *rows, ""]))
+    study = """
+    history:
+      - {kind: recurrences, file: ages.csv, unit: starts, columns: {tag: Unit, time: Starts},
+         failure: {Type: [CM]}, renewal: {Type: [PM]}}
+    equipment: {gt: {tags: ["U*"]}}
+    """
+    run = run_study(study, tmp_path, "html")
+    text = pages(run)
+    assert "36 failures and 12 renewals in 6,000 starts" in text
+    assert not re.search(r"\d (h|d|hours|years)\b|run to failure|a year", text)
+    assert run.published["plan"][0]["interval_h"] is None
+
+
 def test_a_unit_may_be_many_starts(tmp_path):
     run = liner(tmp_path, history=LIVES.replace("unit: starts", "unit: 100 starts"))
     assert run.history("liner")["lives"]["low_h"][0] == 61_000

@@ -3,8 +3,9 @@
 import math
 from collections import defaultdict
 
-from relpipe.display import chance, count, cycle, number, percent, span
+from relpipe.display import chance, count, cycle, number, percent, span, yearly
 from relpipe.records.advice import AdviseOutput
+from relpipe.records.base import Range
 from relpipe.records.fit import FitOutput, FitVerdict, LifeResults, Verdict
 from relpipe.records.history import IngestOutput
 from relpipe.records.notices import Notice
@@ -90,6 +91,8 @@ class AdviceView:
         self.own = own = data.read(AdviseOutput, line.item)
         task = data.decided.renewal(line.item)
         self.trail, self.watch, self.figures = trail(task), task.watch, []
+        self.remark = own.reason.removeprefix(data.read(OptimiseOutput, line.item).instead)
+        """What is left to say of an item that can have no cycle."""
         if line.interval_h:
             window = task.window_h and f"within 1% of its cost: {data.durations(task.window_h, 3)}"
             shown = cycle(line.interval_h, task.running)
@@ -186,6 +189,13 @@ class PolicyView:
         if self.best.in_money:
             return f"{self._rate(value, 4)} per {self._unit}"
         return f"{number(value * self._data.unit_hours, 4)} renewal costs per {self._unit}"
+
+    def costs(self, per_h: Range) -> str:
+        """A range of costs for each hour, as those of a year or of a start."""
+        data = self._data
+        if data.units.in_starts:
+            return f"{span(per_h, lambda each: self._rate(each, 2))} per start"
+        return f"{data.amounts(yearly(per_h))} a year"
 
     def _rate(self, per_h: float, digits: int = 3) -> str:
         return self._data.money(per_h * self._data.unit_hours, digits)

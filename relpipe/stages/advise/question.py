@@ -60,6 +60,8 @@ def choice_of(job: ItemJob, futures: Futures, renewals: Renewals, calendar: Acti
 
 def break_even_ratio(models: OpenModels) -> float | None:
     """How many renewals a failure must cost before renewing pays; None if it hardly ever does."""
+    if models.history.timeless and models.history.in_service:
+        return None  # Units in service are weighed over years.
     futures = models.futures()
     weights = floats([10.0] * len(models.sources) + [1.0])
     practices = Practices(futures, Horizon(_horizon(models.history, futures, 0.0)))

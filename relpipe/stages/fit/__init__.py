@@ -16,6 +16,7 @@ from relpipe.life.wording import TITLES
 from relpipe.pipeline.job import ItemJob
 from relpipe.records import fit as records
 from relpipe.records.fit import FitOutput
+from relpipe.records.history import ItemHistory
 from relpipe.records.notices import Code, Message, about_item
 from relpipe.stages.fit import curves
 from relpipe.stages.fit.notices import notices
@@ -89,7 +90,7 @@ def _checked(job: ItemJob, history: History, choice: Choice, *messages: Message)
         partial(stream, FIXED, job.id),  # A failed check lowers the evidence.
         job.study.bootstrap.confidence,
         life.backtest,
-        life.forecast or (0.0 if job.history.timeless else HOURS_PER_YEAR * job.history.clock_rate),
+        life.forecast or _ahead_h(job.history),
     )
     name, tests, backtest, used = (
         name_of(choice.model),
@@ -139,6 +140,13 @@ def _checked(job: ItemJob, history: History, choice: Choice, *messages: Message)
         intensity=curves.intensity(checks) if job.plots else None,
         notices=about_item(job.id, messages),
     )
+
+
+def _ahead_h(history: ItemHistory) -> float:
+    """How far the charts look ahead: a year, or without a calendar a quarter of the records."""
+    if history.timeless:
+        return max((unit.end_h for unit in history.stretches), default=0.0) / 4
+    return HOURS_PER_YEAR * history.clock_rate
 
 
 def _verdict(test: trend.Verdict | None) -> records.Verdict:
