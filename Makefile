@@ -41,7 +41,7 @@ reference: .venv/installed
 calibration: .venv/installed .venv-release/installed
 	@status=0; \
 	for name in calibration mixed_plant; do $(BIN)/python benchmarks/$$name.py --release $(RELEASE)/python || status=1; done; \
-	for name in fleet_outlook life_calibration diagram_bands costing bad_actors; do $(BIN)/python benchmarks/$$name.py || status=1; done; \
+	for name in fleet_outlook life_calibration diagram_bands costing bad_actors following; do $(BIN)/python benchmarks/$$name.py || status=1; done; \
 	exit $$status
 
 # Each prints its figures; all run even where one misses its target.

@@ -245,7 +245,7 @@ simulation:
     control-valve: {stock: 0, lead_time: 5 d, holding_per_year: 6000}
     hotwell-seal: {stock: 0, lead_time: 6 weeks, holding_per_year: 1000}
   shutdowns:
-    - {every: 4 years, first: 2 years, duration: 7 d, cost: 150000}  # statutory inspection
+    - {every: 4 years, first: 2028-04-03, duration: 7 d, cost: 150000}  # statutory inspection
   scenarios:
     second-crew: {name: A second crew, crews: 2, cost_per_year: 180000}
     spare-valve:
@@ -257,6 +257,11 @@ simulation:
       blocks: {hotwell-pumps: {parallel: [3 x hotwell-pump]}}
       cost_per_year: 25000
     best-programme: {name: The best programme, programme: best}
+
+planning:
+  months: [April, October]              # in which the grid allows an outage
+  holidays: [2026-01-01, 2026-04-03, 2026-05-01, 2026-12-25, 2027-01-01]
+  last_overhaul: 2025-04-21
 
 programmes:
   horizon: 3 years
@@ -309,6 +314,8 @@ human_error:
 
 overhaul:                               # its reliability comes from the screened diagram
   interval: 2 years
+  duration: 14 d
+  cost: 900000
   major_failure: {item: turbine, asset_loss: 12000000, health_loss: 1000000}
   shutdown_cost: 60000
   production_loss: [100000, 25]         # in operating hours, constant first

@@ -78,6 +78,8 @@ KINDS = (
 )
 TRIPS = Kind("EHC", 1, "Tripped on loss of speed signal", 1.0, 260, 3, 1500)
 """A second failure mode of the governor, which comes at random while its servo valve wears."""
+REBUILT = (datetime(2025, 4, 9, 8), "PM02", "GV-01", "", "Planned overhaul", 5, 7000)
+"""One valve was rebuilt ahead of its time, in the last overhaul."""
 WITHOUT_FAILURES = ("ST", "COND", "LOT", "GCB", "PROT", "DCS")
 
 
@@ -127,6 +129,7 @@ def orders():
     trips = unit_orders(TRIPS, "EHC-01", random.Random(f"{SEED} EHC-01 trips"))
     numbered = [*enumerate(sorted(stated), 4000001)]
     numbered += enumerate(((*row, "TECO CNF") for row in trips), 4100001)
+    numbered.append((4200001, (*REBUILT, "TECO CNF")))
     numbered.sort(key=lambda pair: pair[1])
     for number, (start, kind, tag, part, text, hours, cost, status) in numbered:
         times = (f"{time:%Y-%m-%d %H:%M}" for time in (start, start + timedelta(hours=hours)))

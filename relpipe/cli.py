@@ -101,6 +101,19 @@ def run(context: typer.Context, study: StudyPath) -> None:
 
 
 @app.command()
+def accept(study: StudyPath) -> None:
+    """Book the latest run's plan, in a file beside the study that later runs follow."""
+    from relpipe.archive.accept import accept as book
+    from relpipe.pipeline import launch
+    from relpipe.pipeline.home import provide_caches
+
+    os.environ.update(launch.ONE_THREAD)
+    provide_caches(lasting=True)
+    for line in book(study):
+        print(line)
+
+
+@app.command()
 def verify(
     run: Annotated[str | None, typer.Argument(help=f"{_RUN} Default: each latest run.")] = None,
     hashes_only: Annotated[

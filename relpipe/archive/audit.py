@@ -121,6 +121,16 @@ def restore(run: ArchivedRun, folder: Path) -> None:
         shutil.rmtree(draft, ignore_errors=True)
 
 
+def archived_snapshot(archive: Archive, manifest: Manifest, workspace: Workspace) -> Snapshot:
+    """A run's study, with its inputs put into a work folder."""
+    inputs = manifest.inputs
+    for digest in inputs.values():
+        write_bytes(workspace.input(digest), archive.read(digest))
+    resolved = json.loads(archive.read(manifest.study.resolved_sha256))
+    files = {at: {name: inputs[name] for name in names} for at, names in manifest.patterns.items()}
+    return Snapshot(resolved, files)
+
+
 def differences(old: Any, new: Any, path: str = "") -> Iterator[str]:
     """Each archived value that the new results do not repeat. A new key is no difference."""
     if isinstance(old, dict) and isinstance(new, dict):
@@ -185,12 +195,8 @@ def _check_changes(run: ArchivedRun, manifest: Manifest, findings: Findings) -> 
 def _recompute(
     archive: Archive, manifest: Manifest, workspace: Workspace, findings: Findings
 ) -> None:
-    inputs, then = manifest.inputs, manifest.versions
-    for digest in inputs.values():
-        write_bytes(workspace.input(digest), archive.read(digest))
-    resolved = json.loads(archive.read(manifest.study.resolved_sha256))
-    files = {at: {name: inputs[name] for name in names} for at, names in manifest.patterns.items()}
-    graph = JobGraph(Snapshot(resolved, files), workspace)
+    graph = JobGraph(archived_snapshot(archive, manifest, workspace), workspace)
+    then = manifest.versions
     old = json.loads(archive.read(manifest.outputs[_RESULTS]))
     now = versions() | machine()
     if set(changed(then, now)) <= {*LAYOUT, *TYPESETTING, "processor"}:

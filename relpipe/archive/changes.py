@@ -8,7 +8,7 @@ from dataclasses import dataclass
 from datetime import datetime
 
 from relpipe import display
-from relpipe.archive import exports, jobs, tasks
+from relpipe.archive import exports, jobs, money, tasks
 from relpipe.archive.orders import OrderChanges
 from relpipe.archive.store import Archive, DamagedError, Entry
 from relpipe.pipeline import software
@@ -17,18 +17,20 @@ from relpipe.records.base import Record
 from relpipe.records.fit import LifeResults
 from relpipe.records.run import FAILURE_LIST, TYPESETTING, Manifest
 from relpipe.study.base import Written, written_item
+from relpipe.text import counted
 
 MAX_LISTED = 100
 MOVED = 0.01
 """A parameter counts as changed once it moves by this share, or where failures came or went."""
 _EXPORT = "Warnings about the export"
+_TODAY, _ASKED = "Needs a person today", "Open questions"
 _MODES, _CYCLES = "Changed failure modes", "Changed advice"
 """These two are listed in full, however long they are."""
 _NOT_OF_THE_MODEL = {"name", "repair", "preventive", "policy"}
 _OF_EVERY_CYCLE = {"advice", "optimisation", "fmea", "decided", "planning", "simulation"}
 _OF_EVERY_CYCLE |= {"diagram", "programmes", "overhaul"}
 _OF_EVERY_ITEM = {"format", "study", "equipment", "ingest", "learning", "bad_actors"}
-_OF_EVERY_ITEM |= {"warnings", "questions"}
+_OF_EVERY_ITEM |= {"warnings", "questions", "follow_up"}
 
 
 @dataclass(frozen=True)
@@ -84,11 +86,16 @@ class _Run:
         return Counter(self.history[name].failures)
 
 
-def with_questions(news: News, questions: list[str]) -> News:
-    """The open questions stand first every night, until the study settles them."""
-    opening, mark, rest = news.text.partition("\n#")
-    asked = _section("Open questions", questions)
-    return News(f"{opening}{asked}{mark}{rest}", _alerts(questions) + news.alerts)
+def with_attention(text: str, questions: list[str], attention: list[str]) -> str:
+    """What needs a person stands before all that has changed."""
+    opening, mark, rest = text.partition("\n#")
+    return f"{opening}{_section(_TODAY, attention)}{_section(_ASKED, questions)}{mark}{rest}"
+
+
+def reminders(questions: list[str], attention: list[str]) -> list[str]:
+    """For the closing summary, every night until they are settled."""
+    count = counted(len(attention), "matter needs", "matters need")
+    return _alerts(questions, [f"{count} a person today; see changes.md."] * bool(attention))
 
 
 def since_other_run(
@@ -126,6 +133,7 @@ def since_other_run(
     body = "".join(_section(heading, lines) for heading, lines in sections.items())
     text = (
         f"{title}Compared with run {old.manifest.run} of {last.time[:10]}.\n"
+        + _section("Money", money.moved(old.sections, comparison.new.sections))
         + _section("What is different", comparison.causes() or ["Nothing that the results use."])
         + (body or "\nNo failure is new, no model changed and no advice changed.\n")
     )
@@ -137,11 +145,12 @@ def since_same_run(
 ) -> News:
     """The changes of a run that repeats the last one: none, and then those of that run."""
     found = exports.compare(manifest, manifest.sources, last, now)
-    earlier = archive.record_path(last.record, ".md")
+    path = archive.record_path(last.record, ".md")
+    earlier = f"\n{path.read_text('utf-8')}" if path.exists() else ""
+    still = "".join(re.findall(rf"\n## (?:{_TODAY}|{_ASKED})\n\n(?:- .*\n)*", earlier))
     text = (
         f"# No changes\n\nThe data, study and software are those of run {manifest.run}, "
-        f"first made on {last.time[:10]}.\n{_section(_EXPORT, found.every)}"
-        + (f"\n{earlier.read_text('utf-8')}" if earlier.exists() else "")
+        f"first made on {last.time[:10]}.\n{still}{_section(_EXPORT, found.every)}{earlier}"
     )
     return News(text, _alerts(doubts + found.doubts, found.notes))
 

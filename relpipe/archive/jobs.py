@@ -20,6 +20,7 @@ class _Job(Record):
 
 class _Outage(Record):
     start: str
+    stops: str | None = None
 
 
 class Dates(Record):
@@ -39,10 +40,11 @@ def moved(old: Dates | None, new: Dates | None) -> Iterator[str]:
     if not (old and new and old.start and new.start):
         return
     first, end = max(old.start, new.start), min(_end(p) for p in (old, new))
-    before, after = ({each.start for each in plan.outages} for plan in (old, new))
-    for day in sorted(before ^ after):
+    before, after = ({(x.start, x.stops or "") for x in plan.outages} for plan in (old, new))
+    for day, stops in sorted(before ^ after):
         if first <= day < end:
-            yield f"The outage on {day} is {'new' if day in after else 'dropped'}."
+            what = f"The outage{f' of {stops}' * bool(stops)} on {day}"
+            yield f"{what} is {'new' if (day, stops) in after else 'dropped'}."
     was, now, found = _by_task(old), _by_task(new), []
     for key in was | now:
         then, today = was.get(key, {}), now.get(key, {})

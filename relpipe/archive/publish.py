@@ -3,6 +3,7 @@
 import os
 from collections.abc import Iterable, Iterator
 from contextlib import suppress
+from dataclasses import replace
 from datetime import UTC, datetime
 from functools import partial
 from pathlib import Path
@@ -62,18 +63,19 @@ def publish(source: StudyFile, graph: JobGraph) -> str:
     content = published(manifest)
     record = record_name(content)
     now, doubts = datetime.now(UTC), exports.told(digest.doubts)
+    urgent = told(digest.questions), digest.attention
     if last and last.record == record:
         news = changes.since_same_run(archive, last, manifest, now, doubts)
     else:
         news = changes.since_other_run(archive, last, manifest, now, doubts)
+        news = replace(news, text=changes.with_attention(news.text, *urgent))
         archive.keep_changes(record, news.text.encode())
-    news = changes.with_questions(news, told(digest.questions))
     if not archive.record_path(record).exists():
         write_bytes(archive.record_path(record), content)
 
     study_file = _study_file(source.path)
     shown = show_run(folder, outputs, content, news.text.encode())
-    notes = [*news.alerts]
+    notes = [*changes.reminders(*urgent), *news.alerts]
     if shown != folder:
         notes.append(
             f"{WARNING}{folder} could not be replaced and is out of date, probably because a file "

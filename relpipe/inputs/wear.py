@@ -6,7 +6,7 @@ import numpy as np
 
 from relpipe.inputs.costs import costs_of, costs_of_mode
 from relpipe.inputs.open_models import futures_of
-from relpipe.inputs.prices import PlantPrices
+from relpipe.inputs.prices import PlantPrices, spending
 from relpipe.inputs.stored_models import hazards
 from relpipe.life.arrays import Floats, floats
 from relpipe.maintenance.advice.futures import first_failures, logs_of
@@ -27,12 +27,15 @@ class Wear:
         assert models is not None  # its advice was weighed on them
         modes, sources = zip(*hazards(models, item, history), strict=True)
         self.futures = futures_of(sources, history, models.whole_unit)
-        felt = []
+        felt, spent = [], []
         for mode in modes:
             work, costs = mode.item.repair, costs_of_mode(mode, history) if mode.names else whole
             if costs.repair_cost is None:
                 work, costs = item.repair, whole
             felt.append(prices.failure(name, work, costs))
+            spent.append(spending(work, costs.repair_cost, costs.repair_h))
+        self.spent = None if None in spent else np.array(spent, float)
+        """The parts and labour of a failure of each source, where all have a price."""
         self.felt = floats(felt)
         """A failure of each source, as the plant feels it."""
 

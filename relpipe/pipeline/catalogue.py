@@ -14,10 +14,15 @@ _MODES = ("modes", "repair_renews")
 _ADVICE = ("life", "kind_of_machine", "repair", "preventive", "policy", *_MODES)
 _WIRING = ("diagram.top", "diagram.blocks", "diagram.shared", "diagram.common_cause")
 _MEGAWATTS = ("simulation.capacity_mw", "simulation.carries_mw", "simulation.derated_mw")
-_PLANT = ("programmes", "simulation", *_WIRING, "study.time_unit", "study.currency")
-_CALENDAR = ("planning.from", "planning.from_", "planning.months", "planning.discount_rate")
-_DECIDING = ("decided", "bootstrap.confidence", *_CALENDAR, *_PLANT)
+_FROM = ("planning.from", "planning.from_")
+_PLANT = ("programmes", "simulation", *_WIRING, *_FROM, "study.time_unit", "study.currency")
+_CALENDAR = ("planning.months", "planning.discount_rate")
+_DAYS = ("horizon", "last_overhaul", "notice", "outage_notice", "working_days", "holidays", "crews")
+_BUDGET = ("planning.budget_per_year", "planning.budget", "planning.horizon")
+_DECIDING = ("decided", "overhaul", "bootstrap.confidence", *_CALENDAR, *_PLANT)
+_HOUR = ("simulation.capacity_mw", "simulation.value_per_mwh", "programmes")
 _EVIDENCE = ("history", "fit", "optimise", "advise", "fmea", "rcm", "overhaul", "compare_cases")
+_PLAN = ("decide", "planning")
 _UNIT_YEARS_PER_PART = 25_000_000
 _MOST_PARTS = 16
 
@@ -43,6 +48,10 @@ class Stage:
     """The number of jobs that share the work of a stage that is not per item."""
     stamped: bool = False
     """True where the output names the run and its inputs, and so depends on all of them."""
+    dated: bool = False
+    """True where it reads the accepted plan, if only for the day from which shutdowns count."""
+    accepts: bool = False
+    """True where its output is another for `relpipe accept`."""
     code: str | None = None
     """Its module below `relpipe.stages`, where that is not its name."""
 
@@ -162,17 +171,19 @@ _ANALYSES = (
     ),
     Stage(
         "overhaul",
-        sections=("overhaul", "diagram", "study.seed", "study.time_unit"),
+        sections=("overhaul", "diagram", "study.seed", "study.time_unit", *_HOUR),
+        item_keys=("repair.downtime_cost_per_hour", "preventive.downtime_cost_per_hour"),
         needs=("history", "fit", "advise", "rcm", "human_error", "criticality"),
         when=lambda study: study.overhaul is not None,
     ),
     Stage(
         "simulate",
-        sections=("simulation", "programmes", "study.seed", *_WIRING),
+        sections=("simulation", "programmes", "study.seed", *_WIRING, *_FROM),
         item_keys=_ADVICE,
         needs=("history", "fit", "optimise", "advise", "programmes"),
         when=lambda study: study.simulation is not None,
         parts=_simulation_parts,
+        dated=True,
         code="simulation.simulate",
     ),
     Stage(
@@ -193,44 +204,60 @@ _ANALYSES = (
     Stage(
         "propose",
         sections=_DECIDING,
-        item_keys=(*_ADVICE, "name", "tags"),
+        item_keys=(*_ADVICE, "name", "tags", "work_centre"),
         needs=_EVIDENCE,
+        dated=True,
         when=lambda study: study.simulation is not None,
         code="decide.propose",
     ),
     Stage(
         "draft",
-        sections=(*_CALENDAR, "planning.horizon", "planning.last_overhaul", *_PLANT),
+        sections=(*_CALENDAR, *(f"planning.{key}" for key in _DAYS), "overhaul", *_PLANT),
         item_keys=(*_ADVICE, "tags"),
         needs=("history", "fit", "advise", "propose"),
         when=lambda study: study.simulation is not None,
+        dated=True,
         code="planning.draft",
     ),
     Stage(
         "trial",
-        sections=_PLANT,
+        sections=(*_PLANT, "overhaul"),
         item_keys=_ADVICE,
-        needs=("history", "fit", "optimise", "advise", "propose", "draft"),
+        needs=("history", "fit", "optimise", "advise", "overhaul", "propose", "draft"),
+        dated=True,
         when=lambda study: study.simulation is not None,
         code="simulation.trial",
     ),
     Stage(
         "decide",
-        sections=(*_DECIDING, "planning.budget_per_year"),
-        item_keys=(*_ADVICE, "name", "tags"),
+        sections=(*_DECIDING, *_BUDGET),
+        item_keys=(*_ADVICE, "name", "tags", "work_centre"),
         needs=(*_EVIDENCE, "propose", "trial"),
+        dated=True,
+        accepts=True,
     ),
     Stage(
         "planning",
-        sections=("planning", *_PLANT),
+        sections=("planning", "overhaul", *_PLANT),
         item_keys=(*_ADVICE, "tags"),
         needs=("history", "fit", "advise", "draft", "trial", "decide"),
+        dated=True,
+        accepts=True,
+    ),
+    Stage(
+        "spending",
+        sections=(*_PLANT, "planning.months"),
+        item_keys=(*_ADVICE, "tags"),
+        needs=("history", "fit", "advise", "decide", "planning"),
+        dated=True,
+        accepts=True,
     ),
     Stage(
         "costing",
-        sections=(*_PLANT, "bootstrap.confidence", "study.seed"),
+        sections=(*_PLANT, "overhaul", "bootstrap.confidence", "study.seed"),
         item_keys=_ADVICE,
-        needs=("history", "fit", "optimise", "advise", "programmes", "decide", "planning"),
+        needs=("history", "fit", "optimise", "advise", "programmes", "overhaul", *_PLAN),
+        dated=True,
         code="simulation.costing",
         parts=lambda study: (
             1 + bool(study.programmes or (study.simulation and study.simulation.scenarios))
@@ -244,7 +271,7 @@ STAGES = {
     stage.name: stage
     for stage in (
         *_ANALYSES,
-        Stage("results", sections=(EVERYTHING,), needs=(*ANALYSES, "history")),
+        Stage("results", sections=(EVERYTHING,), needs=(*ANALYSES, "history"), dated=True),
         Stage(
             "charts",
             sections=(EVERYTHING,),

@@ -13,6 +13,7 @@ from relpipe.pipeline.software import versions
 from relpipe.pipeline.storage import content_key, load, write_bytes
 from relpipe.pipeline.workspace import RESULT, TASK, Workspace
 from relpipe.records.run import Finished, Stamp, Task
+from relpipe.study.accepted import ACCEPTED
 from relpipe.study.base import FilePattern, Written, split_paths
 from relpipe.study.equipment import Equipment
 from relpipe.study.files import walk
@@ -53,10 +54,14 @@ class JobGraph:
     """The jobs of one run. Ingest is listed first, and the rest from the histories it finds."""
 
     def __init__(
-        self, snapshot: Snapshot, workspace: Workspace, as_if_new: Collection[str] = ()
+        self,
+        snapshot: Snapshot,
+        workspace: Workspace,
+        as_if_new: Collection[str] = (),
+        accepting: bool = False,
     ) -> None:
         """The stages `as_if_new` get keys that no run has, so a dry run shows them as due."""
-        self._as_if_new = as_if_new
+        self._as_if_new, self._accepting = as_if_new, accepting
         self.snapshot = snapshot
         self.workspace = workspace
         self.study = Study.model_validate(snapshot.resolved)
@@ -156,12 +161,14 @@ class JobGraph:
                 study["equipment"] = {name: self._item(stage, name) for name in items}
             elif stage.item_keys:
                 study["defaults"] = _select(whole.get("defaults", {}), _as_written(stage))
+        patterns = [pattern for section, pattern in self._patterns if section in study]
+        patterns += [ACCEPTED] * (stage.dated and ACCEPTED in self.snapshot.files)
         return Task(
             stage=stage.name,
             software="none" if stage.name in self._as_if_new else content_key(versions()),
             study=study,
             items=items,
-            files={p: self.snapshot.files[p] for section, p in self._patterns if section in study},
+            files={pattern: self.snapshot.files[pattern] for pattern in patterns},
             jobs={need: keys for need, keys in after.items() if need not in self.item_keys},
             item_keys={
                 need: {name: self.item_keys[need][name] for name in items}
@@ -169,6 +176,7 @@ class JobGraph:
                 if need in self.item_keys
             },
             plots=not self._is_fleet,
+            accepting=self._accepting and stage.accepts,
             part=part,
             parts=self._parts(stage),
             stamp=Stamp(run=self.run_id, inputs=self.snapshot.inputs) if stage.stamped else None,

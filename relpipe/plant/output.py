@@ -51,8 +51,12 @@ class Output:
             for member in node.members:
                 self._above[member].append(node)
 
-    def lost(self, unit: Unit) -> float:
-        """The share of the output that is lost while this unit alone is out."""
+    def carried(self, node: Node) -> float:
+        """The share of the output that a unit or block can carry."""
+        return self._full[node] / self._full[self._top]
+
+    def lost(self, unit: Node) -> float:
+        """The share of the output that is lost while this unit or block alone is out."""
         levels: dict[Node, float] = {unit: self._bounded(unit, 0.0)}
         changed: dict[Block, list[Node]] = defaultdict(list)
         node: Node = unit

@@ -132,9 +132,20 @@ class Structure:
             found.setdefault(unit.name, []).append(unit)
         return {name: tuple(units) for name, units in found.items()}
 
-    def label(self, unit: Unit) -> str:
-        """The id of the item of `unit`, numbered (`fan #3`) where it has several units."""
-        return f"{unit.name} #{unit.copy + 1}" if len(self.units_of[unit.name]) > 1 else unit.name
+    @cached_property
+    def _blocks_of(self) -> dict[str, list[Node]]:
+        found: dict[str, list[Node]] = {}
+        for block in (node for node in self.nodes if not isinstance(node, Unit)):
+            found.setdefault(block.name, []).append(block)
+        return found
+
+    def label(self, unit: Node) -> str:
+        """The id of the item or block `unit`, numbered (`fan #3`) where it has several copies."""
+        if isinstance(unit, Unit):
+            copies, copy = len(self.units_of[unit.name]), unit.copy
+        else:
+            copies, copy = len(same := self._blocks_of[unit.name]), same.index(unit)
+        return f"{unit.name} #{copy + 1}" if copies > 1 else unit.name
 
     def works(self, failed: Collection[Node]) -> bool:
         """Whether the plant runs with the `failed` nodes out, if every changeover succeeds."""

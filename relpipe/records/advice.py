@@ -121,6 +121,11 @@ class Saving(Record):
         """With what lies beyond the records."""
         return self.expected + self.beyond
 
+    def times(self, factor: float) -> "Saving":
+        """For another time, or for several units. The range is left out."""
+        scaled = {"expected": self.expected * factor, "beyond": self.beyond * factor, "range": None}
+        return self.model_copy(update=scaled | {"by_model": [x * factor for x in self.by_model]})
+
     def less(self, cost: float) -> "Saving":
         """After a further cost."""
         low, high = (None if end is None else end - cost for end in self.range or (None, None))

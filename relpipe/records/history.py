@@ -112,6 +112,8 @@ class ItemHistory(Output):
     """For each of `units`."""
     last_day: str | None = None
     """The last that the records of its units in service cover."""
+    renewals_read: bool = False
+    """Whether the exports would show that a renewal was done."""
     modes: dict[str, ModeRecord] = {}
     """Every mode that has a failure, the most frequent first. Empty where the study names none."""
     repair_h: Figure = None

@@ -179,7 +179,11 @@ class OverhaulOutput(Output):
     """What it guards against without a limit, and how to state one."""
     held: list[str]
     """The held items on which its figures rest."""
+    price: float
+    """Of one overhaul, with the output that is lost while it lasts."""
     risk_times_h: list[float]
+    upkeep_per_h: list[float]
+    """At each of those intervals, all else that it weighs: risk and upkeep, less any income."""
     searched_h: tuple[float, float]
     curve: list[IntervalRates]
     marks: dict[Mark, IntervalRates]

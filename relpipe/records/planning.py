@@ -1,14 +1,30 @@
 """The dated plan: its jobs and outages, what it spends, and where its limits bite."""
 
+from collections.abc import Callable
+from datetime import date
+from functools import partial
 from typing import Literal
 
+from relpipe import display
 from relpipe.records.base import Figure, Output, Range, Record
 from relpipe.records.simulation import PlanCosting, Ranged, SpareStock
-from relpipe.records.tasks import Cycle
+from relpipe.records.tasks import Cycle, Proposal
 
 JobKind = Literal["renewal", "inspection", "test", "overhaul"]
-Limit = Literal["safety", "reliability_floor", "months", "budget", "crews"]
-Move = Literal["outage", "statutory", "budget", "backlog", "crews"]
+Limit = Literal[
+    "safety",
+    "reliability_floor",
+    "at_most",
+    "accepted",
+    "months",
+    "notice",
+    "stagger",
+    "budget",
+    "crews",
+]
+Move = Literal[
+    "outage", "statutory", "budget", "backlog", "crews", "notice", "calendar", "accepted"
+]
 
 
 class PlannedJob(Record):
@@ -28,6 +44,10 @@ class PlannedJob(Record):
     """Parts and labour, without lost output. None where it is not known."""
     outage: str | None = None
     """The start of the outage in which it is done."""
+    stops: str | None = None
+    """The block that stands still in that outage, unless the plant does."""
+    booked: bool = False
+    """Whether the accepted plan holds it."""
     due: str | None = None
     """When its interval or limit runs out, where that is before `date`."""
     rank: int | None = None
@@ -42,14 +62,15 @@ class PlannedJob(Record):
 
 
 class PlannedOutage(Record):
-    """One of `planning.outages`: a stop of the whole plant."""
+    """One of `planning.outages`: a stop of the plant, or of one block."""
 
     start: str
     duration_h: float
     items: list[str]
     """Those that it renews."""
     cause: Literal["renewals", "statutory", "overhaul"]
-    """The simulation has the statutory ones already, and no price for an overhaul."""
+    stops: str | None
+    """The block that stands still; None for the plant."""
     cost: float
     """Of stopping and starting, without its jobs or the lost output."""
     lost_output_cost: float
@@ -60,7 +81,16 @@ class PlannedYear(Record):
 
     year: int
     spending: float
+    """On the jobs with a price, which is what the budget counts."""
     budget: Figure
+    shutdowns: float = 0.0
+    """On stopping and starting, and on an overhaul without a stated price."""
+    repairs: Figure = None
+    """Expected, less the renewals that they make needless."""
+    spares: float = 0.0
+    """For holding the stocks."""
+    total: Figure = None
+    total_range: Range | None = None
 
 
 class PutOff(Record):
@@ -107,7 +137,16 @@ class Schedule(Record):
 class Forced(Record):
     """A limit, or the plant's own decision, and the tasks that it changes."""
 
-    by: Literal["safety", "reliability_floor", "months", "budget", "decided"]
+    by: Literal[
+        "safety",
+        "reliability_floor",
+        "at_most",
+        "months",
+        "notice",
+        "budget",
+        "decided",
+        "accepted",
+    ]
     tasks: list[str]
 
 
@@ -151,6 +190,11 @@ class PlanningResults(Schedule):
     """`planning` of results.json: the schedule, and what it is worth."""
 
     cycles: list[Cycle]
+    accepted: str | None
+    """The last day of the records on which the accepted plan was made."""
+    proposals: list[Proposal]
+    totals_leave_out: list[str]
+    """The items whose repairs cannot be priced or foretold."""
     saving_per_year: Figure
     """From the simulation where there is one, and else from the items' advice."""
     saving_range: Range | None
@@ -173,6 +217,10 @@ class PlannedUnit(Record):
     copy_number: int | None
     """Its copy in the diagram, if it has one."""
     renewals_h: list[float]
+    outages: list[int | None] = []
+    """For each of those, its place among the outages if it is done in one."""
+    since_h: float | None = None
+    """Without a history, how long before the start it is taken to have been renewed."""
 
 
 class PlannedItem(Record):
@@ -185,6 +233,63 @@ class PlannedItem(Record):
     units: list[PlannedUnit]
 
 
+class FollowedJob(Record):
+    """One of `follow_up.jobs`: a booked job that has fallen due, or was done early."""
+
+    task_id: str
+    item: str
+    tag: str | None
+    date: str
+    state: Literal["done", "late", "overdue", "missed"]
+    """A `missed` one was never done, and a later job or a repair has taken its place."""
+    done_on: str | None
+
+
+class FollowUp(Record):
+    """`follow_up` of results.json: what has happened since the plan was accepted."""
+
+    since: str
+    until: str
+    jobs_due: int
+    jobs_done: int
+    jobs_late: int
+    """Of those that are done."""
+    jobs_overdue: int
+    jobs: list[FollowedJob]
+    failures: int
+    expected_failures: Figure
+    expected_failures_range: tuple[int, int] | None
+    spending: float
+    """On the repairs and renewals that the orders show."""
+    expected_spending: Figure
+    expected_spending_range: Range | None
+    outside: list[Literal["failures", "spending"]]
+    """What lies outside its range."""
+    missing: str | None
+    """Why there are no ranges."""
+
+    @property
+    def lapsed(self) -> bool:
+        """Whether the yearly review is due."""
+        return (date.fromisoformat(self.until) - date.fromisoformat(self.since)).days > 366
+
+    def verdicts(self, currency: str | None) -> list[str]:
+        """A sentence for each figure that is outside its range."""
+        money, found = partial(display.money, currency=currency), []
+        figures: dict[str, tuple[float, Range | None, Callable[[float], str]]] = {
+            "failures": (self.failures, self.expected_failures_range, display.number),
+            "spending": (self.spending, self.expected_spending_range, money),
+        }
+        for name in self.outside:
+            value, ends, show = figures[name]
+            side = "above" if ends and value > (ends[1] or 0) else "below"
+            found.append(
+                f"{name.capitalize()} since {self.since} {'are' if name == 'failures' else 'is'} "
+                f"{side} the promised range: {show(value)}, against {display.span(ends, show)}."
+            )
+        return found
+
+
 class Dated(Record):
     """A schedule, and the same in hours for the simulation."""
 
@@ -194,6 +299,11 @@ class Dated(Record):
     """When each of `results.outages` starts."""
     due: dict[str, dict[str, str | None]]
     """By task and tag, the first job; or else the cycle's end, if that is after the plan."""
+    followed: list[FollowedJob] = []
+    bookings: dict[str, dict[str, list[str]]] = {}
+    """For `relpipe accept`, the dates to keep by task and tag."""
+    overhaul_since_h: float = 0.0
+    """From the last overhaul until the start."""
 
 
 class DraftOutput(Dated, Output):
@@ -208,3 +318,24 @@ class PlanningOutput(Dated, Output):
     stage = "planning"
     unbudgeted: Dated | None = None
     """For the simulation, the plan without the budget, where that is another."""
+
+
+class Spread(Record):
+    """An expected figure, and the range that holds it nine times in ten."""
+
+    low: float
+    mean: float
+    high: float
+
+
+class SpendingOutput(Output):
+    """What the plan's failures will cost to repair."""
+
+    stage = "spending"
+    repairs: list[Spread] = []
+    """In each year of the plan."""
+    left_out: list[str] = []
+    promised: dict[int, tuple[Spread, Spread]] = {}
+    """For `relpipe accept`: failures and spending by so many days after the records end."""
+    unpromised: list[str] = []
+    unpriced: list[str] = []

@@ -14,7 +14,7 @@ from relpipe.records.fmea import FmeaResults, RcmResults
 from relpipe.records.history import Observed, RowTotals
 from relpipe.records.notices import Notice
 from relpipe.records.overhaul import HumanErrorResults, OverhaulResults
-from relpipe.records.planning import PlanningResults
+from relpipe.records.planning import FollowUp, PlanningResults
 from relpipe.records.policy import BootstrapOutput, BootstrapResults, OptimiseOutput, PolicyResults
 from relpipe.records.programmes import ProgrammesResults
 from relpipe.records.questions import items_in
@@ -94,6 +94,7 @@ class Results(Record):
     plan: list[PlanLine]
     total_saving: TotalSaving | None
     planning: PlanningResults
+    follow_up: FollowUp | None
 
     @property
     def held(self) -> list[str]:

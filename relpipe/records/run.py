@@ -34,6 +34,8 @@ class Task(Record):
     """Each item's key, in each earlier stage that works item by item and in this one."""
     plots: bool = True
     """False in a fleet, where what only an item's pages show is left until those are chosen."""
+    accepting: bool = False
+    """True where the plan is made for `relpipe accept`, which adopts what is proposed."""
     part: int = 0
     parts: int = 1
     stamp: Stamp | None = None
@@ -140,6 +142,8 @@ class Digest(Record):
     warnings: int
     sources: list[SourceState]
     questions: list[Notice]
+    attention: list[str]
+    """What else needs a person today."""
     doubts: list[Notice]
     """The urgent warnings about the history."""
     failures: dict[str, ItemFailures]

@@ -8,7 +8,7 @@ from relpipe.records.advice import Action, CostCurve, Regime, Saving
 from relpipe.records.base import Figure, Output, Range, Record
 
 Kind = Literal["renew", "inspect", "proof_test", "overhaul"]
-Bound = Literal["safety", "reliability_floor"]
+Bound = Literal["safety", "reliability_floor", "at_most"]
 Start = Literal["last renewal", "last repair or renewal", "last done", "planned outage"]
 Cause = Literal[
     "advice",
@@ -18,14 +18,21 @@ Cause = Literal[
     "guard",
     "prices",
     "limit",
+    "at_most",
+    "fixed",
     "statutory",
     "workshop",
     "outages",
     "budget",
+    "accepted",
     "calendar",
     "rounding",
 ]
-LIMITS: dict[Bound, str] = {"safety": "safety limit", "reliability_floor": "reliability floor"}
+LIMITS: dict[Bound, str] = {
+    "safety": "safety limit",
+    "reliability_floor": "reliability floor",
+    "at_most": "longest allowed cycle",
+}
 _SLIGHT = ("calendar", "rounding")
 _WEEK_H = 168
 
@@ -63,6 +70,12 @@ class Cycle(Record):
     duration_h: Figure = None
     craft: str | None = None
     needs_outage: bool = False
+    starts: Figure = None
+    """The cycle in starts, for an item that counts them."""
+    rule: str | None = None
+    """In words, the study's `fixed` or `at_most` with its reason."""
+    rule_cost_per_year: Figure = None
+    """Against the cycle that it would have without that. None where that cannot be priced."""
     part: str | None = None
     fmea_ids: list[str] = []
     steps: list[Step] = []
@@ -93,6 +106,17 @@ class Task(Cycle):
     action_today: Action = "block"
     limit_stated: bool = False
     """False where the limit is only that the task may not become rarer."""
+    safe_h: Figure = None
+    """Where `limit` is `at_most`, any longer limit for safety or reliability."""
+    at_most_h: Figure = None
+    """Where `limit` is only that it may not become rarer, any longer `at_most`."""
+    outages: int = 0
+    """How many its units need for one cycle."""
+    work_centre: str | None = None
+    accepted_as: str | None = None
+    """Its id in the accepted plan, where that has a cycle or a job for it."""
+    rebooked: bool = False
+    """Whether its cycle replaces the accepted one, of which only the nearest jobs then stay."""
     held: bool = False
     weighed: bool = True
     """False where a missing input left nothing to weigh."""
@@ -141,11 +165,29 @@ class Task(Cycle):
     def firm(self) -> str | None:
         """What to call its cycle, if no budget or month may delay it."""
         check = self.task in ("inspect", "proof_test")
-        if self.held or any(step.by == "workshop" for step in self.steps):
-            return "held cycle" if self.held else "decided cycle"
+        if self.held or self.by_people:
+            return "held cycle" if self.held else f"{self.by_people} cycle"
         if self.guards and (check or not self.limit):
             return LIMITS["safety"]
+        if self.task == "overhaul" and self.cost:
+            return "cycle"
         return "routine rounds" if check and (self.interval_h or math.inf) < _WEEK_H else None
+
+    @property
+    def by_people(self) -> str | None:
+        """`decided` or `fixed`, where the study itself sets its cycle."""
+        causes = {step.by for step in self.steps}
+        return "decided" if "workshop" in causes else "fixed" if "fixed" in causes else None
+
+    @property
+    def overriding_h(self) -> float | None:
+        """The limit for safety or reliability, which no notice may delay."""
+        return self.safe_h if self.limit == "at_most" else self.limit_h
+
+    @property
+    def rarer(self) -> bool:
+        """Whether it comes less often than today, or ends."""
+        return bool(self.today_h and (self.interval_h or math.inf) > self.today_h)
 
     @property
     def unbudgeted(self) -> Self:
@@ -155,7 +197,7 @@ class Task(Cycle):
     @property
     def exists(self) -> bool:
         """False for what is not done, today or in the plan, and was never considered by people."""
-        decided = any(step.by == "workshop" for step in self.steps)
+        decided = self.by_people or self.accepted_as
         return bool(self.interval_h or self.today_h or self.wanted_h or self.statutory or decided)
 
     def but(self, **keys: object) -> Self:
@@ -180,6 +222,18 @@ def _regime(action: Action, hours: float | None) -> Regime:
     )
 
 
+class Proposal(Record):
+    """One of `planning.proposals`: where tonight's evidence would change the accepted plan."""
+
+    item: str | None
+    task_id: str
+    accepted_h: Figure
+    interval_h: Figure
+    reason: str
+    gain_per_year: Figure
+    """None where it cannot be put in money."""
+
+
 class ModeTasks(Record):
     """The ids of the tasks that serve one failure mode: RCM's two, and each of the plant's own."""
 
@@ -201,6 +255,9 @@ class DecideOutput(Output):
     """The last day that the records cover."""
     major_failure_chances: list[float]
     """Of each of the overhaul's major failures, within its cycle."""
+    accepted: str | None = None
+    """The last day of the records on which the accepted plan was made."""
+    proposals: list[Proposal] = []
 
     @cached_property
     def by_id(self) -> dict[str, Task]:

@@ -96,17 +96,18 @@ def revised(calendar: bytes, before: bytes) -> bytes:
 
 def _outages(results: Results) -> Iterator[_Event]:
     """An outage goes by one of its jobs, so that it stays the same event when it moves."""
-    held = defaultdict[str | None, list[tuple[bool, bool, str]]](list)
+    held = defaultdict[tuple[str | None, str | None], list[tuple[bool, bool, str]]](list)
     for job in results.planning.jobs:
-        held[job.outage].append((job.kind != "renewal", not job.limited, job.id))
+        held[job.outage, job.stops].append((job.kind != "renewal", not job.limited, job.id))
     for outage in results.planning.outages:
-        jobs = held[outage.start] if outage.cause != "statutory" else []
+        jobs = held[outage.start, outage.stops] if outage.cause != "statutory" else []
         names = [results.equipment[item].name for item in outage.items]
         yield _Event(
-            f"outage/{min(jobs)[-1] if jobs else outage.start[:4]}",
+            f"outage/{min(jobs)[-1] if jobs else outage.start[:4] + (outage.stops or '')}",
             outage.start,
             max(math.ceil(outage.duration_h / 24), 1),
             _OUTAGES[outage.cause]
+            + (f" of {outage.stops}" if outage.stops else "")
             + (f", {duration(outage.duration_h)}" if outage.duration_h else ""),
             [f"Work on {some_of(names, 30)}."] if names else [],
         )
@@ -119,7 +120,8 @@ def _job(results: Results, job: PlannedJob) -> _Event:
         job.duration_h and f"Takes {duration(job.duration_h)}.",
         job.repeats_h and f"Repeats {every(job.repeats_h)}.",
         job.craft and f"Craft: {job.craft}.",
-        job.outage and "In the plant's outage.",
+        job.outage
+        and (f"In the outage of {job.stops}." if job.stops else "In the plant's outage."),
         job.due and f"Due since {job.due}.",
         job.limited and "A limit for safety or reliability bounds how late it may be.",
     ]

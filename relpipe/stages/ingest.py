@@ -46,8 +46,9 @@ def run(job: Job) -> IngestOutput:
     write_bytes(job.folder / ORDERS, ledger.orders().stored())
     held = held_items(intake.notices, job.confirmed)
     last_rows = {each.last for each in intake.sources if each.kind == "work_orders"}
+    renewing = any(x.kind == "work_orders" and x.renewal for x in job.study.history)
     recorded = {
-        name: _dated(each.record(), list(map(ledger.dates, each.timelines)), last_rows)
+        name: _dated(each.record(), list(map(ledger.dates, each.timelines)), last_rows, renewing)
         for name, each in histories.items()
     }
     recorded |= {n: recorded[n].model_copy(update={"held": codes}) for n, codes in held.items()}
@@ -100,13 +101,17 @@ def _row(name: str, seen: Observed, keys: set[str]) -> dict[str, object]:
 
 
 def _dated(
-    history: records.ItemHistory, dates: list[records.UnitDates], last_rows: set[str | None]
+    history: records.ItemHistory,
+    dates: list[records.UnitDates],
+    last_rows: set[str | None],
+    renewing: bool,
 ) -> records.ItemHistory:
     """Midnight ends the day before, unless the last row of some source is of that day."""
     ends = (own.end for unit, own in zip(history.units, dates, strict=True) if not unit.retired)
     if (end := max(filter(None, ends), default=None)) and end[:10] not in last_rows:
         end = (datetime.fromisoformat(end) - timedelta(seconds=1)).isoformat()
-    return history.model_copy(update={"dates": dates, "last_day": end and end[:10]})
+    update = {"dates": dates, "last_day": end and end[:10], "renewals_read": renewing}
+    return history.model_copy(update=update)
 
 
 def _pareto(items: Mapping[str, TrackedItem]) -> Pareto:

@@ -8,6 +8,7 @@ from typing import Any
 from pydantic import ValidationError
 
 from relpipe.errors import InputError
+from relpipe.study.accepted import ACCEPTED, accepted_path, read_accepted
 from relpipe.study.base import FilePattern, KeyPath, Known, Problem, Section, Written
 from relpipe.study.equipment import Equipment, with_defaults
 from relpipe.study.files import find_files, walk
@@ -32,7 +33,7 @@ class StudyFile:
     """The study as text values, with aliases, overrides and defaults applied."""
     study: Study
     files: dict[str, dict[str, Path]]
-    """For each path or glob in the study, its files by name."""
+    """For each path or glob in the study, and for its accepted plan, the files by name."""
     document: Document
 
     def cautions(self) -> Iterator[str]:
@@ -82,6 +83,9 @@ def load_study(path: Path, overrides: Mapping[str, Any] | None = None) -> StudyF
             except ValueError as error:
                 problems.append(Problem(at, str(error)))
     _refuse(path, document.repeats + [_locate(document, problem) for problem in problems])
+    if (accepted := accepted_path(path)).exists() or accepted.is_symlink():
+        read_accepted(accepted)
+        files[ACCEPTED] = {accepted.name: accepted}
     return StudyFile(path, content, resolved, study, files, document)
 
 

@@ -1,5 +1,6 @@
 """The `overhaul` section: the risk, costs and income that set the interval between overhauls."""
 
+import math
 from collections.abc import Iterator
 from typing import Annotated, Literal, Self
 
@@ -19,6 +20,7 @@ from relpipe.study.base import (
 )
 from relpipe.study.history import TableFile
 from relpipe.study.life import Life
+from relpipe.study.spans import Whichever
 
 _NUMBER = {"type": "number"}
 Polynomial = Annotated[
@@ -137,6 +139,21 @@ class Overhaul(Section):
     """The interval between overhauls that gives the best profit or the least cost."""
 
     interval: PositiveDuration | None = Field(None, description="Today's interval.")
+    duration: Duration = Field(0.0, description="How long the plant stands still for it.")
+    cost: Money | None = Field(
+        None,
+        description="Its price without the renewals listed beside it, which the budget then "
+        "counts; by default the constant of maintenance_cost, outside the budget.",
+    )
+    at_most: Whichever | None = Field(
+        None,
+        description="The longest interval, such as 6 years; or several, of which the first "
+        "reached counts, such as [48000 h, 2400 starts].",
+    )
+    counted_on: Text | None = Field(
+        None, description="The item whose hours and starts at_most means; by default the calendar."
+    )
+    reason: Text | None = Field(None, description="Why it has at_most. The report shows this.")
     reliability: Life | None = Field(
         None, description="The plant's life model, with parameters; by default from the diagram."
     )
@@ -180,7 +197,17 @@ class Overhaul(Section):
             raise ValueError("write the shortest interval first, then a longer one")
         return between
 
+    @property
+    def price(self) -> float:
+        """Of one, without lost output."""
+        return self.maintenance_cost[0] if self.cost is None else self.cost
+
     def problems(self, known: Known) -> Iterator[Problem]:
+        if self.counted_on is not None:
+            yield from known.item(self.counted_on, "counted_on")
+        elif self.at_most and self.at_most.starts < math.inf:
+            message = "name the item whose starts these are, as counted_on"
+            yield Problem(("at_most",), message)
         if self.reliability is None and not {"equipment", "history"} & set(known.sections):
             yield Problem(
                 (), "write the plant's reliability, or add the equipment from which it follows"

@@ -2,12 +2,28 @@
 
 from typing import Annotated
 
-from pydantic import BeforeValidator, Field, field_validator
+from pydantic import BeforeValidator, Field, WithJsonSchema, field_validator
 
-from relpipe.study.base import Interval, PositiveDuration, Section, Text, as_list
+from relpipe.study.base import Duration, Interval, Money, PositiveDuration, Section, Text, as_list
 from relpipe.study.programmes import Month
+from relpipe.study.simulation import Crews
 from relpipe.study.units import Date
 from relpipe.year import HOURS_PER_YEAR
+
+_DAYS = ("Monday", "Tuesday", "Wednesday", "Thursday", "Friday", "Saturday", "Sunday")
+
+
+def _weekday(value: object) -> str:
+    text = str(value).strip().casefold()
+    for name in _DAYS:
+        if len(text) > 2 and name.casefold().startswith(text):
+            return name
+    raise ValueError(f"'{value}' is not a day of the week; list each, such as [Monday, Tuesday]")
+
+
+Weekday = Annotated[
+    str, BeforeValidator(_weekday), WithJsonSchema({"type": "string", "title": "day of the week"})
+]
 
 
 class Planning(Section):
@@ -30,11 +46,29 @@ class Planning(Section):
         description="The most that planned jobs may cost in each calendar year. Lost output is "
         "not counted.",
     )
+    budget: dict[Annotated[int, Field(ge=1900, le=2300)], Money] = Field(
+        {}, description="For single years, in place of budget_per_year: {2027: 920000}."
+    )
+    notice: Duration = Field(
+        14 * 24.0, description="No new job comes sooner after the plan's first day."
+    )
+    outage_notice: Duration = Field(90 * 24.0, description="The same for a new outage.")
+    working_days: Annotated[tuple[Weekday, ...], BeforeValidator(as_list)] = Field(
+        _DAYS[:5], min_length=1, description="The days for work outside outages."
+    )
+    holidays: Annotated[tuple[Date, ...], BeforeValidator(as_list)] = Field(
+        (), description="Days without such work, on which no outage starts either."
+    )
+    crews: dict[Text, Crews] = Field(
+        {},
+        description="The crews of each work centre, such as {MECH: 2}. All other work shares "
+        "simulation.crews.",
+    )
     discount_rate: float = Field(
         0.0, ge=0, lt=1, description="The continuous yearly rate for present values, such as 0.08."
     )
     last_overhaul: Date | None = Field(
-        None, description="When the last overhaul ended; by default they count from the first day."
+        None, description="When the last overhaul ended; by default they count from planning.from."
     )
 
     @field_validator("horizon")
@@ -43,6 +77,20 @@ class Planning(Section):
         if not 24 <= hours <= 100 * HOURS_PER_YEAR:
             raise ValueError("a plan covers from 1 day to 100 years; check the number and its unit")
         return hours
+
+    @property
+    def weekdays(self) -> list[bool]:
+        """Whether each is a working day, from Monday on."""
+        return [day in self.working_days for day in _DAYS]
+
+    @property
+    def budgeted(self) -> bool:
+        """Whether any year has a budget."""
+        return bool(self.budget) or self.budget_per_year is not None
+
+    def budget_of(self, year: int) -> float | None:
+        """None where that year has no limit."""
+        return self.budget.get(year, self.budget_per_year)
 
 
 class Decided(Section):

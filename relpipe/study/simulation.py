@@ -15,10 +15,10 @@ from relpipe.study.base import (
     Problem,
     Section,
     Text,
-    Texts,
     suggest,
 )
 from relpipe.study.diagram import Block
+from relpipe.study.shutdowns import Outage
 from relpipe.year import HOURS_PER_YEAR
 
 PRACTICES = ("today", "recommended", "run_to_failure")
@@ -42,36 +42,6 @@ class Spares(Section):
     )
 
 
-class Outage(Section):
-    """A planned shutdown of the whole plant, once or at regular times."""
-
-    duration: PositiveDuration = Field(description="How long the plant stands still.")
-    every: PositiveDuration | None = Field(None, description="The time from one start to the next.")
-    first: Duration | None = Field(
-        None, description="When the first one starts; by default after one period of `every`."
-    )
-    renews: Texts = Field((), description="The items that it leaves as new.")
-    cost: Money = Field(
-        0.0, description="Its cost, beyond lost output and the preventive cost of those items."
-    )
-
-    @model_validator(mode="after")
-    def _has_a_time(self) -> Self:
-        if self.every is None and self.first is None:
-            raise ValueError("say when: 'every: 2 years', or 'first: 18 months' for a single one")
-        if self.every is not None and self.duration >= self.every:
-            raise ValueError("the duration must be shorter than 'every', or the plant never runs")
-        return self
-
-    def starts(self, horizon: float) -> list[float]:
-        """The hours at which it begins, before `horizon`."""
-        if self.every is None:
-            return [self.first] if self.first is not None and self.first < horizon else []
-        first = self.every if self.first is None else self.first
-        times = (first + n * self.every for n in range(int(horizon / self.every) + 1))
-        return [time for time in times if time < horizon]
-
-
 class Resources(Section):
     """What a scenario may change. Its mappings are merged with the study's, id by id."""
 
@@ -82,7 +52,7 @@ class Resources(Section):
         {}, description="Stock and lead time, by item; other items never wait for a part."
     )
     shutdowns: tuple[Outage, ...] | None = Field(
-        None, description="Planned shutdowns of the whole plant."
+        None, description="Shutdowns that are held whatever the plan says."
     )
     carries_mw: dict[Text, Megawatts] = Field(
         {},
@@ -202,7 +172,7 @@ class Simulation(Resources):
             if outage.every is not None and self.horizon / outage.every > MOST_SHUTDOWNS:
                 message = f"this makes more than {MOST_SHUTDOWNS:,} shutdowns within the horizon"
                 yield Problem((*path, "shutdowns", index, "every"), message)
-            elif not outage.starts(self.horizon):
+            elif not outage.dated and outage.first_h >= self.horizon:
                 message = "this shutdown would not start before the end of the horizon"
                 yield Problem((*path, "shutdowns", index), message)
         if self.capacity_mw is None:

@@ -97,7 +97,7 @@ def _unit_hours(unit: str) -> float:
     raise ValueError(f"'{unit}' is not a unit of time; {hint}")
 
 
-def _checked_date(value: object) -> str:
+def checked_date(value: object) -> str:
     text = str(value).strip()
     if not re.fullmatch(_ISO, text):
         raise ValueError(f"'{text}' is not a date such as 2024-03-05 or 2024-03-05 14:00")
@@ -112,7 +112,7 @@ def _checked_date(value: object) -> str:
 
 Date = Annotated[
     str,
-    BeforeValidator(_checked_date),
+    BeforeValidator(checked_date),
     WithJsonSchema({"type": "string", "pattern": f"^{_ISO}$", "title": "date"}),
 ]
 """Kept as written, because a bare day ends a period later than it starts one."""

@@ -35,12 +35,12 @@ def test_a_trivial_change_moves_no_job(plant):
     assert calendar() == before and before
 
 
-def test_a_quiet_day_moves_no_job_that_is_not_overdue(plant):
+def test_a_quiet_day_moves_no_job_that_the_notice_does_not_put_back(plant):
     edit("plant.yaml", "preventive: {cost: 1000}", "preventive: {cost: 1000, interval: 1 year}")
     edit("plant.yaml", "to: 2024-12-31", "to: 2024-01-01")
     night()
     before, jobs = calendar(), json.loads((REPORT / "results.json").read_text())["planning"]["jobs"]
-    overdue = {job["tag"] for job in jobs if job.get("rank")}
+    overdue = {job["tag"] for job in jobs if job["moved_by"] in ("backlog", "notice")}
     edit("plant.yaml", "to: 2024-01-01", "to: 2024-01-02")
     night()
     after = calendar()

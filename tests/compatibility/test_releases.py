@@ -82,7 +82,9 @@ def test_an_archived_run_opens_whole_and_the_next_run_keeps_all_its_keys(stored)
             check=True,
             text=True,
         )
-        assert done.stdout == Path("script.txt").read_text("utf-8")
+        # Overdue work now waits for the notice of 14 days; see docs/upgrading.md.
+        printed = Path("script.txt").read_text("utf-8").replace("2026-01-01", "2026-01-15")
+        assert done.stdout == printed
 
 
 def test_a_run_of_the_release_is_intact_and_names_the_version_that_repeats_it(stored):

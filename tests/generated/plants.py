@@ -2,6 +2,7 @@
 
 import csv
 import os
+from copy import deepcopy
 from dataclasses import dataclass, field
 from datetime import datetime, timedelta
 
@@ -29,6 +30,12 @@ class Plant:
     orders: list = field(default_factory=list)
     readings: list = field(default_factory=list)
     modes: list = field(default_factory=list)
+
+    def later(self, days):
+        """A copy whose records go on for some days without an event."""
+        plant = deepcopy(self)
+        plant.study["history"][0]["observed"]["to"] = f"{END + timedelta(days):%F}"
+        return plant
 
     def run(self, folder, *stages):
         folder.mkdir(parents=True, exist_ok=True)
@@ -82,6 +89,8 @@ class _Maker:
         if self.chance(0.2):
             decision = {"interval": self.pick([*CYCLES, "never"]), "reason": "The workshop of May"}
             self.study["decided"] = {f"{self.pick(self.names)}/renew": decision}
+        self.calendar(generating)
+        self.rules()
 
     def chance(self, share):
         return self.rng.random() < share
@@ -233,3 +242,40 @@ class _Maker:
             "shutdown_cost": 1e5,
             "major_failure": major,
         }
+
+    def calendar(self, generating):
+        keys, simulation = self.study["planning"], self.study.get("simulation", {})
+        keys |= {"notice": self.pick(["0 d", "4 weeks"])} if self.chance(0.25) else {}
+        keys |= {"outage_notice": self.pick(["30 d", "6 months"])} if self.chance(0.25) else {}
+        keys |= {"working_days": ["Sun", "Mon", "Tue", "Wed", "Thu"]} if self.chance(0.2) else {}
+        keys |= {"holidays": ["2026-12-25", "2027-04-01", "2027-10-01"]} if self.chance(0.4) else {}
+        if "budget_per_year" in keys and self.chance(0.4):
+            keys["budget"] = {2027: round(keys["budget_per_year"] * self.between(0.6, 1.6))}
+        if self.chance(0.2):
+            self.study["equipment"][self.pick(self.names)]["work_centre"] = "MECH"
+            keys["crews"] = {"MECH": 1}
+        for stop in simulation.get("shutdowns", ()) if self.dated or "from" in keys else ():
+            if self.chance(0.6):
+                stop["first"] = self.pick(["2025-06-16", "2026-10-03", "2027-04-10"])
+            if generating > 1 and "renews" not in stop and self.chance(0.5):
+                stop["stops"] = "unit1"
+        if simulation and (self.dated or "from" in keys) and self.chance(0.2):
+            stop = {"dates": ["2024-08-05", "2027-08-09", "2029-08-06"], "duration": "3 d"}
+            simulation.setdefault("shutdowns", []).append(stop)
+        if overhaul := self.study.get("overhaul"):
+            overhaul |= {"duration": self.pick(["5 d", "21 d"])} if self.chance(0.6) else {}
+            overhaul |= {"cost": 3e5} if self.chance(0.3) else {}
+            overhaul |= {"at_most": "3 years"} if self.chance(0.3) else {}
+            keys |= {"last_overhaul": "2025-10-20"} if self.chance(0.5) else {}
+
+    def rules(self):
+        for name, item in self.study["equipment"].items():
+            work, policy = item["preventive"], item.setdefault("policy", {})
+            work |= {"needs_outage": self.chance(0.5)} if self.chance(0.08) else {}
+            work |= {"lead_time": self.pick(["6 weeks", "5 months"])} if self.chance(0.1) else {}
+            if self.chance(0.08) and f"{name}/renew" not in self.study.get("decided", {}):
+                policy |= {"fixed": True, "reason": "The insurer"}
+                work.setdefault("interval", "never")
+            elif self.chance(0.08):
+                policy["at_most"] = self.pick(["1 year", "20000 h", ["3 years", "200 starts"]])
+                item["starts_per_year"] = 120

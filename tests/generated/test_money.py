@@ -2,16 +2,15 @@
 
 import math
 from copy import deepcopy
-from datetime import timedelta
 
 import pytest
 from pytest import approx
 
 from relpipe.records.tasks import DecideOutput
-from tests.generated.plants import END, SEEDS, generated
+from tests.generated.plants import SEEDS, generated
 
 MONEY = ("cost", "task_cost", "budget_per_year", "value_per_mwh", "holding_per_year")
-MONEY += ("maintenance_cost", "shutdown_cost", "asset_loss", "health_loss")
+MONEY += ("maintenance_cost", "shutdown_cost", "asset_loss", "health_loss", 2027)
 
 
 def decisions(planning):
@@ -55,8 +54,7 @@ def test_a_quiet_week_changes_few_cycles(tmp_path):
     for seed in SEEDS:
         plant, cycles = generated(seed), []
         for days in (0, 7) if plant.orders else ():
-            plant.study["history"][0]["observed"]["to"] = f"{END + timedelta(days):%F}"
-            tasks = plant.run(tmp_path / str(seed), "decide").output(DecideOutput).tasks
+            tasks = plant.later(days).run(tmp_path / str(seed), "decide").output(DecideOutput).tasks
             cycles.append({t.id: (t.interval_h, t.counted_from) for t in tasks if t.exists})
         if cycles:
             total += len(ids := cycles[0].keys() | cycles[1].keys())
@@ -73,7 +71,7 @@ def test_a_plan_that_is_todays_practice_saves_nothing(made):
         study.get("simulation", {}).pop("spares", None)
         study["decided"] = {}
         for name, item in study["equipment"].items():
-            item.get("policy", {}).pop("reliability_floor", None)
+            item["policy"] = {k: v for k, v in item["policy"].items() if k == "kind"}
             interval = item["preventive"].get("interval", "never")
             study["decided"][f"{name}/renew"] = {"interval": interval, "reason": "As today"}
 
@@ -117,8 +115,9 @@ def test_a_tighter_budget_makes_the_plan_no_cheaper_and_has_a_price(made, share)
     before = made[2].published["planning"]
     most = max((year["spending"] for year in before["years"]), default=0)
     budget = share * min(most, made[0].study["planning"].get("budget_per_year", most))
-    after = changed(made, lambda plant: plant.study["planning"].update(budget_per_year=budget))
-    after = after["planning"]
+    own = {y: min(budget, x) for y, x in made[0].study["planning"].get("budget", {}).items()}
+    keys = {"budget_per_year": budget, "budget": own}
+    after = changed(made, lambda plant: plant.study["planning"].update(keys))["planning"]
     assert no_cheaper(before, after), (saving(before), saving(after))
     assert all(each["extra_cost"] > 0 for each in after["put_off"])
     assert not after["put_off"] or after["budget_cost"] > 0
@@ -146,3 +145,5 @@ def test_ten_times_every_price_changes_no_decision(made):
     assert [y["spending"] for y in after["years"]] == approx(
         [10 * y["spending"] for y in before["years"]]
     )
+    totals = [[y["total"] or 0 for y in each["years"]] for each in (before, after)]
+    assert totals[1] == approx([10 * each for each in totals[0]], rel=1e-3)

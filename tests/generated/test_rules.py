@@ -67,7 +67,8 @@ def test_an_unsafe_mode_without_a_limit_keeps_its_tasks_at_least_as_frequent(mad
     plant.study.pop("decided", None)
     items = plant.study["equipment"]
     name = next(
-        (name for name in items if "interval" in items[name]["preventive"]), next(iter(items))
+        (name for name in items if items[name]["preventive"].get("interval", "never") != "never"),
+        next(iter(items)),
     )
     items[name].pop("policy", None)
     mode = {"part": name, "mode": "Bursts", "item": name, "severity": 10, "occurrence": 3}

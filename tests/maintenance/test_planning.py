@@ -9,7 +9,7 @@ import numpy as np
 import pytest
 
 from relpipe.maintenance.planning import choice
-from relpipe.maintenance.planning.calendar import Calendar
+from relpipe.maintenance.planning.calendar import Calendar, Need
 from relpipe.maintenance.planning.crews import Roster, Routine
 from relpipe.maintenance.planning.cycles import Cycle, discounted
 from relpipe.maintenance.planning.model import Problem, Stops, Track
@@ -113,14 +113,20 @@ def test_the_wear_left_at_the_end_brings_a_renewal_that_pays_only_later():
 
 def test_a_limit_takes_the_last_allowed_day_before_it_takes_a_barred_one():
     calendar = Calendar(date(2027, 3, 1), 365, [4, 10])
-    _, barred = calendar.outage_days({}, [160], [(40, 160)])
+    _, barred = calendar.outage_days(calendar.allowed, 0, {}, [160], [Need(40, 160)])
     assert not barred  # 30 April to 1 October is 154 days, and 31 October is within 160 of the end
-    _, barred = calendar.outage_days({}, [150], [(40, 150)])
+    _, barred = calendar.outage_days(calendar.allowed, 0, {}, [150], [Need(40, 150)])
     assert [calendar.date(day) for day in sorted(barred)] == ["2027-09-27"]
 
 
+def test_a_limit_breaks_the_notice_before_it_breaks_the_months():
+    calendar = Calendar(date(2027, 3, 1), 365, [4, 10])
+    _, barred = calendar.outage_days(calendar.allowed, 90, {}, [900], [Need(120, 900)])
+    assert [calendar.date(day) for day in barred] == ["2027-04-30"]
+
+
 def test_one_crew_takes_overdue_jobs_in_turn_and_keeps_partners_a_week_apart():
-    routines = [Routine(-50, 200, 30), *[Routine(-10, 200, 8, partners="pumps")] * 2]
+    routines = [Routine(-50, 200, 30), *[Routine(-40, 200, 8, partners="pumps")] * 2]
     first, second, third = Roster(Calendar(date(2027, 1, 1), END), 1, routines).usual()
     assert (first[0], second[0], third[0]) == (0, 2, 9)
     assert {b - a for path in (first, second, third) for a, b in pairwise(path)} == {200}

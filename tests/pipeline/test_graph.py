@@ -34,7 +34,7 @@ def test_a_comment_or_a_touched_export_recomputes_nothing(first, tmp_path):
 def test_a_cost_reruns_that_items_optimum_but_no_fit(first, tmp_path):
     edit(tmp_path / "plant.yaml", "[F-1]}", "[F-1], repair: {cost: 90000}}")
     second = again(tmp_path)
-    assert second.ran == {"optimise", "bootstrap", "advise", "decide", "planning"}
+    assert second.ran == {"optimise", "bootstrap", "advise", "decide", "planning", "spending"}
     assert second.graph.item_keys["bootstrap"]["pump"] == first.graph.item_keys["bootstrap"]["pump"]
     assert second.results["equipment"]["fan"] != first.results["equipment"]["fan"]
 

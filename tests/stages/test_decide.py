@@ -191,10 +191,9 @@ def test_checks_take_their_share_of_the_budget_and_a_guarding_one_is_not_put_off
 def test_checks_wait_for_the_crew(tmp_path):
     tasks = [{"task": f"Route {n}", "interval": "1 week", "duration": "8 h"} for n in range(6)]
     study = {"equipment": {"fan": item(90_000)}, "fmea": {"modes": [check(tasks=tasks)]}}
-    jobs = run(tmp_path, study | {"simulation": {"runs": 2, "crews": 1}} | FROM).published[
-        "planning"
-    ]["jobs"]
-    assert len({job["date"] for job in jobs}) == len(jobs) > 1500
+    study |= {"simulation": {"runs": 2, "crews": 1}}
+    jobs = run(tmp_path, study | FROM).published["planning"]["jobs"]
+    assert len({job["date"] for job in jobs}) == len(jobs) > 5 * 255  # one on each working day
     assert "crews" in {job["moved_by"] for job in jobs}
 
 

@@ -15,6 +15,7 @@ from relpipe.records.tasks import DecideOutput
 from tests.support import run_study
 
 START = date(2027, 1, 1)
+EVERY_DAY = {"working_days": ["Mon", "Tue", "Wed", "Thu", "Fri", "Sat", "Sun"]}
 
 
 def item(scale_d, failure=50_000, renewal=2000, shape=3, **more):
@@ -82,7 +83,7 @@ def safety_mode(name, risk):
 
 def test_without_a_plant_the_jobs_and_the_saving_are_the_advice(tmp_path):
     study = with_ages(tmp_path, {"equipment": {"fan": item(900)}}, {"fan": [30, 100]})
-    results = run(tmp_path, study, "results").published
+    results = run(tmp_path, study | {"planning": EVERY_DAY}, "results").published
     (line,), planning = results["plan"], results["planning"]
     for tag, due in line["due"].items():
         dates = [job["date"] for job in planning["jobs"] if job["tag"] == tag]
@@ -165,7 +166,7 @@ def test_overdue_work_is_ranked_by_risk_and_spread(tmp_path):
     ranked = sorted((job for job in found.results.jobs if job.rank), key=lambda job: job.rank)
     tags = ["guard-0", "guard-1", "dear-0", "dear-1", "cheap-0", "cheap-1"]
     assert [job.tag for job in ranked] == tags
-    assert [day(job.date) for job in ranked] == [0, 0, 0, 1, 2, 3]
+    assert [day(job.date) for job in ranked] == [0, 0, 14, 17, 18, 19]  # from Friday the 15th
     assert [(n.code, n.subject) for n in found.notices] == [("beyond_limit", "guard")] * 2
 
 
@@ -227,7 +228,8 @@ def test_checks_and_the_overhaul_share_the_calendar_and_none_is_listed_twice(tmp
     overhaul = {"maintenance_cost": [40_000], "shutdown_cost": 60_000, "interval": "2 years"}
     overhaul["major_failure"] = {"item": "valve", "age": "0 h", "asset_loss": 300_000}
     study = plant(["valve"]) | {"equipment": {"valve": item(800)}, "fmea": {"modes": modes}}
-    found = plan(tmp_path, study | {"overhaul": overhaul, "planning": {"from": str(START)}}).results
+    section = {"from": str(START)} | EVERY_DAY
+    found = plan(tmp_path, study | {"overhaul": overhaul, "planning": section}).results
     dates = {task: [j.date for j in found.jobs if j.task == task] for task in ("Route", "Overhaul")}
     assert {day(b) - day(a) for a, b in pairwise(dates["Route"])} == {30}
     assert [job.repeats_h for job in found.jobs if job.task == "Log"] == [24]
@@ -246,7 +248,7 @@ def test_a_near_outage_stays_where_it_is_as_the_nights_pass(tmp_path):
         ]
         for night in (1, 2, 9, 20)
     ]
-    assert day(firsts[0].date) < 90
+    assert day(firsts[0].date) < 90 + 60  # the notice, and the next start of a month
     assert len({(job.id, job.date) for job in firsts}) == 1
 
 

@@ -380,7 +380,8 @@ human_error:
         "terms: {occurrence: {H: {weight: 0.6}}}",
     ):
         again = run_study(f"fmea: {{{mode}, {change}}}{rest}", tmp_path)
-        assert again.ran == {"fmea", "rcm", "criticality", "overhaul", "decide", "planning"}
+        plan = {"decide", "planning", "spending"}
+        assert again.ran == {"fmea", "rcm", "criticality", "overhaul"} | plan
         assert modes(again)[0]["fuzzy_rpn"] < modes(first)[0]["fuzzy_rpn"]
 
 

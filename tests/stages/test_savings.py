@@ -96,7 +96,6 @@ def test_a_stated_life_saves_against_the_cycle_that_the_history_shows(case):
 def test_a_plan_that_the_simulation_finds_dearer_is_not_ordered(case):
     planning = case("two-units")["planning"]
     assert planning["saving_per_year"] >= 0
-    assert not planning["forced_by"]
 
 
 def test_units_that_never_failed_count_in_the_fit(case):

@@ -227,3 +227,17 @@ rule planning:
     localrule: True
     run:
         driver.run(output.result)
+
+
+rule spending:
+    """Work out what the plan will spend, repairs included."""
+    input:
+        earlier=ancient(driver.earlier("spending")),
+    output:
+        result=driver.result("spending"),
+    log:
+        text=driver.log("spending"),
+    priority: -1
+    localrule: True
+    run:
+        driver.run(output.result)

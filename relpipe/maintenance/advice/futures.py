@@ -96,11 +96,15 @@ class Futures:
         modes = [mode.of_units(chosen) for mode in self.modes]
         return replace(self, modes=modes, since=self.since[list(chosen)])
 
+    def aged(self, hours: Floats) -> Self:
+        """With other units, which have run so long from new without a failure."""
+        modes = [replace(mode, ages=np.tile(hours, (self.models, 1))) for mode in self.modes]
+        return replace(self, modes=modes, since=np.column_stack([hours, hours]))
+
     def typical(self) -> tuple[Self, Floats]:
         """A few units that stand for all, and the share of each. With none, one is new."""
         if not (count := len(self.since)):
-            modes = [replace(mode, ages=np.zeros((self.models, 1))) for mode in self.modes]
-            return replace(self, modes=modes, since=np.zeros((1, 2))), np.ones(1)
+            return self.aged(np.zeros(1)), np.ones(1)
         most = round(_UNITS * effort.FINENESS)
         groups = np.array_split(np.lexsort(self.since.T), min(count, most))
         chosen = [int(group[group.size // 2]) for group in groups]
@@ -170,13 +174,19 @@ class Futures:
         flows = np.random.default_rng(0).poisson(np.minimum(totals[:, -1], 1e15))
         return float(totals[:, :-3].sum() / rounds), totals[:, -2].round() + flows
 
-    def played(self, practice: Practice, draws: _Indices, starts: _Indices, ends: Floats) -> Floats:
-        """By path: the mean failures of each mode, the renewals, the failures drawn, the flow."""
+    def played(
+        self, practice: Practice, draws: _Indices, starts: _Indices, ends: Floats, luck: int = 0
+    ) -> Floats:
+        """By path: the mean failures of each mode, the renewals, the failures drawn, the flow.
+
+        A path has the same draws at each call with the same `luck`.
+        """
         modes = len(self.modes)
         totals = np.zeros((draws.size, modes + 3))
         models, paths = (self._tables, self._ages, self.whole_unit), (draws, starts, ends)
         policy, state = (float(practice.interval), practice.by_age), np.zeros((6, modes))
-        compiled_play()(models, (*paths, *self._since), policy, _noise(), state, totals)
+        noise = _noise()[luck % NOISE :]
+        compiled_play()(models, (*paths, *self._since), policy, noise, state, totals)
         return totals
 
     def _play_counts(self, mode: int, times: Floats, found: Floats) -> None:
@@ -223,4 +233,4 @@ def _by_mode(times: Floats, failures: Floats, hazards: Floats) -> Floats:
 
 @cache
 def _noise() -> Floats:
-    return np.random.default_rng(0).standard_exponential(NOISE)
+    return np.random.default_rng(0).standard_exponential(2 * NOISE)

@@ -124,11 +124,13 @@ def _thriftier(problem: Problem, track: Track) -> Iterable[Days]:
 
 def _days_of(problem: Problem, track: Track) -> list[int]:
     if track.stops:
-        return list(problem.outage_days.tolist())
+        return list(problem.outage_days[track.may(problem.outage_days)].tolist())
     latest = range(
         int(min(track.due, problem.end)), problem.end, int(min(track.limit, problem.end))
     )
-    return sorted({*problem.work_days.tolist(), *track.usual, *track.fixed, *latest})
+    days = np.append(problem.work_days, track.earliest) if track.earliest else problem.work_days
+    allowed = days[track.may(days) & (days < problem.end)].tolist()
+    return sorted({*allowed, *track.usual, *track.fixed, *latest})
 
 
 def _along(problem: Problem, path: Days) -> Stretches:

@@ -9,7 +9,7 @@ from functools import cached_property
 import numpy as np
 from numpy.typing import ArrayLike
 
-from relpipe.life.arrays import Floats, floats
+from relpipe.life.arrays import Flags, Floats, floats
 from relpipe.maintenance.paths import Indices
 from relpipe.maintenance.planning.cycles import annuity
 from relpipe.plant.simulation import model as simulated
@@ -53,7 +53,7 @@ _ANY_DAY = Aim(1.0, 0.0, 0.0)
 
 @dataclass(frozen=True, eq=False)
 class Track:
-    """What is done as one: a task on a unit, or on all the units where it stops the plant."""
+    """What is done as one: a task on a unit, or on all the units that one outage stops."""
 
     days: Floats
     """Rising from zero, to the horizon or beyond."""
@@ -77,6 +77,14 @@ class Track:
     fixed: Days = ()
     """The statutory shutdowns that renew it in any case."""
     aim: Aim = _ANY_DAY
+    earliest: int = 0
+    closed: frozenset[int] = frozenset()
+    """The outages that it would make run into another's."""
+
+    def may(self, days: Indices) -> Flags:
+        """Whether it may be renewed on each of these days."""
+        late_enough = (days >= self.earliest) & ~np.isin(days, list(self.closed))
+        return np.asarray(late_enough | np.isin(days, self.fixed))
 
     def deadlines(self, since: Indices) -> Floats:
         """The last day for the renewal that follows each of these."""
@@ -89,7 +97,7 @@ class Stops(simulated.Stops):
     """The simulation's rule for a stop, and the shutdowns that work can join."""
 
     statutory: Mapping[int, float] = field(default_factory=dict)
-    """The hours of the shutdowns that are held in any case, by day."""
+    """The hours of the outages that are held in any case, by day."""
     recurring: float = 0.0
     """The hours of the longest that will also be held after the horizon."""
 
@@ -163,7 +171,8 @@ class Problem:
             wear[last] = self._with_wear_left(track, fresh[last], spans[last], wear[last])
         wear += track.aim.loss(spans, fresh, last | np.isin(until, track.fixed))
         loss = wear * self.worth(since) + ~last * track.price * self.worth(until)
-        return floats(np.where(until <= track.deadlines(since), loss, np.inf))
+        allowed = (until <= track.deadlines(since)) & (last | track.may(until))
+        return floats(np.where(allowed, loss, np.inf))
 
     def _with_wear_left(self, track: Track, fresh: Indices, spans: Indices, wear: Floats) -> Floats:
         """The unit runs on to its best renewal, and is credited the long-run cost of that time."""

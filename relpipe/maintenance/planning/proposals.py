@@ -39,6 +39,7 @@ class Proposer:
         self._worth = problem.worth(days)
         self._spend = floats([track.spend for track in tracks])
         self._prices = np.outer([track.price for track in tracks], self._worth[1:])
+        self._prices[~np.array([track.may(slots) for track in tracks])] = np.inf
         alone = floats([max(track.hours, stops.first) for track in tracks])
         lengths = np.unique(np.quantile(alone, np.linspace(0.5, 1, _LEVELS), method="higher"))
         self.level, self.top = np.searchsorted(lengths, alone) + 1, len(lengths)

@@ -56,6 +56,11 @@ def lay_out(plant: Plant, horizon: float, seed: int) -> r.World:
     stops = plant.stops or Stops()
     shutdowns = _shutdowns(plant, index, lists)
     whole = np.zeros(1, r.PLANT)[0]
+    scopes = [*plant.stopped_for.values(), *(each.scope for each in plant.shutdowns)]
+    shares = {index[scope.node]: scope.share for scope in scopes if scope and scope.node}
+    lists.add(whole, "stoppable", sorted(shares))
+    nodes["first_limit"], nodes["share"] = nodes["limit"], 1.0
+    nodes["share"][list(shares)] = list(shares.values())
     _fill(
         whole,
         horizon=horizon,
@@ -206,6 +211,11 @@ def _units(plant: Plant, index: dict[Node, int], lists: _Lists) -> tuple[Any, An
                 units[index[unit]]["idle"] = plant.idle
     prices = trip_prices(plant.structure, plant.trip_costs)
     units["trip_price"] = [prices.get(unit, -1.0) for unit in plant.structure.units]
+    units["stops"] = r.AS_DRAWN
+    for unit, scope in plant.stopped_for.items():
+        units["stops"][index[unit]] = (
+            index[scope.node or plant.structure.top] if scope else r.NOTHING
+        )
     for cause in plant.structure.common_causes:
         members = [index[unit] for unit in cause.units]
         lists.add(lead := units[members[0]], "group", members)
@@ -323,15 +333,16 @@ def _shutdowns(plant: Plant, index: dict[Node, int], lists: _Lists) -> Any:
     shutdowns = np.zeros(len(plant.shutdowns), r.SHUTDOWN)
     ordered = sorted(plant.shutdowns, key=lambda shutdown: shutdown.at)
     for record, shutdown in zip(shutdowns, ordered, strict=True):
+        scope = shutdown.scope
         _fill(
             record,
             at=shutdown.at,
             duration=r.OWN_DURATION if shutdown.duration is None else shutdown.duration,
             cost=shutdown.cost,
             downtime_cost=shutdown.downtime_cost_per_hour,
-            stops_plant=shutdown.stops_plant,
+            node=index[scope.node or plant.structure.top] if shutdown.stops_plant else r.NOTHING,
         )
         units_of = plant.structure.units_of
-        units = [index[unit] for item in shutdown.items for unit in units_of.get(item, ())]
-        lists.add(record, "units", units + [index[unit] for unit in shutdown.units])
+        units = [u for item in shutdown.items for u in units_of.get(item, ()) if scope.holds(u)]
+        lists.add(record, "units", [index[unit] for unit in (*units, *shutdown.units)])
     return shutdowns

@@ -10,6 +10,7 @@ import numpy as np
 from relpipe.life.arrays import Floats, floats
 from relpipe.life.distributions import Distribution
 from relpipe.life.models import Model
+from relpipe.plant.scopes import PLANT, Scope
 from relpipe.plant.structure import Structure, Unit
 
 Action = Literal["age", "block", "minimal_repair"]
@@ -167,6 +168,8 @@ class Shutdown:
     cost: float = 0.0
     downtime_cost_per_hour: float = 0.0
     units: tuple[Unit, ...] = ()
+    scope: Scope = PLANT
+    """What it stops. Of `items`, it renews only the units in there."""
 
     def __post_init__(self) -> None:
         if self.stops_plant and self.duration is None:
@@ -215,6 +218,8 @@ class Plant:
     """In place of that share, the price of such a failure within a unit or block of this name."""
     stops: Stops | None = None
     """Without them, each renewal that stops the plant takes a crew and its own duration."""
+    stopped_for: Mapping[Unit, Scope | None] = field(default_factory=dict)
+    """With `stops`, what stands still for a unit's renewal; by default the plant, if it must."""
     discount: float = 0.0
     """The continuous rate per hour at which `present_cost` is counted."""
     idle: float = 0.0

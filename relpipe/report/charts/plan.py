@@ -24,7 +24,8 @@ def charts(data: ReportData) -> Iterator[Chart]:
     if plan.outages:
         causes = {outage.cause for outage in plan.outages}
         keys = "".join(words for cause, words in _KEYS.items() if cause in causes)
-        caption = f"Planned stops of the plant{keys}."
+        units = " and its units" * any(outage.stops for outage in plan.outages)
+        caption = f"Planned stops of the plant{units}{keys}."
         yield Chart("plan-outages", caption, partial(_outages, plan), height=_HEIGHT)
     if any(year.spending for year in plan.years):
         unit = f", in {data.currency}" if data.currency else ""
@@ -55,13 +56,15 @@ def _outages(plan: Schedule, axes: Axes) -> None:
 
 def _spending(plan: Schedule, axes: Axes) -> None:
     years, amounts = [each.year for each in plan.years], [each.spending for each in plan.years]
-    bars, budget = axes.bar(years, amounts, 0.6, color=BLUE), plan.years[0].budget
-    top = 1.25 * max(*amounts, budget or 0)
+    bars = axes.bar(years, amounts, 0.6, color=BLUE)
+    budgets = {each.year: each.budget for each in plan.years if each.budget is not None}
+    top = 1.25 * max([*amounts, *budgets.values()])
     if len(years) <= _MOST_LABELS and max(amounts) < 1e9:
         labels = [money(amount, digits=2).replace(" million", "M") for amount in amounts]
         axes.bar_label(bars, labels, padding=1, fontsize=6.5)
-    if budget is not None:
-        axes.axhline(budget, color=RED, linestyle="--", linewidth=0.9, label="Budget")
+    if budgets:
+        left, right = ([year + side for year in budgets] for side in (-0.5, 0.5))
+        axes.hlines([*budgets.values()], left, right, RED, "dashed", label="Budget", linewidth=0.9)
         axes.legend(loc="upper right", borderaxespad=0, borderpad=0)
         top *= 1.15
     axes.set(ylim=(0, top), xlim=(years[0] - 0.6, years[-1] + 0.6))

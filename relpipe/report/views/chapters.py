@@ -6,6 +6,7 @@ from relpipe.report.views.cycles import CyclesView
 from relpipe.report.views.decision import DecisionView
 from relpipe.report.views.diagram import DiagramView
 from relpipe.report.views.fmea import FmeaView, RcmView
+from relpipe.report.views.follow_up import FollowUpView
 from relpipe.report.views.history import DataView
 from relpipe.report.views.items import ItemsView
 from relpipe.report.views.modes import ModesView
@@ -23,9 +24,12 @@ class Chapters:
         study = data.study
         plan, cycles = data.results.planning, CyclesView(data)
         self.cycles = cycles if plan.cycles else None
-        dated = plan.start and (plan.jobs or plan.outages or cycles.changed.all)
+        spends = any(year.total for year in plan.years)
+        dated = plan.start and (plan.jobs or plan.outages or cycles.changed.all or spends)
         self.plan = PlanView(data, cycles) if dated else None
         self.decision, self.warnings = DecisionView(data, self.plan, cycles), WarningsView(data)
+        followed = data.results.follow_up
+        self.follow_up = FollowUpView(data, followed) if followed else None
         self.equipment = ItemsView(data) if data.items else None
         self.modes = modes if (modes := ModesView(data)).items else None
         self.history = DataView(data) if study.history else None

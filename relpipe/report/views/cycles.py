@@ -7,7 +7,7 @@ from relpipe.records.results import Grade, PlanLine
 from relpipe.records.tasks import Cause, Cycle, Task
 from relpipe.report.data import ReportData
 from relpipe.report.views.parts import Cut
-from relpipe.text import some_of
+from relpipe.text import clipped, some_of
 
 _PRINTED, _WATCHED, _TRACKED = 60, 20, 10
 _COUNTED = {
@@ -23,6 +23,9 @@ _CAUSES: dict[Cause, str] = {
     "guard": "Safety",
     "prices": "The plant's prices",
     "limit": "Its limit",
+    "at_most": "The study's limit",
+    "fixed": "Fixed",
+    "accepted": "Accepted",
     "statutory": "Statutory shutdown",
     "workshop": "The plant's decision",
     "outages": "Shared outages",
@@ -47,6 +50,10 @@ class CycleRow:
         units = some_of(tags, 2) if len(tags) < 3 else f"{len(tags):,} units"
         named = task.work if task.item else None
         self.title = task.work if task.item is None else None
+        own = f" ({clipped(task.work, 32)})" * (task.work != "Renew")
+        self.short = (
+            clipped(data.name(task.item), 32) + own if task.item else clipped(task.name, 48)
+        )
         self.detail = "; ".join(filter(None, (named, units, *task.fmea_ids[:3], task.craft)))
         self.today, self.decided = _shown(task, task.today_h), _shown(task, task.interval_h)
         self.today_remark = "since any repair" if task.today.action == "age" else None
@@ -60,6 +67,14 @@ class CycleRow:
         if line and cause and cause.by in ("advice", "prices", "outages") and task.weighed:
             self.cause, self.why = f"{line.evidence.capitalize()} evidence", line.evidence_reason
         self.order = get_args(Grade).index(line.evidence) if line else -1
+
+    @property
+    def shift(self) -> str:
+        """From today's cycle to the decided one, in the fewest words."""
+        if not self.cycle.interval_h:
+            return "ends"
+        figure, _, unit = self.today.partition(" ")
+        return f"{figure if self.decided.endswith(unit) else self.today} to {self.decided}"
 
     @property
     def summary(self) -> str:
@@ -88,6 +103,14 @@ class CyclesView:
         self.renewals = {row.line.item: row for row in self.changed.all if row.line}
         """The changed ones, by item."""
         self.watched = Cut([row for row in self.changed.all if row.cycle.watch], _WATCHED)
+        rarer = (row for row in self.changed.all if data.decided.by_id[row.cycle.id].rarer)
+        self.rarer = sorted(
+            rarer, key=lambda row: (not row.cycle.guards, bool(row.cycle.interval_h))
+        )
+        """Those that guard come first, and then those that end."""
+        ruled = (row for row in rows if row.cycle.rule)
+        self.ruled = Cut(sorted(ruled, key=lambda r: -(r.cycle.rule_cost_per_year or 0)), _PRINTED)
+        self.rules_cost = sum(row.cycle.rule_cost_per_year or 0 for row in self.ruled.all)
         self.track = track = data.results.planning.track_record
         items = track.items.items() if track else ()
         ranked = sorted(items, key=lambda each: (not each[1].apart, -each[1].failures.modelled))

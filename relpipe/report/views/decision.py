@@ -20,11 +20,16 @@ from relpipe.year import HOURS_PER_YEAR
 
 _ROOM, _ROOM_IF_CROWDED, _MOST_FOR_SAFETY = 10, 7, 3
 _STEPS, _DOUBTS, _NAMED = 8, 4, 3
+_MOST_RARER = 60
+"""On paper, where the names of a whole fleet would take pages."""
 _FEW_LINES = 6
 """So many lines always fit on page one."""
 _FORCES = {
     "safety": "the limits for safety",
     "reliability_floor": "the reliability floors",
+    "at_most": "the longest allowed cycles",
+    "notice": "the notice for overdue work",
+    "accepted": "what was accepted",
     "months": "the allowed months",
     "budget": "the budget",
     "decided": "the plant's own decisions",
@@ -69,7 +74,13 @@ class DecisionView:
             if plan and self.new_cycles == len(self.changed) <= _NAMED
             else []
         )
+        self.rarer = Cut(cycles.rarer, _MOST_RARER)
+        self.rules_cost = cycles.rules_cost
         crowding = (
+            results.follow_up,
+            results.follow_up and (results.follow_up.outside or results.planning.proposals),
+            self.rarer.all,
+            len(self.rarer.all) > _FEW_LINES,
             self.tiles,
             self.own_answers and self.others,
             results.planning.put_off,
@@ -81,7 +92,7 @@ class DecisionView:
             self.overhaul and not self.own_answers,
             any(item.modes for item in results.equipment.values()),
         )
-        room = _STEPS - sum(map(bool, crowding))
+        room = max(_STEPS - sum(map(bool, crowding)), 1)
         self.steps, self.more_steps = plan.steps(room) if plan else ([], 0)
 
     def _worth(self, data: ReportData, costing: PlanCosting | None) -> None:

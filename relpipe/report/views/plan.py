@@ -4,7 +4,7 @@ from collections import defaultdict
 from datetime import date, timedelta
 from typing import NamedTuple
 
-from relpipe.display import duration
+from relpipe.display import duration, span
 from relpipe.records.planning import PlannedJob, PlannedOutage
 from relpipe.report.data import ReportData
 from relpipe.report.views.cycles import CyclesView
@@ -19,6 +19,9 @@ _MOVES = {
     "statutory": "In the statutory shutdown.",
     "budget": "Moved by the budget.",
     "crews": "Moved for the crews, or for the unit that stands in for it.",
+    "notice": "Put back to give notice.",
+    "calendar": "Moved to a working day.",
+    "accepted": "As accepted.",
 }
 OUTAGES = {"renewals": "Outage", "statutory": "Statutory shutdown", "overhaul": "Overhaul"}
 
@@ -51,11 +54,23 @@ class PlanView:
             c.task in ("inspect", "proof_test") and bool(c.interval_h) for c in plan.cycles
         )
         self._overhauls = {job.date for job in plan.jobs if job.kind == "overhaul"}
-        self.has_overhaul = bool(self._overhauls)
+        self.overhaul_apart = any(x.kind == "overhaul" and x.cost is None for x in plan.jobs)
         self.outages = Cut([(each, self._title(each)) for each in plan.outages], _PRINTED)
         self.put_off = Cut(plan.put_off, _PRINTED)
         self.spends = any(year.spending for year in plan.years)
-        self.budget = data.study.planning.budget_per_year
+        self.budgeted = data.study.planning.budgeted
+        self.stops_units = any(outage.stops for outage in plan.outages)
+        self.totals = any(year.total for year in plan.years)
+        parts = ["Shutdowns", "Spares", "Repairs", "Total"] * self.totals
+        self.captions = ["Year", "Planned work", *["Budget"] * self.budgeted, *parts]
+        self.left_out = names(data, plan.totals_leave_out)
+        whole = range(start.year + (plan.start[5:] != "01-01"), (start + timedelta(days)).year)
+        self.next_year = next((x for x in plan.years if x.year in whole and x.total), None)
+        ends = self.next_year.total_range if self.next_year else None
+        self.next_year_range = span(ends, lambda amount: data.money(amount, 2))
+        late = (job for job in plan.jobs if job.due)
+        self.slides = not plan.accepted and any(map(self._put_back, late))
+        """Whether some work waits for the notice, and so moves on with each night."""
 
         near = [job for job in plan.jobs if job.date < self._near]
         checks = [job for job in near if job.kind in ("inspection", "test")]
@@ -72,27 +87,33 @@ class PlanView:
         """Why a job is on its day."""
         return _MOVES.get(job.moved_by or "", "In the outage." if job.outage else "")
 
+    def _put_back(self, job: PlannedJob) -> bool:
+        section = self._data.study.planning
+        notice = timedelta(hours=max(section.notice, section.outage_notice * bool(job.outage)))
+        return (job.due or "") < (date.fromisoformat(self.plan.start or "") + notice).isoformat()
+
     def _title(self, outage: PlannedOutage) -> str:
-        both = outage.start in self._overhauls and outage.cause != "overhaul"
+        both = outage.start in self._overhauls and outage.cause != "overhaul" and not outage.stops
         return OUTAGES[outage.cause] + " with the overhaul" * both
 
     def _near_steps(self, jobs: list[PlannedJob]) -> list[Step]:
         data, steps = self._data, []
         cycles = self._cycles
-        in_outage, alone = (defaultdict[str, list[PlannedJob]](list) for _ in range(2))
-        for job in jobs:
-            (in_outage[job.outage] if job.outage else alone[job.item or ""]).append(job)
+        alone = defaultdict[str, list[PlannedJob]](list)
+        for job in (job for job in jobs if not job.outage):
+            alone[job.item or ""].append(job)
         for outage in self.plan.outages:
             if outage.start < self._near:
                 hours = f" for {duration(outage.duration_h)}" if outage.duration_h else ""
-                bound = [job for job in in_outage[outage.start] if job.limited]
+                own = [x for x in jobs if (x.outage, x.stops) == (outage.start, outage.stops)]
+                bound = [job for job in own if job.limited]
                 limited = names(data, list(dict.fromkeys(job.item or job.task for job in bound)), 1)
                 why = self._title(outage)
                 if bound:
                     why = f"Limit for safety or reliability: {limited}"
                 elif why == OUTAGES["renewals"]:
-                    why = "This work needs the plant stopped"
-                work = f"Stop the plant{hours}"
+                    why = f"This work needs {'it' if outage.stops else 'the plant'} stopped"
+                work = f"Stop {clipped(outage.stops or 'the plant', 48)}{hours}"
                 renewed = f"Work on {names(data, outage.items, 5)}" if outage.items else ""
                 steps.append(Step(outage.start, None, work, renewed, why, (False, False, 0)))
         for item, own in alone.items():
@@ -114,6 +135,10 @@ class PlanView:
 def _why(jobs: list[PlannedJob], new_cycle: bool) -> str:
     """Work that only the new cycle makes due was not neglected, and is not called overdue."""
     due = min((job.due for job in jobs if job.rank and job.due), default=None)
+    new_cycle = new_cycle and not jobs[0].booked
     late = "already past the new cycle" if new_cycle else f"overdue since {due}"
     bound = "limit for safety or reliability" if jobs[0].limited else ""
-    return ("; ".join(filter(None, (due and late, bound))) or "falls due").capitalize()
+    return (
+        "; ".join(filter(None, (due and late, bound)))
+        or ("booked" if jobs[0].booked else "falls due")
+    ).capitalize()

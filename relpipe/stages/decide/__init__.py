@@ -2,24 +2,27 @@
 
 from collections import defaultdict
 from collections.abc import Iterator, Sequence
-from datetime import date, timedelta
 
+from relpipe.inputs.days import Days
 from relpipe.inputs.prices import PlantPrices
 from relpipe.pipeline.job import Job
 from relpipe.records.history import ItemHistory
 from relpipe.records.tasks import DecideOutput, ProposeOutput, Start, Task, TrialOutput
-from relpipe.stages.decide.budget import within_budget
+from relpipe.stages.decide.accepted import Keeping
+from relpipe.stages.decide.budget import lasting_budget, within_budget
 from relpipe.stages.decide.checks import Checks
 from relpipe.stages.decide.outages import share_outages
 from relpipe.stages.decide.overhaul import major_failure_chances, overhaul_tasks
 from relpipe.stages.decide.renewals import Renewal
 from relpipe.stages.decide.rules import as_decided, rounded, withdrawn
 from relpipe.stages.decide.wording import doubts, sentence
-from relpipe.study.units import beginning
 
 
 def run(job: Job) -> DecideOutput:
-    """The proposed cycles, less the changes that their trial contradicts, within the budget."""
+    """The proposed cycles, less the changes that their trial contradicts, within the budget.
+
+    Once a plan is accepted, its cycles take their place.
+    """
     found, trial = job.find(ProposeOutput) or proposed(job), job.find(TrialOutput)
     why = "A change does worse when it is simulated with the rest of the plan."
     failed = set(trial.withdrawn if trial else ())
@@ -27,19 +30,26 @@ def run(job: Job) -> DecideOutput:
         withdrawn(task, "simulation", why).but(fixed=True) if task.id in failed else task
         for task in found.tasks
     ]
-    tasks = within_budget(job, tasks) if found.start else tasks
+    days, more = Days(job), dict[str, object]()
+    budget = lasting_budget(job.study.planning, days.start) if days.start else None
+    tasks = tasks if budget is None else within_budget(job, tasks, budget)
+    if days.accepted and days.start:
+        keeping = Keeping(job, tasks, days.accepted, budget, days.start)
+        tasks, more["proposals"] = keeping.tasks, keeping.proposals
+        more["notices"] = [*found.notices, *keeping.doubts()]
+        more["accepted"] = days.accepted.records_to.isoformat()
     tasks = [
-        task if task is before else _finished(task, bool(found.start))
+        task if task is before else _finished(job, task, bool(found.start))
         for task, before in zip(tasks, found.tasks, strict=True)
     ]
     chances = major_failure_chances(job, tasks)
-    return found.model_copy(update={"tasks": tasks, "major_failure_chances": chances})
+    return found.model_copy(update={"tasks": tasks, "major_failure_chances": chances, **more})
 
 
 def proposed(job: Job) -> ProposeOutput:
     """Each kind of task proposes its cycles. The rules that follow are the same for all."""
-    as_of = max(filter(None, (job.read(ItemHistory, n).last_day for n in job.items)), default=None)
-    start, prices = _first_day(job, as_of), PlantPrices(job)
+    days, prices = Days(job), PlantPrices(job)
+    start, as_of = (day.isoformat() if day else None for day in (days.start, days.as_of))
     renewals = [Renewal(job, name, prices, dated=bool(start)) for name in job.items]
     checks = Checks(job, [each.task for each in renewals])
     tasks = [*(each.task for each in renewals), *checks.tasks, *overhaul_tasks(job)]
@@ -48,7 +58,7 @@ def proposed(job: Job) -> ProposeOutput:
     if start:
         tasks = share_outages(job, tasks, by_id, prices)
     tasks = [by_id[t.id].valued(t) if t.id in by_id else t for t in map(rounded, tasks)]
-    tasks = [_finished(task, bool(start)) for task in _named(job, tasks)]
+    tasks = [_finished(job, task, bool(start)) for task in _named(job, tasks)]
     return ProposeOutput(
         tasks=tasks,
         of_modes=checks.of_modes,
@@ -61,13 +71,6 @@ def proposed(job: Job) -> ProposeOutput:
             *checks.doubts(tasks),
         ],
     )
-
-
-def _first_day(job: Job, as_of: str | None) -> str | None:
-    stated = job.study.planning.from_
-    days = [beginning(stated).date()] if stated else []
-    days += [date.fromisoformat(as_of) + timedelta(1)] if as_of else []
-    return max(days).isoformat() if days else None
 
 
 def _named(job: Job, tasks: Sequence[Task]) -> list[Task]:
@@ -90,12 +93,14 @@ def _named(job: Job, tasks: Sequence[Task]) -> list[Task]:
     return list(tasks)
 
 
-def _finished(task: Task, dated: bool) -> Task:
+def _finished(job: Job, task: Task, dated: bool) -> Task:
     """With every field set, so that results.json has them all."""
     start: Start = "last renewal" if task.regime.from_renewal else "last repair or renewal"
     start = start if task.task == "renew" else "last done"
     start = "planned outage" if task.needs_outage and dated else start
     alike = task.regime.from_renewal == task.today.from_renewal or start == "planned outage"
     change = task.interval_h != task.today_h or not alike
-    task = task.but(counted_from=start, change=change)
+    history = job.read(ItemHistory, task.item) if task.item and task.task == "renew" else None
+    starts = history and history.start_h and task.interval_h and task.interval_h / history.start_h
+    task = task.but(counted_from=start, change=change, starts=starts or None)
     return Task.model_validate(dict(task) | {"advice": sentence(task)})

@@ -4,6 +4,7 @@ import heapq
 import math
 from collections.abc import Callable, Iterator, Sequence
 from dataclasses import dataclass
+from datetime import date
 from functools import partial
 
 import numpy as np
@@ -20,6 +21,7 @@ from relpipe.records.history import ItemHistory
 from relpipe.records.tasks import Task
 from relpipe.stages.decide.exploration import explored
 from relpipe.stages.decide.pricing import Pricing
+from relpipe.study.planning import Planning
 from relpipe.year import HOURS_PER_YEAR
 
 _FURTHEST = 12
@@ -46,11 +48,24 @@ class _Ladder:
             yield float(dearth.min()), place, self.at + 1 + int(dearth.argmin())
 
 
-def within_budget(job: Job, tasks: Sequence[Task]) -> list[Task]:
+def lasting_budget(section: Planning, start: date) -> float | None:
+    """What cycles may spend year after year. A single lean year only moves dates."""
+    years = range(start.year, start.year + math.ceil(section.horizon / HOURS_PER_YEAR))
+    known = [own for own in map(section.budget_of, years) if own is not None]
+    if len(known) < len(years) or not section.budget:
+        return section.budget_per_year
+    return max(sum(known) / len(known), section.budget_per_year or 0.0)
+
+
+def yearly_spending(job: Job, task: Task) -> float:
+    """On all of its units."""
+    jobs = _jobs(task) * _clock_rate(job, task) * HOURS_PER_YEAR / (task.interval_h or math.inf)
+    return _one_job(task) * jobs
+
+
+def within_budget(job: Job, tasks: Sequence[Task], stated: float) -> list[Task]:
     """Limits hold, and firm cycles stay."""
-    if (budget := job.study.planning.budget_per_year) is None:
-        return list(tasks)
-    prices, budget = PlantPrices(job), budget * (1 + 1e-9)
+    prices, budget = PlantPrices(job), stated * (1 + 1e-9)
     active = [task for task in tasks if task.interval_h and task.cost]
     ladders: dict[str, _Ladder] = {}
 
@@ -74,7 +89,7 @@ def within_budget(job: Job, tasks: Sequence[Task]) -> list[Task]:
     for count in range(1, _KINDS + 1):  # A year holds only so many jobs that are so dear.
         keep_within(count, partial(_dearer, budget / (count + 1)))
     keep_within(_usable(budget, active), _one_job)
-    longer = {key: _stretched(job, own) for key, own in ladders.items() if own.at}
+    longer = {key: _stretched(job, own, stated) for key, own in ladders.items() if own.at}
     return [longer.get(task.id, task) for task in tasks]
 
 
@@ -116,12 +131,12 @@ def _clock_rate(job: Job, task: Task) -> float:
 
 
 def _jobs(task: Task) -> int:
-    """In one cycle. In an outage, all its units are one job."""
-    return 1 if task.needs_outage else len(task.tags)
+    """In one cycle. In an outage, all the units that it holds are one job."""
+    return task.outages or len(task.tags)
 
 
 def _one_job(task: Task) -> float:
-    return (task.cost or 0.0) * (len(task.tags) if task.needs_outage else 1)
+    return (task.cost or 0.0) * (len(task.tags) / task.outages if task.outages else 1)
 
 
 def _ladder(job: Job, task: Task, prices: PlantPrices) -> _Ladder:
@@ -146,14 +161,14 @@ def _ladder(job: Job, task: Task, prices: PlantPrices) -> _Ladder:
     return _Ladder(task, cycles, floats(cost * units))
 
 
-def _stretched(job: Job, ladder: _Ladder) -> Task:
+def _stretched(job: Job, ladder: _Ladder, most: float) -> Task:
     """It keeps the saving of the cycle that it wanted, of which the budget's cost comes off."""
     task, hours, cost = ladder.task, float(ladder.cycles[ladder.at]), float(ladder.cost[ladder.at])
-    budget = display.money(job.study.planning.budget_per_year, job.study.study.currency)
+    budget = display.money(most, job.study.study.currency)
     why = f"The budget of {budget} a year does not pay for a shorter cycle."
     if math.isinf(hours):
         why = f"The budget of {budget} a year does not pay for it."
-    if math.isinf(hours) and _one_job(task) > (job.study.planning.budget_per_year or 0.0):
+    if math.isinf(hours) and _one_job(task) > most:
         why = f"One job costs more than the budget of {budget} a year."
     regime = Regime(action=task.action, interval_h=hours)
     if math.isclose(hours, task.today_h or math.inf):

@@ -146,6 +146,7 @@ class Checks:
         strictest, owns = _strictest(calls), [call.own for call in calls if call.own]
         today = min(filter(None, (call.today_h for call in calls)), default=None)
         crafts = [*(own.craft for own in owns), *(call.mode.craft for call in calls)]
+        centre = self._renewals[item].work_centre if item else None
         tested = any(call.asked and call.asked.task == "failure_finding" for call in calls)
         task = Task(
             id=id_,
@@ -159,7 +160,8 @@ class Checks:
             guards=any(call.mode.unsafe or call.mode.hidden for call in calls),
             cost=max((own.cost for own in owns if own.cost is not None), default=None),
             duration_h=max(filter(None, (own.duration for own in owns)), default=None),
-            craft=next(filter(None, crafts), None),
+            craft=next(filter(None, crafts), centre),
+            work_centre=centre,
             part=min(call.mode.part for call in calls),
             fmea_ids=sorted({call.mode.id for call in calls if call.mode.id}),
         )

@@ -1,6 +1,7 @@
-"""Fits the cycles of the tasks that stop the plant to outages that they can share."""
+"""Fits the cycles of the tasks that stop the plant, or a unit of it, to shared outages."""
 
 import math
+from collections import defaultdict
 from collections.abc import Mapping, Sequence
 
 import numpy as np
@@ -9,9 +10,10 @@ from relpipe import display
 from relpipe.inputs.prices import PlantPrices
 from relpipe.life.arrays import Floats, floats
 from relpipe.maintenance.advice.choice import LEAST_GAIN, MATTERS
-from relpipe.maintenance.planning.model import FIRMNESS, START
+from relpipe.maintenance.planning.model import FIRMNESS, START, Stops
 from relpipe.maintenance.planning.sharing import ALIKE, Share, Sharer, Sharing, fits_months
 from relpipe.pipeline.job import Job
+from relpipe.plant.scopes import PLANT, Scope
 from relpipe.records.history import ItemHistory
 from relpipe.records.tasks import Task
 from relpipe.stages.decide.renewals import Renewal
@@ -33,25 +35,32 @@ def share_outages(
     stopping = [
         t for t in tasks if rates.get(t.id) and (t.interval_h or (t.priced and not t.fixed))
     ]
-    if not stopping:
-        return list(tasks)
-    _share_today(job, [t for t in stopping if t.priced and t.today_h], renewals, prices)
-    stops, section = prices.usual_stops, job.study.planning
-    statutory = [
-        each.every for each in prices.shutdowns if each.every and each.duration == stops.recurring
-    ]
-    rate = section.discount_rate / HOURS_PER_YEAR
-    sharing = Sharing(stops, min(statutory, default=None), section.months, rate)
-    sharers = [_sharer(task, rates[task.id], renewals.get(task.id), sharing) for task in stopping]
-    shared = {
-        task.id: _shared(task, rates[task.id], renewals.get(task.id), share, sharing)
-        for task, share in zip(stopping, sharing.shares(sharers), strict=True)
-    }
+    groups, shared = defaultdict[frozenset[Scope], list[Task]](list), {}
+    for task in stopping:
+        groups[scopes_of(task, prices)].append(task)
+    section = job.study.planning
+    for scopes, group in groups.items():
+        stops = prices.stops(sorted(scopes, key=lambda scope: scope.order))
+        _share_today(job, [t for t in group if t.priced and t.today_h], renewals, stops)
+        regular = (each for scope in scopes for each in prices.recurring(scope))
+        periods = (
+            each.every for each in regular if each.every and each.duration == stops.recurring
+        )
+        rate = section.discount_rate / HOURS_PER_YEAR
+        sharing = Sharing(stops, min(periods, default=None), section.months, rate)
+        sharers = [_sharer(task, rates[task.id], renewals.get(task.id), sharing) for task in group]
+        for task, share in zip(group, sharing.shares(sharers), strict=True):
+            shared[task.id] = _shared(task, rates[task.id], renewals.get(task.id), share, sharing)
     return [shared.get(task.id, task) for task in tasks]
 
 
+def scopes_of(task: Task, prices: PlantPrices) -> frozenset[Scope]:
+    """What a task that needs outages stops, one after another."""
+    return frozenset(prices.stopping[task.item] if task.item else [PLANT])
+
+
 def _share_today(
-    job: Job, tasks: Sequence[Task], renewals: Mapping[str, Renewal], prices: PlantPrices
+    job: Job, tasks: Sequence[Task], renewals: Mapping[str, Renewal], stops: Stops
 ) -> None:
     """Renewals that have one cycle today, and were last done together, already share an outage."""
 
@@ -67,7 +76,6 @@ def _share_today(
             groups.append([])
         groups[-1].append(task)
         last = cycle, used
-    stops = prices.usual_stops
     for group in groups:
         hours = [task.duration_h or 0.0 for task in group]
         if apart := sum(map(stops.alone, hours)):

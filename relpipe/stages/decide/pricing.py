@@ -43,10 +43,9 @@ class Pricing:
         self._failure = prices.failure(name, self._item.repair, costs)
         self.renewal = prices.renewal(name, self._item.preventive, costs)
         """Without any outage."""
-        outage = (
-            prices.usual_stops.alone(costs.preventive_h) / units if name in prices.stopping else 0.0
-        )
-        self._alone = self.renewal + outage
+        scopes = prices.stopping.get(name)
+        outage = prices.stops(scopes).alone(costs.preventive_h) / units if scopes else 0.0
+        self.alone = self.renewal + outage
         self.shared: float | None = None
         """A unit's part of the outages' cost for each renewal, once it shares them."""
         self.share_today = 1.0
@@ -54,7 +53,7 @@ class Pricing:
         self._cycles: dict[bool, Cycle] = {}
 
         own = costs.repair_cost or 0.0, costs.preventive_cost or 0.0
-        self._alike = all(map(math.isclose, own, (self._failure, self._alone)))
+        self._alike = all(map(math.isclose, own, (self._failure, self.alone)))
 
     @property
     def as_advised(self) -> bool:
@@ -112,7 +111,7 @@ class Pricing:
         if task.guards:  # Cost may make it more frequent, but neither rarer nor counted otherwise.
             limit = min(limit, task.interval_h or math.inf)
             choice = choice.model_copy(update={"kinds": [task.action == "age"]})
-        weights = np.append(self._wear.felt, self._alone)
+        weights = np.append(self._wear.felt, self.alone)
         return question_of(choice, self._practices, weights, task.today, limit)
 
     def _fitted(self, task: Task, choice: Choice) -> tuple[Regime, Range | None]:
@@ -128,8 +127,8 @@ class Pricing:
                 return task.regime
             terms = self._job.read(OptimiseOutput, self._name).terms
             by_age = bool(terms and terms.kind == "age")
-        times, curve = self.curve(by_age, self._alone)
-        best = self._cycle(by_age).best(self._wear.felt, self._alone, self._rate)
+        times, curve = self.curve(by_age, self.alone)
+        best = self._cycle(by_age).best(self._wear.felt, self.alone, self._rate)
         least, current, today = np.interp([best, now, task.today_h or math.inf], times, curve)
         margin = 0.0 if self._rate else LEAST_GAIN if task.interval_h else MATTERS
         if least >= (1 - margin) * current or (task.guards and best > now):
@@ -145,9 +144,9 @@ class Pricing:
     def _why(self) -> str:
         study = self._job.study
         failure, renewal = (
-            display.money(x, study.study.currency) for x in (self._failure, self._alone)
+            display.money(x, study.study.currency) for x in (self._failure, self.alone)
         )
-        own = " with an outage of its own" * (self._alone > self.renewal)
+        own = " with an outage of its own" * (self.alone > self.renewal)
         prices = f"In the plant a failure costs {failure}, and a renewal{own} {renewal}."
         sentences = [] if self._alike else [prices]
         if rate := study.planning.discount_rate:
@@ -157,7 +156,7 @@ class Pricing:
     @property
     def price(self) -> float:
         """Of one unit's renewal, with its part of any outage."""
-        return self._alone if self.shared is None else self.renewal + self.shared
+        return self.alone if self.shared is None else self.renewal + self.shared
 
     def valued(self, task: Task, claims: bool) -> Task:
         """With its curve and, if it `claims` one, its saving against today's practice."""
@@ -172,18 +171,22 @@ class Pricing:
             return task
         # A shutdown that renews it today is held whatever the plan says.
         apart = max(1 - (task.today_h or 0.0) / (task.statutory_h or math.inf), 0.0)
-        before = self.renewal + (self._alone - self.renewal) * apart * self.share_today
-        if choice is None:
-            gain = self.cost(task.today, before) - self.cost(regime, self.price)
-            return task.but(saving=Saving(expected=gain), sure=float(gain > 0))
-        old, new = (np.append(self._wear.felt, price) for price in (before, self.price))
-        saving = saving_of(
+        before = self.renewal + (self.alone - self.renewal) * apart * self.share_today
+        saving = self.gain((task.today, regime), (before, self.price))
+        return task.but(saving=saving, sure=saving.chance if choice else float(saving.expected > 0))
+
+    def gain(self, change: tuple[Regime, Regime], prices: tuple[float, float]) -> Saving:
+        """From one practice to another, each with its price of a renewal."""
+        if self._advice.choice is None:
+            before, after = map(self.cost, change, prices)
+            return Saving(expected=before - after)
+        old, new = (np.append(self._wear.felt, price) for price in prices)
+        return saving_of(
             self._practices,
-            (practice_of(task.today), practice_of(regime)),
+            (practice_of(change[0]), practice_of(change[1])),
             (lambda events: events @ old, lambda events: events @ new),
             self._job.study.bootstrap.confidence,
         )
-        return task.but(saving=saving, sure=saving.chance)
 
     def _in_the_long_run(self, task: Task, regime: Regime) -> Task:
         times, costs = self.curve(regime.action == "age", self.price)
@@ -195,7 +198,7 @@ class Pricing:
             interval_h=rounded(drawn),
             loss=rounded(np.interp(drawn, times, costs)),
             never=None if task.action == "minimal_repair" else never,
-            today=self.cost(task.today, self._alone),
+            today=self.cost(task.today, self.alone),
             measure="money",
         )
         close, window = times[costs <= (1 + WINDOW) * costs.min()], None
@@ -212,7 +215,7 @@ class Pricing:
         if not (terms and hours and self._item.life.given and self._item.policy.kind == "auto"):
             return task
         model = fitted_model(self._job.read(FitOutput, self._name).life)
-        felt = {"repair_cost": self._failure, "preventive_cost": self._alone}
+        felt = {"repair_cost": self._failure, "preventive_cost": self.alone}
         by_age, by_calendar = (
             build_policy(model, terms.model_copy(update=felt | {"kind": kind})).loss(hours).item()
             for kind in ("age", "block")

@@ -6,6 +6,7 @@ from itertools import pairwise
 
 from relpipe import display
 from relpipe.inputs.costs import costs_of
+from relpipe.inputs.limits import on_clock
 from relpipe.inputs.models import model_in_plant
 from relpipe.inputs.prices import PlantPrices, spending
 from relpipe.inputs.units import units_of
@@ -14,7 +15,7 @@ from relpipe.maintenance.planning.cycles import least_cost_of_delay
 from relpipe.maintenance.planning.sharing import ALIKE, fits_months
 from relpipe.pipeline.job import Job
 from relpipe.plant.simulation.kernel.records import WAITS
-from relpipe.records.advice import AdviseOutput, Regime
+from relpipe.records.advice import AdviseOutput, Regime, Saving
 from relpipe.records.fit import FitOutput
 from relpipe.records.fmea import RcmOutput
 from relpipe.records.history import ItemHistory
@@ -25,8 +26,9 @@ from relpipe.records.simulation import CompareOutput
 from relpipe.records.tasks import Bound, Task, renewal_id
 from relpipe.stages.decide.exploration import explored
 from relpipe.stages.decide.pricing import Pricing
-from relpipe.stages.decide.rules import in_shutdown, limited, withdrawn
+from relpipe.stages.decide.rules import bounded, in_shutdown, limited, with_reason, withdrawn
 from relpipe.study.units import UNIT_HOURS
+from relpipe.year import HOURS_PER_YEAR
 
 _AS_TRIED = 0.2
 _UNGUARDED = "It has an unsafe or hidden failure mode, and no risk limit."
@@ -41,6 +43,8 @@ class Renewal:
         self._harms = bool(overhaul and name in overhaul.guarded)
         self._unlimited = self._harms or bool(rcm and name in rcm.unlimited)
         self.task = task = self._today()
+        self._free: Regime | None = None
+        """What it would have without the study's `fixed` or `at_most`."""
         if not task.tags:
             task = task.but(
                 today_h=None, statutory=False, statutory_h=None, limit=None, limit_h=None
@@ -49,11 +53,16 @@ class Renewal:
             return
         task, terms = self._ruled(task), job.read(OptimiseOutput, name).terms
         counted = terms.kind if terms else "block"
-        task = task.but(alone=limited(task, counted).regime)
+        task = task.but(alone=limited(self._fixed(task), counted).regime)
         if task.priced:
             task = self.pricing.repriced(task)
             self.pricing.release()
         task = self._unless_contradicted(task)
+        if task.rule:
+            safe = {"limit": task.safe_h and "safety", "limit_h": task.safe_h}
+            free = limited(task.but(**safe) if task.limit == "at_most" else task, counted)
+            self._free = in_shutdown(free, 1 + WAITS * task.priced).regime
+            task = self.priced(self._fixed(task))
         self.task = in_shutdown(limited(task, counted), 1 + WAITS * task.priced)
 
     @cached_property
@@ -90,14 +99,15 @@ class Renewal:
         elif task.priced:
             task = self.pricing.valued(task, claims=not causes & {"limit", "workshop"})
             task = self._no_gain_from_months(task)
-            if task.saving and task.saving.whole <= 0 and self._may_stay(task):
+            if task.saving and task.saving.whole <= 0 and self._may_go_back(task):
                 why = "From the units' present ages, a change would save nothing."
                 self.pricing.shared = None
                 task = self.pricing.valued(withdrawn(task, "prices", why), claims=False)
             self.pricing.release()
-        by_choice = not causes & {"workshop", "hold", "statutory"}
+        by_choice = not causes & {"workshop", "hold", "statutory", "accepted"}
         task = task.but(
             price=self.pricing.price if task.priced else task.cost,
+            rule_cost_per_year=self._rule_cost(task),
             optional=by_choice and task.regime != task.today and self._may_stay(task),
         )
         if task.priced and task.action == "age" and task.regime != task.today and not task.fixed:
@@ -109,6 +119,52 @@ class Renewal:
             )
             task = task.but(window_h=window)
         return explored(self._job, task)
+
+    def gain(self, task: Task, other: Regime, price: float) -> Saving:
+        """In a year on all units, from a valued task's cycle to another with this job price."""
+        old, new = (self._as_counted(task, regime) for regime in (task.regime, other))
+        saving = self.pricing.gain((old, new), (self.pricing.price, price))
+        self.pricing.release()
+        return saving.times(self._hours_a_year(task))
+
+    def cost(self, task: Task) -> float:
+        """Of a valued task's work and failures in a year."""
+        cost = self.pricing.cost(self._as_counted(task, task.regime), self.pricing.price)
+        return cost * self._hours_a_year(task)
+
+    def priced(self, task: Task) -> Task:
+        """With a price for any cycle, if its models allow that."""
+        return task.but(priced=task.priced or self._has_prices(task))
+
+    def _as_counted(self, task: Task, regime: Regime) -> Regime:
+        dated = task.needs_outage and self._dated and regime.action == "age"
+        return Regime(action="block", interval_h=regime.interval_h) if dated else regime
+
+    def _hours_a_year(self, task: Task) -> float:
+        return HOURS_PER_YEAR * self.pricing.clock_rate * len(task.tags)
+
+    def _fixed(self, task: Task) -> Task:
+        policy = self._job.items[self._name].policy
+        if not policy.fixed or task.held:
+            return task
+        nothing = {"window_h": None, "leeway_h": None}
+        return task.moved("fixed", task.today, task.rule or "", fixed=True, **nothing)
+
+    def _rule_cost(self, task: Task) -> float | None:
+        """Without the rule it might also share the outages that it has now, at another cycle."""
+        if self._free is None or not (task.priced or self._free == task.regime):
+            return None
+        if not task.by_people and (self._free.interval_h or math.inf) <= (task.limit_h or math.inf):
+            return 0.0
+        options = [(self._free, self.pricing.alone)] * (self._free != task.regime)
+        if options and task.period_h and self._free.interval_h:
+            period = task.period_h * self.pricing.clock_rate
+            shared = period * max(math.floor(self._free.interval_h / period), 1)
+            options.append((Regime(action="block", interval_h=shared), self.pricing.price))
+        return max([0.0, *(self.gain(task, *option).whole for option in options)])
+
+    def _may_go_back(self, task: Task) -> bool:
+        return self._may_stay(task) and not any(step.by == "accepted" for step in task.steps)
 
     def _no_gain_from_months(self, task: Task) -> Task:
         """A cycle that the months force, and that the advice did not dare, claims no more."""
@@ -173,7 +229,8 @@ class Renewal:
             today = Regime(action="block", interval_h=self._statutory_h)
         by_calendar = today.interval_h and display.cycle_unit(today.interval_h, False)[1] > 24
         bare_hours = UNIT_HOURS[job.study.study.time_unit] == 1 and not (self._dated or by_calendar)
-        return Task(
+        stops, policy = self._prices.stopping.get(name, []), item.policy
+        task = Task(
             id=renewal_id(name),
             item=name,
             name=item.preventive.name,
@@ -191,10 +248,17 @@ class Renewal:
             guards=self._harms or bool(rcm and name in rcm.guarded),
             cost=spending(item.preventive, costs.preventive_cost, costs.preventive_h),
             duration_h=costs.preventive_h or None,
-            needs_outage=name in self._prices.stopping,
+            needs_outage=bool(stops),
+            outages=len(set(stops)),
+            craft=item.work_centre,
+            work_centre=item.work_centre,
             statutory_h=self._statutory_h,
             statutory=any(name in each.renews for each in self._prices.shutdowns),
         )
+        most = on_clock(policy.at_most, history) if policy.at_most else math.inf
+        task = bounded(task, policy.at_most, most, policy.reason)
+        fixed = with_reason("Fixed at today's practice", policy.reason)
+        return task.but(rule=fixed) if policy.fixed and most >= (task.today_h or 0.0) else task
 
     def _ruled(self, task: Task) -> Task:
         """Short of a limit, doubt and safety both keep today's practice."""
@@ -208,13 +272,17 @@ class Renewal:
                 return task.moved("guard", safe, _UNGUARDED)
         elif task.guards and advice.weighed and not (task.interval_h or task.today_h):
             return task.moved("guard", None, "It has an unsafe or hidden failure mode.")
-        item, best = self._job.items[self._name], self._job.read(OptimiseOutput, self._name)
-        priced = advice.weighed and best.measure == "money"
-        priced &= item.life.model != "never_fails" and advice.models is not None
-        priced = priced and (bool(task.interval_h) or self._wears)
+        priced = self._has_prices(task) and (bool(task.interval_h) or self._wears)
         step = advice.choice.step_h if advice.choice else None
         leeway = (0.0, max(step, task.interval_h or 0.0)) if step else None
         return task.but(priced=priced, leeway_h=leeway)
+
+    def _has_prices(self, task: Task) -> bool:
+        item, best = self._job.items[self._name], self._job.read(OptimiseOutput, self._name)
+        known = self._advice.weighed and self._advice.models is not None and not self.questions
+        return bool(
+            known and task.tags and best.measure == "money" and item.life.model != "never_fails"
+        )
 
     @property
     def _wears(self) -> bool:
@@ -226,6 +294,13 @@ class Renewal:
     @cached_property
     def _statutory_h(self) -> float:
         """The cycle of a recurring shutdown that renews it, on its own clock."""
-        cycles = [s.every for s in self._prices.shutdowns if s.every and self._name in s.renews]
-        hours = min(cycles, default=math.inf) * self._job.read(ItemHistory, self._name).clock_rate
+        name, prices = self._name, self._prices
+        own = [each for each in prices.shutdowns if name in each.renews]
+        cycles = (
+            min(
+                (s.every or math.inf for s in own if prices.renews(s, name, copy)), default=math.inf
+            )
+            for copy in range(len(prices.units.get(name, ())) if own else 0)
+        )
+        hours = max(cycles, default=math.inf) * self._job.read(ItemHistory, name).clock_rate
         return hours or math.inf

@@ -4,11 +4,13 @@ import math
 from collections.abc import Mapping, Sequence
 
 from relpipe import display
+from relpipe.inputs.limits import in_words
 from relpipe.inputs.remarks import refuse
 from relpipe.records.advice import Action, Regime
 from relpipe.records.tasks import LIMITS, Cause, Task
 from relpipe.study.base import suggest
 from relpipe.study.planning import Decided
+from relpipe.study.spans import Span
 
 
 def limited(task: Task, action: Action = "block") -> Task:
@@ -16,8 +18,27 @@ def limited(task: Task, action: Action = "block") -> Task:
     if task.limit is None or (task.interval_h or math.inf) <= (task.limit_h or math.inf):
         return task
     regime = Regime(action=task.action if task.interval_h else action, interval_h=task.limit_h)
+    if task.limit == "at_most":
+        return task.moved("at_most", regime, task.rule or "", held=False, fixed=False)
     why = f"Its {LIMITS[task.limit]} allows no longer cycle."
     return task.moved("limit", regime, why, held=False, fixed=False)
+
+
+def bounded(task: Task, span: Span | None, hours: float, reason: str | None) -> Task:
+    """With the study's `at_most`, which is so many `hours` on its clock."""
+    if span is None:
+        return task
+    task = task.but(rule=with_reason(f"At most {in_words(span)}", reason))
+    if hours >= (task.limit_h or math.inf) and task.limit_stated:
+        return task
+    if hours > (task.limit_h or math.inf):
+        return task.but(at_most_h=hours)
+    return task.but(limit="at_most", limit_h=hours, limit_stated=True, safe_h=task.limit_h)
+
+
+def with_reason(rule: str, reason: str | None) -> str:
+    """As a sentence."""
+    return f"{rule}: {reason.rstrip('.')}." if reason else f"{rule}."
 
 
 def withdrawn(task: Task, by: Cause, why: str) -> Task:
@@ -46,12 +67,21 @@ def as_decided(tasks: Sequence[Task], decided: Mapping[str, Decided]) -> list[Ta
     refuse(
         [f"decided: '{key}' is not the id of a task{suggest(key, ids) or hint}" for key in unknown]
     )
+    refuse(
+        [
+            f"decided.{task.id}: the item's policy is fixed at today's practice; remove one of them"
+            for task in tasks
+            if task.by_people and task.id in decided
+        ]
+    )
     found = []
     for task in tasks:
         if task.tags and (own := decided.get(task.id)):
             task = task.moved("workshop", own.interval, own.reason, held=False, fixed=True)
             if task.guards and not task.limit_stated:
                 task = task.but(limit_h=own.interval, limit="safety" if own.interval else None)
+                if (most := task.at_most_h) and most < (own.interval or math.inf):
+                    task = task.but(limit="at_most", limit_h=most, limit_stated=True)
             task = in_shutdown(task, 1.0)
         found.append(limited(task))
     return found

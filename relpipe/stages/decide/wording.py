@@ -19,7 +19,8 @@ _KEEP = {"Renew": "Keep renewing", "Overhaul": "Keep the overhaul"}
 def sentence(task: Task) -> str:
     """What to do, and what overruled cost if anything did."""
     once = bool(task.tags and task.statutory and not task.interval_h)
-    return _decision(task) + " One statutory shutdown still does this work." * once
+    starts = f" That is about {display.number(task.starts)} starts." if task.starts else ""
+    return _decision(task) + starts + " One statutory shutdown still does this work." * once
 
 
 def _decision(task: Task) -> str:
@@ -43,6 +44,10 @@ def _decision(task: Task) -> str:
         return f"{'Held. ' * task.held}{order}: {why[0].lower()}{why[1:]}"
     if by == "limit" and task.limit:
         return f"{order}, to keep its {LIMITS[task.limit]}."
+    if by in ("at_most", "fixed"):
+        return f"{order}. {why}"
+    if by == "accepted":
+        return f"{order}, as accepted."
     if by == "statutory":
         return f"{order}, in the statutory shutdown."
     if by == "workshop":
@@ -88,6 +93,9 @@ def doubts(job: Job, tasks: Sequence[Task]) -> Iterator[Notice]:
         steps, last = {step.by: step for step in task.steps}, task.cause
         if "workshop" in steps and last and last.by != "workshop":
             message = f"decided.{task.id} is overruled, and the task is done {cycle}. {last.why}"
+            overruled.append(Notice(Code.DECISION_OVERRULED, subject, message))
+        elif "fixed" in steps and last and last.by != "fixed":
+            message = f"policy.fixed is overruled, and the task is done {cycle}. {last.why}"
             overruled.append(Notice(Code.DECISION_OVERRULED, subject, message))
         elif "limit" in steps and task.item and task.limit == "safety" and task.limit_stated:
             if "advice" in steps and (wanted := steps["advice"].interval_h):

@@ -81,6 +81,8 @@ def run(job: Job) -> OverhaulOutput:
     found = [Notice(code, "overhaul", text) for code, text in doubts(results, inputs, optima, unit)]
     as_good = today and (gain is None or optima.near_best(today))
     ages = np.geomspace(1.0, 100 * HOURS_PER_YEAR, _RISK_POINTS)
+    within = ages.clip(min(searched[0], today or math.inf), max(searched[1], today or 0.0))
+    upkeep = objective(model)(within) - inputs.price / within
     job.write_rows("overhaul", curve, lambda rates: rates.model_dump(exclude_none=True))
     _write_sensitivity(job, results)
     return OverhaulOutput(
@@ -92,7 +94,9 @@ def run(job: Job) -> OverhaulOutput:
         safe_h=safe_h(job, inputs),
         guards=list(guards(job, inputs)),
         held=[name for name in inputs.items if job.read(AdviseOutput, name).held],
+        price=inputs.price,
         risk_times_h=rounded(ages, 9),
+        upkeep_per_h=upkeep.tolist(),
         searched_h=searched,
         curve=curve,
         marks={mark: rates_at(model, np.array([time]))[0] for mark, time in marks.items()},

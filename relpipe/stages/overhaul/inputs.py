@@ -9,6 +9,7 @@ from relpipe import display
 from relpipe.errors import InputError
 from relpipe.inputs.models import given_model
 from relpipe.inputs.plant import PlantInputs, refusals
+from relpipe.inputs.prices import hour_of, standstill_price
 from relpipe.life.distributions import NeverFails
 from relpipe.life.models import Model, first_failure, wears_out
 from relpipe.maintenance.overhaul import (
@@ -48,14 +49,16 @@ class OverhaulInputs:
         self.notices: list[Notice] = []
         self.items = [major.item for major in majors if major.item]
         """Those on whose models it rests."""
+        income = self._income(study.income) if study.income else None
+        self.price = study.price + study.duration * self._hour(income)
         self.model = OverhaulModel(
             reliability=self._reliability(),
-            maintenance_cost=study.maintenance_cost,
+            maintenance_cost=(self.price, *study.maintenance_cost[1:]),
             production_loss=study.production_loss,
             shutdown_cost=study.shutdown_cost + sum(major.shutdown_cost for major in majors),
             major_failures=tuple(self._major_failure(n, m) for n, m in enumerate(majors, 1)),
             human_reliability=self._human_reliability(),
-            income=self._income(study.income) if study.income else None,
+            income=income,
         )
         self.searched = study.between[0], self._longest()
         with np.errstate(over="ignore", invalid="ignore"):
@@ -103,6 +106,12 @@ class OverhaulInputs:
                 "no plant failure. Check the screening, or state overhaul.reliability.",
             )
         return curve(modelled)
+
+    def _hour(self, income: Income | None) -> float:
+        """What an hour of it loses: as in any planned stop, or else the income of a sound plant."""
+        if (hour := hour_of(self._job.study)) is None:
+            hour = standstill_price(list(self._job.items.values()))
+        return hour or (max(float(income.rate(0.0)), 0.0) if income else 0.0)
 
     def _human_reliability(self) -> float:
         slim, stated = self._job.find(HumanErrorOutput), self.study.human_reliability

@@ -7,5 +7,5 @@ from relpipe.stages.planning import dated
 
 
 def run(job: Job) -> DraftOutput:
-    """A budget has no say yet."""
-    return dated(job, job.read(ProposeOutput), None)
+    """Neither a budget nor an accepted plan has a say yet."""
+    return dated(job, job.read(ProposeOutput))

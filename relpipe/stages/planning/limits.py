@@ -2,7 +2,7 @@
 
 import math
 from collections.abc import Iterator, Sequence
-from itertools import zip_longest
+from itertools import pairwise, zip_longest
 
 import numpy as np
 
@@ -13,6 +13,7 @@ from relpipe.records.tasks import LIMITS, Bound
 from relpipe.stages.planning.dates import Dates
 from relpipe.stages.planning.demand import Demand
 from relpipe.stages.planning.lines import Line
+from relpipe.stages.planning.outages import Standstill
 from relpipe.text import some_of
 
 
@@ -40,7 +41,7 @@ def thinned_out(
     wanted: Demand, lines: Sequence[Line], cost: float, calendar: Calendar
 ) -> Iterator[PutOff]:
     """The units of a task whose cycle the budget has lengthened, where the plan shows that."""
-    planned = {member.tag: line.days for line in lines for member in line.members}
+    planned = {member.tag: line.jobs for line in lines for member in line.members}
     for member in wanted.members:
         first, days = max(wanted.due(member), 0.0), planned.get(member.tag, ())
         pairs = zip(np.arange(first, calendar.end, wanted.cycle), [*days, None], strict=False)
@@ -65,16 +66,26 @@ def dearest_first(found: Sequence[PutOff]) -> list[PutOff]:
     return sorted(units.values(), key=lambda each: -each.extra_cost)
 
 
-def clashes(plan: Dates, years: Sequence[PlannedYear], currency: str | None) -> Iterator[Clash]:
-    """Limits and firm cycles never give way; months, the budget and the crews do."""
+def clashes(
+    plan: Dates, years: Sequence[PlannedYear], currency: str | None, notice: int
+) -> Iterator[Clash]:
+    """Limits, firm cycles and booked jobs never give way; months, notice, budget and crews do."""
     calendar = plan.calendar
     limited = [line for line in plan.lines if line.demand.limit < math.inf]
-    if barred := sorted(plan.barred.intersection(plan.outages)):
-        lines = [line for line in limited if line.stops and _needs(line, barred, calendar.end)]
-        dates = some_of([calendar.date(day) for day in barred])
-        yield _clash(
-            lines, "months", f"the plan stops the plant outside the allowed months, on {dates}"
-        )
+    own = [x for x in plan.outages if not x.statutory and x.covered is None]
+    new = [x for x in own if not any(x.day in line.booked for line in x.lines)]
+    breaches: dict[Limit, tuple[list[Standstill], str]] = {
+        "months": ([x for x in own if not calendar.allowed[x.day]], "outside the allowed months"),
+        "notice": ([x for x in new if x.day < notice], "within the notice for outages"),
+        "stagger": (_overlapping(plan.outages), "while another one stands still"),
+    }
+    for gave_way, (outages, how) in breaches.items():
+        if days := sorted({each.day for each in outages}):
+            lines = list(dict.fromkeys(line for each in outages for line in each.lines))
+            needy = [x for x in lines if _needs(x, days, calendar.end) or set(x.booked) & set(days)]
+            what = "a unit" if any(each.scope.node for each in outages) else "the plant"
+            dates = some_of([calendar.date(day) for day in days])
+            yield _clash(needy or lines, gave_way, f"the plan stops {what} {how}, on {dates}")
     over = {
         at: year
         for at, year in enumerate(years)
@@ -85,13 +96,13 @@ def clashes(plan: Dates, years: Sequence[PlannedYear], currency: str | None) -> 
             line
             for line in plan.lines
             if line.spend
-            and (line.is_round or any(calendar.years[day] in over for day in line.days))
+            and (line.is_round or any(calendar.years[day] in over for day in line.jobs))
         ]
-        sums = [f"{money(year.spending, currency)} in {year.year}" for year in over.values()]
-        budget = money(years[0].budget, currency)
-        yield _clash(
-            lines, "budget", f"the plan spends {some_of(sums)}; the budget is {budget} a year"
-        )
+        sums = [
+            f"{money(x.spending, currency)} in {x.year} (budget {money(x.budget, currency)})"
+            for x in over.values()
+        ]
+        yield _clash(lines, "budget", f"the plan spends {some_of(sums)}")
     if bound := [line for line in plan.short if line.demand.limit < math.inf]:
         yield _clash(bound, "crews", "the plan has more work on some days than the crews can do")
     if rest := _names([line for line in plan.short if line.demand.limit == math.inf]):
@@ -110,6 +121,17 @@ def clashes(plan: Dates, years: Sequence[PlannedYear], currency: str | None) -> 
         yield Clash(limits=[*_kinds(brief)], items=names, message=message)
 
 
+def _overlapping(outages: Sequence[Standstill]) -> list[Standstill]:
+    """The planned outages of units that are not over before that of another begins."""
+    units = [each for each in outages if each.scope.node and each.added]
+    return [
+        other if one.statutory else one
+        for one, other in pairwise(units)
+        if not ((one.statutory and other.statutory) or one.scope.holds(other.scope.node))
+        if 24 * one.day + one.hours > 24 * other.day + (other.covered or 0.0)
+    ]
+
+
 def _needs(line: Line, barred: Sequence[int], end: int) -> bool:
     """Whether its limit would break without one of these outages."""
     ends = [line.deadline, *(day + line.demand.limit for day in line.days)]
@@ -122,9 +144,10 @@ def _clash(lines: Sequence[Line], gave_way: Limit, what: str) -> Clash:
     causes = [LIMITS[kind] for kind in kinds] + ["statutory work"] * any(x.fixed for x in lines)
     causes += [task.firm for x in lines if (task := x.demand.task).firm and task.interval_h]
     causes += ["routine rounds"] * any(x.is_round for x in lines)
-    named = " and the ".join(dict.fromkeys(causes))
+    booked: list[Limit] = ["accepted"] if any(line.booked for line in lines) else []
+    named = " and the ".join(dict.fromkeys(causes + ["accepted dates"] * len(booked))) or "work"
     message = f"Because of the {named} of {some_of(names)}, {what}."
-    return Clash(limits=[*kinds, gave_way], items=names, message=message)
+    return Clash(limits=[*kinds, *booked, gave_way], items=names, message=message)
 
 
 def _kinds(lines: Sequence[Line]) -> list[Bound]:

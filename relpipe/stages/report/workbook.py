@@ -7,7 +7,10 @@ from relpipe.pipeline.job import Job
 from relpipe.records.base import Output
 from relpipe.report.workbook import render_workbook
 
-_TO_ACT_ON = ("plan", "jobs", "outages", "cmms_intervals", "cycles", "spending", "put_off")
+_TO_ACT_ON = (
+    *("plan", "jobs", "outages", "cmms_intervals", "cycles", "spending", "put_off"),
+    *("follow_up", "proposals"),
+)
 _FIRST = {name: place for place, name in enumerate(_TO_ACT_ON)}
 
 

@@ -21,7 +21,14 @@ from relpipe.records.fmea import FmeaOutput, RcmOutput
 from relpipe.records.history import IngestOutput, ItemHistory, TrackedItem
 from relpipe.records.notices import Notice, Urgency
 from relpipe.records.overhaul import HumanErrorOutput, OverhaulOutput, OverhaulResults
-from relpipe.records.planning import Forced, PlanningOutput, PlanningResults, Schedule, TrackRecord
+from relpipe.records.planning import (
+    Forced,
+    PlanningOutput,
+    PlanningResults,
+    Schedule,
+    SpendingOutput,
+    TrackRecord,
+)
 from relpipe.records.policy import BootstrapOutput, OptimiseOutput
 from relpipe.records.programmes import ProgrammesOutput
 from relpipe.records.questions import open_questions
@@ -30,12 +37,15 @@ from relpipe.records.run import Digest, ItemFailures, SourceState
 from relpipe.records.simulation import CompareOutput, CostingOutput
 from relpipe.records.tasks import OVERHAUL, DecideOutput, Task
 from relpipe.report.ical import CALENDAR, render_calendar
+from relpipe.stages.results.attention import attention
 from relpipe.stages.results.cmms import write_cycles
+from relpipe.stages.results.follow_up import follow_up
 from relpipe.stages.results.items import item_results
 from relpipe.stages.results.plan import line_of, ranked, total_saving
 from relpipe.stages.results.rcm import rcm_results
 from relpipe.stages.results.tables import write_tables
 from relpipe.stages.results.track import track_doubts, track_record
+from relpipe.stages.results.years import with_totals
 from relpipe.study.heading import Heading
 from relpipe.year import HOURS_PER_YEAR
 
@@ -72,6 +82,7 @@ def run(job: Job) -> ResultsOutput:
             for source in ingest.sources
         ],
         questions=results.questions,
+        attention=list(attention(results)),
         doubts=[
             each
             for each in ingest.notices
@@ -156,6 +167,7 @@ def _gather(job: Job, ingest: IngestOutput, slips: list[Notice], tasks: list[Tas
         plan=plan,
         total_saving=total,
         planning=_valued(job, cycles, plan, total, track),
+        follow_up=follow_up(job),
     )
 
 
@@ -180,7 +192,7 @@ def _valued(
     track: TrackRecord | None,
 ) -> PlanningResults:
     """The schedule with its worth, from the simulation where that has prices."""
-    schedule = job.read(PlanningOutput).results
+    schedule, decided = job.read(PlanningOutput).results, job.read(DecideOutput)
     costing = CostingOutput.whole(job.parts(CostingOutput))
     case, beyond = costing and costing.planned, [x.saving_beyond_records_per_year for x in plan]
     saving, spread = (total.per_year, total.range) if total else (None, None)
@@ -194,8 +206,11 @@ def _valued(
     if case and case.saving_per_year:
         saving, spread = case.saving_per_year.mean, case.saving_per_year.range
     return PlanningResults(
-        **dict(schedule),
+        **dict(schedule.model_copy(update={"years": with_totals(job, costing)})),
         cycles=[*cycles],
+        accepted=decided.accepted,
+        proposals=decided.proposals,
+        totals_leave_out=job.read(SpendingOutput).left_out,
         saving_per_year=saving,
         saving_range=spread,
         saving_beyond_records_per_year=None if saving is None else sum(filter(None, beyond), 0.0),
@@ -218,10 +233,15 @@ def _forced(job: Job, schedule: Schedule, cycles: list[Task]) -> Iterator[Forced
             found[task.limit][task.id] = None
         elif task.change and "workshop" in causes:
             found["decided"][task.id] = None
+        elif task.change and "accepted" in causes:
+            found["accepted"][task.id] = None
         elif task.change and task.guards and not task.optional:
             found["safety"][task.id] = None
         if task.needs_outage and task.interval_h and job.study.planning.months:
             found["months"][task.id] = None
+    for own in schedule.jobs:
+        if own.moved_by == "accepted" or (own.rank and own.moved_by in ("notice", "outage")):
+            found["accepted" if own.moved_by == "accepted" else "notice"][own.task_id] = None
     for each in schedule.put_off:
         found["budget"][each.task_id] = None
     found["budget"] |= {own.task_id: None for own in schedule.jobs if own.moved_by == "budget"}

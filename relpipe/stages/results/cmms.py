@@ -2,7 +2,7 @@
 
 from collections.abc import Sequence
 
-from relpipe.display import cycle, cycle_unit
+from relpipe.display import cycle, cycle_unit, number
 from relpipe.pipeline.job import Job
 from relpipe.records.results import PlanLine
 from relpipe.records.tasks import Task, renewal_id
@@ -45,6 +45,9 @@ def write_cycles(job: Job, tasks: Sequence[Task], plan: Sequence[PlanLine]) -> N
             "Why": task.cause and task.cause.why,
             "FMEA id": ", ".join(task.fmea_ids),
             "Craft": task.craft,
+            "Cycle in starts": task.starts,
+            "Rule": task.rule,
+            "Yearly cost of the rule": task.rule_cost_per_year,
         },
     )
 
@@ -56,7 +59,9 @@ def _row(job: Job, task: Task, tag: str | None) -> tuple[object, ...]:
         notes.append(f"Today's cycle is {cycle(task.today_h, task.running)}.")
     if new and task.counted_from in _NOTES:
         notes.append(_NOTES[task.counted_from])
-    notes += [task.watch] if task.watch else []
+    if new and task.starts:
+        notes.append(f"That is about {number(task.starts)} starts.")
+    notes += filter(None, (task.rule, task.watch))
     cycles = old, new, unit, task.due.get(tag or ""), action, new and task.counted_from
     about = task.item, _name(job, task), task.id, ", ".join(task.fmea_ids) or None, task.craft
     return tag, task.name, *cycles, *about, " ".join(notes) or None

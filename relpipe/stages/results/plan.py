@@ -93,6 +93,8 @@ def line_of(job: Job, task: Task) -> PlanLine:
 def _evidence(job: Job, name: str, task: Task) -> tuple[Grade, str]:
     if task.cause and task.cause.by == "workshop":
         return "decided", "the plant's own decision"
+    if task.cause and task.cause.by in ("fixed", "accepted"):
+        return "decided", f"the plant has {task.cause.by} it"
     if task.held:
         return "weak", "a question about it is open"
     fit, advice = job.read(FitOutput, name), job.read(AdviseOutput, name)

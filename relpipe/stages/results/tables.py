@@ -133,6 +133,8 @@ def _write_schedule(job: Job, results: Results) -> None:
             "Task id": each.task_id,
             "Craft": each.craft,
             "Moved by": each.moved_by,
+            "Stops": each.outage and (each.stops or "the plant"),
+            "Booked": each.booked,
         },
     )
     job.write_rows(
@@ -145,15 +147,22 @@ def _write_schedule(job: Job, results: Results) -> None:
             "Renews": ", ".join(names[item] for item in each.items),
             f"Cost of stopping{money}": each.cost,
             f"Lost output{money}": each.lost_output_cost,
+            "Stops": each.stops or "the plant",
         },
     )
     job.write_rows(
         "spending",
-        plan.years if plan.jobs else [],
+        plan.years if plan.jobs or any(each.total for each in plan.years) else [],
         lambda each: {
             "Year": each.year,
             f"Planned work{money}": each.spending,
             f"Budget{money}": each.budget,
+            f"Shutdowns{money}": each.shutdowns,
+            f"Spares{money}": each.spares,
+            f"Repairs{money}": each.repairs,
+            f"Total{money}": each.total,
+            f"Total, low{money}": each.total_range and each.total_range[0],
+            f"Total, high{money}": each.total_range and each.total_range[1],
         },
     )
     job.write_rows(
@@ -166,6 +175,30 @@ def _write_schedule(job: Job, results: Results) -> None:
             "Wanted date": each.wanted,
             "Planned date": each.date,
             f"Further cost{money}": each.extra_cost,
+            "Task id": each.task_id,
+        },
+    )
+    job.write_rows(
+        "proposals",
+        plan.proposals,
+        lambda each: {
+            "Task id": each.task_id,
+            "Item": each.item,
+            "Name": names.get(each.item or ""),
+            "Proposal": each.reason,
+            f"Yearly gain{money}": each.gain_per_year,
+        },
+    )
+    job.write_rows(
+        "follow_up",
+        results.follow_up.jobs if results.follow_up else [],
+        lambda each: {
+            "Date": each.date,
+            "Tag": each.tag,
+            "Item": each.item,
+            "Name": names.get(each.item),
+            "State": each.state,
+            "Done on": each.done_on,
             "Task id": each.task_id,
         },
     )

@@ -1,14 +1,17 @@
 """From the study to the plants that are simulated: three practices, and the scenarios."""
 
 from collections import Counter
-from collections.abc import Iterator, Mapping
+from collections.abc import Hashable, Iterator, Mapping
 from dataclasses import dataclass, replace
 from functools import cached_property
 
+from relpipe.inputs.days import Days
 from relpipe.inputs.plant import duty_clock_rates, idle_clock_rates
-from relpipe.inputs.prices import standstill_price
+from relpipe.inputs.prices import scope_of, standstill_price
 from relpipe.pipeline.job import Job
-from relpipe.plant.simulation.model import Item, Plant, Shutdown
+from relpipe.plant.output import Output
+from relpipe.plant.scopes import Scopes
+from relpipe.plant.simulation.model import Intervention, Item, Plant, Shutdown
 from relpipe.plant.structure import Structure, Unit
 from relpipe.records.advice import AdviseOutput
 from relpipe.records.notices import Code, Message
@@ -36,7 +39,8 @@ class Cases:
     """The cases of one study."""
 
     def __init__(self, job: Job, settings: Simulation) -> None:
-        self._job, self.settings = job, settings
+        self._job, self.settings, self._days = job, settings, Days(job)
+        self._scopes: dict[Hashable, Scopes] = {}
         value, capacity = self.settings.value_per_mwh, self.settings.capacity_mw
         self._price = None if value is None or capacity is None else value * capacity
         """The cost of an hour without output, where the study values its energy."""
@@ -102,6 +106,16 @@ class Cases:
         """The history was made by the plant as it is, whatever a scenario changes."""
         return idle_clock_rates(self._job, self.structure)
 
+    def scopes(self, structure: Structure, scenario: Scenario) -> Scopes:
+        """What stands still for work in the plant with this change."""
+        settings = self.settings
+        carries, derated = scenario.carries_mw, scenario.derated_mw
+        if (key := (structure, *carries.items(), None, *derated.items())) not in self._scopes:
+            levels = settings.carries_mw | carries, settings.derated_mw | derated
+            output = Output(structure, settings.capacity_mw or 1.0, *levels)
+            self._scopes[key] = Scopes(structure, output)
+        return self._scopes[key]
+
     def standstill(self, items: Mapping[str, Item]) -> float:
         """The price of an hour of a planned stop."""
         stated = standstill_price([self._job.items[name] for name in items])
@@ -122,11 +136,17 @@ class Cases:
             )
         standstill = self.standstill(items)
         outages = settings.shutdowns if scenario.shutdowns is None else scenario.shutdowns
+        scopes = self.scopes(structure, scenario)
         shutdowns = [
-            Shutdown(start, outage.duration, outage.renews, True, outage.cost, standstill)
-            for outage in outages or ()
-            for start in outage.starts(settings.horizon)
+            Shutdown(at, x.duration, x.renews, True, x.cost, standstill, scope=scope_of(x, scopes))
+            for x in outages or ()
+            for at in self._days.starts(x, 0.0, settings.horizon)
         ]
+        for name, each in items.items():
+            if self._job.items[name].preventive.needs_outage is False and scopes.of(name):
+                work = each.preventive  # It is done while the unit runs.
+                whole = work.cost + work.labour_per_hour * work.mean_duration
+                items[name] = replace(each, preventive=Intervention(cost=whole))
         if scenario.programme:
             shutdowns += self.outages(scenario.programme, items)
             self._take_repairs(scenario.programme, items)

@@ -88,6 +88,7 @@ class Costing:
             if own.holding_per_year is not None and name in today.items and cases.costed
             if not cases.items[name].advice.held
         }
+        self._overhauls = cases.overhauls.correction(cases.standstill(today.items))
         self._repeats = REPEATS if any(item.drawn for item in cases.items.values()) else 1
         self._events = events_of(today, self._settings.horizon)
         others = 2 * len(self._settings.scenarios) + len(self._programmes)
@@ -140,7 +141,8 @@ class Costing:
 
     def _stocked(self, plant: Plant, stocks: Stocks) -> _Played:
         plant = stocked(plant, stocks.best)
-        return _Played(plant, self._runs(plant, self._count), self._held(UNCHANGED, stocks.best))
+        own = self._held(UNCHANGED, stocks.best) + self._overhauls
+        return _Played(plant, self._runs(plant, self._count), own)
 
     def _with_undone(self, plan: _Played, stocks: Stocks) -> _Played:
         """Work put off is no saving: the budget adds at least its price to the plan's cost."""
@@ -209,7 +211,7 @@ class Costing:
                 continue
             plant = self._cases.as_planned(self._cases.changed[name], own)
             kept = {i: stock for i, stock in chosen.items() if i in plant.items and i not in spares}
-            held = self._held(own, chosen) + plan.undone
+            held = self._held(own, chosen) + plan.undone + self._overhauls
             case = self._rival(f"+{name}", stocked(plant, kept), held, plan)
             if case and (gain := case.saving_per_year) and gain.mean > 2 * gain.standard_error:
                 yield gain.mean, name, case

@@ -9,18 +9,31 @@ from datetime import date
 import numpy as np
 
 from relpipe.pipeline.job import Job
-from relpipe.plant.simulation.model import Item, Owed, Plant, Shutdown, Stops
+from relpipe.plant.scopes import Scope
+from relpipe.plant.simulation.model import Item, Owed, Plant, Shutdown, Start, Stops
 from relpipe.plant.structure import Structure, Unit
 from relpipe.records.advice import Regime
-from relpipe.records.planning import Dated, PlannedItem
+from relpipe.records.planning import Dated, PlannedItem, PlannedUnit
 from relpipe.records.programmes import ProgrammesOutput
 from relpipe.records.tasks import DecideOutput
 from relpipe.stages.simulation.cases import Cases
+from relpipe.stages.simulation.overhauls import Overhauls
 from relpipe.study.simulation import Scenario
 from relpipe.year import HOURS_PER_YEAR
 
 UNCHANGED = Scenario.model_construct()
 _UNDATED = PlannedItem(on_cycle=True, by_date=False, units=[])
+
+
+def _by_copy(unit: PlannedUnit) -> float:
+    return math.inf if unit.copy_number is None else unit.copy_number
+
+
+def _aged(item: Item, starts: tuple[Start, ...]) -> Item:
+    """Units without a history, which have run so long since they were new."""
+    ages = [start.since_event for start in starts]
+    modes = (replace(mode, ages=np.tile(ages, (len(mode.q), 1))) for mode in item.modes)
+    return replace(item, starts=starts, modes=tuple(modes))
 
 
 class PlanCases(Cases):
@@ -36,24 +49,38 @@ class PlanCases(Cases):
         start, last = self.plan.results.start, self._decided.as_of
         days = (date.fromisoformat(start) - date.fromisoformat(last)).days if start and last else 1
         self._idle_h = 24.0 * max(days - 1, 0)
+        self.overhauls = Overhauls(job, decided, plan)
 
     def _tried(self, name: str) -> float:
         return self._reach(name, self._decided.renewal(name).unbudgeted.interval_h)
 
-    def plant(self, structure: Structure, scenario: Scenario) -> Plant:
-        """Today's practice, with this change."""
+    def plant(self, structure: Structure, scenario: Scenario, plan: Dated | None = None) -> Plant:
+        """Today's practice, with this change and perhaps with the overhauls of a plan."""
         plant, rates = super().plant(structure, scenario), self.clock_rates(structure)
-        items = dict(plant.items)
-        for name in items:
+        items, scopes = dict(plant.items), self.scopes(structure, scenario)
+        stopped: dict[Unit, Scope | None] = {}
+        for name, units in structure.units_of.items():
+            needs = self._job.items[name].preventive.needs_outage
+            if own := scopes.of(name, needs):
+                stopped.update(zip(units, own, strict=True))
+            elif needs is False:
+                stopped.update(dict.fromkeys(units))
+            planned = sorted(self.plan.items.get(name, _UNDATED).units, key=_by_copy)
+            if any(unit.since_h for unit in planned):
+                starts = (Start(unit.since_h or 0.0, unit.since_h or 0.0) for unit in planned)
+                items[name] = _aged(items[name], tuple(starts))
             task = self._decided.renewal(name).unbudgeted
             if task.interval_h and task.price:
                 by_age = task.action == "age" and not task.needs_outage
                 owed = Owed(task.price, task.interval_h / rates[name], by_age)
                 items[name] = replace(items[name], owed=owed)
+        hourly = self.standstill(plant.items)
         return replace(
             plant,
             items=items,
-            stops=replace(self._stops, cost_per_hour=self.standstill(plant.items)),
+            shutdowns=(*plant.shutdowns, *self.overhauls.shutdowns(hourly, plan)),
+            stopped_for=stopped,
+            stops=replace(self._stops, cost_per_hour=hourly),
             discount=self.plan.results.discount_rate / HOURS_PER_YEAR,
             idle=self._idle_h,
         )
@@ -65,7 +92,7 @@ class PlanCases(Cases):
 
     def as_forced(self) -> Plant:
         """Today's practice, with only those changes that cost did not choose."""
-        plant = self.plant(self.structure, UNCHANGED)
+        plant = self.plant(self.structure, UNCHANGED, self.plan)
         tasks = {name: self._decided.renewal(name) for name in plant.items}
         return self._under(
             plant, {n: t.regime for n, t in tasks.items() if t.change and not t.optional}
@@ -78,7 +105,8 @@ class PlanCases(Cases):
 
         What it leaves as it is today is played as it is today, so that no saving comes of it.
         """
-        plant, budgeted, plan = self.plant(structure, scenario), plan is None, plan or self.plan
+        budgeted, plan = plan is None, plan or self.plan
+        plant = self.plant(structure, scenario, plan)
         tasks = {name: self._decided.renewal(name) for name in plant.items}
         tasks = tasks if budgeted else {name: task.unbudgeted for name, task in tasks.items()}
         as_today = {
@@ -90,27 +118,33 @@ class PlanCases(Cases):
         }
         if any(t.needs_outage and t.interval_h and n not in as_today for n, t in tasks.items()):
             as_today -= {n for n, task in tasks.items() if task.needs_outage and not task.held}
-        hourly, added = self.standstill(plant.items), []
-        in_outages: dict[str, set[int]] = defaultdict(set)
-        for at, outage in zip(plan.outages_h, plan.results.outages, strict=True):
-            if items := tuple(name for name in outage.items if name not in as_today):
-                cost = 0.0 if outage.cause == "statutory" else outage.cost
-                added.append(Shutdown(at, outage.duration_h, items, True, cost, hourly))
-            for name in items:
-                in_outages[name].add(int(at / 24))
         regimes: dict[str, Regime | None] = {}
-        running: dict[float, list[Unit]] = defaultdict(list)
+        running, in_outage = (defaultdict[float, list[Unit]](list) for _ in range(2))
         for name, units in structure.units_of.items():
             if name in as_today:
                 continue
             own = plan.items.get(name, _UNDATED)
-            regimes[name] = None if own.by_date or name in in_outages else tasks[name].regime
-            dates = {unit.copy_number: unit.renewals_h for unit in own.units}
-            for unit in units if dates and regimes[name] is None else ():
-                for at in dates.get(unit.copy, own.units[0].renewals_h):
-                    if int(at / 24) not in in_outages[name]:
-                        running[at].append(unit)
-        added += [Shutdown(at, None, (), False, units=(*own,)) for at, own in running.items()]
+            dated = own.by_date or any(at is not None for x in own.units for at in x.outages)
+            regimes[name] = None if dated else tasks[name].regime
+            copies = {unit.copy_number: unit for unit in own.units}
+            for unit in units if dated else ():
+                each = copies.get(unit.copy, own.units[0])
+                for at, outage in zip(each.renewals_h, each.outages, strict=True):
+                    (running[at] if outage is None else in_outage[outage]).append(unit)
+        hourly, scopes, added = self.standstill(plant.items), self.scopes(structure, scenario), []
+        for number, (at, stop) in enumerate(zip(plan.outages_h, plan.results.outages, strict=True)):
+            known = stop.stops is None or stop.stops in scopes.by_label
+            scope = scopes.named(stop.stops) if known else None
+            inside = [unit for unit in in_outage[number] if scope and scope.holds(unit)]
+            running[at] += [unit for unit in in_outage[number] if unit not in inside]
+            if scope and inside:
+                cost = 0.0 if stop.cause == "statutory" else stop.cost
+                added.append(
+                    Shutdown(at, stop.duration_h, (), True, cost, hourly, (*inside,), scope)
+                )
+        added += [
+            Shutdown(at, None, (), False, units=(*own,)) for at, own in running.items() if own
+        ]
         return replace(self._under(plant, regimes), shutdowns=(*plant.shutdowns, *added))
 
     def beyond_limits(self, plant: Plant) -> list[str]:

@@ -7,11 +7,22 @@ import numpy as np
 from pytest import approx
 
 from relpipe.life.distributions import Exponential, Weibull
+from relpipe.plant.output import Output
+from relpipe.plant.scopes import Scopes
 from relpipe.plant.simulation.doubt import over_models
 from relpipe.plant.simulation.engine import simulate
 from relpipe.plant.simulation.figures import Sample
-from relpipe.plant.simulation.model import Intervention, Item, Owed, Renewal, Shutdown, Start, Stops
-from relpipe.plant.structure import KOutOfN, Unit, series
+from relpipe.plant.simulation.model import (
+    Intervention,
+    Item,
+    Owed,
+    Plant,
+    Renewal,
+    Shutdown,
+    Start,
+    Stops,
+)
+from relpipe.plant.structure import KOutOfN, Structure, Unit, series
 from tests.plant.simulation.plants import PERFECT, agrees, alone, copies, fails_at, once, plant
 
 STOPS = Stops(first=24, each_further=4, cost=1000, cost_per_hour=10)
@@ -101,3 +112,31 @@ def test_a_unit_owes_for_the_part_of_its_cycle_that_it_has_used_up():
     """With failures that rise as age squared, the best cycle's remainder is worth its square."""
     item = replace(renewed("block", 1000, hours=0), owed=Owed(price=80, cycle=1000))
     assert once(alone(item), 2250)[0]["owed"] == approx(80 * (1 - 0.75**2))
+
+
+def two_trains(items, **settings):
+    trains = [series(f"train-{n}", Unit("a", n), Unit("b", n)) for n in range(2)]
+    structure = Structure(KOutOfN("station", 1, tuple(trains)), ())
+    output = Output(structure, 100, {"train-0": 60, "train-1": 40}, {})
+    scopes = Scopes(structure, output)
+    stopped = {unit: scopes.of(unit.name)[unit.copy] for unit in structure.units}
+    keys = {"capacity": 100, "carries": {"train-0": 60, "train-1": 40}}
+    return Plant(structure, items, stopped_for=stopped, **keys, **settings), scopes
+
+
+def test_work_on_a_train_shares_a_stop_of_that_train_and_loses_its_share():
+    items = {"a": renewed("block", 1000), "b": renewed("block", 1000)}
+    totals, _ = once(two_trains(items, stops=STOPS)[0], 1500)
+    assert totals["renewals"] == 4
+    assert totals["lost_h"] == approx(0.6 * 28 + 0.4 * 28)
+    assert totals["work_cost"] == approx(4 + 1000)  # each train pays its share of one stop
+
+
+def test_a_shutdown_of_one_train_renews_only_its_units_and_the_other_runs_on():
+    case, scopes = two_trains(
+        {"a": Item(PERFECT, preventive=Intervention(2, 1)), "b": Item(PERFECT)}
+    )
+    stop = Shutdown(100, 50, ("a",), True, 7, 10, scope=scopes.named("train-1"))
+    totals, _ = once(replace(case, shutdowns=(stop,)), 1000)
+    assert (totals["renewals"], totals["work_cost"], totals["planned_h"]) == (1, 8, 0)
+    assert (totals["lost_h"], totals["downtime_cost"]) == approx((20, 200))

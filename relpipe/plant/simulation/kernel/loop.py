@@ -226,7 +226,7 @@ def _reset(world: World, run: int) -> None:
     plant.now = plant.paused = plant.held_until = plant.discounted = 0.0
     plant.model, plant.stop_due = run // plant.runs_per_model, math.inf
     plant.waiting = plant.out = plant.pending = plant.review = plant.held = plant.next_shutdown = 0
-    plant.free_crews = plant.crews
+    plant.free_crews, plant.held_blocks, plant.held_share = plant.crews, 0, 0.0
     plant.shutdown_due = world.shutdowns[0].at if plant.shutdowns else math.inf
     salt = scramble(np.uint64(run + 1) * STEP)
     clear(world.wear)
@@ -238,6 +238,7 @@ def _reset(world: World, run: int) -> None:
         world.links[index].on_duty = world.links[index].first_on_duty
     for index in range(plant.nodes):
         node = world.nodes[index]
+        node.limit, node.held, node.held_until = node.first_limit, 0, 0.0
         node.level, node.pace, node.stuck = node.full, node.first_pace, 0
         node.working = node.was_working = node.members_to - node.members_from
         node.stream = scramble(node.key ^ salt)

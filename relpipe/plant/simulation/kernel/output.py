@@ -82,10 +82,11 @@ def costs_output(world: World, index: int) -> bool:
         if world.scratch[depth] == world.plant.top:
             return True
         node = world.nodes[world.scratch[depth]]
-        for entry in range(node.parents_from, node.parents_to):
+        for entry in range(node.parents_from, node.parents_from if node.held else node.parents_to):
             above = world.links[world.lists[entry]].parent
             parent = world.nodes[above]
-            if parent.level < parent.full and (parent.kind != SERIES or node.level <= parent.level):
+            short = parent.level < parent.full and not parent.held
+            if short and (parent.kind != SERIES or node.level <= parent.level):
                 world.scratch[depth] = above
                 depth += 1
     return False
@@ -109,6 +110,12 @@ def book_loss(world: World, hours: float) -> None:
         unit.to_blame = costs_output(world, world.out[place])
         culprits += unit.to_blame
         forced = forced or (unit.to_blame and unit.state != IN_RENEWAL)
+    if plant.held_blocks:
+        planned = min(hours * plant.held_share, lost) if culprits else lost
+        run.lost_h += planned
+        run.shutdown_lost_h += planned
+        run.downtime_cost += planned * plant.held_price
+        lost -= planned
     for place in range(plant.out):
         unit, totals = world.units[world.out[place]], world.totals[world.out[place]]
         if unit.to_blame:

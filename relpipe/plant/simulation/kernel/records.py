@@ -17,6 +17,8 @@ BY_FAILURE, BY_PLAN, ON_TRIAL = range(3)
 """Why a unit's level changes. A trial asks what would happen, and moves no standby."""
 OWN_DURATION = -1.0
 """As the length of a renewal, it stands for the unit's own."""
+AS_DRAWN, NOTHING = -1, -2
+"""What a renewal stops: the plant, if that cannot run without its unit; or nothing."""
 WAITS = 0.25
 """The share of its cycle that a unit waits for a shutdown that renews it anyway."""
 SLOT_BITS = 16
@@ -64,7 +66,8 @@ UNIT_STATE = _record(
     # `mode` is the one that fails next, or -1 for a unit that fails by `life` alone.
     " mode modes_from modes_to whole_unit"
     # `lead` is the first unit of its item.
-    " lead joins_stop item_in_stop owed_by_age in_shutdowns",
+    # `stops` is the node that stands still for its renewals, or else one of the values above.
+    " lead joins_stop item_in_stop owed_by_age in_shutdowns stops",
     life=SOURCE,
     repair=WORK,
     preventive=WORK,
@@ -78,12 +81,14 @@ UNIT_TOTALS = _record(
 
 NODE = _record(
     # `level` is the output that the node can carry now, and `full` that with nothing out.
-    "level full limit floor pace first_pace idle_ageing switch_success",
+    # While it is `held` still, its `limit` is its `floor`, which loses the `share` of the output.
+    "level full limit floor pace first_pace idle_ageing switch_success first_limit "
+    "held_until share",
     # `working` counts members above level zero. `rated` says whether any has a level of its own.
     # `parent` is the first of the node's parents, or -1 for the top.
     # `stuck` counts the places of a standby that a failed changeover has left empty.
     "kind needed working rated parent parents_from parents_to members_from members_to"
-    " stuck was_working below_from below_to vertices_from arcs_from arcs_to",
+    " stuck was_working below_from below_to vertices_from arcs_from arcs_to held",
     stream="u8",
     key="u8",
 )
@@ -93,7 +98,8 @@ VERTEX = _record(integers="first_arc reached_by queued")
 ARC = _record("room most", "target next_arc member")
 """Arcs come in pairs, each followed by its reverse. One through a member has that one's level."""
 STORE = _record("lead_time", "stock spares_from turn")
-SHUTDOWN = _record("at duration cost downtime_cost", "stops_plant units_from units_to")
+SHUTDOWN = _record("at duration cost downtime_cost", "node units_from units_to")
+"""`node` stands still, unless it is NOTHING."""
 
 RUN = _record(
     "forced_h planned_h derated_h lost_h forced_lost_h shutdown_lost_h trips"
@@ -106,10 +112,11 @@ PLANT = _record(
     # The ageing clock reads `now` - `paused`.
     "now paused held_until held_cost shutdown_due horizon capacity"
     # `discounted` is the cost that `run.present_cost` has taken in so far.
-    " discount cost_per_trip discounted stop_due stop_first stop_further stop_cost stop_price",
+    " discount cost_per_trip discounted stop_due stop_first stop_further stop_cost stop_price"
+    " held_share held_price",
     "top crews free_crews waiting out pending review held next_shutdown cause"
     " output_first age_while_down most_events units nodes links spares shutdowns"
-    " model runs_per_model shares_stops",
+    " model runs_per_model shares_stops held_blocks stoppable_from stoppable_to",
     run=RUN,
 )
 
