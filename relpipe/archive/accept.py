@@ -25,6 +25,7 @@ from relpipe.study.accepted import (
     Accepted,
     OneLine,
     accepted_path,
+    in_runs,
     read_accepted,
     sealed,
 )
@@ -154,7 +155,7 @@ def _task(task: Task, rate: float, jobs: dict[str, list[str]]) -> dict[str, Any]
         keys["lasts"] = f"{hours / rate / 24:.6g} d"
     if task.cost is not None:
         keys["cost"] = cost if (cost := round(task.cost, 2)) % 1 else int(cost)
-    dates = {tag: tuple(map(date.fromisoformat, jobs[tag])) for tag in sorted(jobs)}
+    dates = {tag: in_runs([*map(date.fromisoformat, jobs[tag])]) for tag in sorted(jobs)}
     return keys | {"jobs": dates}
 
 

@@ -16,6 +16,7 @@ class _Job(Record):
     tag: str | None
     task: str
     due: str | None = None
+    repeats_h: float | None = None
 
 
 class _Outage(Record):
@@ -69,7 +70,7 @@ def moved(old: Dates | None, new: Dates | None) -> Iterator[str]:
 def _by_task(plan: Dates) -> dict[tuple[str | None, str | None, str], dict[str, _Job]]:
     """The job on each day. Days are compared, and ids only tell what is one job."""
     found = defaultdict[tuple[str | None, str | None, str], dict[str, _Job]](dict)
-    for job in plan.jobs:
+    for job in (job for job in plan.jobs if not job.repeats_h):  # A round has no one day.
         found[job.item, job.tag, job.task][job.date] = job
     return found
 

@@ -2,13 +2,13 @@
 
 import hashlib
 import json
-from collections.abc import Mapping
-from datetime import date
+from collections.abc import Iterator, Mapping, Sequence
+from datetime import date, timedelta
 from pathlib import Path
-from typing import Any, Literal
+from typing import Annotated, Any, Literal
 
 import yaml
-from pydantic import Field, ValidationError
+from pydantic import BeforeValidator, Field, ValidationError
 
 from relpipe.errors import InputError
 from relpipe.study.base import Duration, Interval, Section
@@ -18,6 +18,7 @@ ACCEPTED = "<accepted plan>"
 """Stands for it among a study's paths and globs."""
 UNTAGGED = "untagged"
 FORMAT = 1
+_SHORTEST_RUN = 6
 _HEAD = """\
 # The accepted plan, written by `relpipe accept`. Review it and commit it, but do not edit it.
 # To change a cycle, write it in the study under `decided`, run the study and accept again.
@@ -26,6 +27,27 @@ _REMEDY = (
     "Restore it from version control, or write it anew from the latest run with 'relpipe accept'. "
     "To change a cycle, write it in the study under 'decided'"
 )
+
+
+def in_runs(days: Sequence[date]) -> tuple[date | str, ...]:
+    """With each long run of evenly spaced days as one text."""
+    found: list[date | str] = []
+    at = 0
+    while at < len(days):
+        end, step = at + 1, days[min(at + 1, len(days) - 1)] - days[at]
+        while end < len(days) and days[end] - days[end - 1] == step:
+            end += 1
+        long = end - at >= _SHORTEST_RUN
+        found.append(f"{days[at]} to {days[end - 1]} every {step.days} d" if long else days[at])
+        at = end if long else at + 1
+    return tuple(found)
+
+
+def _each_day(written: Sequence[str]) -> Iterator[date]:
+    for first, *run in map(str.split, written):
+        day = date.fromisoformat(first)
+        span, step = ((date.fromisoformat(run[1]) - day).days, int(run[3])) if run else (0, 1)
+        yield from (day + timedelta(days) for days in range(0, span + 1, step))
 
 
 class Booked(Section):
@@ -37,7 +59,7 @@ class Booked(Section):
     """The cycle in the calendar, where that is another time."""
     cost: float | None = None
     """Of one job."""
-    jobs: dict[str, list[date]] = Field({})
+    jobs: dict[str, Annotated[list[date], BeforeValidator(_each_day)]] = Field({})
     """For a check, only until it keeps to its usual days."""
 
 

@@ -5,7 +5,7 @@ import json
 import re
 import shutil
 from datetime import date, timedelta
-from itertools import pairwise
+from itertools import accumulate, pairwise
 from pathlib import Path
 
 import pytest
@@ -16,6 +16,7 @@ from relpipe.archive.accept import accept
 from relpipe.archive.audit import restore, verify
 from relpipe.archive.lookup import find_runs
 from relpipe.errors import InputError
+from relpipe.study.accepted import Booked, in_runs
 from tests.archive.test_changes import sections
 from tests.small_plant import add_orders, edit, night
 from tests.support import command
@@ -285,3 +286,11 @@ def test_the_command_needs_a_run_and_then_writes_the_file(first):
     shutil.rmtree("archive")
     done = command("relpipe", "accept", "plant.yaml", cwd=Path())
     assert done.returncode == 2 and "relpipe run plant.yaml" in done.stderr
+
+
+def test_evenly_spaced_days_are_written_as_one_run_and_read_back():
+    gaps = [0, 3, *[7] * 40, 6, 7, 7, 30, *[14] * 9]
+    days = [date(2027, 1, 1) + timedelta(each) for each in accumulate(gaps)]
+    written = [str(each) for each in in_runs(days)]
+    assert written[:2] == ["2027-01-01", "2027-01-04 to 2027-10-11 every 7 d"] and len(written) == 6
+    assert Booked(cycle="1 week", jobs={"P-1": written}).jobs == {"P-1": days}

@@ -22,7 +22,7 @@ def charts(data: ReportData) -> Iterator[Chart]:
     """Two low charts, which stand side by side on page one and stack on a phone."""
     plan = data.results.planning
     if plan.outages:
-        causes = {outage.cause for outage in plan.outages}
+        causes = set(_causes(plan))
         keys = "".join(words for cause, words in _KEYS.items() if cause in causes)
         units = " and its units" * any(outage.stops for outage in plan.outages)
         caption = f"Planned stops of the plant{units}{keys}."
@@ -33,14 +33,19 @@ def charts(data: ReportData) -> Iterator[Chart]:
         yield Chart("plan-spending", caption, partial(_spending, plan), height=_HEIGHT)
 
 
+def _causes(plan: Schedule) -> list[str]:
+    days = {job.date for job in plan.jobs if job.kind == "overhaul"}
+    return ["overhaul" if x.start in days and not x.stops else x.cause for x in plan.outages]
+
+
 def _outages(plan: Schedule, axes: Axes) -> None:
     first, last = plan.years[0].year, plan.years[-1].year + 1
     top = max(outage.duration_h for outage in plan.outages) or 1.0
     labelled = -1.0
-    for outage in plan.outages:
+    for outage, cause in zip(plan.outages, _causes(plan), strict=True):
         day = date.fromisoformat(outage.start)
         at = day.year + (day.timetuple().tm_yday - 1) / 365
-        colour, hours = _COLOURS[outage.cause], outage.duration_h
+        colour, hours = _COLOURS[cause], outage.duration_h
         axes.plot([at, at], [0, hours], color=colour, marker="o", markevery=[1], clip_on=False)
         if at - labelled > (last - first) / 10:
             labelled, text = at, f"{_MONTHS[day.month - 1]}\n{duration(hours) if hours else ''}"

@@ -79,7 +79,6 @@ class DecisionView:
         crowding = (
             results.follow_up,
             results.follow_up and (results.follow_up.outside or results.planning.proposals),
-            self.rarer.all,
             len(self.rarer.all) > _FEW_LINES,
             self.tiles,
             self.own_answers and self.others,
@@ -92,7 +91,7 @@ class DecisionView:
             self.overhaul and not self.own_answers,
             any(item.modes for item in results.equipment.values()),
         )
-        room = max(_STEPS - sum(map(bool, crowding)), 1)
+        room = max(_STEPS - sum(map(bool, crowding)), _NAMED)
         self.steps, self.more_steps = plan.steps(room) if plan else ([], 0)
 
     def _worth(self, data: ReportData, costing: PlanCosting | None) -> None:

@@ -32,8 +32,8 @@ _FIRST_GAIN, _FIRST_SURE = 2.0, 0.92
 for a year, faster than quiet months move the evidence, so that a proposal stays once it is made."""
 _NEAR = 0.15
 """A job may miss its cycle by this share to join an outage, so that needs no other cycle."""
-_UNPRICED = 0.1
-"""Where nothing can be priced, the share by which a cycle must differ."""
+_UNPRICED, _UNPRICED_CHECK = 0.3, 0.1
+"""Where nothing can be priced, the share by which a renewal's cycle must differ, and any other."""
 _STEP = 0.9
 _BUDGET = "budget"
 _NOT_DONE = Booked.model_construct(cycle=None, counted="run_to_failure", jobs={})
@@ -234,9 +234,9 @@ def _differ(one: Task, other: Task) -> bool:
     return one.interval_h != other.interval_h or not alike
 
 
-def _far(one: Task, other: Task, share: float = _UNPRICED) -> bool:
-    hours = (task.interval_h or math.inf for task in (one, other))
-    return one.task != "renew" or not math.isclose(*hours, rel_tol=share)
+def _far(one: Task, other: Task, share: float | None = None) -> bool:
+    share = share or (_UNPRICED if one.task == "renew" else _UNPRICED_CHECK)
+    return not math.isclose(*(task.interval_h or math.inf for task in (one, other)), rel_tol=share)
 
 
 def _every(task: Task, hours: float | None, regime: Regime | None = None) -> str:

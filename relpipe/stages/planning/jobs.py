@@ -96,7 +96,7 @@ def on_cycle(line: Line, calendar: Calendar, notice: int) -> bool:
 
 
 def _move(line: Line, day: int, wanted: float) -> Move | None:
-    if abs(day - wanted) <= 1 and day not in line.moves:
+    if abs(day - wanted) <= 1 and line.moves.get(day, "calendar") == "calendar":
         return None
     if day in line.fixed:
         return "statutory"
