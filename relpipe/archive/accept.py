@@ -16,12 +16,13 @@ from relpipe.pipeline.runner import run_here
 from relpipe.pipeline.storage import bytes_hash, load, write_bytes
 from relpipe.pipeline.workspace import OUTPUT, Workspace
 from relpipe.records.history import ItemHistory
-from relpipe.records.planning import PlanningOutput, SpendingOutput
+from relpipe.records.planning import Booking, PlanningOutput, SpendingOutput
 from relpipe.records.results import Results, ResultsOutput
 from relpipe.records.tasks import DecideOutput, Task
 from relpipe.study.accepted import (
     ACCEPTED,
     FORMAT,
+    UNTAGGED,
     Accepted,
     OneLine,
     accepted_path,
@@ -31,7 +32,10 @@ from relpipe.study.accepted import (
 )
 from relpipe.study.loader import load_name
 from relpipe.study.units import beginning, parse_duration
-from relpipe.text import counted
+from relpipe.text import counted, some_of
+
+_LATE_ORDERS = 9
+"""Days after an outage's end."""
 
 
 def accept(study: Path) -> Iterator[str]:
@@ -59,13 +63,27 @@ def accept(study: Path) -> Iterator[str]:
         f"Wrote {path} from run {manifest.run}: {counted(len(plan.tasks), 'task')} and "
         f"{counted(len(plan.outages), 'outage')}, from {plan.from_} to {plan.to}."
     )
-    if adopted := json.loads(archive.read(manifest.outputs["results.json"]))["planning"][
-        "proposals"
-    ]:
-        yield f"It adopts {counted(len(adopted), 'proposal')}."
+    shown = json.loads(archive.read(manifest.outputs["results.json"]))["planning"]
+    if shown["proposals"]:
+        yield f"It adopts {counted(len(shown['proposals']), 'proposal')}."
+    if moved := _moved(shown, plan):
+        yield f"Some dates are not those of that run, for {some_of(moved)}. The diff shows them."
     if bytes_hash(study.read_bytes()) != manifest.study.sha256:
         yield f"{study} has changed since that run, and those changes are not in the plan."
     yield "Review the file and commit it. The next run follows it."
+
+
+def _moved(shown: dict[str, Any], plan: Accepted) -> list[str]:
+    """The renewals and the overhaul whose jobs the acceptance has planned anew."""
+    jobs = (job for job in shown["jobs"] if job["kind"] in ("renewal", "overhaul"))
+    was = {(job["task_id"], job["tag"] or UNTAGGED, job["date"]) for job in jobs}
+    now = {
+        (key, tag, day.isoformat())
+        for key, own in plan.tasks.items()
+        for tag, days in own.jobs.items()
+        for day in days
+    }
+    return sorted({key for key, _, _ in was - now})
 
 
 def accepted_text(graph: JobGraph) -> bytes:
@@ -79,7 +97,7 @@ def accepted_text(graph: JobGraph) -> bytes:
     plan, histories = results.planning, graph.packs("history")
     if plan.start is None:
         raise InputError(f"There is no dated plan to accept. {plan.missing}")
-    start = date.fromisoformat(plan.start)
+    start, section = date.fromisoformat(plan.start), graph.study.planning
 
     def rate(task: Task) -> float:
         if not (task.item and task.task == "renew"):
@@ -88,7 +106,9 @@ def accepted_text(graph: JobGraph) -> bytes:
         return ItemHistory.model_validate_json(histories[key]).clock_rate
 
     tasks = sorted(decided.tasks, key=lambda task: task.id)
-    booked = [t for t in tasks if t.interval_h or any(bookings.get(t.id, {}).values())]
+    booked = [
+        t for t in tasks if t.interval_h or any(x.jobs for x in bookings.get(t.id, {}).values())
+    ]
     keys = {
         "relpipe": FORMAT,
         "study": graph.study.study.name,
@@ -98,12 +118,18 @@ def accepted_text(graph: JobGraph) -> bytes:
         "to": start + timedelta(int(plan.horizon_h / 24) - 1),
         "shutdowns_count_from": _origin(graph, start),
         "saving_per_year": None if plan.saving_per_year is None else round(plan.saving_per_year),
-        "outages": list(_outages(results)),
+        "months": tuple(sorted(section.months or ())),
+        "working_days": section.working_days,
+        "holidays": tuple(
+            sorted(d for x in section.holidays if (d := beginning(x).date()) >= start)
+        ),
+        "breaks": tuple(sorted({clash.limits[-1] for clash in plan.clashes})),
+        "outages": list(_outages(results, _followed(graph), start)),
         "tasks": {t.id: _task(t, rate(t), bookings.get(t.id, {})) for t in booked},
         "not_done": tuple(sorted({t.id for t in tasks} - {t.id for t in booked})),
         "promised_after_days": {
             day: OneLine(
-                failures=tuple(round(x, 2) for x in (own.low, own.mean, own.high)),
+                failures=tuple(round(x, 2) for x in (max(own.low, 0), own.mean, own.high)),
                 other_spending=tuple(round(x) for x in (money.low, money.mean, money.high)),
             )
             for day, (own, money) in spending.promised.items()
@@ -139,14 +165,23 @@ def _origin(graph: JobGraph, start: date) -> date:
     return before.shutdowns_count_from if (before := _followed(graph)) else start
 
 
-def _outages(results: Results) -> Iterator[OneLine]:
-    for each in results.planning.outages:
-        day, hours = date.fromisoformat(each.start), f"{each.duration_h:.6g} h"
-        stops = {"stops": each.stops} if each.stops else {}
-        yield OneLine(start=day, duration=hours, cause=each.cause, **stops)
+def _outages(results: Results, before: Accepted | None, start: date) -> Iterator[OneLine]:
+    """With those that have begun, while the orders of their jobs may still come."""
+    begun = (x for x in (before.outages if before else ()) if x.start < start)
+    rows = [
+        (x.start, x.duration, x.cause, x.stops)
+        for x in begun
+        if x.start + timedelta(_LATE_ORDERS, hours=x.duration) > start
+    ]
+    planned = results.planning.outages
+    rows += [(date.fromisoformat(x.start), x.duration_h, x.cause, x.stops) for x in planned]
+    for day, hours, cause, stops in rows:
+        yield OneLine(
+            start=day, duration=f"{hours:.6g} h", cause=cause, **{"stops": stops} if stops else {}
+        )
 
 
-def _task(task: Task, rate: float, jobs: dict[str, list[str]]) -> dict[str, Any]:
+def _task(task: Task, rate: float, units: dict[str, Booking]) -> dict[str, Any]:
     hours = task.interval_h
     keys: dict[str, Any] = {"cycle": _exactly(hours, task.running) if hours else "never"}
     if hours and task.action != "block":
@@ -155,8 +190,14 @@ def _task(task: Task, rate: float, jobs: dict[str, list[str]]) -> dict[str, Any]
         keys["lasts"] = f"{hours / rate / 24:.6g} d"
     if task.cost is not None:
         keys["cost"] = cost if (cost := round(task.cost, 2)) % 1 else int(cost)
-    dates = {tag: in_runs([*map(date.fromisoformat, jobs[tag])]) for tag in sorted(jobs)}
-    return keys | {"jobs": dates}
+    keys |= {key: text for key, text in (("limit", task.limit), ("rule", task.rule)) if text}
+    day, tags = date.fromisoformat, sorted(units)
+    keys["jobs"] = {tag: in_runs([*map(day, units[tag].jobs)]) for tag in tags}
+    more = {
+        "taken_as_done": {tag: (*map(day, own),) for tag in tags if (own := units[tag].done)},
+        "meter_due": {tag: day(due) for tag in tags if (due := units[tag].due)},
+    }
+    return keys | {key: own for key, own in more.items() if own}
 
 
 def _exactly(hours: float, running: bool) -> str:

@@ -16,6 +16,7 @@ from relpipe.pipeline.launch import WARNING
 from relpipe.records.base import Record
 from relpipe.records.fit import LifeResults
 from relpipe.records.run import FAILURE_LIST, TYPESETTING, Manifest
+from relpipe.study.accepted import ACCEPTED
 from relpipe.study.base import Written, written_item
 from relpipe.text import counted
 
@@ -24,6 +25,10 @@ MOVED = 0.01
 """A parameter counts as changed once it moves by this share, or where failures came or went."""
 _EXPORT = "Warnings about the export"
 _TODAY, _ASKED = "Needs a person today", "Open questions"
+_NOT_ACCEPTED = (
+    "The accepted plan is no longer beside the study, so nothing is booked. If that is not what "
+    "you meant, restore the file from version control."
+)
 _MODES, _CYCLES = "Changed failure modes", "Changed advice"
 """These two are listed in full, however long they are."""
 _NOT_OF_THE_MODEL = {"name", "repair", "preventive", "policy"}
@@ -39,6 +44,8 @@ class News:
 
     text: str
     alerts: list[str]
+    urgent: tuple[str, ...] = ()
+    """What needs a person, and only the comparison shows."""
 
 
 class _Item(Record):
@@ -137,7 +144,8 @@ def since_other_run(
         + _section("What is different", comparison.causes() or ["Nothing that the results use."])
         + (body or "\nNo failure is new, no model changed and no advice changed.\n")
     )
-    return News(text, _alerts(doubts + found.doubts, found.notes))
+    lost = [_NOT_ACCEPTED] * (ACCEPTED in old.manifest.patterns.keys() - manifest.patterns.keys())
+    return News(text, _alerts(doubts + found.doubts + lost, found.notes), tuple(lost))
 
 
 def since_same_run(

@@ -47,6 +47,8 @@ def moved(old: Dates | None, new: Dates | None) -> Iterator[str]:
             what = f"The outage{f' of {stops}' * bool(stops)} on {day}"
             yield f"{what} is {'new' if (day, stops) in after else 'dropped'}."
     was, now, found = _by_task(old), _by_task(new), []
+    renamed = {key[1:]: key for key in now.keys() - was.keys() if key[1]}
+    was = {key if key in now else renamed.get(key[1:], key): own for key, own in was.items()}
     for key in was | now:
         then, today = was.get(key, {}), now.get(key, {})
         ids = {job.id for job in then.values()} & {job.id for job in today.values()}

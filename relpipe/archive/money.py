@@ -10,7 +10,7 @@ _MOVED = 0.02
 
 
 def moved(old: dict[str, Any], new: dict[str, Any]) -> Iterator[str]:
-    """From two results.json. Only whole years are compared, since each night shortens the first."""
+    """From two results.json. If the first day has moved, only whole years are compared."""
     was, now, currency = old.get("planning", {}), new["planning"], new["study"].get("currency")
 
     def told(what: str, then: float | None, today: float | None, error: float = 0) -> list[str]:
@@ -24,8 +24,9 @@ def moved(old: dict[str, Any], new: dict[str, Any]) -> Iterator[str]:
     simulated = ((now["costing"] or {}).get("planned") or {}).get("saving_per_year") or {}
     savings = was.get("saving_per_year"), now["saving_per_year"]
     yield from told("The plan's yearly saving", *savings, simulated.get("standard_error", 0))
-    before = {each["year"]: each for each in was.get("years", [])[1:-1]}
-    for year in (each for each in now["years"][1:-1] if each["year"] in before):
+    whole = slice(None) if was.get("start") == now["start"] else slice(1, -1)
+    before = {each["year"]: each for each in was.get("years", [])[whole]}
+    for year in (each for each in now["years"][whole] if each["year"] in before):
         for key, words in (("spending", "Planned work"), ("total", "Total spending")):
             yield from told(f"{words} in {year['year']}", before[year["year"]].get(key), year[key])
 

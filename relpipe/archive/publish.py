@@ -63,19 +63,20 @@ def publish(source: StudyFile, graph: JobGraph) -> str:
     content = published(manifest)
     record = record_name(content)
     now, doubts = datetime.now(UTC), exports.told(digest.doubts)
-    urgent = told(digest.questions), digest.attention
+    questions = told(digest.questions)
     if last and last.record == record:
         news = changes.since_same_run(archive, last, manifest, now, doubts)
     else:
         news = changes.since_other_run(archive, last, manifest, now, doubts)
-        news = replace(news, text=changes.with_attention(news.text, *urgent))
+        text = changes.with_attention(news.text, questions, [*news.urgent, *digest.attention])
+        news = replace(news, text=text)
         archive.keep_changes(record, news.text.encode())
     if not archive.record_path(record).exists():
         write_bytes(archive.record_path(record), content)
 
     study_file = _study_file(source.path)
     shown = show_run(folder, outputs, content, news.text.encode())
-    notes = [*changes.reminders(*urgent), *news.alerts]
+    notes = [*changes.reminders(questions, digest.attention), *news.alerts]
     if shown != folder:
         notes.append(
             f"{WARNING}{folder} could not be replaced and is out of date, probably because a file "

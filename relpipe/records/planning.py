@@ -240,8 +240,8 @@ class FollowedJob(Record):
     item: str
     tag: str | None
     date: str
-    state: Literal["done", "late", "overdue", "missed"]
-    """A `missed` one was never done, and a later job or a repair has taken its place."""
+    state: Literal["done", "late", "open", "overdue", "missed"]
+    """An `open` one can still be on time. A later job or a repair has overtaken a `missed` one."""
     done_on: str | None
 
 
@@ -290,6 +290,16 @@ class FollowUp(Record):
         return found
 
 
+class Booking(Record):
+    """What an acceptance has to keep of one task on one unit."""
+
+    jobs: list[str]
+    done: list[str]
+    """The latest jobs that are taken as done without an order."""
+    due: str | None
+    """When its meter is expected to end its cycle."""
+
+
 class Dated(Record):
     """A schedule, and the same in hours for the simulation."""
 
@@ -300,8 +310,8 @@ class Dated(Record):
     due: dict[str, dict[str, str | None]]
     """By task and tag, the first job; or else the cycle's end, if that is after the plan."""
     followed: list[FollowedJob] = []
-    bookings: dict[str, dict[str, list[str]]] = {}
-    """For `relpipe accept`, the dates to keep by task and tag."""
+    bookings: dict[str, dict[str, Booking]] = {}
+    """For `relpipe accept`, by task and tag."""
     overhaul_since_h: float = 0.0
     """From the last overhaul until the start."""
 

@@ -57,10 +57,15 @@ class Booked(Section):
     counted: Literal["age", "block", "minimal_repair", "run_to_failure"] = "block"
     lasts: Interval = None
     """The cycle in the calendar, where that is another time."""
+    limit: str | None = None
+    rule: str | None = None
     cost: float | None = None
     """Of one job."""
     jobs: dict[str, Annotated[list[date], BeforeValidator(_each_day)]] = Field({})
     """For a check, only until it keeps to its usual days."""
+    taken_as_done: dict[str, list[date]] = Field({})
+    meter_due: dict[str, date] = Field({})
+    """When each unit's meter was expected to end its cycle."""
 
 
 class BookedOutage(Section):
@@ -91,6 +96,12 @@ class Accepted(Section):
     to: date
     shutdowns_count_from: date
     saving_per_year: float | None = None
+    months: list[int] = Field([])
+    """In which outages were allowed, unless all were."""
+    working_days: list[str]
+    holidays: list[date] = Field([])
+    breaks: list[str] = Field([])
+    """The limits that had to give way."""
     outages: list[BookedOutage] = Field([])
     tasks: dict[str, Booked] = Field({})
     not_done: list[str] = Field([])

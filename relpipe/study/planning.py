@@ -10,12 +10,12 @@ from relpipe.study.simulation import Crews
 from relpipe.study.units import Date
 from relpipe.year import HOURS_PER_YEAR
 
-_DAYS = ("Monday", "Tuesday", "Wednesday", "Thursday", "Friday", "Saturday", "Sunday")
+WEEKDAYS = ("Monday", "Tuesday", "Wednesday", "Thursday", "Friday", "Saturday", "Sunday")
 
 
 def _weekday(value: object) -> str:
     text = str(value).strip().casefold()
-    for name in _DAYS:
+    for name in WEEKDAYS:
         if len(text) > 2 and name.casefold().startswith(text):
             return name
     raise ValueError(f"'{value}' is not a day of the week; list each, such as [Monday, Tuesday]")
@@ -54,7 +54,7 @@ class Planning(Section):
     )
     outage_notice: Duration = Field(90 * 24.0, description="The same for a new outage.")
     working_days: Annotated[tuple[Weekday, ...], BeforeValidator(as_list)] = Field(
-        _DAYS[:5], min_length=1, description="The days for work outside outages."
+        WEEKDAYS[:5], min_length=1, description="The days for work outside outages."
     )
     holidays: Annotated[tuple[Date, ...], BeforeValidator(as_list)] = Field(
         (), description="Days without such work, on which no outage starts either."
@@ -81,7 +81,7 @@ class Planning(Section):
     @property
     def weekdays(self) -> list[bool]:
         """Whether each is a working day, from Monday on."""
-        return [day in self.working_days for day in _DAYS]
+        return [day in self.working_days for day in WEEKDAYS]
 
     @property
     def budgeted(self) -> bool:

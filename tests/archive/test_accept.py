@@ -140,8 +140,8 @@ def test_a_booked_job_is_reached_and_its_order_moves_nothing(first):
 
 
 def test_an_overdue_job_opens_the_changes_gets_one_new_day_and_is_then_late(first):
-    days = [dates(later(last)["planning"], "F-1")[0] for last in ("2027-01-20", "2027-02-20")]
-    assert days == ["2027-03-01"] * 2
+    days = [dates(later(last)["planning"], "F-1")[0] for last in ("2027-01-25", "2027-02-20")]
+    assert days == ["2027-03-08"] * 2
     for _ in range(2):  # also on a night when nothing is new
         heading, lines = list(sections().items())[-1]
         assert heading == "Needs a person today" and "F-1, booked for 2027-01-15" in lines
@@ -294,3 +294,145 @@ def test_evenly_spaced_days_are_written_as_one_run_and_read_back():
     written = [str(each) for each in in_runs(days)]
     assert written[:2] == ["2027-01-01", "2027-01-04 to 2027-10-11 every 7 d"] and len(written) == 6
     assert Booked(cycle="1 week", jobs={"P-1": written}).jobs == {"P-1": days}
+
+
+def test_a_job_is_open_while_its_order_may_still_come_and_outlives_an_acceptance(first):
+    found = later("2027-01-18")["follow_up"]
+    assert [job["state"] for job in found["jobs"]] == ["open"] and not found["jobs_overdue"]
+    accepted()
+    found = later("2027-01-25", "PM02,F-1,2027-01-19,3000")
+    assert [job["state"] for job in found["follow_up"]["jobs"]] == ["done"]
+    assert "spending" not in found["follow_up"]["outside"]
+    assert dates(found["planning"], "F-1") == dates(first, "F-1")[1:]
+
+
+def afresh(*edits):
+    """The plan of an edited study, which is then accepted."""
+    FILE.unlink()
+    for old, new in edits:
+        edit("plant.yaml", old, new)
+    found = later("2026-12-31")["planning"]
+    accepted()
+    return found
+
+
+def test_work_that_no_export_shows_stays_done_through_later_acceptances(first):
+    before = afresh(
+        ("    renewal: {Type: [PM02]}\n", "    ignore: {Type: [PM02]}\n"),
+        ("{kind: age}", "{at_most: 9 months}"),
+        ("gaps: []", "gaps: [], new_at_start: true"),
+    )
+    for last in ("2027-12-31", "2028-12-31"):
+        later(last, f"PM01,L-1,{last[:7]}-20,100")
+        accepted()
+        found = later(last)
+        assert dates(found["planning"], "P-1") == dates(before, "P-1", last)
+        assert not messages(found, "beyond_limit")
+
+
+SHUTDOWN = """\
+simulation:
+  {runs: 8, capacity_mw: 50, value_per_mwh: 70,
+   shutdowns: [{every: 1 year, first: 2027-02-20, duration: 7 d}]}
+"""
+
+
+def yearly_valve():
+    held = ("bootstrap:", f"{SHUTDOWN}bootstrap:")
+    return afresh(held, ("[V-1]\n", "[V-1]\n    policy: {at_most: 1 year}\n"))
+
+
+@pytest.mark.parametrize(("day", "told"), [("2028-02-20", False), ("2028-02-18", True)])
+def test_a_leap_year_or_an_early_order_adds_no_outage(first, day, told):
+    before = yearly_valve()
+    found = later("2028-03-10", "PM02,V-1,2027-02-20,4000", f"PM02,V-1,{day},4000")
+    assert dates(found["planning"], "V-1") == dates(before, "V-1", "2029")
+    assert (
+        "up to a week after the limit of V-1" in messages(found, "accepted_plan_overruled")
+    ) == told
+
+
+def test_work_follows_a_shutdown_that_is_moved(first):
+    yearly_valve()
+    edit("plant.yaml", "first: 2027-02-20", "first: 2027-02-27")
+    found = later("2027-02-25")
+    assert dates(found["planning"], "V-1")[:2] == ["2027-02-27", "2028-02-27"]
+    assert "V-1" not in [job["tag"] for job in found["follow_up"]["jobs"]]
+    assert "now has an outage on 2027-02-27" in sections()["Needs a person today"]
+
+
+@pytest.mark.parametrize(
+    ("tag", "key", "told"),
+    [("P-1", "holidays: [{day}]", "working day"), ("V-1", "months: [{other}]", "allowed months")],
+)
+def test_a_new_holiday_or_month_is_told_and_moves_work_at_the_next_acceptance(
+    first, tag, key, told
+):
+    day = dates(first, tag, "2027-06")[0]
+    other = int(day[5:7]) % 12 + 1
+    edit(
+        "plant.yaml", "bootstrap:", f"planning: {{{key.format(day=day, other=other)}}}\nbootstrap:"
+    )
+    found = later("2026-12-31")
+    assert day in dates(found["planning"], tag) and told in messages(found, "accepted_plan_differs")
+    assert "Some dates are not those of that run" in accepted()
+    found = later("2026-12-31")
+    assert day not in dates(found["planning"], tag) and not messages(found, "accepted_plan_differs")
+
+
+def test_a_new_tag_and_a_lost_file_are_told(first):
+    edit("plant.yaml", "[P-1, P-2]", "[P-1, P-3]")
+    told = messages(later("2027-01-05", "PM02,P-3,2026-11-02,2000"), "accepted_plan_differs")
+    assert "lacks P-3" in told and "no longer has P-2" in told
+    FILE.unlink()
+    assert "no longer beside the study" in night()
+    assert "nothing is booked" in sections()["Needs a person today"]
+
+
+def metered(last, starts_a_month):
+    """The fan has had 10 starts a month until 2027, and may have 450."""
+    months = [date(2025 + n // 12, n % 12 + 1, 1) for n in range(99)]
+    months = [day for day in months if day <= date.fromisoformat(last) + timedelta(1)]
+    counts = accumulate((10 if day.year < 2027 else starts_a_month for day in months), initial=0)
+    rows = (f"F-1,{day},{count}\n" for day, count in zip(months, counts, strict=False))
+    Path("starts.csv").write_text("Tag,Date,Starts\n" + "".join(rows), "utf-8")
+
+
+def test_a_limit_in_starts_follows_the_counter_but_not_its_noise(first):
+    metered("2026-12-31", 10)
+    source = "  - {kind: meter_readings, file: starts.csv, unit: starts, columns: %s}\n"
+    before = afresh(
+        ("equipment:", source % "{tag: Tag, date: Date, reading: Starts}" + "equipment:"),
+        ("scale: 900 d}", "scale: 90000 d}\n    policy: {at_most: 450 starts}"),
+    )
+    (booked,), found = dates(before, "F-1"), {}
+    assert abs(date.fromisoformat(booked) - date(2029, 3, 2)).days <= 4
+    for starts in (11, 40, 1):
+        metered(last := "2027-03-31" if starts == 11 else "2027-09-30", starts)
+        found[starts] = later(last)
+    assert dates(found[11]["planning"], "F-1")[0] == booked
+    assert not messages(found[11], "accepted_plan_overruled")
+    assert dates(found[40]["planning"], "F-1")[0] < "2027-11"
+    assert dates(found[1]["planning"], "F-1")[0] == booked
+    assert [each["item"] for each in found[1]["planning"]["proposals"]] == ["fan"]
+
+
+def test_a_unit_that_stands_idle_is_told_and_put_back_at_the_next_acceptance(first):
+    def read(*later_readings):
+        rows = ["Tag,Date,Hours", "F-1,2025-01-01,0", "F-1,2027-01-01,8760", *later_readings]
+        Path("hours.csv").write_text("\n".join([*rows, ""]), "utf-8")
+
+    read()
+    source = (
+        "{kind: meter_readings, file: hours.csv, columns: {tag: Tag, date: Date, reading: Hours}}"
+    )
+    before = afresh(
+        ("equipment:", f"  - {source}\nequipment:"),
+        ("{cost: 3000}", "{cost: 3000, interval: 16000 h}\n    policy: {fixed: true}"),
+    )
+    read("F-1,2028-01-01,8860")
+    found, booked = later("2027-12-31"), dates(before, "F-1")[0]
+    assert dates(found["planning"], "F-1")[0] == booked
+    assert "meter of F-1 runs otherwise" in messages(found, "accepted_plan_differs")
+    accepted()
+    assert dates(later("2027-12-31")["planning"], "F-1")[0] > plus(booked, 360)

@@ -163,3 +163,27 @@ def test_a_shutdown_of_something_else_is_refused(tmp_path, keys, message):
     held = {"first": "2027-10-04", "duration": "5 d"} | keys
     with pytest.raises(InputError, match=message):
         plan(tmp_path, station({"a1": item(700), "a2": item(700)}, shutdowns=[held]))
+
+
+def test_a_unit_that_finds_no_free_day_is_named(tmp_path):
+    held = {"first": "2027-03-25", "every": "1 year", "duration": "45 d", "stops": "u1"}
+    study = station({"a1": item(700), "a2": item(700)}, shutdowns=[held], months=["April"])
+    (clash,) = plan(tmp_path, study).results.clashes
+    assert (clash.limits, clash.items) == (["months", "stagger"], ["a2"])
+    assert "a2 (u2) falls due, but is not done in time" in clash.message
+
+
+def test_a_notice_beyond_the_plans_end_is_named(tmp_path):
+    study = station({"a1": item(700), "a2": item(700)}, outage_notice="6 years")
+    assert [clash.limits for clash in plan(tmp_path, study).results.clashes] == [["notice"]]
+
+
+def test_outages_that_a_limit_forces_do_not_count_against_other_work(tmp_path):
+    equipment = {}
+    for n in (1, 2):
+        long = {"cost": 2000, "duration": "40 d", "interval": "2 years"}
+        equipment[f"a{n}"] = item(3000, preventive=long, policy={"at_most": "13 months"})
+        equipment[f"b{n}"] = item(900)
+    found = run(tmp_path, station(equipment, months=["April"]), "results").published["planning"]
+    assert found["clashes"]
+    assert all(cycle["interval_h"] for cycle in found["cycles"]) and len(found["cycles"]) == 4

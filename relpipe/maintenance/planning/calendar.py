@@ -15,7 +15,6 @@ WEEK = 7
 """Work that comes more often than this is shift work, and takes no notice of working days."""
 _MOST_MONTHS, _MOST_DAYS = 72, 260
 _PER_CYCLE = 4
-_NONE = np.zeros(0, np.intp)
 
 
 class Need(NamedTuple):
@@ -97,7 +96,7 @@ class Calendar:
         span = max(math.ceil(hours / 24), 1)
         before = np.append(0, np.cumsum(np.append(taken, np.zeros(span, bool))))
         clear = before[span : self.end + span] == before[: self.end]
-        return np.asarray(self.allowed & clear)
+        return np.asarray(self.allowed & clear & ~self._holidays)
 
     def outage_days(
         self,
@@ -109,10 +108,10 @@ class Calendar:
     ) -> tuple[Indices, frozenset[int]]:
         """The days on which an outage may start, and those of them that only a limit may use.
 
-        Each month has its first `free` day that is no holiday, and more where `cycles` are short.
+        Each month has its first `free` day, and more where `cycles` are short.
         Each limit adds what it cannot do without.
         """
-        usual = np.flatnonzero(free & ~self._holidays)
+        usual = np.flatnonzero(free)
         days = self._thinned(usual[np.diff(self._months[usual], prepend=-1) > 0])
         shortest = min(cycles, default=math.inf)
         if shortest < 30 * _PER_CYCLE:
@@ -120,10 +119,11 @@ class Calendar:
             days = usual[(usual + self.start.toordinal()) % step == 0]
         days = np.union1d(days[days >= notice], list(held)).astype(np.intp)
         usable = self._usable(free, notice, held)
+        others = np.flatnonzero(free), np.flatnonzero(~self._holidays)
         for need in sorted(needs, key=lambda each: each[:3]):
             on_grid = np.intersect1d(days, usable)
             if not set(self._latest(on_grid, need)) <= set(on_grid.tolist()):
-                days = np.union1d(days, self._latest(usable, need, np.flatnonzero(free)))
+                days = np.union1d(days, self._latest(usable, need, *others))
         return days, frozenset(np.setdiff1d(days, usable).tolist())
 
     def latest_days(
@@ -137,10 +137,10 @@ class Calendar:
     def _usable(self, free: Flags, notice: int, held: Collection[int]) -> Indices:
         return np.union1d(notice + np.flatnonzero(free[notice:]), list(held)).astype(np.intp)
 
-    def _latest(self, days: Indices, need: Need, others: Indices = _NONE) -> list[int]:
+    def _latest(self, days: Indices, need: Need, *others: Indices) -> list[int]:
         """Each renewal on the last of `days` in time, else of `others`, else at its limit."""
         path, due = [START], need.due
-        choices = [np.setdiff1d(x[x >= need.earliest], list(need.closed)) for x in (days, others)]
+        choices = [np.setdiff1d(x[x >= need.earliest], list(need.closed)) for x in (days, *others)]
         while due < self.end:
             lasts = (x[: np.searchsorted(x, due, side="right")][-1:] for x in choices)
             path.append(int(next((day for x in lasts for day in x if day > path[-1]), due)))

@@ -8,7 +8,7 @@ import numpy as np
 
 from relpipe.maintenance.planning.calendar import WEEK, Calendar
 
-State = Literal["done", "late", "overdue", "missed"]
+State = Literal["done", "late", "open", "overdue", "missed"]
 ON_TIME = 7
 """An order is on time within so many days of its job, or of its job's outage."""
 
@@ -35,7 +35,7 @@ class Following:
     in_outages: bool
     """Its dates are then those of the outages, which no order moves."""
     limited: bool
-    """Its jobs then come before a weekend, and not after it."""
+    """Its jobs then come before a weekend, and are overdue at once."""
     settled: list[Settled] = field(default_factory=list)
     restarted: bool = False
 
@@ -63,10 +63,12 @@ class Following:
 
     def close(self, last: int) -> int | None:
         """At the last day of the records. Gives the latest overdue job, which is still to do."""
-        overdue = [job for job in self.ahead if job + self._length(job) <= last]
+        grace = 0 if self.limited else self._slack
+        overdue = [job for job in self.ahead if job + self._length(job) + grace <= last]
         self._miss(overdue[:-1])
         self.settled += [Settled(job, "overdue") for job in overdue[-1:]]
         self.ahead = [job for job in self.ahead if job not in overdue]
+        self.settled += [Settled(job, "open") for job in self.ahead if job <= last]
         return overdue[-1] if overdue else None
 
     @property

@@ -32,6 +32,8 @@ class FollowUpView:
 
 def _tiles(found: FollowUp, data: ReportData) -> Iterator[Tile]:
     slips = f"{found.jobs_late:,} late; {found.jobs_overdue:,} overdue"
+    if waiting := sum(job.state == "open" for job in found.jobs):
+        slips += f"; {waiting:,} still in time"
     yield Tile("Renewals done", f"{found.jobs_done:,} of {found.jobs_due:,}", slips)
     ends = found.expected_failures_range
     yield Tile("Failures", f"{found.failures:,}", f"promised {display.span(ends)}" * bool(ends))

@@ -36,7 +36,7 @@ _UNPRICED, _UNPRICED_CHECK = 0.3, 0.1
 """Where nothing can be priced, the share by which a renewal's cycle must differ, and any other."""
 _STEP = 0.9
 _BUDGET = "budget"
-_NOT_DONE = Booked.model_construct(cycle=None, counted="run_to_failure", jobs={})
+_NOT_DONE = Booked.model_construct(cycle=None, counted="run_to_failure")
 
 
 class Keeping:
@@ -102,6 +102,10 @@ class Keeping:
         kept = kept.but(held=False, fixed=True, optional=False)
         if not _differ(kept, fresh):
             return fresh
+        if own.cycle and own.rule == fresh.rule and own.limit == fresh.limit == "at_most":
+            # Only its rate of use has moved, and each unit's next date follows its own meters.
+            near = math.isclose(own.cycle, fresh.limit_h or 0.0, rel_tol=1 - _STEP)
+            kept = kept.but(limit_h=max(own.cycle, fresh.limit_h or 0.0)) if near else kept
         if fresh.by_people or not fresh.tags or (fresh.cause and fresh.cause.by == "statutory"):
             return fresh.but(rebooked=True)
         if (within := limited(kept)) is kept:

@@ -61,6 +61,7 @@ class Dates:
         if budgets is not None and np.any(self.spending() > budgets):
             self._economise(budgets)
             self._crews.settle()
+        self.crowded = {scope for scope, window in self._windows.items() if window.crowded}
         self.short = self._crews.short
         """The lines for which the crews are too few."""
 

@@ -88,6 +88,12 @@ class Member:
     booked: Days = ()
     earliest: int = 0
     """The first day for any further job."""
+    metered: bool = False
+    """Whether a meter says how far it is into its cycle."""
+    taken_as_done: Days = ()
+    """Past jobs that no order shows, nor would."""
+    open: Days = ()
+    """Past jobs whose orders may still come."""
     overdue: int | None = None
     """The booked day that has passed, and for which its first job stands."""
 
@@ -204,7 +210,9 @@ class Demand:
         return self._runs_out(left, member, True)
 
     def _runs_out(self, left_h: float, member: Member, stated: bool) -> float:
-        day = float(np.floor(self.days(left_h) - member.idle_days + 1e-9))
+        """Rounded as `bound` is, so that a job that is done on its day leaves the next in time."""
+        rounding = max(self.bound - self.days(self.task.limit_h), 0) if self.bound < math.inf else 0
+        day = float(np.floor(self.days(left_h) - member.idle_days + rounding % 1 + 1e-9))
         return day if member.age_known or not stated or math.isinf(day) else min(day, -1.0)
 
     def urgency(self, member: Member) -> tuple[bool, float, float]:
@@ -251,6 +259,7 @@ class _Renewal(Demand):
                 row=rows[each.place],
                 place=each.place if dates.end and unit.tag == each.tag else None,
                 left_h=self._left_h(history, each.place),
+                metered=bool(dates.hour_meter or dates.start_counter),
             )
 
     def _shutdowns(self, copy: int | None) -> list[int]:

@@ -4,7 +4,7 @@ import math
 from collections.abc import Iterator, Sequence
 
 from relpipe.maintenance.planning.calendar import Calendar
-from relpipe.records.planning import Move, PlannedJob
+from relpipe.records.planning import Booking, Move, PlannedJob
 from relpipe.stages.planning.demand import Member
 from relpipe.stages.planning.lines import Line
 from relpipe.stages.planning.outages import Standstill
@@ -58,7 +58,17 @@ def _due(line: Line, member: Member) -> float:
     return min(line.demand.due(member), line.demand.expiry(member))
 
 
-def to_book(line: Line) -> Sequence[int]:
+def booking(line: Line, member: Member, calendar: Calendar) -> Booking:
+    """Of the jobs taken as done, the last tells its age, and this year's give the next its id."""
+    done, due = sorted(map(calendar.date, member.taken_as_done)), line.demand.due(member)
+    return Booking(
+        jobs=list(map(calendar.date, (*member.open, *_to_book(line)))),
+        done=[day for day in done if day == done[-1] or day >= f"{calendar.start:%Y}"],
+        due=calendar.date(math.floor(due)) if member.metered and abs(due) < 1e5 else None,
+    )
+
+
+def _to_book(line: Line) -> Sequence[int]:
     """Its days, but for those of a check from where it keeps to its usual ones."""
     days, usual = line.jobs, set(line.members[0].usual)
     if not usual:

@@ -1,6 +1,7 @@
 """Where the plan's limits bite: what the budget puts off, and which limits clash."""
 
 import math
+from collections import defaultdict
 from collections.abc import Iterator, Sequence
 from itertools import pairwise, zip_longest
 
@@ -15,6 +16,8 @@ from relpipe.stages.planning.demand import Demand
 from relpipe.stages.planning.lines import Line
 from relpipe.stages.planning.outages import Standstill
 from relpipe.text import some_of
+
+_LONGEST_WAIT = 400
 
 
 def put_off(plan: Dates) -> list[PutOff]:
@@ -86,6 +89,7 @@ def clashes(
             what = "a unit" if any(each.scope.node for each in outages) else "the plant"
             dates = some_of([calendar.date(day) for day in days])
             yield _clash(needy or lines, gave_way, f"the plan stops {what} {how}, on {dates}")
+    yield from _without_a_day(plan, notice)
     over = {
         at: year
         for at, year in enumerate(years)
@@ -119,6 +123,32 @@ def clashes(
             "The plan cannot do that."
         )
         yield Clash(limits=[*_kinds(brief)], items=names, message=message)
+
+
+def _without_a_day(plan: Dates, notice: int) -> Iterator[Clash]:
+    """Work that falls due, and then waits for longer than any allowed month can be away."""
+    end, waiting = plan.calendar.end, defaultdict[Limit, list[Line]](list)
+    for line in (x for x in plan.lines if x.days == x.free and x not in plan.short):
+        cycle, soonest = line.demand.cycle, max(line.demand.notice, notice * line.stops)
+        dues = [max(line.due, soonest), *(day + cycle for day in line.days)]
+        waits = (day - due for day, due in zip([*line.days, end], dues, strict=True))
+        if soonest >= end > max(line.due, 365) and not line.jobs:
+            waiting["notice"].append(line)
+        elif line.scope in plan.crowded and max(waits) > max(_LONGEST_WAIT, cycle / 2):
+            waiting["stagger"].append(line)
+    for limit, lines in waiting.items():
+        units = some_of(list(dict.fromkeys(map(_with_its_unit, lines))))
+        why = "the notice reaches beyond the plan's end"
+        if limit == "stagger":
+            why = "the allowed months have no day on which every other unit runs"
+        message = f"Work on {units} falls due, but is not done in time: {why}."
+        limits: list[Limit] = ["months", limit] if limit == "stagger" else [limit]
+        yield Clash(limits=limits, items=_names(lines), message=message)
+
+
+def _with_its_unit(line: Line) -> str:
+    label = line.scope.label if line.scope else None
+    return f"{line.demand.name} ({label})" if label else line.demand.name
 
 
 def _overlapping(outages: Sequence[Standstill]) -> list[Standstill]:

@@ -6,6 +6,8 @@ from collections.abc import Collection, Iterator, Sequence
 from dataclasses import dataclass, field
 from typing import NamedTuple
 
+import numpy as np
+
 from relpipe.life.arrays import Flags
 from relpipe.maintenance.paths import Indices
 from relpipe.maintenance.planning.calendar import Need
@@ -44,6 +46,8 @@ class Window(NamedTuple):
     latest: Indices
     """Further days, on which each limit is kept with the fewest jobs."""
     closed: dict[Line, frozenset[int]]
+    crowded: bool
+    """Whether other outages take up all the allowed days of some year."""
 
 
 class Outages:
@@ -55,7 +59,6 @@ class Outages:
         for outage in prices.shutdowns:
             for hours in setting.days.starts(outage, 0.0, 24.0 * setting.calendar.end):
                 self._statutory[prices.scope_of(outage), int(hours / 24)].append((hours, outage))
-        self.statutory_days = {day for _, day in self._statutory}
 
     def scopes(self, lines: Sequence[Line]) -> list[Scope]:
         """Those with work, in the order in which they are placed."""
@@ -123,9 +126,9 @@ class Outages:
         days, barred = calendar.outage_days(
             free, notice, joinable, (line.demand.cycle for line in own), needs
         )
-        return Window(
-            stops, days, barred, calendar.latest_days(free, notice, joinable, needs), closed
-        )
+        latest, years = calendar.latest_days(free, notice, joinable, needs), calendar.years
+        crowded = bool(np.setdiff1d(years[calendar.allowed], years[free]).size)
+        return Window(stops, days, barred, latest, closed, crowded)
 
     def _renewing(self, line: Line, day: int) -> Scope:
         """What stands still in the statutory shutdown that renews a line's unit."""

@@ -7,12 +7,19 @@ import numpy as np
 
 from relpipe.life.arrays import floats
 from relpipe.records.notices import Code, Notice
-from relpipe.records.planning import PlannedItem, PlannedOutage, PlannedUnit, PlannedYear, Schedule
+from relpipe.records.planning import (
+    Booking,
+    PlannedItem,
+    PlannedOutage,
+    PlannedUnit,
+    PlannedYear,
+    Schedule,
+)
 from relpipe.records.tasks import LIMITS, OVERHAUL, Task, renewal_id
 from relpipe.stages.planning.bookings import Bookings
 from relpipe.stages.planning.dates import Dates
 from relpipe.stages.planning.demand import KINDS, Setting
-from relpipe.stages.planning.jobs import jobs_of, next_date, on_cycle, to_book
+from relpipe.stages.planning.jobs import booking, jobs_of, next_date, on_cycle
 from relpipe.stages.planning.limits import clashes, dearest_first, put_off, thinned_out
 from relpipe.stages.planning.lines import Line, lines_of
 from relpipe.stages.planning.outages import Outages, Standstill
@@ -37,11 +44,11 @@ class Plan:
         tasks = [t for t in every if t.interval_h or t.statutory or (accepted and t.accepted_as)]
         demands = [KINDS[task.task](setting, task) for task in tasks]
         self._booked_until, self.followed = calendar.day(accepted.to) if accepted else -1, []
-        if accepted:
-            bookings = Bookings(setting, accepted, self._outages.statutory_days, afresh)
+        self._bookings = Bookings(setting, accepted, afresh) if accepted else None
+        if self._bookings:
             for demand in demands:
-                demand.members = [bookings.of(demand, member) for member in demand.members]
-            self.followed = sorted(bookings.followed, key=lambda each: each.date)
+                demand.members = self._bookings.of(demand)
+            self.followed = sorted(self._bookings.followed, key=lambda each: each.date)
         overhaul = (m for each in demands if each.task.id == OVERHAUL for m in each.members)
         self.overhaul_since_h = max((member.since_h for member in overhaul), default=0.0)
         lines = lines_of(demands, calendar.end)
@@ -120,11 +127,11 @@ class Plan:
             if all(line.demand.task.interval_h or line.booked for line in lines)
         }
 
-    def bookings(self) -> dict[str, dict[str, list[str]]]:
+    def bookings(self) -> dict[str, dict[str, Booking]]:
         """What an acceptance has to keep, by task and tag."""
         return {
             task: {
-                member.tag or UNTAGGED: list(map(self._calendar.date, to_book(line)))
+                member.tag or UNTAGGED: booking(line, member, self._calendar)
                 for line in lines
                 for member in line.members
             }
@@ -138,12 +145,15 @@ class Plan:
             task = line.demand.task
             for member in line.members:
                 if task.limit and task.limit_stated and line.demand.expiry(member) < 0:
+                    who = member.tag or ("It" if task.item else task.name)
                     message = (
-                        f"{member.tag or 'It'} {'is' if member.age_known else 'may be'} already "
+                        f"{who} {'is' if member.age_known else 'may be'} already "
                         f"older than its {LIMITS[task.limit]} allows. The plan renews it on "
                         f"{self._calendar.date(line.jobs[0])}."
                     )
                     yield Notice(Code.BEYOND_LIMIT, line.demand.name, message)
+        if self._bookings:
+            yield from self._bookings.changes.doubts(self.outages)
         if days.origin:
             return
         if any(not each.dated for each in self._setting.prices.shutdowns):

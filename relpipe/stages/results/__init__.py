@@ -5,6 +5,7 @@ from collections import defaultdict
 from collections.abc import Iterator
 from typing import Any
 
+from relpipe.inputs.days import accepted_plan
 from relpipe.inputs.slips import study_slips
 from relpipe.maintenance.planning.cycles import annuity
 from relpipe.pipeline.job import Job
@@ -82,7 +83,7 @@ def run(job: Job) -> ResultsOutput:
             for source in ingest.sources
         ],
         questions=results.questions,
-        attention=list(attention(results)),
+        attention=list(attention(results, accepted_plan(job))),
         doubts=[
             each
             for each in ingest.notices

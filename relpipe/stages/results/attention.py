@@ -6,24 +6,21 @@ from collections.abc import Iterator
 from relpipe import display
 from relpipe.records.notices import Code
 from relpipe.records.results import Results
+from relpipe.study.accepted import Accepted
 from relpipe.text import some_of
 
-_URGENT = (
-    Code.BEYOND_LIMIT,
-    Code.ACCEPTED_PLAN_OVERRULED,
-    Code.ACCEPTED_PLAN_DIFFERS,
-    Code.LIMITS_CLASH,
-)
+_URGENT = (Code.BEYOND_LIMIT, Code.ACCEPTED_PLAN_OVERRULED, Code.ACCEPTED_PLAN_DIFFERS)
 
 
-def attention(results: Results) -> Iterator[str]:
+def attention(results: Results, accepted: Accepted | None) -> Iterator[str]:
     """Limits first, then overdue jobs, broken promises and proposals."""
     plan, found, currency = results.planning, results.follow_up, results.study.currency
-    if found is None:
-        return
     for code in _URGENT:
         own = (each for each in results.warnings if each.code is code)
         yield from (f"{x.subject}: " * (x.subject != "planning") + x.message for x in own)
+    if found is None or accepted is None:
+        return
+    yield from (each.message for each in plan.clashes if each.limits[-1] not in accepted.breaks)
     ahead = {(job.task_id, job.tag): job.date for job in reversed(plan.jobs)}
     overdue = defaultdict[tuple[str, str, str | None], list[str]](list)
     for job in (job for job in found.jobs if job.state == "overdue"):

@@ -17,6 +17,9 @@ from relpipe.records.tasks import DecideOutput, renewal_id
 from relpipe.study.accepted import Accepted
 from relpipe.text import some_of
 
+_HALF = 0.45
+"""A count is spread over its own unit, so a sure count of none has a range of this on each side."""
+
 
 def follow_up(job: Job) -> FollowUp | None:
     """None until a plan is accepted."""
@@ -25,7 +28,7 @@ def follow_up(job: Job) -> FollowUp | None:
     items, lost = _promised_items(job.read(DecideOutput), plan)
     histories = {name: job.read(ItemHistory, name) for name in items}
     ends = (date.fromisoformat(x.last_day) for x in histories.values() if x.last_day)
-    until = max(min(ends, default=days.as_of or plan.records_to), plan.records_to)
+    until = max(min(ends, default=(days.start or plan.from_) - timedelta(1)), plan.records_to)
     span, jobs = (plan.records_to.isoformat(), until.isoformat()), job.read(PlanningOutput).followed
     failures, spent, booked = 0, 0.0, dict[str, float]()
     for name, history in histories.items():
@@ -109,12 +112,12 @@ def _why_no_ranges(
         gaps = (gap for each in history.dates for gap in each.gaps)
         return not begins or begins > first or any(a[:10] <= last and first < b for a, b in gaps)
 
+    if until > plan.to:
+        return f"The accepted plan ended on {plan.to}."
     if not plan.promised_after_days:
         return "No export with dates showed the items' failures when the plan was accepted."
     if lost:
         return f"The promise covers {some_of(lost)}, which the study no longer has."
-    if until > plan.to:
-        return f"The accepted plan ended on {plan.to}."
     if names := [name for name, history in histories.items() if withholds(history.held)]:
         return f"A question about the records of {some_of(names)} is open."
     if names := [name for name, history in histories.items() if unseen(history)]:
@@ -126,7 +129,8 @@ def _promised(plan: Accepted, until: date, planned: float) -> tuple[Spread, Spre
     """Failures and spending. Jobs count as far as they are done, so no delay hides a cost."""
     days = sorted(plan.promised_after_days)
     rows = ((*x.failures, *x.other_spending) for x in map(plan.promised_after_days.get, days) if x)
-    table = np.array([(-0.45, 0, 0.45, 0, 0, 0), *rows])
+    table = np.array([(0, 0, _HALF, 0, 0, 0), *rows])
+    table[table[:, 0] == 0, 0] = -_HALF
     found = [float(np.interp((until - plan.records_to).days, [0, *days], x)) for x in table.T]
     low, mean, high = (max(planned + each, 0.0) for each in found[3:])
     return (

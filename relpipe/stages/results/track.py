@@ -94,7 +94,9 @@ def _judged(pairs: Sequence[_Pair], far: float) -> Yearly:
     recorded, modelled, seen, expected, slack = map(sum, zip(*pairs, strict=True))
     slack /= len(pairs) ** 0.5
     more = modelled - slack > far * recorded and special.pdtr(seen, expected) < _BY_CHANCE
-    less = recorded > far * (modelled + slack) and special.pdtrc(seen - 1, expected) < _BY_CHANCE
+    # The first few jobs of a new task are no habit that today's practice lacks.
+    rare = special.pdtrc(seen - 1, max(expected, 0.5 * (not modelled))) < _BY_CHANCE
+    less = recorded > far * (modelled + slack) and rare
     return Yearly(recorded=recorded, modelled=modelled, apart=bool(more or less))
 
 

@@ -2,7 +2,7 @@
 
 import math
 from collections import defaultdict
-from collections.abc import Iterator, Mapping
+from collections.abc import Iterator, Mapping, Set
 from dataclasses import replace
 from datetime import date
 
@@ -99,11 +99,16 @@ class PlanCases(Cases):
         )
 
     def as_planned(
-        self, structure: Structure, scenario: Scenario, plan: Dated | None = None
+        self,
+        structure: Structure,
+        scenario: Scenario,
+        plan: Dated | None = None,
+        without: Set[str] = frozenset(),
     ) -> Plant:
         """The plan, in a plant with these resources. A further unit takes the first one's dates.
 
         What it leaves as it is today is played as it is today, so that no saving comes of it.
+        So are the items that it is played `without`.
         """
         budgeted, plan = plan is None, plan or self.plan
         plant = self.plant(structure, scenario, plan)
@@ -121,7 +126,7 @@ class PlanCases(Cases):
         regimes: dict[str, Regime | None] = {}
         running, in_outage = (defaultdict[float, list[Unit]](list) for _ in range(2))
         for name, units in structure.units_of.items():
-            if name in as_today:
+            if name in as_today or name in without:
                 continue
             own = plan.items.get(name, _UNDATED)
             dated = own.by_date or any(at is not None for x in own.units for at in x.outages)

@@ -35,7 +35,14 @@ def run(job: Job) -> TrialOutput:
     if not (optional and cases.costed):
         return TrialOutput()
     cases.refuse_futile_work()
-    sides = (cases.as_forced(), cases.as_planned(cases.structure, UNCHANGED))
+    # Where limits force outages on barred days, no optional change is to blame for those.
+    forced = any(clash.limits[-1] in ("months", "stagger") for clash in cases.plan.results.clashes)
+    base = (
+        cases.as_planned(cases.structure, UNCHANGED, None, optional)
+        if forced
+        else cases.as_forced()
+    )
+    sides = (base, cases.as_planned(cases.structure, UNCHANGED))
     plants, horizon = [_with_spares(plant, cases) for plant in sides], cases.settings.horizon
     try:
         for count in ever_more_runs(plants[1], horizon, cases=2):
