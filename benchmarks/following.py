@@ -30,9 +30,9 @@ from following_truth import START, YEAR_H, Job, Plant, Unit, hour
 from mixed_plant import print_table
 from mixed_score import Costed
 from mixed_truth import RUN_TO_FAILURE, Policy
-from relpipe.archive.accept import accepted_text
 from study_runs import print_targets
 
+from relpipe.archive.booking import accepted_text
 from relpipe.pipeline.graph import JobGraph
 from relpipe.pipeline.runner import read_history, run_here
 from relpipe.pipeline.workspace import OUT, Workspace

@@ -267,6 +267,8 @@ class FollowUp(Record):
     """What lies outside its range."""
     missing: str | None
     """Why there are no ranges."""
+    leaves_out: list[str]
+    """The items that have failed, but are not counted since the promise does not cover them."""
 
     @property
     def lapsed(self) -> bool:

@@ -61,8 +61,8 @@ class Planning(Section):
     )
     crews: dict[Text, Crews] = Field(
         {},
-        description="The crews of each work centre, such as {MECH: 2}. All other work shares "
-        "simulation.crews.",
+        description="The crews of each work centre, such as {MECH: 2}. Any other centre has "
+        "simulation.crews, and so has work without one.",
     )
     discount_rate: float = Field(
         0.0, ge=0, lt=1, description="The continuous yearly rate for present values, such as 0.08."

@@ -226,12 +226,13 @@ def test_a_renamed_item_keeps_its_dates(first):
 
 def test_a_lost_item_and_a_new_one_are_named_and_the_lost_one_can_come_back(first):
     edit("plant.yaml", "  fan:\n    tags: [F-1]", "  mill:\n    tags: [M-1]")
-    add_orders("PM02,M-1,2026-06-01,3000")
+    add_orders("PM02,M-1,2026-06-01,3000", "PM01,M-1,2027-01-03,9000")
     found = later("2027-01-05")
     told = messages(found, "accepted_plan_differs")
     assert "no longer has fan/renew" in told and "lacks mill/renew" in told
     assert not any(job["booked"] for job in found["planning"]["jobs"] if job["item"] == "mill")
     assert "no longer has" in found["follow_up"]["missing"]
+    assert (found["follow_up"]["failures"], found["follow_up"]["leaves_out"]) == (0, ["mill"])
     Path("plant.yaml").write_text(STUDY, "utf-8")
     assert dates(later("2027-01-05")["planning"], "F-1") == dates(first, "F-1")
 

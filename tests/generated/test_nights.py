@@ -7,7 +7,7 @@ from itertools import combinations
 
 import pytest
 
-from relpipe.archive.accept import accepted_text
+from relpipe.archive.booking import accepted_text
 from tests.generated.agreement import disagreements
 
 

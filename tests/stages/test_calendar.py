@@ -1,6 +1,7 @@
 """The plant's own calendar and rules, and each year's total. All plants here are synthetic."""
 
 import re
+from collections import Counter
 from datetime import date, timedelta
 from itertools import pairwise
 
@@ -145,12 +146,15 @@ def test_each_work_centre_has_its_own_crews(tmp_path):
         scores = {"severity": 6, "occurrence": 3, "consequence": "operational"}
         return {"part": f"{craft} {n}", "mode": "Wears", "craft": craft, "tasks": tasks, **scores}
 
-    modes = [route(craft, n) for craft in ("MECH", "ELEC") for n in range(5)]
-    section = {"from": str(START), "horizon": "1 year", "crews": {"Mech": 1, "ELEC": 1, "IC": 1}}
-    found = plan(tmp_path, {"fmea": {"modes": modes}, "planning": section})
-    jobs = found.results.jobs
-    assert len({(job.craft, job.date) for job in jobs}) == len(jobs) > 2 * 240
-    assert [notice.code for notice in found.notices] == ["crews_without_work"]
+    modes = [route(craft, n) for craft, count in (("MECH", 10), ("ELEC", 6)) for n in range(count)]
+    section = {"from": str(START), "horizon": "1 year", "crews": {"Mech": 2, "IC": 1}}
+    study = {"fmea": {"modes": modes}, "equipment": {"fan": item(90_000)}, "planning": section}
+    found = plan(tmp_path, study | {"simulation": {"runs": 2, "crews": 1}})
+    daily = Counter((job.craft, job.date) for job in found.results.jobs)
+    for craft, crews in (("MECH", 2), ("ELEC", 1)):
+        own = [count for (name, _), count in daily.items() if name == craft]
+        assert max(own) == crews and sum(own) > crews * 240
+    assert "crews_without_work" in [notice.code for notice in found.notices]
 
 
 def breaker(**policy):

@@ -23,6 +23,7 @@ class FollowUpView:
         self.slips = Cut(sorted(slips, key=lambda job: _ORDER.index(job.state)), _PRINTED)
         overdue = (job.item for job in found.jobs if job.state == "overdue")
         self.overdue = names(data, list(dict.fromkeys(overdue)))
+        self.left_out = names(data, found.leaves_out)
         self.within = bool(found.expected_failures_range and not found.outside)
         self.proposals = Cut(data.results.planning.proposals, _PRINTED)
         self.gain = max(sum(each.gain_per_year or 0.0 for each in self.proposals.all), 0.0)

@@ -11,14 +11,14 @@ from relpipe.study.planning import Planning
 
 
 def centre_of(task: Task, section: Planning) -> str | None:
-    """Its craft or else its item's work centre, as `planning.crews` spells it, if that has it."""
+    """Its craft or else its item's work centre. One that `planning.crews` lists comes first."""
     listed = {name.casefold(): name for name in section.crews}
-    names = (listed.get(name.casefold()) for name in (task.craft, task.work_centre) if name)
-    return next(filter(None, names), None)
+    names = [name.casefold() for name in (task.craft, task.work_centre) if name]
+    return next((listed[name] for name in names if name in listed), names[0] if names else None)
 
 
 class Crews:
-    """Work that no listed centre does shares the simulation's crews."""
+    """A centre that is not listed has as many as the simulation, and so has work without one."""
 
     def __init__(self, setting: Setting, running: Sequence[Line], rounds: Sequence[Line]) -> None:
         self._setting, section = setting, setting.job.study.planning
@@ -44,7 +44,7 @@ class Crews:
     def _rosters(self) -> Iterator[tuple[Roster, list[Line]]]:
         simulation, section = self._setting.prices.simulation, self._setting.job.study.planning
         for centre, every in self._centres.items():
-            crews = section.crews[centre] if centre else simulation.crews if simulation else None
+            crews = section.crews.get(centre or "", simulation.crews if simulation else None)
             rounds = [line for line in every if line.is_round and line.demand.hours]
             lines = [line for line in every if not line.is_round]
             daily = sum(line.demand.hours * line.per_day for line in rounds)

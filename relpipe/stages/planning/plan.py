@@ -18,8 +18,9 @@ from relpipe.records.planning import (
 from relpipe.records.tasks import LIMITS, OVERHAUL, Task, renewal_id
 from relpipe.stages.planning.bookings import Bookings
 from relpipe.stages.planning.dates import Dates
-from relpipe.stages.planning.demand import KINDS, Setting
+from relpipe.stages.planning.demand import Setting
 from relpipe.stages.planning.jobs import booking, jobs_of, next_date, on_cycle
+from relpipe.stages.planning.kinds import KINDS
 from relpipe.stages.planning.limits import clashes, dearest_first, put_off, thinned_out
 from relpipe.stages.planning.lines import Line, lines_of
 from relpipe.stages.planning.outages import Outages, Standstill

@@ -70,7 +70,12 @@ def follow_up(job: Job) -> FollowUp | None:
         expected_spending_range=(money.low, money.high) if money else None,
         outside=outside,
         missing=missing,
+        leaves_out=[n for n in job.items if n not in items and _has_failed(job, n, span[0])],
     )
+
+
+def _has_failed(job: Job, name: str, since: str) -> bool:
+    return any(day[:10] > since for x in job.read(ItemHistory, name).dates for day in x.failures)
 
 
 def _count(jobs: Sequence[FollowedJob], state: str) -> int:
