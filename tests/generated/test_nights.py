@@ -1,6 +1,7 @@
 """What holds for every plant's dates, before and after it accepts its plan."""
 
 import math
+import re
 import shutil
 from datetime import date, timedelta
 from itertools import combinations
@@ -110,7 +111,8 @@ def test_accepting_changes_no_cycle_and_no_date(made, accepted):
     assert disagreements(run) == []
     again = accepted_text(run.graph).splitlines()
     first = (accepted / "study.accepted.yaml").read_bytes().splitlines()
-    assert [x for x in again if b": [20" in x] == [x for x in first if b": [20" in x]
+    days = re.compile(rb"\d{4}-\d\d-\d\d")
+    assert list(filter(days.search, again)) == list(filter(days.search, first))
 
 
 @pytest.mark.parametrize("days", [1, 7])

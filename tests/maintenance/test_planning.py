@@ -140,3 +140,14 @@ def test_where_a_limit_forces_overspending_cost_still_chooses_the_year():
         stops = Stops(24, 4, 3, 1.0, {free_day: 100.0})
         problem = Problem([track], YEARS, stops, slots, slots, budget=4.0)
         assert choice.best_paths(problem) == [(free_day,)]
+
+
+def test_the_search_does_not_price_a_short_job_at_the_length_of_a_long_one(monkeypatch):
+    days = np.arange(END + 1.0)
+    short, long = (100 * (days / scale) ** 3 for scale in (300, 2000))
+    tracks = [Track(days, x, x, 1.0, 1.0, True, hours) for x, hours in ((short, 1.0), (long, 60.0))]
+    slots = np.arange(30, END, 30)
+    problem = Problem(tracks, YEARS, Stops(0, 0, 0, 1.0, {300: 9.0}), slots, slots)
+    best = problem.total(choice.best_paths(problem))
+    monkeypatch.setattr(choice, "_SMALL", 0)
+    assert problem.total(choice.best_paths(problem)) <= 1.01 * best

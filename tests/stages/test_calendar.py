@@ -130,6 +130,12 @@ def test_only_a_limit_for_safety_overrides_the_notice(tmp_path):
     assert first(policy={"at_most": "1 year"}) == first(policy={"fixed": True}) == 14
 
 
+def test_a_new_renewal_of_an_unsafe_item_without_a_limit_waits_too(tmp_path):
+    mode = {key: value for key, value in safety_mode("fan", 0).items() if key != "risk_limit"}
+    study = overdue(tmp_path, {"interval": "never"}) | {"fmea": {"modes": [mode]}}
+    assert days_of(plan(tmp_path, study).results, "fan-0")[0] == 14
+
+
 def test_one_year_can_have_a_budget_of_its_own(tmp_path):
     equipment = {name: item(900, 60_000, 9000) for name in "abc"}
     study = with_ages(tmp_path, {"equipment": equipment}, dict.fromkeys(equipment, (300,)))

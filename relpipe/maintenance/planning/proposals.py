@@ -42,6 +42,7 @@ class Proposer:
         self._prices[~np.array([track.may(slots) for track in tracks])] = np.inf
         alone = floats([max(track.hours, stops.first) for track in tracks])
         lengths = np.unique(np.quantile(alone, np.linspace(0.5, 1, _LEVELS), method="higher"))
+        lengths = own if (own := np.unique(alone)).size <= _LEVELS else lengths
         self.level, self.top = np.searchsorted(lengths, alone) + 1, len(lengths)
         self._fixed = np.zeros((len(slots), self.top + 1))
         for at, day in enumerate(slots.tolist() if self._stopping else ()):

@@ -21,6 +21,7 @@ from relpipe.records.history import ItemHistory
 from relpipe.records.tasks import Task
 from relpipe.stages.decide.exploration import explored
 from relpipe.stages.decide.pricing import Pricing
+from relpipe.stages.decide.rules import rounded
 from relpipe.study.planning import Planning
 from relpipe.year import HOURS_PER_YEAR
 
@@ -179,5 +180,5 @@ def _stretched(job: Job, ladder: _Ladder, most: float) -> Task:
     sure, each = None, cost / (len(task.tags) * _clock_rate(job, task))
     if task.saving and regime != task.today:
         sure = float(np.mean(floats(task.saving.by_model or [task.saving.expected]) > each))
-    task = task.moved("budget", regime, why, **more, window_h=None, sure=sure)
+    task = rounded(task.moved("budget", regime, why, **more, window_h=None, sure=sure))
     return explored(job, task) if task.task == "renew" else task

@@ -162,7 +162,8 @@ class Demand:
         # The first job may have to wait for the notice, a crew, or an allowed month.
         soonest = max(self.notice, self._setting.outage_notice * self.task.needs_outage)
         wait = max(_SLACK * self.cycle, min(self.cycle, 366 if self.task.needs_outage else 90))
-        if self.task.guards and not self.task.needs_outage:
+        pressing = self.task.guards and (self.task.limit or self.kind != "renewal")
+        if pressing and not self.task.needs_outage:
             soonest, wait = 0, 0.0
         return min(self.last_day(member), float(np.ceil(max(self.due(member), soonest) + wait)))
 
