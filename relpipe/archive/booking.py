@@ -40,7 +40,7 @@ def accepted_text(graph: JobGraph) -> bytes:
     plan, histories = results.planning, graph.packs("history")
     if plan.start is None:
         raise InputError(f"There is no dated plan to accept. {plan.missing}")
-    start, section = date.fromisoformat(plan.start), graph.study.planning
+    start, section, before = date.fromisoformat(plan.start), graph.study.planning, followed(graph)
 
     def rate(task: Task) -> float:
         if not (task.item and task.task == "renew"):
@@ -59,7 +59,7 @@ def accepted_text(graph: JobGraph) -> bytes:
         "records_to": date.fromisoformat(decided.as_of) if decided.as_of else start - timedelta(1),
         "from": start,
         "to": start + timedelta(int(plan.horizon_h / 24) - 1),
-        "shutdowns_count_from": _origin(graph, start),
+        "shutdowns_count_from": _origin(section.from_, before, start),
         "saving_per_year": None if plan.saving_per_year is None else round(plan.saving_per_year),
         "months": tuple(sorted(section.months or ())),
         "working_days": section.working_days,
@@ -67,7 +67,7 @@ def accepted_text(graph: JobGraph) -> bytes:
             sorted(d for x in section.holidays if (d := beginning(x).date()) >= start)
         ),
         "breaks": tuple(sorted({clash.limits[-1] for clash in plan.clashes})),
-        "outages": list(_outages(results, followed(graph), start)),
+        "outages": list(_outages(results, before, start)),
         "tasks": {t.id: _task(t, rate(t), bookings.get(t.id, {})) for t in booked},
         "not_done": tuple(sorted({t.id for t in tasks} - {t.id for t in booked})),
         "promised_after_days": {
@@ -89,11 +89,11 @@ def followed(graph: JobGraph) -> Accepted | None:
     return next((read_accepted(graph.workspace.input(each)) for each in files), None)
 
 
-def _origin(graph: JobGraph, start: date) -> date:
+def _origin(stated: str | None, before: Accepted | None, start: date) -> date:
     """A shutdown without a date keeps the place that it was first given."""
-    if stated := graph.study.planning.from_:
+    if stated:
         return beginning(stated).date()
-    return before.shutdowns_count_from if (before := followed(graph)) else start
+    return before.shutdowns_count_from if before else start
 
 
 def _outages(results: Results, before: Accepted | None, start: date) -> Iterator[OneLine]:

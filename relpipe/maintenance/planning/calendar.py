@@ -26,6 +26,17 @@ class Need(NamedTuple):
     closed: frozenset[int] = frozenset()
 
 
+def days_for(hours: float) -> int:
+    """The days that work of this length takes up, and at least one."""
+    return max(math.ceil(hours / 24), 1)
+
+
+def clear_for(taken: Flags, span: int) -> Flags:
+    """Whether each day begins so many days of which none is `taken`."""
+    before = np.append(0, np.cumsum(np.append(taken, np.zeros(span, bool))))
+    return np.asarray(before[span : taken.size + span] == before[: taken.size])
+
+
 class Calendar:
     """The days of the horizon, the working days, and the months in which outages may start."""
 
@@ -88,15 +99,12 @@ class Calendar:
         """The days of some outages, each with its first day and its hours."""
         days = np.zeros(self.end, bool)
         for day, hours in outages:
-            days[day : day + max(math.ceil(hours / 24), 1)] = True
+            days[day : day + days_for(hours)] = True
         return days
 
     def open_days(self, taken: Flags, hours: float) -> Flags:
         """On which a new outage of this length may start, without running into a `taken` day."""
-        span = max(math.ceil(hours / 24), 1)
-        before = np.append(0, np.cumsum(np.append(taken, np.zeros(span, bool))))
-        clear = before[span : self.end + span] == before[: self.end]
-        return np.asarray(self.allowed & clear & ~self._holidays)
+        return np.asarray(self.allowed & clear_for(taken, days_for(hours)) & ~self._holidays)
 
     def outage_days(
         self,

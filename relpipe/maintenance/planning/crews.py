@@ -10,7 +10,7 @@ from typing import Literal
 
 import numpy as np
 
-from relpipe.maintenance.planning.calendar import WEEK, Calendar
+from relpipe.maintenance.planning.calendar import WEEK, Calendar, clear_for, days_for
 from relpipe.maintenance.planning.model import Days
 from relpipe.plant.simulation.kernel.records import WAITS
 
@@ -161,8 +161,7 @@ class Roster:
         day, working = None, self.calendar.working[low : high + 1]
         tries = [(taken, any_day) for taken in ((busy,) if out is None else (busy | out, busy))]
         for taken, on_any_day in tries + [(busy, True)] * must:
-            blocked = np.append(0, np.cumsum(np.append(taken, np.zeros(span, bool))))
-            clear = blocked[low + span : high + span + 1] == blocked[low : high + 1]
+            clear = clear_for(taken, span)[low : high + 1]
             days = low + np.flatnonzero(clear & (working | on_any_day))
             if (later := days[days >= wanted]).size or (must and days.size):
                 day = int(later[0] if later.size else days[-1])
@@ -179,7 +178,7 @@ class Roster:
 
     def _size(self, routine: Routine) -> tuple[int, float]:
         """A job's days, and the crews' hours on each."""
-        return max(math.ceil(routine.hours / 24), 1), min(routine.hours, SHIFT_H, self.spare)
+        return days_for(routine.hours), min(routine.hours, SHIFT_H, self.spare)
 
     def _take(self, routine: Routine, day: int) -> None:
         if day in routine.fixed:

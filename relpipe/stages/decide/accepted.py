@@ -16,7 +16,7 @@ from relpipe.records.advice import Regime, Saving
 from relpipe.records.fit import FitOutput
 from relpipe.records.notices import Code, Notice
 from relpipe.records.overhaul import OverhaulOutput
-from relpipe.records.tasks import OVERHAUL, Proposal, Task
+from relpipe.records.tasks import OVERHAUL, Proposal, Task, renewal_id
 from relpipe.stages.decide.budget import yearly_spending
 from relpipe.stages.decide.outages import scopes_of, share_outages
 from relpipe.stages.decide.renewals import Renewal
@@ -219,10 +219,11 @@ class Keeping:
 def _same_tasks(tasks: Sequence[Task], booked: Mapping[str, Booked]) -> dict[str, str]:
     """Each task's accepted id. An item with the tags of one that is gone has been renamed."""
     names = {task.id: task.id for task in tasks if task.id in booked}
+    renew = renewal_id("")
     gone: dict[frozenset[str | None], str] = {
-        frozenset(own.jobs): key.removesuffix("/renew")
+        frozenset(own.jobs): key.removesuffix(renew)
         for key, own in booked.items()
-        if key not in names and key.endswith("/renew") and own.jobs and UNTAGGED not in own.jobs
+        if key not in names and key.endswith(renew) and own.jobs and UNTAGGED not in own.jobs
     }
     renewals = (task for task in tasks if task.task == "renew" and task.id not in names)
     items = {t.item: gone.pop(tags) for t in renewals if (tags := frozenset(t.tags)) in gone}
